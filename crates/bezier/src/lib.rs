@@ -1,0 +1,1 @@
+//! Bernstein algebra, extracted splines and the Jacobian proof

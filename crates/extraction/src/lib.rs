@@ -1,0 +1,1 @@
+//! Blending functions and Bezier elements of a T-mesh

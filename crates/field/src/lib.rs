@@ -1,0 +1,1 @@
+//! Harmonic fields on a surface, their critical points, contours and flow lines

@@ -1,0 +1,1 @@
+//! Closed triangle surfaces: checks, repairs and spatial queries

@@ -1,0 +1,1 @@
+//! Pillowing, untangling, smoothing and fitting

@@ -1,0 +1,1 @@
+//! Block complexes, their surface maps and the methods that build them

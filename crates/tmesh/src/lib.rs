@@ -1,0 +1,1 @@
+//! Forests of octrees over a block complex
