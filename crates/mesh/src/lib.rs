@@ -1,1 +1,35 @@
-//! Closed triangle surfaces: checks, repairs and spatial queries
+//! Closed triangle surfaces: checks, repairs and spatial queries.
+//!
+//! [`inspect`] turns a [`Soup`] of triangles into a [`Surface`] that bounds a solid, or says why it cannot.
+//! A [`TriangleTree`] answers distance, ray and crossing queries on any triangles.
+//! No result depends on the number of threads.
+
+mod bisect;
+mod clean;
+mod crossing;
+mod farthest;
+mod frame;
+mod inspect;
+mod nesting;
+mod problem;
+mod sample;
+mod soup;
+mod surface;
+mod topology;
+mod tree;
+mod triangle;
+mod weld;
+mod winding;
+
+pub use farthest::Farthest;
+pub use frame::Frame;
+pub use inspect::{Inspection, inspect};
+pub use problem::{Problem, ProblemKind};
+pub use sample::Sample;
+pub use soup::Soup;
+pub use surface::Surface;
+pub use tree::{Hit, TriangleTree};
+pub use winding::winding_number;
+
+/// A position or a direction.
+pub type Point = nalgebra::Vector3<f64>;

@@ -1,0 +1,108 @@
+//! One-sided Hausdorff distance by branch and bound.
+
+use crate::tree::sound_corners;
+use crate::triangle::{Facet, longest_edge_first, nearest_fraction};
+use crate::{Point, TriangleTree};
+use rayon::prelude::*;
+
+/// The least slack honoured, over a triangle's longest edge. It bounds the depth, since a cell that small is pruned.
+const FINEST_SLACK: f64 = 1e-5;
+/// Halvings of a cell: more than `FINEST_SLACK` needs, and a stop where rounding keeps cells from shrinking.
+const MAX_DEPTH: u32 = 40;
+
+/// The point of a triangle that was found farthest from a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Farthest {
+    /// Its distance from the surface.
+    pub distance: f64,
+    /// The point itself.
+    pub point: Point,
+}
+
+/// A point with its distance and nearest facet.
+#[derive(Clone, Copy)]
+struct Probe<'a> {
+    point: Point,
+    distance: f64,
+    facet: &'a Facet,
+}
+
+/// A convex quadrilateral in cyclic order; corners may coincide.
+type Cell<'a> = [Probe<'a>; 4];
+
+impl TriangleTree {
+    /// For each of `triangles`, the farthest point found from this tree's surface.
+    ///
+    /// Every entry is a true distance, and the largest is within `slack` of the one-sided Hausdorff distance.
+    /// A triangle is searched only as far as it could raise that maximum. A slack below 1e-5 of a triangle's longest
+    /// edge counts as that. The distance is infinite if the tree is empty or a vertex is missing or not finite.
+    pub fn farthest_from(&self, vertices: &[Point], triangles: &[[u32; 3]], slack: f64) -> Vec<Farthest> {
+        let mut used = vec![false; vertices.len()];
+        for &triangle in triangles.iter().filter(|&&t| sound_corners(vertices, t).is_some()) {
+            triangle.iter().for_each(|&v| used[v as usize] = true);
+        }
+        let probes: Vec<_> = vertices.par_iter().zip(used).map(|(&p, used)| used.then(|| self.probe(p))?).collect();
+        // Triangles share this bound and no later one, so the result does not depend on their order.
+        let floor = probes.iter().flatten().map(|probe| probe.distance).fold(0.0, f64::max);
+        let search = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|v| probes.get(v as usize).copied().flatten());
+            self.search([a?, b?, c?], floor, slack)
+        };
+        let unmeasured = |triangle: &[u32; 3]| Farthest {
+            distance: f64::INFINITY,
+            point: vertices.get(triangle[0] as usize).copied().unwrap_or_default(),
+        };
+        triangles.par_iter().map(|triangle| search(triangle).unwrap_or_else(|| unmeasured(triangle))).collect()
+    }
+
+    fn probe(&self, point: Point) -> Option<Probe<'_>> {
+        self.nearest(point, f64::INFINITY, |_| true).map(|(facet, hit)| Probe { point, distance: hit.distance, facet })
+    }
+
+    fn search<'a>(&'a self, mut corners: [Probe<'a>; 3], floor: f64, slack: f64) -> Option<Farthest> {
+        let apex = longest_edge_first(&corners.map(|probe| probe.point))[2];
+        let apex_at = corners.iter().position(|probe| probe.point == apex)?;
+        corners.swap(apex_at, 2);
+        let [a, b, c] = corners;
+        let slack = slack.max(FINEST_SLACK * (b.point - a.point).norm());
+        let farther = |p: Probe<'a>, q: Probe<'a>| if q.distance > p.distance { q } else { p };
+        let mut best = farther(farther(a, b), c);
+
+        if may_exceed(&[a, b, c, c], floor + slack) {
+            // Halving a sliver into triangles makes ever thinner slivers. Two right triangles, halved as
+            // quadrilaterals across their longer direction, need cells only in proportion to their length.
+            let foot = self.probe(a.point.lerp(&b.point, nearest_fraction(a.point, b.point, c.point)))?;
+            best = farther(best, foot);
+            let mut pending = vec![([a, foot, c, a], 0), ([b, foot, c, b], 0)];
+            while let Some((cell, depth)) = pending.pop() {
+                if depth < MAX_DEPTH && may_exceed(&cell, floor.max(best.distance) + slack) {
+                    let [p, q, r, s] = long_sides_first(cell);
+                    let (m, n) = (self.probe((p.point + q.point) / 2.0)?, self.probe((r.point + s.point) / 2.0)?);
+                    best = farther(farther(best, m), n);
+                    pending.extend([([p, m, n, s], depth + 1), ([m, q, r, n], depth + 1)]);
+                }
+            }
+        }
+        Some(Farthest { distance: best.distance, point: best.point })
+    }
+}
+
+/// Rotates `cell` so that sides 0 and 2 are the longer opposite pair.
+fn long_sides_first([p, q, r, s]: Cell) -> Cell {
+    let length = |a: Probe, b: Probe| (a.point - b.point).norm();
+    if length(p, q) + length(r, s) >= length(q, r) + length(s, p) { [p, q, r, s] } else { [q, r, s, p] }
+}
+
+/// False if no point of `cell` can be further than `limit` from the surface.
+fn may_exceed(cell: &Cell, limit: f64) -> bool {
+    // Distance is 1-Lipschitz, and every point is within diameter / √3 of some corner.
+    let reach = cell.map(|p| cell.iter().map(|q| (q.point - p.point).norm_squared()).fold(0.0, f64::max).sqrt());
+    let (diameter, highest) = (0..4).fold((0.0, 0.0), |(d, h), i| (reach[i].max(d), cell[i].distance.max(h)));
+    if highest + diameter / 3f64.sqrt() <= limit || (0..4).any(|i| cell[i].distance + reach[i] <= limit) {
+        return false;
+    }
+    // The distance to one facet is convex, so it is largest at a corner.
+    let covers = |facet: &Facet| cell.iter().all(|corner| facet.nearest(corner.point, limit * limit).is_some());
+    !cell.iter().any(|corner| covers(corner.facet))
+}

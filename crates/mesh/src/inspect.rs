@@ -1,0 +1,138 @@
+//! Decides whether triangles bound a solid.
+
+use crate::clean::clean;
+use crate::crossing::cross_beyond;
+use crate::nesting::cavities;
+use crate::topology::{Edges, components};
+use crate::{Frame, Point, Problem, ProblemKind, Soup, Surface, TriangleTree};
+
+/// Sixth powers of lengths occur, and must stay within the range of a double.
+const LARGEST_COORDINATE: f64 = 1e50;
+/// A shell thinner than this on average, over its size, is a doubled sheet.
+const THINNEST_SHELL: f64 = 1e-8;
+/// Single precision moves a vertex by a tenth of this, over the mesh's size, which can turn a sliver over.
+/// A crossing that close to a triangle's edge is rounding.
+const CROSSING_MARGIN: f64 = 1e-6;
+
+/// What [`inspect`] found. The counts are those after repair.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The repaired surface: present exactly when `problems` is empty.
+    pub surface: Option<Surface>,
+    /// Number of vertices.
+    pub vertices: usize,
+    /// Number of triangles.
+    pub triangles: usize,
+    /// Number of connected components.
+    pub components: usize,
+    /// Genus summed over the components, if they are closed orientable manifolds.
+    pub genus: Option<usize>,
+    /// Enclosed volume, if the mesh is a solid.
+    pub volume: Option<f64>,
+    /// Why the mesh is not a solid.
+    pub problems: Vec<Problem>,
+    /// What was changed, in words.
+    pub repairs: Vec<String>,
+}
+
+/// Welds, cleans and orients `soup`, and checks that it bounds a solid.
+///
+/// Normals end up pointing out of the material, so those of a cavity point into the cavity.
+/// A mesh that needs no repair keeps its numbering.
+pub fn inspect(mut soup: Soup) -> Inspection {
+    let mut found = Inspection { vertices: soup.vertices.len(), triangles: soup.triangles.len(), ..Default::default() };
+    if let Some(problem) = unusable(&soup) {
+        return Inspection { problems: vec![problem], ..found };
+    }
+    found.repairs = clean(&mut soup);
+    let (count, shell_of) = components(soup.vertices.len(), &soup.triangles);
+    (found.vertices, found.triangles, found.components) = (soup.vertices.len(), soup.triangles.len(), count);
+
+    let edges = Edges::new(&soup.triangles);
+    let problems = manifold_problems(&soup, &edges);
+    if !problems.is_empty() {
+        return Inspection { problems, ..found };
+    }
+    let as_given = soup.triangles.clone();
+    let flips = edges.flips(&as_given);
+    if flips.contains(&true) {
+        soup.triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip).for_each(|(t, _)| t.swap(1, 2));
+        if let Some(problem) = winding_problem(&soup, &Edges::new(&soup.triangles)) {
+            return Inspection { problems: vec![problem], ..found };
+        }
+    }
+    let surface = Surface::unchecked(soup);
+    found.genus = Some(surface.genus());
+    match outward(surface, &shell_of) {
+        Ok(surface) => {
+            let reversed = surface.triangles().iter().zip(&as_given).filter(|(now, before)| now != before).count();
+            if reversed > 0 {
+                found.repairs.push(format!("reoriented {reversed} of {} triangles to face outward", found.triangles));
+            }
+            Inspection { volume: Some(surface.volume()), surface: Some(surface), ..found }
+        }
+        Err(problem) => Inspection { problems: vec![problem], ..found },
+    }
+}
+
+/// The problem that makes `soup` unsafe to compute with.
+pub(crate) fn unusable(soup: &Soup) -> Option<Problem> {
+    let dangling = soup.triangles.iter().filter(|t| t.iter().any(|&v| v as usize >= soup.vertices.len())).count();
+    if dangling > 0 {
+        return Some(Problem::new(ProblemKind::BadIndex, dangling, None));
+    }
+    let is_finite = |p: &Point| p.iter().all(|x| x.abs() <= LARGEST_COORDINATE);
+    let wild = soup.vertices.iter().zip(soup.used()).filter(|&(p, used)| used && !is_finite(p)).count();
+    (wild > 0).then(|| {
+        // Such a vertex has no place of its own, so point at a neighbour.
+        let spoilt = (0..soup.triangles.len()).map(|t| soup.corners(t)).filter(|t| !t.iter().all(is_finite));
+        Problem::new(ProblemKind::NonFinite, wild, spoilt.flatten().find(is_finite))
+    })
+}
+
+/// The reasons why `soup` is not a closed manifold.
+pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
+    let pinched = edges.pinched(soup.vertices.len(), &soup.triangles);
+    [
+        soup.triangles.is_empty().then(|| Problem::new(ProblemKind::Empty, 0, None)),
+        // Before open edges, which are often just the free sides of a fin on one of these.
+        Problem::at(ProblemKind::NonManifoldEdge, edges.with_degree(|n| n > 2).map(|e| midpoint(soup, e))),
+        Problem::at(ProblemKind::Open, edges.with_degree(|n| n == 1).map(|e| midpoint(soup, e))),
+        Problem::at(ProblemKind::NonManifoldVertex, pinched.into_iter().map(|v| soup.vertices[v])),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+pub(crate) fn winding_problem(soup: &Soup, edges: &Edges) -> Option<Problem> {
+    Problem::at(ProblemKind::NonOrientable, edges.miswound(&soup.triangles).map(|e| midpoint(soup, e)))
+}
+
+fn midpoint(soup: &Soup, [a, b]: [u32; 2]) -> Point {
+    (soup.vertices[a as usize] + soup.vertices[b as usize]) / 2.0
+}
+
+/// Turns each shell to face out of the material, provided that the shells bound any.
+fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
+    let shells = surface.shells();
+    let is_sheet = |s: &&Surface| s.volume().abs() <= THINNEST_SHELL * s.area() * s.frame().size;
+    let sheets = Problem::at(ProblemKind::ZeroVolume, shells.iter().filter(is_sheet).map(|s| s.vertices()[0]));
+    let mut soup = surface.into_soup();
+    if let Some(problem) = sheets.or_else(|| crossing_problem(&soup)) {
+        return Err(problem);
+    }
+    let reverse: Vec<bool> =
+        shells.iter().zip(cavities(&shells)?).map(|(s, hole)| (s.volume() < 0.0) != hole).collect();
+    soup.triangles.iter_mut().filter(|t| reverse[shell_of[t[0] as usize]]).for_each(|t| t.swap(1, 2));
+    Ok(Surface::unchecked(soup))
+}
+
+fn crossing_problem(soup: &Soup) -> Option<Problem> {
+    let margin = CROSSING_MARGIN * Frame::around(&soup.vertices).size;
+    let pairs = TriangleTree::new(&soup.vertices, &soup.triangles).first_crossings();
+    let places =
+        pairs.iter().filter_map(|&[s, t]| cross_beyond(soup.corners(s as usize), soup.corners(t as usize), margin));
+    Problem::at(ProblemKind::SelfIntersecting, places)
+}

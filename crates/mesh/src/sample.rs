@@ -1,0 +1,108 @@
+//! Points spread over a surface.
+
+use crate::triangle::{longest_edge_first, nearest_fraction};
+use crate::{Point, Surface};
+use rustc_hash::FxHashMap;
+
+/// Step between candidates, over the spacing. Every point is within √3 / 2 steps of a candidate.
+const STEP: f64 = 0.4;
+/// A candidate this near a sample, over the spacing, is dropped. With the above, the gaps stay below one spacing.
+const REACH: f64 = 0.65;
+
+/// A point of a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// Its position.
+    pub point: Point,
+    /// A triangle that it lies on.
+    pub triangle: u32,
+}
+
+impl Surface {
+    /// The vertices in order, then points on edges and in triangles, so that no point of the surface is further than
+    /// `spacing` from a sample. There are O(vertices + area / spacing²), slivers or not.
+    ///
+    /// A `spacing` that is not positive gives the vertices; one that would add over ten million points is raised.
+    pub fn samples(&self, spacing: f64) -> Vec<Sample> {
+        let mut samples: Vec<_> = self.vertices().iter().map(|&point| Sample { point, triangle: 0 }).collect();
+        let mut has_normal = vec![false; samples.len()];
+        for (t, triangle) in self.triangles().iter().enumerate() {
+            for v in triangle.map(|v| v as usize) {
+                if !has_normal[v] {
+                    (samples[v].triangle, has_normal[v]) = (t as u32, self.normal(t) != Point::zeros());
+                }
+            }
+        }
+        let Some(spacing) = self.affordable(spacing) else { return samples };
+        let large: Vec<(u32, [Point; 3], usize)> = (0..self.triangles().len())
+            .map(|t| (t as u32, longest_edge_first(&self.soup().corners(t)), facing(self.normal(t))))
+            .filter(|(_, [a, b, _], _)| (b - a).norm() > spacing)
+            .collect();
+
+        let mut cover = Cover { origin: self.vertices()[0], reach: REACH * spacing, cells: FxHashMap::default() };
+        for &(_, corners, facing) in &large {
+            corners.into_iter().for_each(|p| _ = cover.claim(p, facing));
+        }
+        // Edges go first, so that creases get samples on them and not only beside them.
+        for candidates in [on_edges, in_interior] {
+            for &(triangle, corners, facing) in &large {
+                candidates(corners, STEP * spacing, &mut |point| {
+                    if cover.claim(point, facing) {
+                        samples.push(Sample { point, triangle });
+                    }
+                });
+            }
+        }
+        samples
+    }
+}
+
+/// Which of the six axis directions `normal` is nearest to.
+fn facing(normal: Point) -> usize {
+    2 * normal.iamax() + usize::from(normal[normal.iamax()] < 0.0)
+}
+
+/// The points that divide a segment evenly into pieces no longer than `step`.
+fn between(a: Point, b: Point, step: f64) -> impl Iterator<Item = Point> {
+    let pieces = ((b - a).norm() / step).ceil() as usize;
+    (1..pieces).map(move |i| a + (b - a) * (i as f64 / pieces as f64))
+}
+
+fn on_edges([a, b, c]: [Point; 3], step: f64, offer: &mut dyn FnMut(Point)) {
+    between(a, b, step).chain(between(b, c, step)).chain(between(c, a, step)).for_each(offer);
+}
+
+/// Columns that stand on the longest edge, `ab`.
+fn in_interior([a, b, c]: [Point; 3], step: f64, offer: &mut dyn FnMut(Point)) {
+    let peak = nearest_fraction(a, b, c);
+    let altitude = c - a - (b - a) * peak;
+    for base in between(a, b, step) {
+        let t = nearest_fraction(a, b, base);
+        let height = f64::min(t / peak, (1.0 - t) / (1.0 - peak));
+        between(base, base + altitude * height, step).for_each(&mut *offer);
+    }
+}
+
+/// The samples so far, by cell and facing, so that the two sides of a thin wall each get their own.
+struct Cover {
+    origin: Point,
+    reach: f64,
+    cells: FxHashMap<([i64; 3], usize), Vec<Point>>,
+}
+
+impl Cover {
+    /// Records `p` and returns true, unless a point that faces the same way is within reach.
+    fn claim(&mut self, p: Point, facing: usize) -> bool {
+        let p = (p - self.origin) / self.reach;
+        // Cells are two reaches wide, so the eight nearest hold everything within reach.
+        let key = |shift: [f64; 3]| ([0, 1, 2].map(|axis| ((p[axis] + shift[axis]) / 2.0).floor() as i64), facing);
+        let is_covered = (0..8)
+            .filter_map(|octant| self.cells.get(&key([1, 2, 4].map(|bit| if octant & bit == 0 { -1.0 } else { 1.0 }))))
+            .any(|cell| cell.iter().any(|q| (q - p).norm_squared() <= 1.0));
+        if !is_covered {
+            self.cells.entry(key([0.0; 3])).or_default().push(p);
+        }
+        !is_covered
+    }
+}

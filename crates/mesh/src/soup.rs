@@ -1,0 +1,49 @@
+//! Triangles as a file gives them.
+
+use crate::Point;
+use serde::{Deserialize, Serialize};
+
+/// Any triangles: nothing is promised of them until [`inspect`](crate::inspect()) has seen them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Soup {
+    /// Positions.
+    pub vertices: Vec<Point>,
+    /// Indices into `vertices`.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Soup {
+    pub(crate) fn corners(&self, triangle: usize) -> [Point; 3] {
+        self.triangles[triangle].map(|v| self.vertices[v as usize])
+    }
+
+    pub(crate) fn centroid(&self, triangle: usize) -> Point {
+        self.corners(triangle).iter().sum::<Point>() / 3.0
+    }
+
+    /// Whether each vertex belongs to a triangle.
+    pub(crate) fn used(&self) -> Vec<bool> {
+        let mut used = vec![false; self.vertices.len()];
+        self.triangles.as_flattened().iter().for_each(|&v| used[v as usize] = true);
+        used
+    }
+
+    /// Drops the vertices of no triangle, keeping the order of the rest, and returns how many went.
+    pub(crate) fn drop_unused(&mut self) -> usize {
+        let used = self.used();
+        let mut renumbered = vec![0; used.len()];
+        let mut kept = 0;
+        for v in (0..used.len()).filter(|&v| used[v]) {
+            renumbered[v] = kept as u32;
+            self.vertices[kept] = self.vertices[v];
+            kept += 1;
+        }
+        self.vertices.truncate(kept);
+        self.renumber(&renumbered);
+        used.len() - kept
+    }
+
+    pub(crate) fn renumber(&mut self, new: &[u32]) {
+        self.triangles.as_flattened_mut().iter_mut().for_each(|v| *v = new[*v as usize]);
+    }
+}

@@ -1,0 +1,137 @@
+//! Connectivity, which knows nothing of positions.
+//!
+//! Corner `3t + i` is vertex `i` of triangle `t`. The half-edge of the same number runs from it to the next corner.
+
+use rayon::prelude::*;
+
+fn next(corner: usize) -> usize {
+    if corner % 3 == 2 { corner - 2 } else { corner + 1 }
+}
+
+/// The vertices that `half_edge` runs from and to.
+pub(crate) fn ends(triangles: &[[u32; 3]], half_edge: usize) -> [u32; 2] {
+    [half_edge, next(half_edge)].map(|corner| triangles.as_flattened()[corner])
+}
+
+/// Disjoint sets, each named by its lowest member.
+struct Partition(Vec<usize>);
+
+impl Partition {
+    fn new(count: usize) -> Self {
+        Self((0..count).collect())
+    }
+
+    fn root(&mut self, mut i: usize) -> usize {
+        // Parents have lower numbers than their children, so the walk ends.
+        while self.0[i] != i {
+            self.0[i] = self.0[self.0[i]];
+            i = self.0[i];
+        }
+        i
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}
+
+/// The number of connected components, and the component of each vertex, numbered in order of appearance.
+pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec<usize>) {
+    let mut sets = Partition::new(vertices);
+    for &[a, b, c] in triangles {
+        sets.join(a as usize, b as usize);
+        sets.join(a as usize, c as usize);
+    }
+    let (mut count, mut labels) = (0, vec![0; vertices]);
+    for v in 0..vertices {
+        let root = sets.root(v);
+        labels[v] = if root == v { count } else { labels[root] };
+        count += usize::from(root == v);
+    }
+    (count, labels)
+}
+
+/// Half-edges, grouped by the pair of vertices they join.
+pub(crate) struct Edges(Vec<([u32; 2], usize)>);
+
+impl Edges {
+    pub(crate) fn new(triangles: &[[u32; 3]]) -> Self {
+        let keyed = |half_edge| {
+            let [a, b] = ends(triangles, half_edge);
+            ([a.min(b), a.max(b)], half_edge)
+        };
+        let mut half_edges: Vec<_> = (0..3 * triangles.len()).map(keyed).collect();
+        half_edges.par_sort_unstable_by_key(|&([a, b], half_edge)| ((u64::from(a) << 32) | u64::from(b), half_edge));
+        Self(half_edges)
+    }
+
+    fn groups(&self) -> impl Iterator<Item = &[([u32; 2], usize)]> {
+        self.0.chunk_by(|a, b| a.0 == b.0)
+    }
+
+    /// The ends of the edges whose number of triangles satisfies `wanted`.
+    pub(crate) fn with_degree(&self, wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = [u32; 2]> {
+        self.groups().filter(move |group| wanted(group.len())).map(|group| group[0].0)
+    }
+
+    /// For each half-edge, the number of triangles on its edge.
+    pub(crate) fn degrees(&self) -> Vec<usize> {
+        let mut degrees = vec![0; self.0.len()];
+        for group in self.groups() {
+            group.iter().for_each(|&(_, half_edge)| degrees[half_edge] = group.len());
+        }
+        degrees
+    }
+
+    /// The two half-edges of each edge that has exactly two.
+    fn twins(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.groups().filter(|group| group.len() == 2).map(|group| (group[0].1, group[1].1))
+    }
+
+    /// The ends of the edges that both of their triangles run along in the same direction.
+    pub(crate) fn miswound(&self, triangles: &[[u32; 3]]) -> impl Iterator<Item = [u32; 2]> {
+        self.twins().filter(|&(g, h)| ends(triangles, g) == ends(triangles, h)).map(|(g, _)| ends(triangles, g))
+    }
+
+    /// The vertices whose triangles form more than one fan.
+    pub(crate) fn pinched(&self, vertices: usize, triangles: &[[u32; 3]]) -> Vec<usize> {
+        let vertex = triangles.as_flattened();
+        let mut fans = Partition::new(vertex.len());
+        for pair in self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            let (g, h) = (pair[0].1, pair[1].1);
+            let (start, end) = if vertex[g] == vertex[h] { (h, next(h)) } else { (next(h), h) };
+            fans.join(g, start);
+            fans.join(next(g), end);
+        }
+        let mut count = vec![0usize; vertices];
+        for corner in (0..vertex.len()).filter(|&corner| fans.root(corner) == corner) {
+            count[vertex[corner] as usize] += 1;
+        }
+        (0..vertices).filter(|&v| count[v] > 1).collect()
+    }
+
+    /// The triangles to reverse so that neighbours are wound alike, if the surface is orientable.
+    pub(crate) fn flips(&self, triangles: &[[u32; 3]]) -> Vec<bool> {
+        let mut twin = vec![None; self.0.len()];
+        for (g, h) in self.twins() {
+            (twin[g], twin[h]) = (Some(h), Some(g));
+        }
+        let (mut flips, mut seen) = (vec![false; triangles.len()], vec![false; triangles.len()]);
+        let mut pending = Vec::new();
+        for seed in 0..triangles.len() {
+            if !std::mem::replace(&mut seen[seed], true) {
+                pending.push(seed);
+            }
+            while let Some(t) = pending.pop() {
+                for (g, h) in (3 * t..3 * t + 3).filter_map(|g| Some((g, twin[g]?))) {
+                    if !std::mem::replace(&mut seen[h / 3], true) {
+                        flips[h / 3] = flips[t] ^ (ends(triangles, g) == ends(triangles, h));
+                        pending.push(h / 3);
+                    }
+                }
+            }
+        }
+        flips
+    }
+}

@@ -1,0 +1,238 @@
+//! A bounding volume hierarchy over triangles.
+
+use crate::Point;
+use crate::frame::bounds;
+use crate::triangle::{Facet, unit_normal};
+use std::ops::ControlFlow;
+
+/// Children of a node. Their boxes are stored by axis, so one pass of vector instructions tests them all.
+const WIDTH: usize = 4;
+/// Median splits give at most 16 levels over 2³² triangles, and each leaves three children waiting.
+const STACK: usize = 3 * 16 + 1;
+/// Widens a ray's passage through a box by more than its rounding error.
+const SLAB_PADDING: f64 = 1.0 + 1e-14;
+
+/// A point on a triangle of a [`TriangleTree`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// Index into the triangles that the tree was built from.
+    pub triangle: u32,
+    /// The point itself.
+    pub point: Point,
+    /// Its weights on the triangle's three vertices.
+    pub barycentric: [f64; 3],
+    /// Its distance from the query point or the ray's origin.
+    pub distance: f64,
+}
+
+/// A node, a single facet, or nothing.
+#[derive(Clone, Copy, Debug)]
+enum Child {
+    Node(u32),
+    Facet(u32),
+    Vacant,
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    low: [[f64; WIDTH]; 3],
+    high: [[f64; WIDTH]; 3],
+    children: [Child; WIDTH],
+}
+
+/// Distance, ray and crossing queries on triangles, which need not form a closed surface.
+#[derive(Clone, Debug)]
+pub struct TriangleTree {
+    /// Children come before their parent, so the root is last.
+    nodes: Vec<Node>,
+    /// In the order of the leaves, so that neighbours in space are neighbours in memory.
+    pub(crate) facets: Vec<Facet>,
+}
+
+/// The corners of `triangle`, if they exist and are finite.
+pub(crate) fn sound_corners(vertices: &[Point], triangle: [u32; 3]) -> Option<[Point; 3]> {
+    let [a, b, c] = triangle.map(|v| vertices.get(v as usize).filter(|p| p.iter().all(|x| x.is_finite())));
+    Some([*a?, *b?, *c?])
+}
+
+impl TriangleTree {
+    /// Builds the tree in O(n log n), leaving out triangles with a missing or non-finite vertex.
+    pub fn new(vertices: &[Point], triangles: &[[u32; 3]]) -> Self {
+        let centre = |(index, &triangle)| {
+            let (low, high) = bounds(&sound_corners(vertices, triangle)?);
+            Some(((low + high) / 2.0, index))
+        };
+        let mut items: Vec<(Point, u32)> = (0..).zip(triangles).filter_map(centre).collect();
+        let mut tree = Self { nodes: Vec::with_capacity(items.len() / 2), facets: Vec::with_capacity(items.len()) };
+        tree.add_node(&mut items, &|index| triangles[index as usize].map(|v| vertices[v as usize]));
+        tree
+    }
+
+    /// Adds a node over `items`, which are centres with their triangles, and returns it with its box.
+    fn add_node(
+        &mut self,
+        items: &mut [(Point, u32)],
+        corners: &impl Fn(u32) -> [Point; 3],
+    ) -> (Child, (Point, Point)) {
+        let (low, high) = ([[f64::INFINITY; WIDTH]; 3], [[f64::NEG_INFINITY; WIDTH]; 3]);
+        let mut node = Node { low, high, children: [Child::Vacant; WIDTH] };
+        for (lane, part) in halve(items).into_iter().flat_map(halve).enumerate() {
+            let (child, (low, high)) = match *part {
+                [] => continue,
+                [(_, index)] => {
+                    let corners = corners(index);
+                    self.facets.push(Facet { corners, normal: unit_normal(&corners), index });
+                    (Child::Facet(self.facets.len() as u32 - 1), bounds(&corners))
+                }
+                _ => self.add_node(part, corners),
+            };
+            node.children[lane] = child;
+            for axis in 0..3 {
+                (node.low[axis][lane], node.high[axis][lane]) = (low[axis], high[axis]);
+            }
+        }
+        let low = node.low.map(|lanes| lanes.into_iter().fold(f64::INFINITY, f64::min));
+        let high = node.high.map(|lanes| lanes.into_iter().fold(f64::NEG_INFINITY, f64::max));
+        self.nodes.push(node);
+        (Child::Node(self.nodes.len() as u32 - 1), (low.into(), high.into()))
+    }
+
+    /// The nearest point to `p`. `None` if the tree is empty or `p` is not finite.
+    pub fn closest(&self, p: Point) -> Option<Hit> {
+        self.nearest(p, f64::INFINITY, |_| true).map(|(_, hit)| hit)
+    }
+
+    /// The nearest point to `p` that is nearer than `within`, on the triangles whose unit normal has a dot product
+    /// of at least `min_cosine` with `direction`.
+    pub fn closest_facing(&self, p: Point, direction: Point, min_cosine: f64, within: f64) -> Option<Hit> {
+        self.nearest(p, within, |facet| facet.normal.dot(&direction) >= min_cosine).map(|(_, hit)| hit)
+    }
+
+    pub(crate) fn nearest(&self, p: Point, within: f64, admit: impl Fn(&Facet) -> bool) -> Option<(&Facet, Hit)> {
+        if !p.iter().all(|x| x.is_finite()) {
+            return None;
+        }
+        let to_boxes = |node: &Node| {
+            let mut squared = [0.0; WIDTH];
+            for axis in 0..3 {
+                for lane in 0..WIDTH {
+                    let gap = larger(larger(node.low[axis][lane] - p[axis], p[axis] - node.high[axis][lane]), 0.0);
+                    squared[lane] += gap * gap;
+                }
+            }
+            squared
+        };
+        let to_facet = |facet: &Facet, limit| if admit(facet) { facet.nearest(p, limit) } else { None };
+        let (facet, squared, barycentric) = self.minimise(within * within.abs(), to_boxes, to_facet)?;
+        Some((
+            facet,
+            Hit { triangle: facet.index, point: facet.at(barycentric), barycentric, distance: squared.sqrt() },
+        ))
+    }
+
+    /// The first point of the ray, on either side of a triangle, that is nearer than `within`.
+    ///
+    /// `direction` may have any length. A triangle through `origin` may be hit at distance zero.
+    pub fn ray(&self, origin: Point, direction: Point, within: f64) -> Option<Hit> {
+        let direction = direction.normalize();
+        if !origin.iter().chain(&direction).all(|x| x.is_finite()) {
+            return None;
+        }
+        let inverse = direction.map(f64::recip);
+        let to_boxes = |node: &Node| {
+            let (mut enter, mut leave) = ([0.0; WIDTH], [f64::INFINITY; WIDTH]);
+            for axis in 0..3 {
+                let (near, far) = if inverse[axis] > 0.0 { (&node.low, &node.high) } else { (&node.high, &node.low) };
+                for lane in 0..WIDTH {
+                    // A ray in the plane of a face gives NaN, which `max` and `min` rightly ignore.
+                    enter[lane] = f64::max(enter[lane], (near[axis][lane] - origin[axis]) * inverse[axis]);
+                    leave[lane] = f64::min(leave[lane], (far[axis][lane] - origin[axis]) * inverse[axis]);
+                }
+            }
+            std::array::from_fn(
+                |lane| if enter[lane] <= leave[lane] * SLAB_PADDING { enter[lane] } else { f64::INFINITY },
+            )
+        };
+        let to_facet = |facet: &Facet, limit| facet.pierce(origin, direction).filter(|hit| hit.0 < limit);
+        let (facet, distance, barycentric) = self.minimise(within, to_boxes, to_facet)?;
+        Some(Hit { triangle: facet.index, point: facet.at(barycentric), barycentric, distance })
+    }
+
+    /// The facet of least cost below `limit`, given a lower bound on the cost within each box.
+    #[inline]
+    fn minimise(
+        &self,
+        mut limit: f64,
+        box_costs: impl Fn(&Node) -> [f64; WIDTH],
+        facet_cost: impl Fn(&Facet, f64) -> Option<(f64, [f64; 3])>,
+    ) -> Option<(&Facet, f64, [f64; 3])> {
+        let mut best = None;
+        let mut stack = [(0.0, Child::Vacant); STACK];
+        stack[0].1 = Child::Node(self.nodes.len() as u32 - 1);
+        let mut top = 1;
+        while top > 0 {
+            top -= 1;
+            match stack[top] {
+                (bound, Child::Node(n)) if bound < limit => {
+                    let node = &self.nodes[n as usize];
+                    let base = top;
+                    for (cost, child) in box_costs(node).into_iter().zip(node.children).filter(|c| c.0 < limit) {
+                        // Insertion keeps the cheapest on top: visiting it first tightens the limit soonest.
+                        let mut slot = top;
+                        while slot > base && stack[slot - 1].0 < cost {
+                            stack[slot] = stack[slot - 1];
+                            slot -= 1;
+                        }
+                        stack[slot] = (cost, child);
+                        top += 1;
+                    }
+                }
+                (bound, Child::Facet(f)) if bound < limit => {
+                    let facet = &self.facets[f as usize];
+                    if let Some((cost, barycentric)) = facet_cost(facet, limit) {
+                        (limit, best) = (cost, Some((facet, cost, barycentric)));
+                    }
+                }
+                _ => {}
+            }
+        }
+        best
+    }
+
+    /// Visits the facets whose boxes meet the closed box from `low` to `high`, until `visit` breaks.
+    pub(crate) fn overlapping(&self, (low, high): (Point, Point), mut visit: impl FnMut(&Facet) -> ControlFlow<()>) {
+        let mut stack = [0; STACK];
+        stack[0] = self.nodes.len() as u32 - 1;
+        let mut top = 1;
+        while top > 0 {
+            top -= 1;
+            let node = &self.nodes[stack[top] as usize];
+            let meets = |&lane: &usize| (0..3).all(|a| node.low[a][lane] <= high[a] && low[a] <= node.high[a][lane]);
+            for lane in (0..WIDTH).filter(meets) {
+                match node.children[lane] {
+                    Child::Node(n) => (stack[top], top) = (n, top + 1),
+                    Child::Facet(f) if visit(&self.facets[f as usize]).is_break() => return,
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// One instruction, unlike `f64::max`, which must handle NaN.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// Splits `items` at their median along the axis on which they spread most.
+fn halve(items: &mut [(Point, u32)]) -> [&mut [(Point, u32)]; 2] {
+    let middle = items.len() / 2;
+    if items.len() > 2 {
+        let (low, high) = bounds(items.iter().map(|item| &item.0));
+        let axis = (high - low).imax();
+        items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    }
+    items.split_at_mut(middle).into()
+}
