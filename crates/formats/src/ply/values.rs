@@ -1,0 +1,51 @@
+//! The numbers of a PLY file's body, in either encoding.
+
+use super::header::Scalar;
+use crate::text::Words;
+use crate::{Place, ReadError};
+
+pub(super) enum Values<'a> {
+    Text(Words<'a>),
+    Binary { bytes: &'a [u8], offset: usize, is_big_endian: bool },
+}
+
+impl Values<'_> {
+    pub(super) fn place(&self) -> Place {
+        match self {
+            Self::Text(words) => words.place(),
+            Self::Binary { offset, .. } => Place::Byte(*offset),
+        }
+    }
+
+    /// Every call consumes input or fails, which bounds the loops over the header's counts.
+    pub(super) fn next(&mut self, scalar: Scalar) -> Result<f64, ReadError> {
+        let (bytes, offset, is_big_endian) = match self {
+            Self::Text(words) => return words.value("a number"),
+            Self::Binary { bytes, offset, is_big_endian } => (bytes, offset, *is_big_endian),
+        };
+        let (Scalar::Signed(size) | Scalar::Unsigned(size) | Scalar::Float(size)) = scalar;
+        let field = bytes.get(*offset..*offset + size).ok_or_else(|| Place::Byte(bytes.len()).truncated("a number"))?;
+        *offset += size;
+        let append = |bits: u64, &byte: &u8| (bits << 8) | u64::from(byte);
+        let bits = if is_big_endian { field.iter().fold(0, append) } else { field.iter().rfold(0, append) };
+        let unused = 64 - 8 * size;
+        Ok(match scalar {
+            Scalar::Signed(_) => ((bits << unused) as i64 >> unused) as f64,
+            Scalar::Unsigned(_) => bits as f64,
+            Scalar::Float(4) => f32::from_bits(bits as u32).into(),
+            Scalar::Float(_) => f64::from_bits(bits),
+        })
+    }
+
+    /// `value` as a count or an index.
+    pub(super) fn whole(&self, value: f64, expected: &str) -> Result<u32, ReadError> {
+        let whole = value as u32;
+        if f64::from(whole) == value { Ok(whole) } else { Err(self.place().unexpected(expected, &value.to_string())) }
+    }
+
+    pub(super) fn end_record(&mut self) {
+        if let Self::Text(words) = self {
+            words.skip_line();
+        }
+    }
+}
