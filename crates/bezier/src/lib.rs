@@ -1,1 +1,22 @@
-//! Bernstein algebra, extracted splines and the Jacobian proof
+//! Bernstein algebra, the extracted spline type and the proof that an element's Jacobian is positive.
+//!
+//! A tricubic net has 64 entries, numbered `i + 4j + 16k`. Side `2a + s` of an element is the face where
+//! parameter `a` equals `s`.
+
+pub mod bernstein;
+mod boundary;
+mod knots;
+mod net;
+mod patch;
+mod projection;
+mod proof;
+mod spline;
+
+pub use knots::uniform_children;
+pub use net::Net;
+pub use patch::{Patch, side_nodes};
+pub use proof::Verdict;
+pub use spline::{Element, Face, InvalidSpline, Row, Spline};
+
+/// A position or a direction in space.
+pub type Point = nalgebra::Vector3<f64>;

@@ -1,1 +1,20 @@
-//! Pillowing, untangling, smoothing and fitting
+//! Pillowing, untangling, smoothing and fitting (Wang et al. 2012, §5.3).
+//!
+//! One optimiser serves the trilinear control mesh and the tricubic spline. It minimises the distortion of the elements
+//! plus the distance between their boundary and the surface, measured both ways.
+
+mod basis;
+mod distortion;
+mod energy;
+mod lanes;
+mod lbfgs;
+mod pillow;
+mod pulls;
+mod relaxation;
+mod schedule;
+mod target;
+
+pub use pillow::pillow;
+pub use relaxation::Standing;
+pub use schedule::{Effort, fit, smooth};
+pub use target::Target;

@@ -1,1 +1,57 @@
-//! Block complexes, their surface maps and the methods that build them
+//! The block complex that every method ends in, its map to the surface, and the methods that build it.
+
+mod complex;
+mod harmonic;
+mod map;
+mod subdivision;
+
+use serde::{Deserialize, Serialize};
+use tsolid_mesh::Point;
+
+pub use complex::{Complex, Image, corner_offset, side_corners};
+pub use harmonic::harmonic_polycube;
+pub use map::{Locator, SurfaceMap};
+pub use subdivision::{Piece, Subdivision, trilinear};
+
+/// A solid cut into topological cubes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Polycube {
+    /// How the blocks are glued.
+    pub blocks: Complex,
+    /// A position for each vertex of `blocks`.
+    pub vertices: Vec<Point>,
+    /// The edge length that cells cut from the blocks should have.
+    pub cell_size: f64,
+    /// Where the boundary faces lie on the surface. Without it they lie near it, flat between their corners.
+    pub map: Option<SurfaceMap>,
+}
+
+impl Polycube {
+    /// A polycube whose blocks are trilinear.
+    pub fn new(blocks: Complex, vertices: Vec<Point>, cell_size: f64) -> Self {
+        Self { blocks, vertices, cell_size, map: None }
+    }
+
+    /// Whether the parts refer to each other properly, as they may not in an edited file.
+    pub fn is_consistent(&self) -> bool {
+        self.vertices.len() == self.blocks.vertex_count()
+            && self.cell_size > 0.0
+            && self.map.as_ref().is_none_or(|map| map.is_consistent())
+    }
+}
+
+/// Why no polycube was found.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The cells do not form a manifold complex.
+    #[error("not a block complex: {0}")]
+    Complex(&'static str),
+    /// The field's contours do not cut the surface into tubes and caps.
+    #[error("the contours of the field do not cut the surface into tubes: {0}")]
+    Layout(&'static str),
+    /// A Laplace equation failed.
+    #[error(transparent)]
+    Field(#[from] tsolid_field::Error),
+}

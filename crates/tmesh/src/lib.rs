@@ -1,1 +1,25 @@
-//! Forests of octrees over a block complex
+//! The T-mesh: a forest of balanced octrees over a block complex (Wang et al. 2012, §5.2).
+//!
+//! Parametric coordinates are integers. Every root spans `0..=SIDE` along each of its own axes, and a point that
+//! several roots share is named by its image in the first of them.
+
+mod control;
+mod forest;
+mod nodes;
+mod star;
+
+pub use control::ControlMesh;
+pub use forest::{Cell, DEEPEST, SIDE, TMesh};
+pub use nodes::{Census, NodeKind, Nodes};
+pub use star::{Octant, Star};
+pub use tsolid_polycube::Image as Site;
+/// KNOB
+pub fn knob(name: &str, default: f64) -> f64 {
+    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    K.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    })
+    .iter()
+    .find(|k| k.0 == name)
+    .map_or(default, |k| k.1)
+}

@@ -1,0 +1,95 @@
+//! Element faces as rational bicubic patches.
+
+use nalgebra::{Matrix2, Vector2, Vector4};
+
+use crate::{Point, bernstein};
+
+/// The nodes on one side of an `n`×`n`×`n` net, where `COUNT` is `n²`.
+///
+/// They are numbered `s + n t`, such that the cross product of the directions `s` and `t` points outward.
+pub fn side_nodes<const COUNT: usize>(side: usize) -> [usize; COUNT] {
+    let n = COUNT.isqrt();
+    let stride = |axis: usize| n.pow((axis % 3) as u32);
+    let (axis, high) = (side / 2, side % 2);
+    let (s, t) = (stride(axis + 2 - high), stride(axis + 1 + high));
+    std::array::from_fn(|i| high * (n - 1) * stride(axis) + i % n * s + i / n * t)
+}
+
+/// A rational bicubic Bézier patch.
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub(crate) origin: Point,
+    pub(crate) net: [Vector4<f64>; 16],
+}
+
+impl Patch {
+    fn combine(&self, s: [f64; 4], t: [f64; 4]) -> Vector4<f64> {
+        (0..4).map(|j| (0..4).map(|i| self.net[i + 4 * j] * s[i]).sum::<Vector4<f64>>() * t[j]).sum()
+    }
+
+    /// The position at `[s, t]`.
+    pub fn at(&self, [s, t]: [f64; 2]) -> Point {
+        let h = self.combine(bernstein::values(s), bernstein::values(t));
+        self.origin + h.xyz() / h.w
+    }
+
+    /// The two tangents at `[s, t]`.
+    pub fn tangents(&self, [s, t]: [f64; 2]) -> [Point; 2] {
+        let (bs, bt) = (bernstein::values(s), bernstein::values(t));
+        let h = self.combine(bs, bt);
+        [self.combine(bernstein::slopes(s), bt), self.combine(bs, bernstein::slopes(t))]
+            .map(|d| (d.xyz() - h.xyz() * (d.w / h.w)) / h.w)
+    }
+
+    fn points(&self) -> [Point; 16] {
+        self.net.map(|h| self.origin + h.xyz() / h.w)
+    }
+
+    /// A box that contains the patch, when its weights are positive.
+    pub fn bounds(&self) -> (Point, Point) {
+        let points = self.points();
+        points.iter().fold((points[0], points[0]), |(low, high), p| (low.inf(p), high.sup(p)))
+    }
+
+    /// How many steps a side make triangles that stray about `deviation` from the patch, by second differences.
+    pub fn steps_within(&self, deviation: f64) -> f64 {
+        let p = self.points();
+        let normal = (p[15] - p[0]).cross(&(p[12] - p[3])).try_normalize(0.0).unwrap_or_default();
+        // Differences within the tangent plane mostly move points along the patch, not off it.
+        let size = |d: Point| d.dot(&normal).abs() + 0.25 * d.norm();
+        let (mut along_s, mut along_t, mut twist) = (0.0_f64, 0.0_f64, 0.0_f64);
+        for n in 0..16 {
+            let (i, j) = (n % 4, n / 4);
+            if i < 2 {
+                along_s = along_s.max(size(p[n] - 2.0 * p[n + 1] + p[n + 2]));
+            }
+            if j < 2 {
+                along_t = along_t.max(size(p[n] - 2.0 * p[n + 4] + p[n + 8]));
+            }
+            if i < 3 && j < 3 {
+                twist = twist.max(size(p[n] - p[n + 1] - p[n + 4] + p[n + 5]));
+            }
+        }
+        ((6.0 * (along_s + along_t) + 18.0 * twist) / (8.0 * deviation)).sqrt().ceil()
+    }
+
+    /// The distance from `target` to the patch, by Gauss-Newton from the nearest of a few samples.
+    pub(crate) fn distance(&self, target: Point) -> f64 {
+        let miss = |at: [f64; 2]| (self.at(at) - target).norm();
+        let samples = (0..16).map(|n| [0.125 + 0.25 * (n % 4) as f64, 0.125 + 0.25 * (n / 4) as f64]);
+        let mut at = samples.map(|at| (miss(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.5; 2], |s| s.1);
+        for _ in 0..20 {
+            let ([s, t], offset) = (self.tangents(at), target - self.at(at));
+            let metric = Matrix2::new(s.dot(&s), s.dot(&t), s.dot(&t), t.dot(&t));
+            let Some(inverse) = metric.try_inverse() else { break };
+            let step = inverse * Vector2::new(s.dot(&offset), t.dot(&offset));
+            let next = [0, 1].map(|a| (at[a] + step[a].clamp(-0.25, 0.25)).clamp(0.0, 1.0));
+            let moved = (next[0] - at[0]).abs() + (next[1] - at[1]).abs();
+            at = next;
+            if moved < 1e-11 {
+                break;
+            }
+        }
+        miss(at)
+    }
+}

@@ -1,0 +1,186 @@
+//! A spline given by Bézier extraction: the one form that every basis ends in.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Net, Point};
+
+/// A blending function on one element, in the Bernstein basis of the unit cube.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Row {
+    /// Every coefficient.
+    Dense(Vec<f64>),
+    /// Three factors whose outer product is the row.
+    Product([Vec<f64>; 3]),
+}
+
+impl Row {
+    /// Stores `coefficients` as three factors if they are an outer product to within `noise`.
+    pub fn compact(coefficients: &[f64; 64], noise: f64) -> Self {
+        let peak = (0..64).fold(0, |best, n| if coefficients[n].abs() > coefficients[best].abs() { n } else { best });
+        let factor = |stride: usize, scale: f64| {
+            let start = peak - peak / stride % 4 * stride;
+            (0..4).map(|i| coefficients[start + i * stride] / scale).collect()
+        };
+        let product = Self::Product([factor(1, 1.0), factor(4, coefficients[peak]), factor(16, coefficients[peak])]);
+        let exact = product.dense().iter().zip(coefficients).all(|(a, b)| (a - b).abs() <= noise);
+        if exact { product } else { Self::Dense(coefficients.to_vec()) }
+    }
+
+    /// The 64 coefficients of a tricubic row.
+    pub fn dense(&self) -> [f64; 64] {
+        let mut out = [0.0; 64];
+        match self {
+            Self::Dense(values) => out.iter_mut().zip(values).for_each(|(o, v)| *o = *v),
+            Self::Product([u, v, w]) => {
+                for (plane, w) in out.chunks_exact_mut(16).zip(w) {
+                    for (line, v) in plane.chunks_exact_mut(4).zip(v) {
+                        line.iter_mut().zip(u).for_each(|(o, u)| *o = u * v * w);
+                    }
+                }
+            }
+        }
+        out
+    }
+
+    fn is_tricubic(&self) -> bool {
+        let holds = |values: &Vec<f64>, count| values.len() == count && values.iter().all(|v| v.is_finite());
+        match self {
+            Self::Dense(values) => holds(values, 64),
+            Self::Product(factors) => factors.iter().all(|f| holds(f, 4)),
+        }
+    }
+}
+
+/// One Bézier element: function `functions[n]` is row `rows[n]` on it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Element {
+    /// The degree along each parameter.
+    pub degree: [u8; 3],
+    /// The control points whose functions do not vanish here.
+    pub functions: Vec<u32>,
+    /// For each of them, an index into the spline's rows.
+    pub rows: Vec<u32>,
+}
+
+impl Element {
+    /// An element of degree 3.
+    pub fn tricubic(functions: Vec<u32>, rows: Vec<u32>) -> Self {
+        Self { degree: [3; 3], functions, rows }
+    }
+}
+
+/// One side of one element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Face {
+    /// The element's index.
+    pub element: usize,
+    /// `2 * axis`, plus 1 at the upper end.
+    pub side: usize,
+}
+
+/// Why some arrays are not a spline.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct InvalidSpline(String);
+
+/// A rational tricubic spline with the basis `R_A = w_A N_A / sum(w_B N_B)`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Arrays")]
+pub struct Spline {
+    points: Vec<[f64; 4]>,
+    rows: Vec<Row>,
+    elements: Vec<Element>,
+}
+
+#[derive(Deserialize)]
+struct Arrays {
+    points: Vec<[f64; 4]>,
+    rows: Vec<Row>,
+    elements: Vec<Element>,
+}
+
+impl TryFrom<Arrays> for Spline {
+    type Error = InvalidSpline;
+
+    fn try_from(arrays: Arrays) -> Result<Self, InvalidSpline> {
+        Self::new(arrays.points, arrays.rows, arrays.elements)
+    }
+}
+
+impl Spline {
+    /// Checks that the arrays refer to each other properly. `points` are `x, y, z, w`, with `w` not multiplied in.
+    pub fn new(points: Vec<[f64; 4]>, rows: Vec<Row>, elements: Vec<Element>) -> Result<Self, InvalidSpline> {
+        let refuse = |what: &str, n: usize, why: &str| Err(InvalidSpline(format!("{what} {n} {why}")));
+        if elements.is_empty() {
+            return Err(InvalidSpline("the spline has no element".into()));
+        }
+        if let Some(n) = points.iter().position(|p| !p.iter().all(|x| x.is_finite()) || p[3] <= 0.0) {
+            return refuse("control point", n, "is not finite or its weight is not positive");
+        }
+        if let Some(n) = rows.iter().position(|row| !row.is_tricubic()) {
+            return refuse("row", n, "is neither 64 numbers nor three factors of 4");
+        }
+        let within = |indices: &[u32], count: usize| indices.iter().all(|&i| (i as usize) < count);
+        for (n, element) in elements.iter().enumerate() {
+            if element.degree != [3; 3] {
+                return refuse("element", n, "is not tricubic");
+            }
+            if element.functions.is_empty() || element.functions.len() != element.rows.len() {
+                return refuse("element", n, "needs one row for each of its functions");
+            }
+            if !within(&element.functions, points.len()) || !within(&element.rows, rows.len()) {
+                return refuse("element", n, "refers to a control point or row that does not exist");
+            }
+        }
+        Ok(Self { points, rows, elements })
+    }
+
+    /// The control points as `x, y, z, w`.
+    pub fn points(&self) -> &[[f64; 4]] {
+        &self.points
+    }
+
+    /// The distinct rows.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The Bézier elements.
+    pub fn elements(&self) -> &[Element] {
+        &self.elements
+    }
+
+    /// The control points without their weights.
+    pub fn positions(&self) -> Vec<Point> {
+        self.points.iter().map(|p| Point::new(p[0], p[1], p[2])).collect()
+    }
+
+    /// Moves the control points, in order, to `positions`.
+    pub fn set_positions(&mut self, positions: impl IntoIterator<Item = Point>) {
+        for (point, x) in self.points.iter_mut().zip(positions) {
+            *point = [x.x, x.y, x.z, point[3]];
+        }
+    }
+
+    pub(crate) fn set_weights(&mut self, weights: impl IntoIterator<Item = f64>) {
+        self.points.iter_mut().zip(weights).for_each(|(point, w)| point[3] = w);
+    }
+
+    /// The geometry of one element.
+    pub fn net(&self, element: usize) -> Net {
+        let element = &self.elements[element];
+        let first = self.points[element.functions[0] as usize];
+        let mut components = [[0.0; 64]; 4];
+        for (&function, &row) in element.functions.iter().zip(&element.rows) {
+            let (p, row) = (self.points[function as usize], self.rows[row as usize].dense());
+            for (c, component) in components.iter_mut().enumerate() {
+                let factor = if c == 3 { p[3] } else { (p[c] - first[c]) * p[3] };
+                component.iter_mut().zip(&row).for_each(|(sum, r)| *sum += factor * r);
+            }
+        }
+        Net { origin: Point::new(first[0], first[1], first[2]), components }
+    }
+}

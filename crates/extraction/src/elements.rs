@@ -1,0 +1,137 @@
+//! Bézier extraction: cuts each leaf along the knot planes that cross it, and no others.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_bezier::{Element, Row, bernstein};
+use tsolid_tmesh::{Cell, TMesh};
+
+use crate::Span;
+use crate::averaging::{Level, Rows};
+use crate::rational::Children;
+
+/// Coefficients that differ by less than this differ by rounding.
+const NOISE: f64 = 1e-14;
+/// Rows are shared when they agree to this many binary places.
+const SHARED_BITS: i32 = 44;
+/// Roots extracted together. Only their distinct rows are kept, which bounds the memory.
+const CHUNK: usize = 64;
+
+/// Distinct rows, in the order of their first use.
+#[derive(Default)]
+struct Table {
+    rows: Vec<[f64; 64]>,
+    by_hash: FxHashMap<u64, u32>,
+}
+
+impl Table {
+    fn number(&mut self, row: &[f64; 64]) -> u32 {
+        let scale = 2.0_f64.powi(SHARED_BITS);
+        let hash = row.iter().fold(0_u64, |hash, x| {
+            (hash.rotate_left(23) ^ (x * scale + 0.37) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        });
+        let is_same = |n: &&u32| self.rows[**n as usize].iter().zip(row).all(|(a, b)| (a - b).abs() * scale <= 1.0);
+        if let Some(&known) = self.by_hash.get(&hash).filter(is_same) {
+            return known;
+        }
+        self.by_hash.insert(hash, self.rows.len() as u32);
+        self.rows.push(*row);
+        self.rows.len() as u32 - 1
+    }
+}
+
+struct Extractor<'a> {
+    tmesh: &'a TMesh,
+    levels: Vec<Level>,
+    /// The cells within which a finer child begins or ends.
+    parents: FxHashSet<Cell>,
+}
+
+pub fn extract(tmesh: &TMesh, functions: &[Children]) -> (Vec<Span>, Vec<Row>, Vec<Element>) {
+    let deepest = functions.iter().map(|children| children.level).max().unwrap_or(0);
+    let levels: Vec<Level> = (0..=deepest).into_par_iter().map(|level| Level::new(tmesh, level, functions)).collect();
+    let ancestors = |cell: Cell| (0..cell.level).map(move |level| Cell::holding(cell.root, level, cell.low));
+    let parents = levels.iter().flat_map(Level::cells).flat_map(ancestors).collect();
+    let extractor = Extractor { tmesh, levels, parents };
+    let roots: Vec<u32> = (0..tmesh.roots().cells().len() as u32).collect();
+    let (mut spans, mut table, mut elements) = (Vec::new(), Table::default(), Vec::new());
+    for batch in roots.chunks(16 * CHUNK) {
+        let chunks: Vec<_> = batch.par_chunks(CHUNK).map(|roots| extractor.chunk(roots)).collect();
+        for (local, pieces) in chunks {
+            let numbers: Vec<u32> = local.rows.iter().map(|row| table.number(row)).collect();
+            for (span, mut element) in pieces {
+                element.rows.iter_mut().for_each(|row| *row = numbers[*row as usize]);
+                spans.push(span);
+                elements.push(element);
+            }
+        }
+    }
+    (spans, table.rows.par_iter().map(|row| Row::compact(row, NOISE / 10.0)).collect(), elements)
+}
+
+impl Extractor<'_> {
+    fn chunk(&self, roots: &[u32]) -> (Table, Vec<(Span, Element)>) {
+        let (mut table, mut elements) = (Table::default(), Vec::new());
+        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::default())) {
+            let mut present: Vec<usize> =
+                (0..rows.owners.len()).filter(|&n| rows.rows[n].iter().any(|&x| x > NOISE)).collect();
+            present.sort_unstable_by_key(|&n| rows.owners[n]);
+            let numbers = present
+                .iter()
+                .map(|&n| table.number(&rows.rows[n].map(|x| if x > NOISE / 10.0 { x } else { 0.0 })))
+                .collect();
+            elements.push((span, Element::tricubic(present.iter().map(|&n| rows.owners[n]).collect(), numbers)));
+        }
+        (table, elements)
+    }
+
+    /// The boxes of `cell` on which every function is one polynomial. `rows` holds the children of coarser levels.
+    fn pieces(&self, cell: Cell, mut rows: Rows) -> Vec<(Span, Rows)> {
+        self.levels[usize::from(cell.level)].add_children(cell, &mut rows);
+        if !self.parents.contains(&cell) {
+            return vec![(Span { root: cell.root, low: cell.low, high: cell.corner(7).at }, rows)];
+        }
+        let mut eighths = vec![rows];
+        for axis in 0..3 {
+            let half = |rows: &Rows, upper: bool| {
+                let mut half = rows.clone();
+                half.rows.iter_mut().for_each(|row| *row = bernstein::half(row, axis, upper));
+                half
+            };
+            eighths =
+                [false, true].into_iter().flat_map(|upper| eighths.iter().map(move |rows| half(rows, upper))).collect();
+        }
+        let mut pieces: Vec<_> =
+            eighths.into_iter().enumerate().flat_map(|(corner, rows)| self.pieces(cell.child(corner), rows)).collect();
+        if self.tmesh.leaf_at(cell.root, cell.low).level <= cell.level {
+            (0..3).for_each(|axis| join_halves(&mut pieces, cell, axis));
+        }
+        pieces
+    }
+}
+
+/// Joins the pieces that face each other across the middle of `cell`, where no function has a knot between them.
+fn join_halves(pieces: &mut Vec<(Span, Rows)>, cell: Cell, axis: usize) {
+    let [start, middle, end] = [0, 1, 2].map(|halves| cell.low[axis] + halves * cell.size() / 2);
+    let mut n = 0;
+    while n < pieces.len() {
+        let (lower, mut upper) = (pieces[n].0, pieces[n].0);
+        (upper.low[axis], upper.high[axis]) = (middle, end);
+        if (lower.low[axis], lower.high[axis]) == (start, middle)
+            && let Some(other) = (n + 1..pieces.len()).find(|&m| pieces[m].0 == upper)
+            && let Some(rows) = joined(&pieces[n].1, &pieces[other].1, axis)
+        {
+            pieces[n] = (Span { high: upper.high, ..lower }, rows);
+            pieces.remove(other);
+        }
+        n += 1;
+    }
+}
+
+fn joined(lower: &Rows, upper: &Rows, axis: usize) -> Option<Rows> {
+    let mut whole = Rows::default();
+    for &owner in lower.owners.iter().chain(upper.owners.iter().filter(|&&owner| lower.get(owner).is_none())) {
+        let [a, b] = [lower, upper].map(|rows| rows.get(owner).unwrap_or(&[0.0; 64]));
+        *whole.entry(owner) = bernstein::joined(a, b, axis, NOISE)?;
+    }
+    Some(whole)
+}

@@ -1,0 +1,78 @@
+//! One blending function for each node, from its ray-shot knot vectors (Wang et al. 2012, equation 7).
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_bezier::uniform_children;
+use tsolid_polycube::corner_offset;
+use tsolid_tmesh::{Nodes, Octant, SIDE, Site, TMesh};
+
+/// A blending function as a sum of the vertex functions of one level.
+pub struct Children {
+    pub level: u8,
+    pub terms: Vec<(Site, f64)>,
+}
+
+pub fn children(tmesh: &TMesh, nodes: &Nodes) -> Vec<Children> {
+    nodes.sites().par_iter().map(|&anchor| function_at(tmesh, anchor)).collect()
+}
+
+fn function_at(tmesh: &TMesh, anchor: Site) -> Children {
+    let star = tmesh.star(anchor);
+    let rays = tmesh.shoot_rays(&star);
+    // The coarsest level that has all the knots.
+    let step = 1 << rays.as_flattened().iter().chain(&anchor.at).fold(SIDE, |bits, x| bits | x).trailing_zeros();
+    let level = (SIDE / step).trailing_zeros() as u8;
+    if rays.as_flattened().iter().all(|&interval| interval == step) {
+        return Children { level, terms: vec![(anchor, 1.0)] };
+    }
+    let on_boundary = star.touches_boundary();
+    let profile = |spoke: usize| {
+        // Without a way back, the knots are mirrored.
+        let ([a, b], [c, d]) = (rays[star.opposite(spoke).unwrap_or(spoke)], rays[spoke]);
+        let ahead = uniform_children([-a - b, -a, 0, c, c + d].map(|knot| knot / step)).filter(|child| child.0 >= 0);
+        let mut profile: Vec<f64> = ahead.map(|child| child.1).collect();
+        // Only functions anchored on the boundary reach it, so there they must sum to one by themselves.
+        if on_boundary && !star.is_on_boundary(spoke) {
+            profile[0] = 1.0;
+        }
+        profile
+    };
+    let profiles: Vec<Vec<f64>> = (0..rays.len()).map(profile).collect();
+    let mut found: Vec<(Site, f64)> = Vec::new();
+    for (octant, spokes) in star.octants() {
+        found.extend(walk(tmesh, octant, level, spokes.map(|spoke| &profiles[spoke][..])));
+    }
+    found.sort_by_key(|term| term.0);
+    let is_inner = |site: Site| {
+        tmesh.images(site).all(|image| tmesh.boundary_sides(image.cell, image.at, image.at).next().is_none())
+    };
+    // Octants agree on the vertices that they share, except beside a singular edge.
+    let mean = |same: &[(Site, f64)]| (same[0].0, same.iter().map(|term| term.1).sum::<f64>() / same.len() as f64);
+    Children {
+        level,
+        terms: found.chunk_by(|a, b| a.0 == b.0).map(mean).filter(|term| on_boundary || is_inner(term.0)).collect(),
+    }
+}
+
+/// Lays the outer product of three profiles over the cells of `level` in one octant, nearest cells first.
+fn walk(tmesh: &TMesh, start: &Octant, level: u8, profiles: [&[f64]; 3]) -> FxHashMap<Site, f64> {
+    let step = SIDE >> level;
+    let (mut cells, mut seen) = (vec![(*start, [0; 3])], FxHashSet::from_iter([start.cell(level)]));
+    let mut terms = FxHashMap::default();
+    let mut next = 0;
+    while let Some(&(octant, offset)) = cells.get(next) {
+        for corner in (0..8).map(corner_offset) {
+            let factors = (0..3).map(|a| profiles[a].get(offset[a] + corner[a] as usize));
+            if let Some(coefficient) = factors.product::<Option<f64>>() {
+                terms.entry(tmesh.canonical(octant.reach(corner.map(|x| x * step)))).or_insert(coefficient);
+            }
+        }
+        for axis in (0..3).filter(|&a| offset[a] + 2 < profiles[a].len()) {
+            if let Some(beyond) = tmesh.advance(&octant, axis, step).filter(|beyond| seen.insert(beyond.cell(level))) {
+                cells.push((beyond, [0, 1, 2].map(|a| offset[a] + usize::from(a == axis))));
+            }
+        }
+        next += 1;
+    }
+    terms
+}

@@ -1,0 +1,131 @@
+//! The linear map from control points to Bézier nets, in the form that the energy reads.
+
+use rayon::prelude::*;
+use tsolid_bezier::{Face, Spline};
+use tsolid_mesh::Point;
+use tsolid_tmesh::ControlMesh;
+
+use crate::lanes::{Lanes, Vectors, WIDTH, accumulate};
+
+/// A control point in single precision, with its weight.
+pub type Weighted = [f32; 4];
+
+/// One element, whose nets fill `V` vectors.
+pub struct Element<const V: usize> {
+    /// Control points and their rows.
+    pub terms: Vec<[u32; 2]>,
+    /// One over the weights of its Bézier points.
+    pub inverse_weights: [Lanes; V],
+    /// The lengths that its edges should have.
+    pub size: [f64; 3],
+}
+
+/// Trilinear elements use half a vector for their eight points, and tricubic ones four.
+pub struct Basis<const V: usize> {
+    pub rows: Vec<[Lanes; V]>,
+    pub weights: Vec<f32>,
+    pub elements: Vec<Element<V>>,
+    /// In the order of the elements.
+    pub boundary: Vec<Face>,
+}
+
+fn pack<const V: usize>(values: &[f64]) -> [Lanes; V] {
+    std::array::from_fn(|v| Lanes(std::array::from_fn(|i| values.get(v * WIDTH + i).map_or(0.0, |&x| x as f32))))
+}
+
+impl Basis<1> {
+    /// The leaves of a control mesh, in which a T-junction is the mean of the nodes that it hangs between.
+    pub fn trilinear(mesh: &ControlMesh, masters: &[Vec<u32>]) -> Self {
+        let (mut rows, mut numbers) = (Vec::new(), rustc_hash::FxHashMap::default());
+        let (mut elements, mut boundary) = (Vec::new(), Vec::new());
+        for (element, (leaf, corners)) in mesh.nodes().leaves().iter().enumerate() {
+            let mut quarters = std::collections::BTreeMap::<u32, [u8; 8]>::new();
+            for (corner, &node) in corners.iter().enumerate() {
+                let sources = if masters[node as usize].is_empty() { &[node][..] } else { &masters[node as usize] };
+                sources
+                    .iter()
+                    .for_each(|&source| quarters.entry(source).or_default()[corner] += 4 / sources.len() as u8);
+            }
+            let term = |(node, row): (u32, [u8; 8])| {
+                let number = *numbers.entry(row).or_insert_with(|| {
+                    rows.push(pack(&row.map(|quarters| f64::from(quarters) / 4.0)));
+                    rows.len() as u32 - 1
+                });
+                [node, number]
+            };
+            let size = mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]);
+            elements.push(Element {
+                terms: quarters.into_iter().map(term).collect(),
+                inverse_weights: [Lanes::splat(1.0)],
+                size,
+            });
+            boundary.extend(
+                mesh.tmesh().boundary_sides(leaf.root, leaf.low, leaf.corner(7).at).map(|side| Face { element, side }),
+            );
+        }
+        Self { rows, weights: vec![1.0; mesh.positions().len()], elements, boundary }
+    }
+}
+
+impl Basis<4> {
+    pub fn tricubic(spline: &Spline, sizes: &[[f64; 3]], boundary: &[Face]) -> Self {
+        let rows: Vec<[Lanes; 4]> = spline.rows().par_iter().map(|row| pack(&row.dense())).collect();
+        let weights: Vec<f32> = spline.points().iter().map(|point| point[3] as f32).collect();
+        let convert = |(element, &size): (&tsolid_bezier::Element, &[f64; 3])| {
+            let terms: Vec<[u32; 2]> = element.functions.iter().zip(&element.rows).map(|(&a, &row)| [a, row]).collect();
+            let sum = |v: usize| {
+                terms.iter().fold(Lanes::ZERO, |sum, &[a, row]| sum + rows[row as usize][v] * weights[a as usize])
+            };
+            Element { inverse_weights: std::array::from_fn(|v| Lanes::splat(1.0) / sum(v)), terms, size }
+        };
+        let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
+        Self { rows, weights, elements, boundary: boundary.to_vec() }
+    }
+}
+
+impl<const V: usize> Basis<V> {
+    pub fn weighted(&self, positions: &[Point]) -> Vec<Weighted> {
+        positions.iter().zip(&self.weights).map(|(p, &w)| [p.x as f32, p.y as f32, p.z as f32, w]).collect()
+    }
+
+    /// An element's Bézier points, relative to the origin returned with them so that single precision suffices.
+    #[inline(always)]
+    pub fn net(&self, element: usize, points: &[Weighted]) -> (Weighted, [Vectors; V]) {
+        let element = &self.elements[element];
+        let origin = points[element.terms[element.terms.len() / 2][0] as usize];
+        let mut net = [[Lanes::ZERO; 3]; V];
+        for &[function, row] in &element.terms {
+            let (p, row) = (points[function as usize], &self.rows[row as usize]);
+            let offset = [
+                Lanes::splat((p[0] - origin[0]) * p[3]),
+                Lanes::splat((p[1] - origin[1]) * p[3]),
+                Lanes::splat((p[2] - origin[2]) * p[3]),
+            ];
+            for v in 0..V {
+                accumulate(&mut net[v], &offset, row[v]);
+            }
+        }
+        for v in 0..V {
+            net[v] = crate::lanes::scaled(&net[v], element.inverse_weights[v]);
+        }
+        (origin, net)
+    }
+
+    /// The transpose of [`Basis::net`]: adds a gradient by Bézier points to one by control points, short of the weights.
+    #[inline(always)]
+    pub fn spread(&self, element: usize, mut by_net: [Vectors; V], gradient: &mut [[f32; 3]]) {
+        let element = &self.elements[element];
+        for v in 0..V {
+            by_net[v] = crate::lanes::scaled(&by_net[v], element.inverse_weights[v]);
+        }
+        for &[function, row] in &element.terms {
+            let row = &self.rows[row as usize];
+            let mut sum = crate::lanes::scaled(&by_net[0], row[0]);
+            for v in 1..V {
+                accumulate(&mut sum, &by_net[v], row[v]);
+            }
+            let (total, slot) = (Lanes::totals(sum), &mut gradient[function as usize]);
+            *slot = [slot[0] + total[0], slot[1] + total[1], slot[2] + total[2]];
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The distortion energy of sixteen Bézier elements at once, and its gradient, by sum factorisation.
+//!
+//! With `A` the Jacobian matrix over the element's reference lengths and `d = det A`, the density is
+//!
+//! `((1 - θ) (|A|² / 3)^(3/2) + θ (d² + 1) / 2) / χ + μ huber(|a| |b| |c| / χ - 1 / goal)`,
+//!
+//! where `χ = (d + sqrt(d² + ε²)) / 2` stands in for `d` so that inverted elements have finite energy (Garanzha et al.
+//! 2021). The first term keeps shape and size. The second acts only where the scaled Jacobian is below the goal.
+
+use tsolid_bezier::bernstein;
+
+use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
+
+/// θ: how much a wrong size counts beside a wrong shape.
+const SIZE_SHARE: f32 = 0.2;
+/// The penalty on skew grows linearly from this far past the goal, so that inverted elements do not swamp the rest.
+const HUBER_KNEE: f32 = 6.0;
+/// The inner Gauss-Lobatto abscissa of four. With the ends, the samples include every corner, edge and face.
+const LOBATTO: f64 = 0.276_393_202_250_021;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Distortion {
+    /// ε.
+    pub regularisation: f32,
+    /// The scaled Jacobian below which skew is penalised.
+    pub goal: f32,
+    /// μ.
+    pub skew_weight: f32,
+}
+
+/// What was found on each of the sixteen elements.
+#[derive(Clone, Copy)]
+pub struct Findings {
+    /// The mean density.
+    pub energy: Lanes,
+    pub least_determinant: Lanes,
+    pub least_scaled_jacobian: Lanes,
+}
+
+/// The `N` Bernstein polynomials at `t`, for `N` of 2 or 4.
+pub fn bernstein_values<const N: usize>(t: f64) -> [f64; N] {
+    std::array::from_fn(|i| if N == 2 { [1.0 - t, t][i] } else { bernstein::values(t)[i] })
+}
+
+/// The polynomials and their derivatives at each of the `N` samples along an axis.
+pub struct Sampling<const N: usize> {
+    values: [[f32; N]; N],
+    slopes: [[f32; N]; N],
+}
+
+impl<const N: usize> Sampling<N> {
+    pub fn new() -> Self {
+        let at = |q: usize| if N == 2 { q as f64 } else { [0.0, LOBATTO, 1.0 - LOBATTO, 1.0][q] };
+        let slope = |q: usize, i: usize| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(at(q))[i] as f32 };
+        Self {
+            values: std::array::from_fn(|q| bernstein_values(at(q)).map(|x| x as f32)),
+            slopes: std::array::from_fn(|q| std::array::from_fn(|i| slope(q, i))),
+        }
+    }
+}
+
+impl Distortion {
+    /// Evaluates the nets, of `M = N³` points, and overwrites `gradient`. `inverse` holds one over the reference lengths.
+    #[inline(always)]
+    pub fn evaluate<const N: usize, const M: usize>(
+        &self,
+        sampling: &Sampling<N>,
+        net: &[Vectors; M],
+        inverse: &Vectors,
+        gradient: &mut [Vectors; M],
+    ) -> Findings {
+        const ZERO: Vectors = [Lanes::ZERO; 3];
+        let value = |q: usize, i: usize| Lanes::splat(sampling.values[q][i]);
+        let slope = |q: usize, i: usize| Lanes::splat(sampling.slopes[q][i]);
+        let huge = Lanes::splat(f32::MAX);
+        let mut findings = Findings { energy: Lanes::ZERO, least_determinant: huge, least_scaled_jacobian: huge };
+        *gradient = [ZERO; M];
+        for qw in 0..N {
+            // Each holds a value and its derivatives along the axes contracted so far; `back` holds their adjoints.
+            let (mut plane, mut plane_back) = ([[[ZERO; 2]; N]; N], [[[ZERO; 2]; N]; N]);
+            for n in 0..N * N {
+                for k in 0..N {
+                    accumulate(&mut plane[n / N][n % N][0], &net[n + k * N * N], value(qw, k));
+                    accumulate(&mut plane[n / N][n % N][1], &net[n + k * N * N], slope(qw, k));
+                }
+            }
+            for qv in 0..N {
+                let (mut line, mut line_back) = ([[ZERO; 3]; N], [[ZERO; 3]; N]);
+                for i in 0..N {
+                    for j in 0..N {
+                        accumulate(&mut line[i][0], &plane[j][i][0], value(qv, j));
+                        accumulate(&mut line[i][1], &plane[j][i][0], slope(qv, j));
+                        accumulate(&mut line[i][2], &plane[j][i][1], value(qv, j));
+                    }
+                }
+                for qu in 0..N {
+                    let mut columns = [ZERO; 3];
+                    for i in 0..N {
+                        accumulate(&mut columns[0], &line[i][0], slope(qu, i));
+                        accumulate(&mut columns[1], &line[i][1], value(qu, i));
+                        accumulate(&mut columns[2], &line[i][2], value(qu, i));
+                    }
+                    let back = self.at_sample(&columns, inverse, 1.0 / M as f32, &mut findings);
+                    for i in 0..N {
+                        accumulate(&mut line_back[i][0], &back[0], slope(qu, i));
+                        accumulate(&mut line_back[i][1], &back[1], value(qu, i));
+                        accumulate(&mut line_back[i][2], &back[2], value(qu, i));
+                    }
+                }
+                for i in 0..N {
+                    for j in 0..N {
+                        accumulate(&mut plane_back[j][i][0], &line_back[i][0], value(qv, j));
+                        accumulate(&mut plane_back[j][i][0], &line_back[i][1], slope(qv, j));
+                        accumulate(&mut plane_back[j][i][1], &line_back[i][2], value(qv, j));
+                    }
+                }
+            }
+            for n in 0..N * N {
+                for k in 0..N {
+                    accumulate(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][0], value(qw, k));
+                    accumulate(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][1], slope(qw, k));
+                }
+            }
+        }
+        findings
+    }
+
+    /// Adds `weight` times the density to `findings`, and returns its derivatives by the Jacobian's columns.
+    #[inline(always)]
+    fn at_sample(
+        &self,
+        columns: &[Vectors; 3],
+        inverse: &Vectors,
+        weight: f32,
+        findings: &mut Findings,
+    ) -> [Vectors; 3] {
+        let a = [scaled(&columns[0], inverse[0]), scaled(&columns[1], inverse[1]), scaled(&columns[2], inverse[2])];
+        let cofactors = [cross(&a[1], &a[2]), cross(&a[2], &a[0]), cross(&a[0], &a[1])];
+        let squares = [dot(&a[0], &a[0]) + 1e-10, dot(&a[1], &a[1]) + 1e-10, dot(&a[2], &a[2]) + 1e-10];
+        let (d, epsilon) = (dot(&a[0], &cofactors[0]), Lanes::splat(self.regularisation * self.regularisation));
+        let root = (d * d + epsilon).sqrt();
+        // The second form avoids cancellation when d is negative.
+        let over_chi = d.select(Lanes::splat(2.0), (root - d) * 2.0) / d.select(d + root, epsilon);
+
+        let mean_square = (squares[0] + squares[1] + squares[2]) * (1.0 / 3.0);
+        let shape_slope = mean_square.sqrt() * over_chi * (1.0 - SIZE_SHARE);
+        let smooth = shape_slope * mean_square + (d * d + 1.0) * over_chi * (0.5 * SIZE_SHARE);
+        let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
+        let skew = lengths * over_chi;
+        let excess = (skew - 1.0 / self.goal).max(Lanes::ZERO);
+        let knee = excess.min(Lanes::splat(HUBER_KNEE));
+        let skew_slope = knee * skew * (2.0 * self.skew_weight);
+
+        findings.energy += (smooth + knee * (excess * 2.0 - knee) * self.skew_weight) * weight;
+        findings.least_determinant = findings.least_determinant.min(d);
+        findings.least_scaled_jacobian = findings.least_scaled_jacobian.min(d / lengths);
+        let by_determinant = d * over_chi * SIZE_SHARE - (smooth + skew_slope) / root;
+        let mut back = cofactors;
+        for n in 0..3 {
+            let chain = inverse[n] * weight;
+            back[n] = scaled(&cofactors[n], by_determinant * chain);
+            accumulate(&mut back[n], &a[n], (shape_slope + skew_slope / squares[n]) * chain);
+        }
+        back
+    }
+}

@@ -1,0 +1,161 @@
+//! The whole energy, distortion plus distance, with its gradient and a preconditioner.
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+use tsolid_bezier::side_nodes;
+use tsolid_mesh::Point;
+
+use crate::basis::{Basis, Weighted};
+use crate::distortion::{Distortion, Sampling};
+use crate::lanes::{Lanes, Vectors, WIDTH};
+use crate::pulls::Pairing;
+
+/// The elements are summed in this many parts, whatever the number of threads.
+const PARTS: usize = 8;
+
+/// The state of one element.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Finding {
+    pub energy: f32,
+    pub determinant: f32,
+    pub scaled_jacobian: f32,
+}
+
+pub struct Evaluation {
+    pub energy: f64,
+    pub gradient: Vec<Point>,
+    pub findings: Vec<Finding>,
+}
+
+/// Elements of `M = N³` points in `V` vectors, with the pairs and reference lengths held fixed.
+pub struct Energy<'a, const N: usize, const M: usize, const V: usize> {
+    pub basis: &'a Basis<V>,
+    pub distortion: Distortion,
+    /// One over each element's reference lengths.
+    pub inverse_lengths: Vec<[f32; 3]>,
+    /// For each boundary face.
+    pub pairings: &'a [Pairing<N>],
+    pub strengths: &'a [f32],
+}
+
+/// The Bézier points on a side of an element with `N` points an edge; only the first `N²` count.
+pub fn nodes_on<const N: usize>(side: usize) -> [usize; 16] {
+    if N == 2 { std::array::from_fn(|n| side_nodes::<4>(side)[n % 4]) } else { side_nodes::<16>(side) }
+}
+
+struct Part<'a, 'b, const N: usize, const M: usize, const V: usize> {
+    energy: &'a Energy<'b, N, M, V>,
+    points: &'a [Weighted],
+    first: usize,
+    findings: &'a mut [Finding],
+}
+
+impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_, '_, N, M, V> {
+    type Output = (f64, Vec<[f32; 3]>);
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        let Energy { basis, distortion, inverse_lengths, pairings, strengths } = self.energy;
+        let (sampling, sides) = (Sampling::<N>::new(), [0, 1, 2, 3, 4, 5].map(nodes_on::<N>));
+        let (mut total, mut gradient) = (0.0, vec![[0.0; 3]; self.points.len()]);
+        let mut face = basis.boundary.partition_point(|face| face.element < self.first);
+        let (mut nets, mut by_nets) = ([[Lanes::ZERO; 3]; M], [[Lanes::ZERO; 3]; M]);
+        let (mut inverse, mut origins): (Vectors, _) = ([Lanes::splat(1.0); 3], [[0.0; 4]; WIDTH]);
+        for (batch, findings) in self.findings.chunks_mut(WIDTH).enumerate() {
+            let first = self.first + batch * WIDTH;
+            for lane in 0..findings.len() {
+                let (origin, net) = basis.net(first + lane, self.points);
+                origins[lane] = origin;
+                for c in 0..3 {
+                    inverse[c].0[lane] = inverse_lengths[first + lane][c];
+                    for n in 0..M {
+                        nets[n][c].0[lane] = net[n / WIDTH][c].0[n % WIDTH];
+                    }
+                }
+            }
+            let found = distortion.evaluate(&sampling, &nets, &inverse, &mut by_nets);
+            for (lane, finding) in findings.iter_mut().enumerate() {
+                let (determinant, scaled_jacobian) =
+                    (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
+                *finding = Finding { energy: found.energy.0[lane], determinant, scaled_jacobian };
+                total += f64::from(finding.energy);
+                while basis.boundary.get(face).is_some_and(|face| face.element == first + lane) {
+                    let nodes = &sides[basis.boundary[face].side];
+                    for pulls in &pairings[face].pulls {
+                        let point = |n: usize| {
+                            [nets[nodes[n]][0].0[lane], nets[nodes[n]][1].0[lane], nets[nodes[n]][2].0[lane]]
+                        };
+                        let add =
+                            |n: usize, force: [f32; 3]| (0..3).for_each(|c| by_nets[nodes[n]][c].0[lane] += force[c]);
+                        total +=
+                            f64::from(pulls.evaluate(origins[lane], strengths[face], point, add).0.iter().sum::<f32>());
+                    }
+                    face += 1;
+                }
+                let mut by_net = [[Lanes::ZERO; 3]; V];
+                for c in 0..3 {
+                    for n in 0..M {
+                        by_net[n / WIDTH][c].0[n % WIDTH] = by_nets[n][c].0[lane];
+                    }
+                }
+                basis.spread(first + lane, by_net, &mut gradient);
+            }
+        }
+        (total, gradient)
+    }
+}
+
+impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
+    pub fn evaluate(&self, positions: &[Point]) -> Evaluation {
+        let points = self.basis.weighted(positions);
+        let mut findings = vec![Finding::default(); self.basis.elements.len()];
+        let length = findings.len().div_ceil(PARTS).next_multiple_of(WIDTH);
+        let run = |(n, findings)| {
+            pulp::Arch::new().dispatch(Part { energy: self, points: &points, first: n * length, findings })
+        };
+        let parts: Vec<(f64, Vec<[f32; 3]>)> = findings.par_chunks_mut(length).enumerate().map(run).collect();
+        let sum = |a: usize| {
+            parts.iter().map(|part| nalgebra::Vector3::from(part.1[a])).sum::<nalgebra::Vector3<f32>>() * points[a][3]
+        };
+        let gradient = (0..points.len()).map(|a| sum(a).cast()).collect();
+        Evaluation { energy: parts.iter().map(|part| part.0).sum(), gradient, findings }
+    }
+
+    /// The inverse of an estimate of the Hessian's diagonal blocks: stiff across the surface, soft along it.
+    pub fn preconditioner(&self, findings: &[Finding]) -> Vec<Matrix3<f64>> {
+        let basis = self.basis;
+        let squares: Vec<f32> =
+            basis.rows.par_iter().map(|row| row.iter().flat_map(|v| v.0).map(|x| x * x).sum()).collect();
+        let mut stiffness = vec![0.0_f64; basis.weights.len()];
+        for ((element, inverse), finding) in basis.elements.iter().zip(&self.inverse_lengths).zip(findings) {
+            let hardening = finding.energy.clamp(1.0, 1e6).powf(tsolid_tmesh::knob("HARD", 1.5) as f32);
+            let scale = 4.0 * hardening * inverse.iter().map(|x| x * x).sum::<f32>() / M as f32;
+            element
+                .terms
+                .iter()
+                .for_each(|&[a, row]| stiffness[a as usize] += f64::from(scale * squares[row as usize]));
+        }
+        let mut blocks: Vec<Matrix3<f64>> = stiffness.iter().map(|&k| Matrix3::identity() * k).collect();
+        for ((face, pairing), &strength) in basis.boundary.iter().zip(self.pairings).zip(self.strengths) {
+            let mut tensor = Matrix3::zeros();
+            for (pulls, lane) in pairing.pulls.iter().flat_map(|pulls| (0..WIDTH).map(move |lane| (pulls, lane))) {
+                let direction = Point::from_fn(|c, _| f64::from(pulls.directions[c].0[lane]));
+                tensor += direction
+                    * direction.transpose()
+                    * f64::from(pulls.weights.0[lane] * strength)
+                    * tsolid_tmesh::knob("PRE", 0.7);
+            }
+            let nodes = nodes_on::<N>(face.side);
+            for &[a, row] in &basis.elements[face.element].terms {
+                let row = &basis.rows[row as usize];
+                let mean_square =
+                    nodes[..N * N].iter().map(|n| row[n / WIDTH].0[n % WIDTH].powi(2)).sum::<f32>() / (N * N) as f32;
+                blocks[a as usize] += tensor * f64::from(mean_square);
+            }
+        }
+        let invert = |(block, &weight): (Matrix3<f64>, &f32)| {
+            (block * f64::from(weight * weight)).try_inverse().unwrap_or_default()
+        };
+        blocks.into_iter().zip(&basis.weights).map(invert).collect()
+    }
+}

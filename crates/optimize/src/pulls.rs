@@ -1,0 +1,220 @@
+//! Pairs points of the boundary with points of the surface, both ways, and turns the pairs into penalties.
+//!
+//! A penalty acts along the line between the two points only, so the boundary slides freely on the surface.
+
+use rayon::prelude::*;
+use tsolid_mesh::{Hit, Point, TriangleTree};
+
+use crate::distortion::bernstein_values;
+use crate::lanes::{Lanes, Vectors, WIDTH, accumulate, dot};
+use crate::target::{Spot, Target};
+
+/// Distances within this share of the tolerance cost little.
+pub const SLACK: f32 = 0.6;
+/// How much they still cost, beside those beyond it.
+pub const CENTRING: f32 = 0.15;
+/// Pairs further apart than this many tolerances pull no harder, since they are the least likely to be right.
+const FAR: f64 = 3.0;
+/// Normals with a smaller cosine belong to the other side of a wall or a gap.
+const FACING: f64 = -0.1;
+/// The share of its tolerance by which each wall of a narrow gap stays clear of the gap's middle.
+const CLEARANCE: f64 = 0.15;
+
+/// A boundary face of `N`×`N` points.
+#[derive(Clone)]
+pub struct FaceNet<const N: usize> {
+    /// Each is a position and a weight.
+    pub points: [[(Point, f64); N]; N],
+}
+
+impl<const N: usize> FaceNet<N> {
+    /// The rational basis at `[s, t]`, by `t` and then `s`.
+    fn basis(&self, [s, t]: [f64; 2]) -> [[f64; N]; N] {
+        let (s, t) = (bernstein_values::<N>(s), bernstein_values::<N>(t));
+        let products: [[f64; N]; N] =
+            std::array::from_fn(|j| std::array::from_fn(|i| s[i] * t[j] * self.points[j][i].1));
+        let scale = 1.0 / products.as_flattened().iter().sum::<f64>();
+        products.map(|line| line.map(|x| x * scale))
+    }
+
+    fn at(&self, at: [f64; 2]) -> Point {
+        self.basis(at).as_flattened().iter().zip(self.points.as_flattened()).map(|(b, p)| p.0 * *b).sum()
+    }
+
+    fn size(&self) -> f64 {
+        let corner = |i: usize, j: usize| self.points[j * (N - 1)][i * (N - 1)].0;
+        (corner(1, 1) - corner(0, 0)).norm().max((corner(1, 0) - corner(0, 1)).norm())
+    }
+}
+
+/// A point of a face and its partner on the surface.
+#[derive(Clone, Copy)]
+struct Pair {
+    at: [f64; 2],
+    from: Point,
+    to: Spot,
+    /// The cosine between the two normals.
+    agreement: f64,
+}
+
+impl Pair {
+    fn distance(&self) -> f64 {
+        (self.from - self.to.point).norm()
+    }
+}
+
+/// Up to sixteen penalties on one face. Lengths are in tolerances, and positive outside the surface.
+pub struct Pulls<const N: usize> {
+    basis: [[Lanes; N]; N],
+    targets: Vectors,
+    /// Unit vectors over the tolerance.
+    pub directions: Vectors,
+    pub weights: Lanes,
+    /// The outer end of the band that costs little.
+    ceilings: Lanes,
+}
+
+impl<const N: usize> Pulls<N> {
+    fn new(face: &FaceNet<N>, pairs: impl Iterator<Item = Pair>, target: &Target, tolerance: f64) -> Self {
+        let zeros = [Lanes::ZERO; 3];
+        let mut pulls = Self {
+            basis: [[Lanes::ZERO; N]; N],
+            targets: zeros,
+            directions: zeros,
+            weights: Lanes::ZERO,
+            ceilings: Lanes::ZERO,
+        };
+        for (lane, pair) in pairs.take(WIDTH).enumerate() {
+            let offset = pair.from - pair.to.point;
+            // Close by, the line between the points is mostly noise.
+            let direction = (offset * 1.0_f64.copysign(offset.dot(&pair.to.normal))
+                + pair.to.normal * (0.1 * tolerance))
+                .normalize();
+            for (slot, value) in pulls.basis.as_flattened_mut().iter_mut().zip(face.basis(pair.at).as_flattened()) {
+                slot.0[lane] = *value as f32;
+            }
+            for c in 0..3 {
+                pulls.targets[c].0[lane] = pair.to.point[c] as f32;
+                pulls.directions[c].0[lane] = (direction[c] / tolerance) as f32;
+            }
+            pulls.weights.0[lane] = (FAR * tolerance / pair.distance()).min(1.0) as f32 / (N * N) as f32;
+            let gap = (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten();
+            let room = gap.map(|gap| ((0.35 * gap - CLEARANCE * target.tolerance) / tolerance) as f32);
+            pulls.ceilings.0[lane] = room.map_or(SLACK, |room| room.min(SLACK));
+        }
+        pulls
+    }
+
+    /// The penalty for face points `net` relative to `origin`. Its derivatives by them go to `add(index, gradient)`.
+    #[inline(always)]
+    pub fn evaluate(
+        &self,
+        origin: [f32; 4],
+        strength: f32,
+        net: impl Fn(usize) -> [f32; 3],
+        mut add: impl FnMut(usize, [f32; 3]),
+    ) -> Lanes {
+        let mut offset = [Lanes::ZERO; 3];
+        for c in 0..3 {
+            offset[c] = Lanes::splat(origin[c]) - self.targets[c];
+        }
+        for n in 0..N * N {
+            let p = net(n);
+            accumulate(
+                &mut offset,
+                &[Lanes::splat(p[0]), Lanes::splat(p[1]), Lanes::splat(p[2])],
+                self.basis[n / N][n % N],
+            );
+        }
+        let distance = dot(&offset, &self.directions);
+        let outside = (distance - self.ceilings).max(Lanes::ZERO) + (distance + SLACK).min(Lanes::ZERO);
+        let weights = self.weights * strength;
+        let force = crate::lanes::scaled(&self.directions, (distance * CENTRING + outside) * weights * 2.0);
+        for n in 0..N * N {
+            add(n, Lanes::totals(crate::lanes::scaled(&force, self.basis[n / N][n % N])));
+        }
+        (distance * distance * CENTRING + outside * outside) * weights
+    }
+}
+
+/// The penalties on one face, and the largest distance among its pairs.
+pub struct Pairing<const N: usize> {
+    pub pulls: Vec<Pulls<N>>,
+    pub distance: f64,
+}
+
+/// The closest point of `tree` that faces the same way as `normal`. It is not sought much beyond the very closest.
+fn partner(tree: &TriangleTree, normals: &[Point], point: Point, normal: Point, reach: f64) -> Option<Hit> {
+    let closest = tree.closest(point)?;
+    if normals[closest.triangle as usize].dot(&normal) >= FACING {
+        return Some(closest);
+    }
+    tree.closest_facing(point, normal, -FACING, closest.distance + reach).or(Some(closest))
+}
+
+/// Pairs each face with the surface in `N`×`N` bins, keeping the worst pair of each bin in each direction.
+pub fn pair_up<const N: usize>(
+    faces: &[FaceNet<N>],
+    target: &Target,
+    spots: &[Spot],
+    tolerance: f64,
+) -> Vec<Pairing<N>> {
+    let bin_corner = |n: usize| [n % (N + 1), n / (N + 1)].map(|i| i as f64 / N as f64);
+    let grid: Vec<Point> =
+        faces.par_iter().flat_map_iter(|face| (0..(N + 1) * (N + 1)).map(|n| face.at(bin_corner(n)))).collect();
+    let halves = |bin: usize| {
+        let first = (bin / (N * N) * (N + 1) * (N + 1) + bin / N % N * (N + 1) + bin % N) as u32;
+        let far = first + N as u32 + 2;
+        [[first, first + 1, far], [first, far, far - 1]]
+    };
+    let triangles: Vec<[u32; 3]> = (0..faces.len() * N * N).flat_map(halves).collect();
+    let normal = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|v| grid[v as usize]);
+        (b - a).cross(&(c - a)).try_normalize(0.0).unwrap_or_default()
+    };
+    let normals: Vec<Point> = triangles.par_iter().map(normal).collect();
+    let in_bin =
+        |bin: usize, [s, t]: [f64; 2]| [((bin % N) as f64 + s) / N as f64, ((bin / N % N) as f64 + t) / N as f64];
+    let reach = 2.0 * tolerance
+        + faces.iter().map(FaceNet::size).sum::<f64>() / faces.len() as f64 * tsolid_tmesh::knob("REACH", 0.5);
+
+    let tree = TriangleTree::new(&grid, &triangles);
+    let from_surface = |spot: &Spot| {
+        let hit = partner(&tree, &normals, spot.point, spot.normal, reach)?;
+        let (bin, [_, b, c]) = (hit.triangle as usize / 2, hit.barycentric);
+        let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
+        let agreement = normals[hit.triangle as usize].dot(&spot.normal);
+        Some((bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement }))
+    };
+    let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
+    for (bin, pair) in spots.par_iter().filter_map(from_surface).collect::<Vec<_>>() {
+        if backward[bin].is_none_or(|worst| worst.distance() < pair.distance()) {
+            backward[bin] = Some(pair);
+        }
+    }
+
+    let pairing = |(number, face): (usize, &FaceNet<N>)| {
+        let from_boundary = |bin: usize| {
+            let normal = (normals[2 * bin] + normals[2 * bin + 1]).try_normalize(0.0).unwrap_or_default();
+            let pair = |offset: [f64; 2]| {
+                let (at, from) = (in_bin(bin, offset), face.at(in_bin(bin, offset)));
+                let hit = partner(&target.tree, &target.normals, from, normal, reach)?;
+                let to = Spot { point: hit.point, normal: target.normals[hit.triangle as usize] };
+                Some(Pair { at, from, to, agreement: normal.dot(&to.normal) })
+            };
+            // Only where the centre comes near the tolerance can the rest of the bin exceed it.
+            let centre = pair([0.5; 2])?;
+            let is_tight = N > 2 && centre.distance() > 0.35 * tolerance && centre.distance() < 1.2 * tolerance;
+            let others =
+                [[0.1, 0.1], [0.9, 0.1], [0.1, 0.9], [0.9, 0.9]].into_iter().filter(|_| is_tight).filter_map(pair);
+            Some(others.fold(centre, |worst, pair| if pair.distance() > worst.distance() { pair } else { worst }))
+        };
+        let bins = number * N * N..(number + 1) * N * N;
+        let mut pairs: Vec<Pair> = bins.clone().filter_map(from_boundary).collect();
+        pairs.extend(backward[bins].iter().flatten().filter(|pair| pair.distance() > 0.2 * tolerance));
+        let pulls =
+            pairs.chunks(WIDTH).map(|pairs| Pulls::new(face, pairs.iter().copied(), target, tolerance)).collect();
+        Pairing { pulls, distance: pairs.iter().map(Pair::distance).fold(0.0, f64::max) }
+    };
+    faces.par_iter().enumerate().map(pairing).collect()
+}

@@ -1,0 +1,130 @@
+//! One round of optimisation: measure the elements, pair the boundary with the surface, and descend.
+
+use rayon::prelude::*;
+use tsolid_mesh::Point;
+use tsolid_tmesh::knob;
+
+use crate::basis::Basis;
+use crate::distortion::Distortion;
+use crate::energy::{Energy, Finding, nodes_on};
+use crate::lanes::WIDTH;
+use crate::lbfgs::minimise;
+use crate::pulls::{FaceNet, Pairing, pair_up};
+use crate::target::{Spot, Target};
+
+/// ε once nothing is inverted: small enough to act as a barrier, large enough for single precision.
+const LEAST_REGULARISATION: f32 = 2e-3;
+
+/// How the elements stand after an optimisation, by samples.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Standing {
+    /// For each element, the largest distance between its boundary faces and the surface; 0 inside.
+    pub distances: Vec<f64>,
+    /// For each element, its least scaled Jacobian, corners included.
+    pub jacobians: Vec<f64>,
+    /// The mean distortion, which is 1 for cubes of the right size.
+    pub distortion: f64,
+}
+
+impl Standing {
+    /// The largest of the distances.
+    pub fn distance(&self) -> f64 {
+        self.distances.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The least of the scaled Jacobians.
+    pub fn jacobian(&self) -> f64 {
+        self.jacobians.iter().copied().fold(1.0, f64::min)
+    }
+}
+
+/// Elements of `M = N³` points in `V` vectors on their way to a surface.
+pub struct Relaxation<'a, const N: usize, const M: usize, const V: usize> {
+    pub basis: Basis<V>,
+    pub positions: Vec<Point>,
+    /// How hard each boundary face is pulled.
+    pub strengths: Vec<f32>,
+    pub pairings: Vec<Pairing<N>>,
+    pub findings: Vec<Finding>,
+    target: &'a Target,
+    tolerance: f64,
+    spots: Vec<Spot>,
+}
+
+impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V> {
+    pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &'a Target, tolerance: f64, spacing: f64) -> Self {
+        let (strengths, spots) = (vec![1.0; basis.boundary.len()], target.spots(spacing));
+        let mut this =
+            Self { basis, positions, strengths, pairings: Vec::new(), findings: Vec::new(), target, tolerance, spots };
+        this.pair_up();
+        this
+    }
+
+    fn nets<T: Send>(
+        &self,
+        elements: impl IndexedParallelIterator<Item = usize>,
+        read: impl Fn(usize, &dyn Fn(usize) -> Point) -> T + Sync,
+    ) -> Vec<T> {
+        let points = self.basis.weighted(&self.positions);
+        let with_net = |(n, element): (usize, usize)| {
+            let (origin, net) = self.basis.net(element, &points);
+            read(n, &|b| Point::from_fn(|c, _| f64::from(origin[c]) + f64::from(net[b / WIDTH][c].0[b % WIDTH])))
+        };
+        elements.enumerate().map(with_net).collect()
+    }
+
+    fn pair_up(&mut self) {
+        let faces = self.nets(self.basis.boundary.par_iter().map(|face| face.element), |n, point| {
+            let face = self.basis.boundary[n];
+            let (nodes, inverse) = (nodes_on::<N>(face.side), &self.basis.elements[face.element].inverse_weights);
+            let weighted = |b: usize| (point(b), 1.0 / f64::from(inverse[b / WIDTH].0[b % WIDTH]));
+            FaceNet { points: std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes[i + N * j]))) }
+        });
+        self.pairings = pair_up(&faces, self.target, &self.spots, self.tolerance);
+    }
+
+    /// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
+    fn inverse_lengths(&self) -> Vec<[f32; 3]> {
+        let gamma = knob("GAMMA", 0.5);
+        self.nets((0..self.basis.elements.len()).into_par_iter(), |element, point| {
+            let corner = |c: usize| point((N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2)));
+            [0, 1, 2].map(|a| {
+                let edges = (0..8).filter(|c| c >> a & 1 == 0).map(|c| (corner(c | 1 << a) - corner(c)).norm());
+                let nominal = self.basis.elements[element].size[a];
+                (1.0 / (nominal * (edges.sum::<f64>() / (4.0 * nominal)).clamp(1e-3, 1e3).powf(gamma))) as f32
+            })
+        })
+    }
+
+    /// Descends for `steps` steps, then pairs the boundary with the surface again.
+    pub fn round(&mut self, goal: f32, skew_weight: f32, steps: usize) {
+        let mut energy = Energy::<N, M, V> {
+            basis: &self.basis,
+            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
+            inverse_lengths: self.inverse_lengths(),
+            pairings: &self.pairings,
+            strengths: &self.strengths,
+        };
+        let mut start = energy.evaluate(&self.positions);
+        let least = start.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
+        if least < 0.0 {
+            energy.distortion.regularisation = (knob("EPS0", 0.01) as f32 - knob("EPS", 0.3) as f32 * least).min(1.0);
+            start = energy.evaluate(&self.positions);
+        }
+        let preconditioner = energy.preconditioner(&start.findings);
+        self.findings = minimise(&mut self.positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
+        self.pair_up();
+    }
+
+    pub fn standing(&self) -> Standing {
+        let mut distances = vec![0.0_f64; self.findings.len()];
+        for (face, pairing) in self.basis.boundary.iter().zip(&self.pairings) {
+            distances[face.element] = distances[face.element].max(pairing.distance);
+        }
+        let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
+        let distortion =
+            self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>() / self.findings.len() as f64;
+        Standing { distances, jacobians, distortion }
+    }
+}

@@ -1,0 +1,105 @@
+//! The sequences of rounds that smooth a control mesh and fit a spline.
+
+use rayon::prelude::*;
+use tsolid_bezier::{Face, Spline};
+use tsolid_mesh::Point;
+use tsolid_tmesh::{ControlMesh, SIDE, knob};
+
+use crate::basis::Basis;
+use crate::relaxation::Relaxation;
+use crate::{Standing, Target};
+
+/// How long to smooth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Long enough to tell a good block structure from a bad one.
+    Trial,
+    /// Until little changes.
+    Full,
+}
+
+fn log(tag: &str, round: usize, s: &Standing, tolerance: f64) {
+    if knob("LOG", 0.0) > 1.0 {
+        eprintln!(
+            "  {tag} {round}: J {:.3} inv {} dist {:.2} over {} E {:.3}",
+            s.jacobian(),
+            s.jacobians.iter().filter(|&&j| j <= 0.0).count(),
+            s.distance() / tolerance,
+            s.distances.iter().filter(|&&d| d > tolerance).count(),
+            s.distortion
+        );
+    }
+}
+
+/// Untangles and smooths a control mesh while its boundary slides on the surface.
+///
+/// `proceed` is told the share of the work done before each round, and ends the work by returning false.
+pub fn smooth(
+    mesh: &mut ControlMesh,
+    target: &Target,
+    effort: Effort,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
+    let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
+    let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
+    // Flat faces cannot follow the surface more closely than a fraction of their size.
+    let size = mesh.tmesh().nominal_size(0, [SIDE; 3]).into_iter().fold(0.0, f64::max);
+    let tolerance = size * knob("LINTOL", 0.15);
+    let basis = Basis::trilinear(mesh, &masters);
+    let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
+    let rounds = if effort == Effort::Trial { knob("TRIAL", 8.0) } else { knob("LROUNDS", 20.0) } as usize;
+    relaxation.strengths.fill(knob("LSTR", 2.0) as f32);
+    for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
+        relaxation.round(knob("LGOAL", 0.5) as f32, knob("LSKEW", 0.5) as f32, knob("LSTEPS", 25.0) as usize);
+        log("smooth", round, &relaxation.standing(), target.tolerance);
+    }
+    let moved = &relaxation.positions;
+    for (node, (position, masters)) in mesh.positions_mut().iter_mut().zip(&masters).enumerate() {
+        let mean = || masters.iter().map(|&master| moved[master as usize]).sum::<Point>() / masters.len() as f64;
+        *position = if masters.is_empty() { moved[node] } else { mean() };
+    }
+    relaxation.standing()
+}
+
+/// Moves the control points of `spline` until its boundary meets the surface and its elements are as square as they can be.
+///
+/// `sizes` are the lengths that each element's edges should have, and the faces of `urgent` elements are pulled harder.
+pub fn fit(
+    spline: &mut Spline,
+    sizes: &[[f64; 3]],
+    boundary: &[Face],
+    urgent: &[usize],
+    target: &Target,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
+    let tolerance = target.tolerance;
+    let basis = Basis::tricubic(spline, sizes, boundary);
+    let mut relaxation = Relaxation::<4, 64, 4>::new(basis, spline.positions(), target, tolerance, 0.8 * tolerance);
+    let base = knob("STR", 2.0) as f32;
+    for (strength, face) in relaxation.strengths.iter_mut().zip(boundary) {
+        *strength = base * if urgent.binary_search(&face.element).is_ok() { 8.0 } else { 1.0 };
+    }
+    let rounds = knob("ROUNDS", 16.0) as usize;
+    let mut history: Vec<(f64, f64)> = Vec::new();
+    for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
+        relaxation.round(knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
+        let standing = relaxation.standing();
+        log("fit", round, &standing, tolerance);
+        for (strength, pairing) in relaxation.strengths.iter_mut().zip(&relaxation.pairings) {
+            if pairing.distance > 0.85 * tolerance {
+                *strength = (*strength * 1.6).min(base * knob("BOOST", 40.0) as f32);
+            }
+        }
+        let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.92).max(0.0)).sum();
+        history.push((excess, standing.jacobian()));
+        if let [.., (old_excess, old_jacobian), _, _, (excess, jacobian)] = history[..] {
+            let is_settled = jacobian > 0.3 || (jacobian > 0.0 && jacobian < old_jacobian + 0.01);
+            if is_settled && (excess == 0.0 || (round > 7 && excess > 0.8 * old_excess)) {
+                break;
+            }
+        }
+    }
+    spline.set_positions(relaxation.positions.iter().copied());
+    relaxation.standing()
+}

@@ -1,0 +1,136 @@
+//! Cuts blocks into cells, with equal counts along each chord so that the result is conforming.
+
+use rustc_hash::FxHashMap;
+use tsolid_mesh::Point;
+
+use crate::{Complex, Error, Image, Locator, Polycube, corner_offset, side_corners};
+
+/// Gauss-Seidel sweeps that spread the mapped boundary inward. The optimiser does the rest.
+const SMOOTHING_SWEEPS: usize = 60;
+
+/// Where a cell lies in its block.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Piece {
+    /// The block.
+    pub block: u32,
+    /// The cell's index along each axis.
+    pub index: [i32; 3],
+    /// How many cells the block has along each axis.
+    pub counts: [i32; 3],
+}
+
+impl Piece {
+    /// The block's parameters at the cell's parameters `at`.
+    pub fn in_block(&self, at: [f64; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|a| (f64::from(self.index[a]) + at[a]) / f64::from(self.counts[a]))
+    }
+}
+
+/// A polycube cut into nearly cubic cells.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Subdivision {
+    /// The cells.
+    pub cells: Complex,
+    /// A position for each vertex; those of the boundary are on the surface if the polycube has a map.
+    pub vertices: Vec<Point>,
+    /// Where each cell came from.
+    pub pieces: Vec<Piece>,
+}
+
+impl Polycube {
+    /// How many cells of about [`Polycube::cell_size`] each block gets along each axis.
+    pub fn counts(&self) -> Vec<[i32; 3]> {
+        let chords = self.blocks.chords();
+        let mut lengths = vec![(0.0, 0.0); 3 * chords.len()];
+        for (corners, chords) in self.blocks.cells().iter().zip(&chords) {
+            let x = corners.map(|v| self.vertices[v as usize]);
+            let edges = |a: usize| (0..8).filter(move |c| c >> a & 1 == 0).map(move |c| (x[c | 1 << a] - x[c]).norm());
+            let mean = [0, 1, 2].map(|a| edges(a).sum::<f64>() / 4.0);
+            for a in 0..3 {
+                // Blocks vote by the area across the chord, which is how many cells the count affects.
+                let weight = mean[(a + 1) % 3] * mean[(a + 2) % 3] + f64::MIN_POSITIVE;
+                lengths[chords[a]].0 += weight * mean[a];
+                lengths[chords[a]].1 += weight;
+            }
+        }
+        let count =
+            |chord: usize| (lengths[chord].0 / lengths[chord].1 / self.cell_size).round().clamp(1.0, 1e6) as i32;
+        chords.iter().map(|chords| chords.map(count)).collect()
+    }
+
+    /// How many cells [`Polycube::subdivide`] would make.
+    pub fn cell_count(&self) -> f64 {
+        self.counts().iter().map(|counts| counts.map(f64::from).iter().product::<f64>()).sum()
+    }
+
+    /// Cuts every block into its [`Polycube::counts`].
+    pub fn subdivide(&self, locator: Option<&Locator>) -> Result<Subdivision, Error> {
+        let counts = self.counts();
+        let (mut ids, mut vertices, mut cells, mut pieces) = (FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
+        for (block, &[nx, ny, nz]) in (0..).zip(&counts) {
+            let x = self.blocks.cell(block).map(|v| self.vertices[v as usize]);
+            for n in 0..nx * ny * nz {
+                let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz] };
+                cells.push(std::array::from_fn(|corner| {
+                    let offset = corner_offset(corner);
+                    let point = Image { cell: block, at: [0, 1, 2].map(|a| piece.index[a] + offset[a]) };
+                    let first = self.blocks.images(point, |b| counts[b as usize]).next().unwrap_or(point);
+                    *ids.entry(first).or_insert_with(|| {
+                        vertices.push(trilinear(&x, piece.in_block(offset.map(f64::from))));
+                        vertices.len() as u32 - 1
+                    })
+                }));
+                pieces.push(piece);
+            }
+        }
+        let cells = Complex::try_from(cells)?;
+        if let Some(locator) = locator {
+            place_by_map(&cells, &mut vertices, |cell, side, corner| {
+                let piece = pieces[cell as usize];
+                locator.on_surface(piece.block, side, piece.in_block(corner_offset(corner).map(f64::from)))
+            });
+        }
+        Ok(Subdivision { cells, vertices, pieces })
+    }
+}
+
+/// The point at parameters `at` of the trilinear cell with these corners.
+pub fn trilinear(corners: &[Point; 8], at: [f64; 3]) -> Point {
+    let weight =
+        |corner: usize| (0..3).map(|a| if corner >> a & 1 == 1 { at[a] } else { 1.0 - at[a] }).product::<f64>();
+    (0..8).map(|corner| corners[corner] * weight(corner)).sum()
+}
+
+/// Puts each boundary vertex where `place(cell, side, corner)` says, and the others at the mean of their neighbours.
+pub(crate) fn place_by_map(
+    cells: &Complex,
+    vertices: &mut [Point],
+    place: impl Fn(u32, usize, usize) -> Option<Point>,
+) {
+    let mut placed = vec![false; vertices.len()];
+    for (cell, side) in cells.boundary() {
+        for corner in side_corners(side) {
+            let v = cells.cell(cell)[corner] as usize;
+            if !std::mem::replace(&mut placed[v], true) {
+                vertices[v] = place(cell, side, corner).unwrap_or(vertices[v]);
+            }
+        }
+    }
+    let neighbours = |v: usize| {
+        let in_cell = |&cell: &u32| {
+            let corners = cells.cell(cell);
+            let own = corners.iter().position(|&u| u as usize == v).unwrap_or(0);
+            [1, 2, 4].map(|step| corners[own ^ step] as usize)
+        };
+        cells.star(v as u32).iter().flat_map(in_cell).collect::<Vec<_>>()
+    };
+    let inner: Vec<(usize, Vec<usize>)> =
+        (0..vertices.len()).filter(|&v| !placed[v]).map(|v| (v, neighbours(v))).collect();
+    for _ in 0..SMOOTHING_SWEEPS {
+        for (v, around) in &inner {
+            vertices[*v] = around.iter().map(|&u| vertices[u]).sum::<Point>() / around.len() as f64;
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! A T-mesh placed in space, and its construction from a polycube.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use tsolid_mesh::{Point, Surface, TriangleTree};
+use tsolid_polycube::{Error, Polycube, side_corners, trilinear};
+
+use crate::{Cell, Nodes, SIDE, Site, TMesh, knob};
+
+/// Levels of refinement decided from the map alone. The fit decides the rest, from the spline's own error.
+const MAPPED_LEVELS: usize = 2;
+
+/// A T-mesh with a position for each node, trilinear on each leaf.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+pub struct ControlMesh {
+    tmesh: TMesh,
+    nodes: Nodes,
+    positions: Vec<Point>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    tmesh: TMesh,
+    positions: Vec<Point>,
+}
+
+impl From<ControlMesh> for Stored {
+    fn from(mesh: ControlMesh) -> Self {
+        Self { tmesh: mesh.tmesh, positions: mesh.positions }
+    }
+}
+
+impl TryFrom<Stored> for ControlMesh {
+    type Error = &'static str;
+
+    fn try_from(Stored { tmesh, positions }: Stored) -> Result<Self, Self::Error> {
+        let nodes = tmesh.nodes();
+        if nodes.sites().len() == positions.len() {
+            Ok(Self { tmesh, nodes, positions })
+        } else {
+            Err("each node needs one position")
+        }
+    }
+}
+
+impl ControlMesh {
+    /// Puts each node of `tmesh` where `place` says.
+    pub fn new(tmesh: TMesh, place: impl Fn(&TMesh, Site) -> Point + Sync) -> Self {
+        let nodes = tmesh.nodes();
+        let positions = nodes.sites().par_iter().map(|&site| place(&tmesh, site)).collect();
+        Self { tmesh, nodes, positions }
+    }
+
+    /// Cuts a polycube into root cells, and refines them where they miss a part of `surface` altogether.
+    ///
+    /// That is where the surface lies further from the mapped boundary than both `tolerance` and the cell's own size.
+    pub fn from_polycube(polycube: &Polycube, surface: &Surface, tolerance: f64) -> Result<Self, Error> {
+        let locator = polycube.map.as_ref().map(|map| map.locator());
+        let roots = polycube.subdivide(locator.as_ref())?;
+        let unit = |site: Site| site.at.map(|x| f64::from(x) / f64::from(SIDE));
+        let mut mesh = Self::new(TMesh::new(roots.cells.clone(), |_| [polycube.cell_size; 3]), |_, site| {
+            trilinear(&roots.cells.cell(site.cell).map(|v| roots.vertices[v as usize]), unit(site))
+        });
+        let Some(locator) = locator else { return Ok(mesh) };
+        for _ in 0..MAPPED_LEVELS {
+            let missing = mesh.leaves_missing(surface, tolerance);
+            if missing.is_empty() {
+                break;
+            }
+            let mut finer = mesh.tmesh.clone();
+            missing.into_iter().for_each(|leaf| finer.split(leaf));
+            mesh = Self::new(finer, |finer, site| {
+                let on_surface = |image: Site| {
+                    let piece = roots.pieces[image.cell as usize];
+                    let side = finer.boundary_sides(image.cell, image.at, image.at).next()?;
+                    locator.on_surface(piece.block, side, piece.in_block(unit(image)))
+                };
+                finer
+                    .images(site)
+                    .filter(|_| finer.masters(site).is_empty())
+                    .find_map(on_surface)
+                    .unwrap_or_else(|| mesh.at(site))
+            });
+        }
+        Ok(mesh)
+    }
+
+    fn leaves_missing(&self, surface: &Surface, tolerance: f64) -> Vec<Cell> {
+        let faces = self.boundary();
+        let triangles: Vec<[u32; 3]> = faces.iter().flat_map(|&(_, [a, b, c, d])| [[a, b, d], [a, d, c]]).collect();
+        let tree = TriangleTree::new(&self.positions, &triangles);
+        let missed = |point: &Point| {
+            let hit = tree.closest(*point)?;
+            let leaf = faces[hit.triangle as usize / 2].0;
+            (hit.distance > tolerance.max(knob("MISS", 1.0) * self.tmesh.nominal_size(leaf.root, [leaf.size(); 3])[0]))
+                .then_some(leaf)
+        };
+        surface.vertices().par_iter().filter_map(missed).collect()
+    }
+
+    /// The leaf and the nodes, ordered as [`side_corners`], of every boundary face.
+    pub fn boundary(&self) -> Vec<(Cell, [u32; 4])> {
+        let faces = |&(leaf, corners): &(Cell, [u32; 8])| {
+            let sides = self.tmesh.boundary_sides(leaf.root, leaf.low, leaf.corner(7).at);
+            sides.map(move |side| (leaf, side_corners(side).map(|corner| corners[corner])))
+        };
+        self.nodes.leaves().iter().flat_map(faces).collect()
+    }
+
+    /// The position of any parametric point.
+    pub fn at(&self, site: Site) -> Point {
+        let leaf = self.tmesh.leaf_at(site.cell, site.at.map(|x| x.min(SIDE - 1)));
+        let node = |corner: usize| self.nodes.at(self.tmesh.canonical(leaf.corner(corner)));
+        let corners = std::array::from_fn(|corner| node(corner).map_or(Point::zeros(), |n| self.positions[n as usize]));
+        trilinear(&corners, [0, 1, 2].map(|a| f64::from(site.at[a] - leaf.low[a]) / f64::from(leaf.size())))
+    }
+
+    /// The parametric mesh.
+    pub fn tmesh(&self) -> &TMesh {
+        &self.tmesh
+    }
+
+    /// Its nodes.
+    pub fn nodes(&self) -> &Nodes {
+        &self.nodes
+    }
+
+    /// Their positions.
+    pub fn positions(&self) -> &[Point] {
+        &self.positions
+    }
+
+    /// Their positions, to move them.
+    pub fn positions_mut(&mut self) -> &mut [Point] {
+        &mut self.positions
+    }
+}

@@ -1,0 +1,35 @@
+//! `tsolid build`, and `tsolid mesh`, which is its first stage.
+
+use std::path::PathBuf;
+
+use tsolid::{Error, Job, Options, Stage};
+
+use super::flags::Flags;
+use super::terminal::Terminal;
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A closed triangle mesh: OBJ, PLY, STL or OFF
+    mesh: PathBuf,
+    /// The directory to write to
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Stop after this stage
+    #[arg(long, value_name = "STAGE", default_value = "fit")]
+    pub until: Stage,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+pub fn run(source: Source, last: Stage) -> Result<(), Error> {
+    let (mut options, terminal) = (Options::default(), Terminal::new());
+    source.flags.apply(&mut options, Stage::Mesh)?;
+    let result = Job::new(&source.output, options).observed_by(&terminal).build_until(&source.mesh, last);
+    terminal.conclude(result, &source.output)
+}

@@ -1,0 +1,62 @@
+//! The flags that set options.
+
+use tsolid::{Basis, Error, Method, Options, SharpAngle, Stage};
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// How to cut the solid into blocks [default: auto]
+    #[arg(long, help_heading = "Result")]
+    method: Option<Method>,
+    /// Two-sided distance to the mesh, over its longest bounding-box edge [default: 0.01]
+    #[arg(long, value_name = "T", help_heading = "Result")]
+    tolerance: Option<f64>,
+    /// The blending functions [default: rational]
+    #[arg(long, help_heading = "Result")]
+    basis: Option<Basis>,
+    /// Which edges become creases [default: auto]
+    #[arg(long, help_heading = "Result")]
+    sharp_angle: Option<SharpAngle>,
+    /// Hold the field at 0 at the vertex nearest this point; may be repeated
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Harmonic field")]
+    minimum: Vec<[f64; 3]>,
+    /// Hold the field at 1 at the vertex nearest this point; may be repeated
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Harmonic field")]
+    maximum: Vec<[f64; 3]>,
+    /// Stop before the spline has more Bézier elements [default: 100000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_elements: Option<usize>,
+    /// Stop with the best result so far after this long [default: 300]
+    #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
+    time_limit: Option<f64>,
+}
+
+fn point(text: &str) -> Result<[f64; 3], String> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| "expected three numbers, such as 0,1.5,-2".into())
+}
+
+impl Flags {
+    /// Overrides `options` for work that starts at `first`, unless a flag comes too late to have an effect.
+    pub fn apply(self, options: &mut Options, first: Stage) -> Result<(), Error> {
+        let owners = [
+            ("--sharp-angle", self.sharp_angle.is_some(), Stage::Mesh),
+            ("--minimum", !self.minimum.is_empty(), Stage::Field),
+            ("--maximum", !self.maximum.is_empty(), Stage::Field),
+            ("--method", self.method.is_some(), Stage::Polycube),
+            ("--basis", self.basis.is_some(), Stage::Extract),
+        ];
+        if let Some((flag, _, owner)) = owners.into_iter().find(|&(_, is_given, owner)| is_given && owner < first) {
+            return Err(Error::Usage(format!("{flag} belongs to the {owner} stage; give it to `tsolid {owner}`")));
+        }
+        options.method = self.method.unwrap_or(options.method);
+        options.tolerance = self.tolerance.unwrap_or(options.tolerance);
+        options.basis = self.basis.unwrap_or(options.basis);
+        options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
+        options.max_elements = self.max_elements.unwrap_or(options.max_elements);
+        options.time_limit = self.time_limit.unwrap_or(options.time_limit);
+        if !(self.minimum.is_empty() && self.maximum.is_empty()) {
+            (options.minima, options.maxima) = (self.minimum, self.maximum);
+        }
+        Ok(())
+    }
+}

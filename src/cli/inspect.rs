@@ -1,0 +1,51 @@
+//! `tsolid inspect`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+use tsolid::Error;
+use tsolid_mesh::{Inspection, Problem};
+
+use super::terminal::print;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An OBJ, PLY, STL or OFF file
+    mesh: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
+    let describe = |problem: &Problem| json!({"kind": problem.kind, "count": problem.count, "place": problem.place, "message": problem.to_string()});
+    let (found, problems, verdict) = match tsolid::inspect(&arguments.mesh) {
+        Ok(found) => {
+            let problems = found.problems.iter().map(describe).collect();
+            let verdict = tsolid::refusal(&arguments.mesh, &found);
+            (found, problems, verdict)
+        }
+        Err(error @ Error::Refused { .. }) if arguments.json => {
+            (Inspection::default(), vec![json!({"kind": "unreadable", "message": error.to_string()})], Some(error))
+        }
+        Err(error) => return Err(error),
+    };
+    let Inspection { vertices, triangles, components, genus, volume, repairs, .. } = &found;
+    if arguments.json {
+        let fields = json!({
+            "format": "tsolid-inspection", "version": 1, "solid": verdict.is_none(), "vertices": vertices, "triangles": triangles,
+            "components": components, "genus": genus, "volume": volume, "problems": problems, "repairs": repairs,
+        });
+        print(&format!("{fields:#}"));
+    } else {
+        let mut lines = vec![
+            format!("solid       {}", if verdict.is_none() { "yes" } else { "no" }),
+            format!("vertices    {vertices}\ntriangles   {triangles}\ncomponents  {components}"),
+        ];
+        lines.extend(genus.map(|genus| format!("genus       {genus}")));
+        lines.extend(volume.map(|volume| format!("volume      {}", volume as f32)));
+        lines.extend(repairs.iter().map(|repair| format!("repaired    {repair}")));
+        print(&lines.join("\n"));
+    }
+    verdict.map_or(Ok(()), Err)
+}

@@ -1,0 +1,63 @@
+//! Why a job did not end certified.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::{Report, Stage};
+
+/// The ways a job fails, one for each exit code and cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error("cannot {action} {}: {error}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// "read", "write" or the like.
+        action: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        error: io::Error,
+    },
+    /// The options make no sense.
+    #[error("{0}")]
+    Usage(String),
+    /// An input file is not what it must be.
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    Refused {
+        /// The file.
+        path: PathBuf,
+        /// The cause, the place and the remedy.
+        reason: String,
+    },
+    /// A stage found no result to pass on.
+    #[error("the {stage} stage fell short: {reason}")]
+    #[non_exhaustive]
+    Stopped {
+        /// The stage.
+        stage: Stage,
+        /// The cause and the remedy.
+        reason: String,
+    },
+    /// There is a spline, but it is not certified.
+    #[error("not certified: {}", .0.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))]
+    NotCertified(Box<Report>),
+}
+
+impl Error {
+    /// The exit code of the command line.
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            Self::Io { .. } => 1,
+            Self::Usage(_) => 2,
+            Self::Refused { .. } => 3,
+            Self::Stopped { .. } | Self::NotCertified(_) => 4,
+        }
+    }
+
+    pub(crate) fn stopped(stage: Stage, reason: impl ToString) -> Self {
+        Self::Stopped { stage, reason: reason.to_string() }
+    }
+}

@@ -1,0 +1,187 @@
+//! Chains the stages, in memory or through the files of a directory.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use tsolid_bezier::Spline;
+
+use crate::certificate::Certificate;
+use crate::directory::Directory;
+use crate::stages::{Run, blocks, extract, field, fit, mesh, optimize, tmesh};
+use crate::{Error, Fault, Method, Options, Report, Status};
+
+/// A step of the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Stage {
+    /// Read, weld, orient and check the mesh
+    Mesh,
+    /// Solve for harmonic fields
+    Field,
+    /// Cut the solid into blocks
+    Polycube,
+    /// Grow octrees in the blocks
+    Tmesh,
+    /// Pillow, untangle and smooth
+    Optimize,
+    /// Build the blending functions and Bézier elements
+    Extract,
+    /// Fit, refine and certify
+    Fit,
+}
+
+impl Stage {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Mesh, Self::Field, Self::Polycube, Self::Tmesh, Self::Optimize, Self::Extract, Self::Fit];
+}
+
+/// Hears how a job goes. Every method does nothing unless overridden.
+pub trait Observer: Sync {
+    /// `share` of the present task of `stage` is done.
+    fn progress(&self, _stage: Stage, _task: &str, _share: f64) {}
+    /// A stage has written its files.
+    fn finished(&self, _stage: Stage, _summary: &str, _seconds: f64) {}
+    /// Something that the user should know, although the work goes on.
+    fn warning(&self, _message: &str) {}
+}
+
+struct Silent;
+
+impl Observer for Silent {}
+
+/// Work on one output directory. It runs on the current rayon thread pool, and no result depends on that pool's size.
+pub struct Job<'a> {
+    directory: Directory,
+    options: Options,
+    observer: &'a dyn Observer,
+}
+
+impl<'a> Job<'a> {
+    /// A job that writes to `directory`.
+    pub fn new(directory: impl Into<PathBuf>, options: Options) -> Self {
+        Self { directory: Directory(directory.into()), options, observer: &Silent }
+    }
+
+    /// A job with the options that are recorded in `directory`.
+    pub fn resume(directory: impl Into<PathBuf>) -> Result<Self, Error> {
+        let directory = Directory(directory.into());
+        Ok(Self { options: directory.read("options", Stage::Mesh)?, directory, observer: &Silent })
+    }
+
+    /// Reports to `observer`.
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// The options, to change them.
+    pub fn options_mut(&mut self) -> &mut Options {
+        &mut self.options
+    }
+
+    fn start(&self) -> Result<Run<'_>, Error> {
+        self.options.validate()?;
+        Ok(Run::new(&self.directory, &self.options, self.observer))
+    }
+
+    /// Runs every stage on the mesh in the file `mesh`. The report of an `Ok` is certified.
+    pub fn build(&self, mesh: &Path) -> Result<Report, Error> {
+        self.build_until(mesh, Stage::Fit)?.ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
+    }
+
+    /// Runs the stages up to and including `last`. There is a report if that is [`Stage::Fit`].
+    pub fn build_until(&self, mesh: &Path, last: Stage) -> Result<Option<Report>, Error> {
+        let mut run = self.start()?;
+        let input = mesh::run(&mut run, mesh)?;
+        let result = Self::chain(&mut run, &input, last);
+        self.conclude(&run, result)
+    }
+
+    fn chain(run: &mut Run, input: &mesh::Input, last: Stage) -> Result<Option<Report>, Error> {
+        if last < Stage::Field {
+            return Ok(None);
+        }
+        let fields = field::run(run, input)?;
+        if last < Stage::Polycube {
+            return Ok(None);
+        }
+        let ranked = blocks::run(run, input, Some(&fields))?;
+        let control =
+            if last >= Stage::Tmesh { tmesh::run(run, input, &ranked[0].polycube)? } else { return Ok(None) };
+        let control = if last >= Stage::Optimize { optimize::run(run, input, &control)? } else { return Ok(None) };
+        let tspline = if last >= Stage::Extract { extract::run(run, input, &control)? } else { return Ok(None) };
+        if last >= Stage::Fit { fit::run(run, input, tspline).map(Some) } else { Ok(None) }
+    }
+
+    /// Runs one stage after [`Stage::Mesh`] from the files in the directory. Only [`Stage::Fit`] gives a report.
+    pub fn run_stage(&self, stage: Stage) -> Result<Option<Report>, Error> {
+        let mut run = self.start()?;
+        let input = mesh::load(&mut run)?;
+        let result = Self::one_stage(&mut run, &input, stage);
+        self.conclude(&run, result)
+    }
+
+    fn one_stage(run: &mut Run, input: &mesh::Input, stage: Stage) -> Result<Option<Report>, Error> {
+        match stage {
+            Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
+            Stage::Field => drop(field::run(run, input)?),
+            Stage::Polycube => {
+                let fields = matches!(run.options.method, Method::Auto | Method::Harmonic)
+                    .then(|| run.load(Stage::Field))
+                    .transpose()?;
+                blocks::run(run, input, fields.as_ref())?;
+            }
+            Stage::Tmesh => {
+                let polycube = run.load(Stage::Polycube)?;
+                tmesh::run(run, input, &polycube)?;
+            }
+            Stage::Optimize => {
+                let control = run.load(Stage::Tmesh)?;
+                optimize::run(run, input, &control)?;
+            }
+            Stage::Extract => {
+                let control = run.load(Stage::Optimize)?;
+                extract::run(run, input, &control)?;
+            }
+            Stage::Fit => {
+                let tspline = run.load(Stage::Extract)?;
+                return fit::run(run, input, tspline).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Writes the verdict last of all, and for a stage that stopped short too.
+    fn conclude(&self, run: &Run, result: Result<Option<Report>, Error>) -> Result<Option<Report>, Error> {
+        match result {
+            Ok(Some(report)) => {
+                self.directory.write("report", &report)?;
+                certified(report).map(Some)
+            }
+            Err(error @ Error::Stopped { .. }) => {
+                self.directory
+                    .write("report", &Report { faults: vec![Fault::general(error.to_string())], ..run.report() })?;
+                Err(error)
+            }
+            other => other,
+        }
+    }
+
+    /// Measures the stored spline against the stored mesh again, and changes no file. The report of an `Ok` is certified.
+    pub fn check(&self) -> Result<Report, Error> {
+        let (mut run, start) = (self.start()?, Instant::now());
+        let input = mesh::load(&mut run)?;
+        let spline: Spline = self.directory.read("spline", Stage::Fit)?;
+        // The earlier report supplies only what cannot be measured, such as the method.
+        let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| run.report());
+        Certificate::measure(&spline, &input.surface, self.options.tolerance).fill(&spline, &mut report);
+        self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
+        certified(report)
+    }
+}
+
+fn certified(report: Report) -> Result<Report, Error> {
+    if report.status == Status::Certified { Ok(report) } else { Err(Error::NotCertified(Box::new(report))) }
+}

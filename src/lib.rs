@@ -1,0 +1,23 @@
+//! Turns a closed triangle mesh into a solid T-spline whose every element is proven valid.
+//!
+//! ```no_run
+//! let job = tsolid::Job::new("out", tsolid::Options::default());
+//! let report = job.build("fixtures/torus.off".as_ref())?;
+//! println!("{} elements", report.elements);
+//! # Ok::<(), tsolid::Error>(())
+//! ```
+
+mod certificate;
+mod directory;
+mod error;
+mod job;
+mod options;
+mod pictures;
+mod report;
+mod stages;
+
+pub use error::Error;
+pub use job::{Job, Observer, Stage};
+pub use options::{Basis, Method, Options, SharpAngle};
+pub use report::{Candidate, Fault, Report, Status};
+pub use stages::mesh::{inspect, refusal};

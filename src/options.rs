@@ -1,0 +1,111 @@
+//! What the user may choose.
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// How the solid is cut into blocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Try the methods, and keep the one that does best
+    #[default]
+    Auto,
+    /// Cubes split and merged at the saddles of a harmonic field
+    Harmonic,
+}
+
+/// The blending functions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Basis {
+    /// T-spline functions divided by their sum
+    #[default]
+    Rational,
+}
+
+/// Which edges of the mesh become creases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SharpAngle {
+    /// As many as the method can keep; at present that is none
+    #[default]
+    Auto,
+    /// None: sharp edges are rounded within the tolerance
+    Off,
+}
+
+/// The settings of a job.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How the solid is cut into blocks.
+    pub method: Method,
+    /// The two-sided distance allowed between spline and mesh, over the mesh's longest bounding-box edge.
+    pub tolerance: f64,
+    /// The blending functions.
+    pub basis: Basis,
+    /// Which edges become creases.
+    pub sharp_angle: SharpAngle,
+    /// Points near which the harmonic field is least, in the mesh's coordinates. Chosen automatically if empty.
+    pub minima: Vec<[f64; 3]>,
+    /// Points near which it is greatest.
+    pub maxima: Vec<[f64; 3]>,
+    /// The most Bézier elements.
+    pub max_elements: usize,
+    /// The seconds after which the work stops with the best result so far.
+    pub time_limit: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            tolerance: 0.01,
+            basis: Basis::default(),
+            sharp_angle: SharpAngle::default(),
+            minima: Vec::new(),
+            maxima: Vec::new(),
+            max_elements: 100_000,
+            time_limit: 300.0,
+        }
+    }
+}
+
+impl Options {
+    /// The optimiser works in single precision, which resolves no tighter tolerance.
+    const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-5..=0.5;
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let complaint = if !Self::TOLERANCES.contains(&self.tolerance) {
+            "--tolerance is a share of the mesh's size, from 0.00001 to 0.5"
+        } else if !(self.time_limit.is_finite() && self.time_limit > 0.0) {
+            "--time-limit must be a positive number of seconds"
+        } else if self.max_elements == 0 {
+            "--max-elements must be at least 1"
+        } else if self.minima.is_empty() != self.maxima.is_empty() {
+            "give both --minimum and --maximum, or neither"
+        } else if !self.minima.iter().chain(&self.maxima).flatten().all(|x| x.is_finite()) {
+            "--minimum and --maximum need finite coordinates"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(complaint.into()))
+    }
+}
+
+macro_rules! display_as_flag {
+    ($($name:ty),*) => {$(
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+            }
+        }
+    )*};
+}
+display_as_flag!(Method, Basis, crate::Stage);

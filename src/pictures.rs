@@ -1,0 +1,95 @@
+//! VTK grids that show each stage's result, in the mesh's own coordinates.
+
+use rayon::prelude::*;
+use tsolid_bezier::Spline;
+use tsolid_field::{Field, Kind, Rings, contour, critical_points, descend, wedges};
+use tsolid_formats::vtk::{CellKind, Grid};
+use tsolid_mesh::{Frame, Point, Surface};
+use tsolid_polycube::Polycube;
+use tsolid_tmesh::{ControlMesh, NodeKind};
+
+fn grid(points: &[Point], frame: &Frame) -> Grid {
+    Grid::new(points.iter().map(|&p| frame.to_input(p).into()).collect())
+}
+
+pub fn surface(surface: &Surface, frame: &Frame) -> Grid {
+    let mut grid = grid(surface.vertices(), frame);
+    surface.triangles().iter().for_each(|triangle| _ = grid.cell(CellKind::Triangle, triangle));
+    grid
+}
+
+/// The surface with every field on it, and the first field's critical points, critical contours and separatrices.
+pub fn fields(surface: &Surface, fields: &[Field], frame: &Frame) -> Grid {
+    let Some(Field { values, .. }) = fields.first() else { return self::surface(surface, frame) };
+    let (x, rings) = (surface.vertices(), Rings::new(values.len(), surface.triangles()));
+    let critical = critical_points(&rings, values);
+    let mut lines: Vec<Vec<(Point, f64)>> = Vec::new();
+    for saddle in critical.iter().filter(|point| matches!(point.kind, Kind::Saddle(_))).map(|point| point.vertex) {
+        let level = values[saddle as usize];
+        let crossing = |edge: &[u32; 2]| {
+            let [a, b] = edge.map(|v| v as usize);
+            (x[a].lerp(&x[b], (level - values[a]) / (values[b] - values[a])), level)
+        };
+        lines.extend(wedges(&rings, values, saddle).iter().map(|wedge| match wedge.upper {
+            true => contour(&rings, values, level, [saddle, wedge.vertices[0]]).iter().map(crossing).collect(),
+            false => descend(x, &rings, values, saddle, &wedge.vertices),
+        }));
+    }
+    let mut grid = grid(&x.iter().copied().chain(lines.iter().flatten().map(|at| at.0)).collect::<Vec<_>>(), frame);
+    surface.triangles().iter().for_each(|triangle| _ = grid.cell(CellKind::Triangle, triangle));
+    critical.iter().for_each(|point| _ = grid.cell(CellKind::Vertex, &[point.vertex]));
+    let mut next = x.len() as u32;
+    for line in &lines {
+        let nodes: Vec<u32> = (next..).take(line.len()).collect();
+        next += line.len() as u32;
+        if nodes.len() > 1 {
+            grid.cell(CellKind::PolyLine, &nodes);
+        }
+    }
+    for (n, field) in fields.iter().enumerate() {
+        let on_lines = lines.iter().flatten().map(|at| if n == 0 { at.1 } else { 0.0 });
+        grid.point_data(format!("field_{}", n + 1), field.values.iter().copied().chain(on_lines).collect());
+    }
+    grid
+}
+
+pub fn polycube(polycube: &Polycube, frame: &Frame) -> Grid {
+    let mut grid = grid(&polycube.vertices, frame);
+    polycube.blocks.cells().iter().for_each(|block| _ = grid.cell(CellKind::Hexahedron, block));
+    grid.cell_data("block", (0..polycube.blocks.cells().len()).map(|n| n as f64).collect());
+    grid
+}
+
+pub fn control_mesh(mesh: &ControlMesh, frame: &Frame) -> Grid {
+    let (mut grid, leaves) = (grid(mesh.positions(), frame), mesh.nodes().leaves());
+    leaves.iter().for_each(|(_, corners)| _ = grid.cell(CellKind::Hexahedron, corners));
+    let code = |&site| match mesh.tmesh().node_kind(site) {
+        NodeKind::Regular => 0.0,
+        NodeKind::PartialExtraordinary => 1.0,
+        NodeKind::Extraordinary => 2.0,
+        _ => 3.0,
+    };
+    grid.point_data("node_kind", mesh.nodes().sites().par_iter().map(code).collect());
+    grid.cell_data("level", leaves.iter().map(|(leaf, _)| f64::from(leaf.level)).collect());
+    grid
+}
+
+/// The Bézier elements of a spline that is in the mesh's coordinates already.
+pub fn bezier(spline: &Spline) -> Grid {
+    Grid::tricubic(&(0..spline.elements().len()).into_par_iter().map(|e| spline.net(e).points()).collect::<Vec<_>>())
+}
+
+/// The corners of the Bézier elements as plain hexahedra, which is a sixteenth of the size.
+pub fn bezier_corners(spline: &Spline, frame: &Frame) -> Grid {
+    let corners = |element: usize| {
+        let points = spline.net(element).points();
+        [0, 3, 12, 15, 48, 51, 60, 63].map(|n| Point::from_row_slice(&points[n][..3]))
+    };
+    let corners: Vec<[Point; 8]> = (0..spline.elements().len()).into_par_iter().map(corners).collect();
+    let mut grid = grid(corners.as_flattened(), frame);
+    for first in (0..corners.len() as u32).map(|element| 8 * element) {
+        grid.cell(CellKind::Hexahedron, &[0, 1, 2, 3, 4, 5, 6, 7].map(|corner| first + corner));
+    }
+    grid.cell_data("functions", spline.elements().iter().map(|element| element.functions.len() as f64).collect());
+    grid
+}

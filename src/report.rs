@@ -1,0 +1,112 @@
+//! `report.json`: what was built, how good it is, and where it falls short.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use tsolid_tmesh::Census;
+
+use crate::{Basis, Method, Options, Stage};
+
+/// Whether a result may be relied on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// det J > 0 is proven on every element, and the boundary is within the tolerance and does not cross itself.
+    Certified,
+    /// Anything less.
+    Failed,
+}
+
+/// One way in which a result falls short.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What is wrong.
+    pub cause: String,
+    /// Where it is worst, in the mesh's coordinates.
+    pub place: Option<[f64; 3]>,
+    /// The element there.
+    pub element: Option<usize>,
+}
+
+impl Fault {
+    pub(crate) fn general(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), place: None, element: None }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.cause)?;
+        if let Some([x, y, z]) = self.place.map(|place| place.map(|x| x as f32)) {
+            write!(f, " near ({x}, {y}, {z})")?;
+        }
+        self.element.map_or(Ok(()), |element| write!(f, ", element {element}"))
+    }
+}
+
+/// A block structure that was tried.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The method that proposed it.
+    pub method: Method,
+    /// What sets it apart from that method's other proposals.
+    pub variant: String,
+    /// That it was chosen, or why it lost.
+    pub outcome: String,
+}
+
+/// The figures of a build. Those of the spline are zero if the build stopped before there was one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether the result is certified.
+    pub status: Status,
+    /// The method that made the blocks.
+    pub method: Method,
+    /// The blending functions.
+    pub basis: Basis,
+    /// The tolerance that the result was held to.
+    pub tolerance: f64,
+    /// The number of Bézier elements.
+    pub elements: usize,
+    /// The number of control points.
+    pub control_points: usize,
+    /// The two-sided distance to the mesh, over its longest bounding-box edge.
+    pub hausdorff: f64,
+    /// The least scaled Jacobian at the 2×2×2 Gauss points of all elements.
+    pub jacobian_min_gauss: f64,
+    /// Their mean.
+    pub jacobian_mean: f64,
+    /// The nodes of the T-mesh, by kind.
+    pub nodes: Census,
+    /// Why the result is not certified.
+    pub faults: Vec<Fault>,
+    /// The block structures that were tried.
+    pub candidates: Vec<Candidate>,
+    /// The wall time of each stage.
+    pub seconds: BTreeMap<Stage, f64>,
+}
+
+impl Report {
+    pub(crate) fn empty(options: &Options) -> Self {
+        Self {
+            status: Status::Failed,
+            method: options.method,
+            basis: options.basis,
+            tolerance: options.tolerance,
+            elements: 0,
+            control_points: 0,
+            hausdorff: 0.0,
+            jacobian_min_gauss: 0.0,
+            jacobian_mean: 0.0,
+            nodes: Census::default(),
+            faults: Vec::new(),
+            candidates: Vec::new(),
+            seconds: BTreeMap::new(),
+        }
+    }
+}

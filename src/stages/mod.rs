@@ -1,0 +1,113 @@
+//! The stages. Each computes its result from the earlier ones and writes `STAGE.json` and `STAGE.vtu`.
+
+pub mod blocks;
+pub mod extract;
+pub mod field;
+pub mod fit;
+pub mod mesh;
+pub mod optimize;
+pub mod tmesh;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use tsolid_formats::vtk::Grid;
+
+use crate::directory::Directory;
+use crate::{Candidate, Error, Method, Observer, Options, Report, Stage};
+
+/// What the stages so far have to tell the report. Every stage file carries it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct History {
+    pub seconds: BTreeMap<Stage, f64>,
+    pub method: Option<Method>,
+    pub candidates: Vec<Candidate>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StageFile<R, S> {
+    history: History,
+    /// Figures for the reader, which no later stage uses.
+    summary: S,
+    result: R,
+}
+
+/// A stage's result as a later stage reads it.
+pub trait Stored: DeserializeOwned {
+    /// Whether its parts refer to each other properly, beyond what reading it has checked.
+    fn is_consistent(&self) -> bool {
+        true
+    }
+}
+
+/// One call's passage through the stages.
+pub struct Run<'a> {
+    pub directory: &'a Directory,
+    pub options: &'a Options,
+    pub observer: &'a dyn Observer,
+    pub history: History,
+    started: Instant,
+    stage: (Stage, Instant),
+}
+
+impl<'a> Run<'a> {
+    pub fn new(directory: &'a Directory, options: &'a Options, observer: &'a dyn Observer) -> Self {
+        let started = Instant::now();
+        Self { directory, options, observer, history: History::default(), started, stage: (Stage::Mesh, started) }
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.started.elapsed().as_secs_f64() > self.options.time_limit
+    }
+
+    /// Reports progress, and says whether there is time for more.
+    pub fn proceed(&self, task: &str, share: f64) -> bool {
+        self.observer.progress(self.stage.0, task, share);
+        !self.is_out_of_time()
+    }
+
+    pub fn begin(&mut self, stage: Stage) -> Result<(), Error> {
+        self.stage = (stage, Instant::now());
+        self.observer.progress(stage, "", 0.0);
+        self.directory.invalidate(stage)?;
+        self.directory.write("options", self.options)
+    }
+
+    /// Writes the present stage's files. `line` is for the terminal.
+    pub fn finish(
+        &mut self,
+        result: &impl Serialize,
+        summary: impl Serialize,
+        picture: &Grid,
+        line: &str,
+    ) -> Result<(), Error> {
+        let (stage, began) = self.stage;
+        self.directory.draw(&stage.to_string(), picture)?;
+        let seconds = (began.elapsed().as_secs_f64() * 1e3).round() / 1e3;
+        *self.history.seconds.entry(stage).or_default() += seconds;
+        self.directory.write(&stage.to_string(), &StageFile { history: self.history.clone(), summary, result })?;
+        self.observer.finished(stage, line, seconds);
+        Ok(())
+    }
+
+    pub fn load<R: Stored>(&mut self, stage: Stage) -> Result<R, Error> {
+        let file: StageFile<R, serde::de::IgnoredAny> = self.directory.read(&stage.to_string(), stage)?;
+        if !file.result.is_consistent() {
+            return Err(self.directory.refuse(
+                &stage.to_string(),
+                stage,
+                "the file is damaged: its parts do not fit together",
+            ));
+        }
+        self.history = file.history;
+        Ok(file.result)
+    }
+
+    /// A failed report with the history so far.
+    pub fn report(&self) -> Report {
+        let History { seconds, method, candidates } = self.history.clone();
+        Report { method: method.unwrap_or(self.options.method), candidates, seconds, ..Report::empty(self.options) }
+    }
+}

@@ -1,0 +1,21 @@
+//! Pillows the T-mesh, then untangles and smooths it.
+
+use serde_json::json;
+use tsolid_optimize::{Effort, Target, pillow, smooth};
+use tsolid_tmesh::ControlMesh;
+
+use super::Run;
+use super::mesh::Input;
+use crate::{Error, Stage, pictures};
+
+pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<ControlMesh, Error> {
+    run.begin(Stage::Optimize)?;
+    let mut mesh = pillow(mesh).map_err(|error| Error::stopped(Stage::Optimize, error))?;
+    let target = Target::new(&input.unit, run.options.tolerance);
+    let standing = smooth(&mut mesh, &target, Effort::Full, &|share| run.proceed("smoothing", share));
+    let summary = json!({"nodes": mesh.tmesh().census(), "jacobian_min_corner": standing.jacobian()});
+    let line = format!("{} cells, scaled Jacobian at least {:.2}", standing.jacobians.len(), standing.jacobian());
+    let mut picture = pictures::control_mesh(&mesh, &input.frame);
+    run.finish(&mesh, summary, picture.cell_data("jacobian_min_corner", standing.jacobians), &line)?;
+    Ok(mesh)
+}
