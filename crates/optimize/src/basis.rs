@@ -1,11 +1,12 @@
 //! The linear map from control points to Bézier nets, in the form that the energy reads.
 
+use pulp::Simd;
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Spline};
 use tsolid_mesh::Point;
 use tsolid_tmesh::ControlMesh;
 
-use crate::lanes::{Lanes, Vectors, WIDTH, accumulate};
+use crate::lanes::{Lanes, Sixteen, Vectors, WIDTH, accumulate, scaled, splat, totals};
 
 /// A control point in single precision, with its weight.
 pub type Weighted = [f32; 4];
@@ -15,22 +16,22 @@ pub struct Element<const V: usize> {
     /// Control points and their rows.
     pub terms: Vec<[u32; 2]>,
     /// One over the weights of its Bézier points.
-    pub inverse_weights: [Lanes; V],
+    pub inverse_weights: [Sixteen; V],
     /// The lengths that its edges should have.
     pub size: [f64; 3],
 }
 
 /// Trilinear elements use half a vector for their eight points, and tricubic ones four.
 pub struct Basis<const V: usize> {
-    pub rows: Vec<[Lanes; V]>,
+    pub rows: Vec<[Sixteen; V]>,
     pub weights: Vec<f32>,
     pub elements: Vec<Element<V>>,
     /// In the order of the elements.
     pub boundary: Vec<Face>,
 }
 
-fn pack<const V: usize>(values: &[f64]) -> [Lanes; V] {
-    std::array::from_fn(|v| Lanes(std::array::from_fn(|i| values.get(v * WIDTH + i).map_or(0.0, |&x| x as f32))))
+fn pack<const V: usize>(values: &[f64]) -> [Sixteen; V] {
+    std::array::from_fn(|v| Sixteen(std::array::from_fn(|i| values.get(v * WIDTH + i).map_or(0.0, |&x| x as f32))))
 }
 
 impl Basis<1> {
@@ -56,7 +57,7 @@ impl Basis<1> {
             let size = mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]);
             elements.push(Element {
                 terms: quarters.into_iter().map(term).collect(),
-                inverse_weights: [Lanes::splat(1.0)],
+                inverse_weights: [Sixteen([1.0; WIDTH])],
                 size,
             });
             boundary.extend(
@@ -69,14 +70,19 @@ impl Basis<1> {
 
 impl Basis<4> {
     pub fn tricubic(spline: &Spline, sizes: &[[f64; 3]], boundary: &[Face]) -> Self {
-        let rows: Vec<[Lanes; 4]> = spline.rows().par_iter().map(|row| pack(&row.dense())).collect();
+        let rows: Vec<[Sixteen; 4]> = spline.rows().par_iter().map(|row| pack(&row.dense())).collect();
         let weights: Vec<f32> = spline.points().iter().map(|point| point[3] as f32).collect();
         let convert = |(element, &size): (&tsolid_bezier::Element, &[f64; 3])| {
             let terms: Vec<[u32; 2]> = element.functions.iter().zip(&element.rows).map(|(&a, &row)| [a, row]).collect();
-            let sum = |v: usize| {
-                terms.iter().fold(Lanes::ZERO, |sum, &[a, row]| sum + rows[row as usize][v] * weights[a as usize])
-            };
-            Element { inverse_weights: std::array::from_fn(|v| Lanes::splat(1.0) / sum(v)), terms, size }
+            let mut sums = [[0.0; WIDTH]; 4];
+            for &[a, row] in &terms {
+                let row = rows[row as usize].map(|v| v.0);
+                sums.as_flattened_mut()
+                    .iter_mut()
+                    .zip(row.as_flattened())
+                    .for_each(|(sum, x)| *sum += x * weights[a as usize]);
+            }
+            Element { inverse_weights: sums.map(|sums| Sixteen(sums.map(f32::recip))), terms, size }
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
         Self { rows, weights, elements, boundary: boundary.to_vec() }
@@ -90,42 +96,56 @@ impl<const V: usize> Basis<V> {
 
     /// An element's Bézier points, relative to the origin returned with them so that single precision suffices.
     #[inline(always)]
-    pub fn net(&self, element: usize, points: &[Weighted]) -> (Weighted, [Vectors; V]) {
+    pub fn net<S: Simd>(&self, simd: S, element: usize, points: &[Weighted]) -> (Weighted, [Vectors<S>; V]) {
         let element = &self.elements[element];
         let origin = points[element.terms[element.terms.len() / 2][0] as usize];
-        let mut net = [[Lanes::ZERO; 3]; V];
+        let mut net = [splat(simd, [0.0; 3]); V];
         for &[function, row] in &element.terms {
             let (p, row) = (points[function as usize], &self.rows[row as usize]);
-            let offset = [
-                Lanes::splat((p[0] - origin[0]) * p[3]),
-                Lanes::splat((p[1] - origin[1]) * p[3]),
-                Lanes::splat((p[2] - origin[2]) * p[3]),
-            ];
+            let offset = splat(simd, [(p[0] - origin[0]) * p[3], (p[1] - origin[1]) * p[3], (p[2] - origin[2]) * p[3]]);
             for v in 0..V {
-                accumulate(&mut net[v], &offset, row[v]);
+                accumulate(&mut net[v], &offset, Lanes(row[v].0, simd));
             }
         }
         for v in 0..V {
-            net[v] = crate::lanes::scaled(&net[v], element.inverse_weights[v]);
+            net[v] = scaled(&net[v], Lanes(element.inverse_weights[v].0, simd));
         }
         (origin, net)
     }
 
     /// The transpose of [`Basis::net`]: adds a gradient by Bézier points to one by control points, short of the weights.
     #[inline(always)]
-    pub fn spread(&self, element: usize, mut by_net: [Vectors; V], gradient: &mut [[f32; 3]]) {
+    pub fn spread<S: Simd>(&self, simd: S, element: usize, mut by_net: [Vectors<S>; V], gradient: &mut [[f32; 3]]) {
         let element = &self.elements[element];
         for v in 0..V {
-            by_net[v] = crate::lanes::scaled(&by_net[v], element.inverse_weights[v]);
+            by_net[v] = scaled(&by_net[v], Lanes(element.inverse_weights[v].0, simd));
         }
         for &[function, row] in &element.terms {
             let row = &self.rows[row as usize];
-            let mut sum = crate::lanes::scaled(&by_net[0], row[0]);
+            let mut sum = scaled(&by_net[0], Lanes(row[0].0, simd));
             for v in 1..V {
-                accumulate(&mut sum, &by_net[v], row[v]);
+                accumulate(&mut sum, &by_net[v], Lanes(row[v].0, simd));
             }
-            let (total, slot) = (Lanes::totals(sum), &mut gradient[function as usize]);
+            let (total, slot) = (totals(&sum), &mut gradient[function as usize]);
             *slot = [slot[0] + total[0], slot[1] + total[1], slot[2] + total[2]];
         }
+    }
+
+    /// An element's Bézier points, by their number.
+    pub fn points(&self, element: usize, points: &[Weighted]) -> impl Fn(usize) -> Point {
+        let (origin, net) = pulp::Arch::new().dispatch(NetOf(self, element, points));
+        move |n| Point::from_fn(|c, _| f64::from(origin[c]) + f64::from(net[n / WIDTH][c][n % WIDTH]))
+    }
+}
+
+struct NetOf<'a, const V: usize>(&'a Basis<V>, usize, &'a [Weighted]);
+
+impl<const V: usize> pulp::WithSimd for NetOf<'_, V> {
+    type Output = (Weighted, [[[f32; WIDTH]; 3]; V]);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let (origin, net) = self.0.net(simd, self.1, self.2);
+        (origin, net.map(|v| v.map(|lanes| lanes.0)))
     }
 }

@@ -7,6 +7,7 @@
 //! where `χ = (d + sqrt(d² + ε²)) / 2` stands in for `d` so that inverted elements have finite energy (Garanzha et al.
 //! 2021). The first term keeps shape and size. The second acts only where the scaled Jacobian is below the goal.
 
+use pulp::Simd;
 use tsolid_bezier::bernstein;
 
 use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
@@ -30,11 +31,11 @@ pub struct Distortion {
 
 /// What was found on each of the sixteen elements.
 #[derive(Clone, Copy)]
-pub struct Findings {
+pub struct Findings<S> {
     /// The mean density.
-    pub energy: Lanes,
-    pub least_determinant: Lanes,
-    pub least_scaled_jacobian: Lanes,
+    pub energy: Lanes<S>,
+    pub least_determinant: Lanes<S>,
+    pub least_scaled_jacobian: Lanes<S>,
 }
 
 /// The `N` Bernstein polynomials at `t`, for `N` of 2 or 4.
@@ -62,63 +63,72 @@ impl<const N: usize> Sampling<N> {
 impl Distortion {
     /// Evaluates the nets, of `M = N³` points, and overwrites `gradient`. `inverse` holds one over the reference lengths.
     #[inline(always)]
-    pub fn evaluate<const N: usize, const M: usize>(
+    pub fn evaluate<S: Simd, const N: usize, const M: usize>(
         &self,
         sampling: &Sampling<N>,
-        net: &[Vectors; M],
-        inverse: &Vectors,
-        gradient: &mut [Vectors; M],
-    ) -> Findings {
-        const ZERO: Vectors = [Lanes::ZERO; 3];
-        let value = |q: usize, i: usize| Lanes::splat(sampling.values[q][i]);
-        let slope = |q: usize, i: usize| Lanes::splat(sampling.slopes[q][i]);
-        let huge = Lanes::splat(f32::MAX);
-        let mut findings = Findings { energy: Lanes::ZERO, least_determinant: huge, least_scaled_jacobian: huge };
-        *gradient = [ZERO; M];
+        net: &[Vectors<S>; M],
+        inverse: &Vectors<S>,
+        gradient: &mut [Vectors<S>; M],
+    ) -> Findings<S> {
+        let simd = inverse[0].1;
+        let zero = [Lanes::splat(simd, 0.0); 3];
+        let Sampling { values, slopes } = sampling;
+        let huge = Lanes::splat(simd, f32::MAX);
+        let mut findings =
+            Findings { energy: Lanes::splat(simd, 0.0), least_determinant: huge, least_scaled_jacobian: huge };
+        *gradient = [zero; M];
         for qw in 0..N {
             // Each holds a value and its derivatives along the axes contracted so far; `back` holds their adjoints.
-            let (mut plane, mut plane_back) = ([[[ZERO; 2]; N]; N], [[[ZERO; 2]; N]; N]);
+            let (mut plane, mut plane_back) = ([[[zero; 2]; N]; N], [[[zero; 2]; N]; N]);
             for n in 0..N * N {
                 for k in 0..N {
-                    accumulate(&mut plane[n / N][n % N][0], &net[n + k * N * N], value(qw, k));
-                    accumulate(&mut plane[n / N][n % N][1], &net[n + k * N * N], slope(qw, k));
+                    accumulate(&mut plane[n / N][n % N][0], &net[n + k * N * N], Lanes::splat(simd, values[qw][k]));
+                    accumulate(&mut plane[n / N][n % N][1], &net[n + k * N * N], Lanes::splat(simd, slopes[qw][k]));
                 }
             }
             for qv in 0..N {
-                let (mut line, mut line_back) = ([[ZERO; 3]; N], [[ZERO; 3]; N]);
+                let (mut line, mut line_back) = ([[zero; 3]; N], [[zero; 3]; N]);
                 for i in 0..N {
                     for j in 0..N {
-                        accumulate(&mut line[i][0], &plane[j][i][0], value(qv, j));
-                        accumulate(&mut line[i][1], &plane[j][i][0], slope(qv, j));
-                        accumulate(&mut line[i][2], &plane[j][i][1], value(qv, j));
+                        accumulate(&mut line[i][0], &plane[j][i][0], Lanes::splat(simd, values[qv][j]));
+                        accumulate(&mut line[i][1], &plane[j][i][0], Lanes::splat(simd, slopes[qv][j]));
+                        accumulate(&mut line[i][2], &plane[j][i][1], Lanes::splat(simd, values[qv][j]));
                     }
                 }
                 for qu in 0..N {
-                    let mut columns = [ZERO; 3];
+                    let mut columns = [zero; 3];
                     for i in 0..N {
-                        accumulate(&mut columns[0], &line[i][0], slope(qu, i));
-                        accumulate(&mut columns[1], &line[i][1], value(qu, i));
-                        accumulate(&mut columns[2], &line[i][2], value(qu, i));
+                        accumulate(&mut columns[0], &line[i][0], Lanes::splat(simd, slopes[qu][i]));
+                        accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
+                        accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
                     let back = self.at_sample(&columns, inverse, 1.0 / M as f32, &mut findings);
                     for i in 0..N {
-                        accumulate(&mut line_back[i][0], &back[0], slope(qu, i));
-                        accumulate(&mut line_back[i][1], &back[1], value(qu, i));
-                        accumulate(&mut line_back[i][2], &back[2], value(qu, i));
+                        accumulate(&mut line_back[i][0], &back[0], Lanes::splat(simd, slopes[qu][i]));
+                        accumulate(&mut line_back[i][1], &back[1], Lanes::splat(simd, values[qu][i]));
+                        accumulate(&mut line_back[i][2], &back[2], Lanes::splat(simd, values[qu][i]));
                     }
                 }
                 for i in 0..N {
                     for j in 0..N {
-                        accumulate(&mut plane_back[j][i][0], &line_back[i][0], value(qv, j));
-                        accumulate(&mut plane_back[j][i][0], &line_back[i][1], slope(qv, j));
-                        accumulate(&mut plane_back[j][i][1], &line_back[i][2], value(qv, j));
+                        accumulate(&mut plane_back[j][i][0], &line_back[i][0], Lanes::splat(simd, values[qv][j]));
+                        accumulate(&mut plane_back[j][i][0], &line_back[i][1], Lanes::splat(simd, slopes[qv][j]));
+                        accumulate(&mut plane_back[j][i][1], &line_back[i][2], Lanes::splat(simd, values[qv][j]));
                     }
                 }
             }
             for n in 0..N * N {
                 for k in 0..N {
-                    accumulate(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][0], value(qw, k));
-                    accumulate(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][1], slope(qw, k));
+                    accumulate(
+                        &mut gradient[n + k * N * N],
+                        &plane_back[n / N][n % N][0],
+                        Lanes::splat(simd, values[qw][k]),
+                    );
+                    accumulate(
+                        &mut gradient[n + k * N * N],
+                        &plane_back[n / N][n % N][1],
+                        Lanes::splat(simd, slopes[qw][k]),
+                    );
                 }
             }
         }
@@ -127,28 +137,29 @@ impl Distortion {
 
     /// Adds `weight` times the density to `findings`, and returns its derivatives by the Jacobian's columns.
     #[inline(always)]
-    fn at_sample(
+    fn at_sample<S: Simd>(
         &self,
-        columns: &[Vectors; 3],
-        inverse: &Vectors,
+        columns: &[Vectors<S>; 3],
+        inverse: &Vectors<S>,
         weight: f32,
-        findings: &mut Findings,
-    ) -> [Vectors; 3] {
+        findings: &mut Findings<S>,
+    ) -> [Vectors<S>; 3] {
+        let simd = inverse[0].1;
         let a = [scaled(&columns[0], inverse[0]), scaled(&columns[1], inverse[1]), scaled(&columns[2], inverse[2])];
         let cofactors = [cross(&a[1], &a[2]), cross(&a[2], &a[0]), cross(&a[0], &a[1])];
         let squares = [dot(&a[0], &a[0]) + 1e-10, dot(&a[1], &a[1]) + 1e-10, dot(&a[2], &a[2]) + 1e-10];
-        let (d, epsilon) = (dot(&a[0], &cofactors[0]), Lanes::splat(self.regularisation * self.regularisation));
+        let (d, epsilon) = (dot(&a[0], &cofactors[0]), Lanes::splat(simd, self.regularisation * self.regularisation));
         let root = (d * d + epsilon).sqrt();
         // The second form avoids cancellation when d is negative.
-        let over_chi = d.select(Lanes::splat(2.0), (root - d) * 2.0) / d.select(d + root, epsilon);
+        let over_chi = d.select(Lanes::splat(simd, 2.0), (root - d) * 2.0) / d.select(d + root, epsilon);
 
         let mean_square = (squares[0] + squares[1] + squares[2]) * (1.0 / 3.0);
         let shape_slope = mean_square.sqrt() * over_chi * (1.0 - SIZE_SHARE);
         let smooth = shape_slope * mean_square + (d * d + 1.0) * over_chi * (0.5 * SIZE_SHARE);
         let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
         let skew = lengths * over_chi;
-        let excess = (skew - 1.0 / self.goal).max(Lanes::ZERO);
-        let knee = excess.min(Lanes::splat(HUBER_KNEE));
+        let excess = (skew - 1.0 / self.goal).max(Lanes::splat(simd, 0.0));
+        let knee = excess.min(Lanes::splat(simd, HUBER_KNEE));
         let skew_slope = knee * skew * (2.0 * self.skew_weight);
 
         findings.energy += (smooth + knee * (excess * 2.0 - knee) * self.skew_weight) * weight;

@@ -7,7 +7,7 @@ use tsolid_mesh::Point;
 
 use crate::basis::{Basis, Weighted};
 use crate::distortion::{Distortion, Sampling};
-use crate::lanes::{Lanes, Vectors, WIDTH};
+use crate::lanes::{WIDTH, splat};
 use crate::pulls::Pairing;
 
 /// The elements are summed in this many parts, whatever the number of threads.
@@ -54,17 +54,17 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
     type Output = (f64, Vec<[f32; 3]>);
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+    fn with_simd<S: pulp::Simd>(self, simd: S) -> Self::Output {
         let Energy { basis, distortion, inverse_lengths, pairings, strengths } = self.energy;
         let (sampling, sides) = (Sampling::<N>::new(), [0, 1, 2, 3, 4, 5].map(nodes_on::<N>));
         let (mut total, mut gradient) = (0.0, vec![[0.0; 3]; self.points.len()]);
         let mut face = basis.boundary.partition_point(|face| face.element < self.first);
-        let (mut nets, mut by_nets) = ([[Lanes::ZERO; 3]; M], [[Lanes::ZERO; 3]; M]);
-        let (mut inverse, mut origins): (Vectors, _) = ([Lanes::splat(1.0); 3], [[0.0; 4]; WIDTH]);
+        let (mut nets, mut by_nets) = ([splat(simd, [0.0; 3]); M], [splat(simd, [0.0; 3]); M]);
+        let (mut inverse, mut origins) = (splat(simd, [1.0; 3]), [[0.0; 4]; WIDTH]);
         for (batch, findings) in self.findings.chunks_mut(WIDTH).enumerate() {
             let first = self.first + batch * WIDTH;
             for lane in 0..findings.len() {
-                let (origin, net) = basis.net(first + lane, self.points);
+                let (origin, net) = basis.net(simd, first + lane, self.points);
                 origins[lane] = origin;
                 for c in 0..3 {
                     inverse[c].0[lane] = inverse_lengths[first + lane][c];
@@ -79,26 +79,30 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
                     (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
                 *finding = Finding { energy: found.energy.0[lane], determinant, scaled_jacobian };
                 total += f64::from(finding.energy);
-                while basis.boundary.get(face).is_some_and(|face| face.element == first + lane) {
-                    let nodes = &sides[basis.boundary[face].side];
-                    for pulls in &pairings[face].pulls {
-                        let point = |n: usize| {
-                            [nets[nodes[n]][0].0[lane], nets[nodes[n]][1].0[lane], nets[nodes[n]][2].0[lane]]
-                        };
-                        let add =
-                            |n: usize, force: [f32; 3]| (0..3).for_each(|c| by_nets[nodes[n]][c].0[lane] += force[c]);
-                        total +=
-                            f64::from(pulls.evaluate(origins[lane], strengths[face], point, add).0.iter().sum::<f32>());
-                    }
-                    face += 1;
-                }
-                let mut by_net = [[Lanes::ZERO; 3]; V];
+                let mut by_net = [splat(simd, [0.0; 3]); V];
                 for c in 0..3 {
                     for n in 0..M {
                         by_net[n / WIDTH][c].0[n % WIDTH] = by_nets[n][c].0[lane];
                     }
                 }
-                basis.spread(first + lane, by_net, &mut gradient);
+                while basis.boundary.get(face).is_some_and(|face| face.element == first + lane) {
+                    let nodes = &sides[basis.boundary[face].side];
+                    let (mut points, mut forces) = ([[0.0; 3]; 16], [[0.0; 3]; 16]);
+                    for n in 0..N * N {
+                        let point = &nets[nodes[n]];
+                        points[n] = [point[0].0[lane], point[1].0[lane], point[2].0[lane]];
+                    }
+                    for pulls in &pairings[face].pulls {
+                        total += f64::from(pulls.evaluate(simd, origins[lane], strengths[face], &points, &mut forces));
+                    }
+                    for n in 0..N * N {
+                        for c in 0..3 {
+                            by_net[nodes[n] / WIDTH][c].0[nodes[n] % WIDTH] += forces[n][c];
+                        }
+                    }
+                    face += 1;
+                }
+                basis.spread(simd, first + lane, by_net, &mut gradient);
             }
         }
         (total, gradient)
@@ -140,8 +144,7 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
             let mut tensor = Matrix3::zeros();
             for (pulls, lane) in pairing.pulls.iter().flat_map(|pulls| (0..WIDTH).map(move |lane| (pulls, lane))) {
                 let direction = Point::from_fn(|c, _| f64::from(pulls.directions[c].0[lane]));
-                tensor += direction
-                    * direction.transpose()
+                tensor += (direction * direction.transpose() + Matrix3::identity() * f64::from(3.0 * pulls.damping))
                     * f64::from(pulls.weights.0[lane] * strength)
                     * tsolid_tmesh::knob("PRE", 0.7);
             }

@@ -1,96 +1,113 @@
-//! Sixteen numbers that move together, so that plain arithmetic compiles to vector instructions.
+//! Sixteen numbers that move together, on whichever vector instructions the machine has.
 //!
-//! Each lane is rounded as a scalar would be, so results do not depend on the instruction set.
+//! Everything here must be inlined into a function that `pulp` dispatches, which is why it avoids closures.
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
+use pulp::Simd;
+
 pub const WIDTH: usize = 16;
 
+/// Sixteen numbers in memory.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub struct Lanes(pub [f32; WIDTH]);
+pub struct Sixteen(pub [f32; WIDTH]);
+
+/// Sixteen numbers with the instruction set to work on them.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Lanes<S>(pub [f32; WIDTH], pub S);
 
 /// One vector in space for each lane.
-pub type Vectors = [Lanes; 3];
+pub type Vectors<S> = [Lanes<S>; 3];
 
-impl Lanes {
-    pub const ZERO: Self = Self([0.0; WIDTH]);
-
-    #[inline(always)]
-    pub fn splat(value: f32) -> Self {
-        Self([value; WIDTH])
-    }
-
-    #[inline(always)]
-    pub fn zip(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        for i in 0..WIDTH {
-            self.0[i] = combine(self.0[i], other.0[i]);
+/// Evaluates an expression on each machine vector of some lanes, in which `simd` and the lanes' names stand for one.
+macro_rules! lanewise {
+    ($simd:ident, $first:ident $(, $other:ident)* => $value:expr) => {{
+        let (mut out, $simd) = ($first, $first.1);
+        let vectors = S::as_mut_simd_f32s(&mut out.0).0;
+        for i in 0..WIDTH / S::F32_LANES {
+            let $first = vectors[i];
+            $(let $other = S::as_simd_f32s(&$other.0).0[i];)*
+            vectors[i] = $value;
         }
-        self
+        out
+    }};
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: f32) -> Self {
+        let lanes = Self([0.0; WIDTH], simd);
+        lanewise!(simd, lanes => { let _ = lanes; simd.splat_f32s(value) })
     }
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        self.zip(self, |x, _| x.sqrt())
+        let x = self;
+        lanewise!(simd, x => simd.sqrt_f32s(x))
     }
 
     #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
-        self.zip(other, |a, b| if a < b { a } else { b })
+    pub fn min(self, y: Self) -> Self {
+        let x = self;
+        lanewise!(simd, x, y => simd.min_f32s(x, y))
     }
 
     #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        self.zip(other, |a, b| if a > b { a } else { b })
+    pub fn max(self, y: Self) -> Self {
+        let x = self;
+        lanewise!(simd, x, y => simd.max_f32s(x, y))
+    }
+
+    /// `self * y + z`.
+    #[inline(always)]
+    pub fn mul_add(self, y: Self, z: Self) -> Self {
+        let x = self;
+        lanewise!(simd, x, y, z => simd.mul_add_e_f32s(x, y, z))
     }
 
     /// `positive` where this is above zero, and `otherwise` elsewhere.
     #[inline(always)]
-    pub fn select(self, positive: Self, mut otherwise: Self) -> Self {
-        for i in 0..WIDTH {
-            otherwise.0[i] = if self.0[i] > 0.0 { positive.0[i] } else { otherwise.0[i] };
-        }
-        otherwise
+    pub fn select(self, positive: Self, otherwise: Self) -> Self {
+        let x = self;
+        lanewise!(simd, x, positive, otherwise => simd.select_f32s(simd.greater_than_f32s(x, simd.splat_f32s(0.0)), positive, otherwise))
     }
 
-    /// The sums of the lanes of three vectors, which share their last steps.
     #[inline(always)]
-    pub fn totals(vectors: Vectors) -> [f32; 3] {
-        let mut quarters = [[0.0; 4]; 3];
-        for c in 0..3 {
-            let x = &vectors[c].0;
-            for i in 0..4 {
-                quarters[c][i] = (x[i] + x[i + 8]) + (x[i + 4] + x[i + 12]);
-            }
+    pub fn total(self) -> f32 {
+        let vectors = S::as_simd_f32s(&self.0).0;
+        let mut sum = vectors[0];
+        for i in 1..WIDTH / S::F32_LANES {
+            sum = self.1.add_f32s(sum, vectors[i]);
         }
-        // Without this barrier the compiler vectorises across the three sums, with gathers.
-        let [x, y, z] = std::hint::black_box(quarters);
-        [(x[0] + x[2]) + (x[1] + x[3]), (y[0] + y[2]) + (y[1] + y[3]), (z[0] + z[2]) + (z[1] + z[3])]
+        self.1.reduce_sum_f32s(sum)
     }
 }
 
-macro_rules! lanewise {
-    ($($operator:ident $method:ident),*) => {$(
-        impl $operator for Lanes {
+macro_rules! operators {
+    ($($operator:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $operator for Lanes<S> {
             type Output = Self;
             #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                self.zip(other, f32::$method)
+            fn $method(self, y: Self) -> Self {
+                let x = self;
+                lanewise!(simd, x, y => simd.$instruction(x, y))
             }
         }
 
-        impl $operator<f32> for Lanes {
+        impl<S: Simd> $operator<f32> for Lanes<S> {
             type Output = Self;
             #[inline(always)]
-            fn $method(self, other: f32) -> Self {
-                self.zip(Self::splat(other), f32::$method)
+            fn $method(self, y: f32) -> Self {
+                self.$method(Self::splat(self.1, y))
             }
         }
     )*};
 }
-lanewise!(Add add, Sub sub, Mul mul, Div div);
+operators!(Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
 
-impl AddAssign for Lanes {
+impl<S: Simd> AddAssign for Lanes<S> {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
@@ -98,22 +115,37 @@ impl AddAssign for Lanes {
 }
 
 #[inline(always)]
-pub fn dot(a: &Vectors, b: &Vectors) -> Lanes {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+pub fn splat<S: Simd>(simd: S, v: [f32; 3]) -> Vectors<S> {
+    [Lanes::splat(simd, v[0]), Lanes::splat(simd, v[1]), Lanes::splat(simd, v[2])]
 }
 
 #[inline(always)]
-pub fn cross(a: &Vectors, b: &Vectors) -> Vectors {
+pub fn load<S: Simd>(simd: S, v: &[Sixteen; 3]) -> Vectors<S> {
+    [Lanes(v[0].0, simd), Lanes(v[1].0, simd), Lanes(v[2].0, simd)]
+}
+
+#[inline(always)]
+pub fn totals<S: Simd>(v: &Vectors<S>) -> [f32; 3] {
+    [v[0].total(), v[1].total(), v[2].total()]
+}
+
+#[inline(always)]
+pub fn dot<S: Simd>(a: &Vectors<S>, b: &Vectors<S>) -> Lanes<S> {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
+#[inline(always)]
+pub fn cross<S: Simd>(a: &Vectors<S>, b: &Vectors<S>) -> Vectors<S> {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 #[inline(always)]
-pub fn scaled(v: &Vectors, factor: Lanes) -> Vectors {
+pub fn scaled<S: Simd>(v: &Vectors<S>, factor: Lanes<S>) -> Vectors<S> {
     [v[0] * factor, v[1] * factor, v[2] * factor]
 }
 
 /// `sum += v * factor`.
 #[inline(always)]
-pub fn accumulate(sum: &mut Vectors, v: &Vectors, factor: Lanes) {
-    *sum = [sum[0] + v[0] * factor, sum[1] + v[1] * factor, sum[2] + v[2] * factor];
+pub fn accumulate<S: Simd>(sum: &mut Vectors<S>, v: &Vectors<S>, factor: Lanes<S>) {
+    *sum = [v[0].mul_add(factor, sum[0]), v[1].mul_add(factor, sum[1]), v[2].mul_add(factor, sum[2])];
 }

@@ -2,11 +2,12 @@
 //!
 //! A penalty acts along the line between the two points only, so the boundary slides freely on the surface.
 
+use pulp::Simd;
 use rayon::prelude::*;
 use tsolid_mesh::{Hit, Point, TriangleTree};
 
 use crate::distortion::bernstein_values;
-use crate::lanes::{Lanes, Vectors, WIDTH, accumulate, dot};
+use crate::lanes::{Lanes, Sixteen, WIDTH, accumulate, dot, load, scaled, splat, totals};
 use crate::target::{Spot, Target};
 
 /// Distances within this share of the tolerance cost little.
@@ -65,24 +66,27 @@ impl Pair {
 
 /// Up to sixteen penalties on one face. Lengths are in tolerances, and positive outside the surface.
 pub struct Pulls<const N: usize> {
-    basis: [[Lanes; N]; N],
-    targets: Vectors,
+    basis: [[Sixteen; N]; N],
+    targets: [Sixteen; 3],
     /// Unit vectors over the tolerance.
-    pub directions: Vectors,
-    pub weights: Lanes,
+    pub directions: [Sixteen; 3],
+    pub weights: Sixteen,
     /// The outer end of the band that costs little.
-    ceilings: Lanes,
+    ceilings: Sixteen,
+    pub damping: f32,
 }
 
 impl<const N: usize> Pulls<N> {
     fn new(face: &FaceNet<N>, pairs: impl Iterator<Item = Pair>, target: &Target, tolerance: f64) -> Self {
-        let zeros = [Lanes::ZERO; 3];
+        let zeros = [Sixteen::default(); 3];
         let mut pulls = Self {
-            basis: [[Lanes::ZERO; N]; N],
+            basis: [[Sixteen::default(); N]; N],
             targets: zeros,
             directions: zeros,
-            weights: Lanes::ZERO,
-            ceilings: Lanes::ZERO,
+            weights: Sixteen::default(),
+            ceilings: Sixteen::default(),
+            damping: (if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) }
+                / (tolerance * tolerance)) as f32,
         };
         for (lane, pair) in pairs.take(WIDTH).enumerate() {
             let offset = pair.from - pair.to.point;
@@ -105,35 +109,32 @@ impl<const N: usize> Pulls<N> {
         pulls
     }
 
-    /// The penalty for face points `net` relative to `origin`. Its derivatives by them go to `add(index, gradient)`.
+    /// The penalty for the face's `N²` points, relative to `origin`. Its derivatives by them are added to `gradient`.
     #[inline(always)]
-    pub fn evaluate(
+    pub fn evaluate<S: Simd>(
         &self,
+        simd: S,
         origin: [f32; 4],
         strength: f32,
-        net: impl Fn(usize) -> [f32; 3],
-        mut add: impl FnMut(usize, [f32; 3]),
-    ) -> Lanes {
-        let mut offset = [Lanes::ZERO; 3];
-        for c in 0..3 {
-            offset[c] = Lanes::splat(origin[c]) - self.targets[c];
-        }
+        points: &[[f32; 3]; 16],
+        gradient: &mut [[f32; 3]; 16],
+    ) -> f32 {
+        let (zero, directions) = (Lanes::splat(simd, 0.0), load(simd, &self.directions));
+        let mut offset = splat(simd, [origin[0], origin[1], origin[2]]);
+        accumulate(&mut offset, &load(simd, &self.targets), Lanes::splat(simd, -1.0));
         for n in 0..N * N {
-            let p = net(n);
-            accumulate(
-                &mut offset,
-                &[Lanes::splat(p[0]), Lanes::splat(p[1]), Lanes::splat(p[2])],
-                self.basis[n / N][n % N],
-            );
+            accumulate(&mut offset, &splat(simd, points[n]), Lanes(self.basis[n / N][n % N].0, simd));
         }
-        let distance = dot(&offset, &self.directions);
-        let outside = (distance - self.ceilings).max(Lanes::ZERO) + (distance + SLACK).min(Lanes::ZERO);
-        let weights = self.weights * strength;
-        let force = crate::lanes::scaled(&self.directions, (distance * CENTRING + outside) * weights * 2.0);
+        let distance = dot(&offset, &directions);
+        let outside = (distance - Lanes(self.ceilings.0, simd)).max(zero) + (distance + SLACK).min(zero);
+        let weights = Lanes(self.weights.0, simd) * strength;
+        let mut force = scaled(&directions, (distance * CENTRING + outside) * weights * 2.0);
+        accumulate(&mut force, &offset, weights * (2.0 * self.damping));
         for n in 0..N * N {
-            add(n, Lanes::totals(crate::lanes::scaled(&force, self.basis[n / N][n % N])));
+            let total = totals(&scaled(&force, Lanes(self.basis[n / N][n % N].0, simd)));
+            gradient[n] = [gradient[n][0] + total[0], gradient[n][1] + total[1], gradient[n][2] + total[2]];
         }
-        (distance * distance * CENTRING + outside * outside) * weights
+        ((distance * distance * CENTRING + outside * outside + dot(&offset, &offset) * self.damping) * weights).total()
     }
 }
 

@@ -67,11 +67,7 @@ impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V>
         read: impl Fn(usize, &dyn Fn(usize) -> Point) -> T + Sync,
     ) -> Vec<T> {
         let points = self.basis.weighted(&self.positions);
-        let with_net = |(n, element): (usize, usize)| {
-            let (origin, net) = self.basis.net(element, &points);
-            read(n, &|b| Point::from_fn(|c, _| f64::from(origin[c]) + f64::from(net[b / WIDTH][c].0[b % WIDTH])))
-        };
-        elements.enumerate().map(with_net).collect()
+        elements.enumerate().map(|(n, element)| read(n, &self.basis.points(element, &points))).collect()
     }
 
     fn pair_up(&mut self) {
