@@ -15,6 +15,8 @@ pub enum Method {
     Auto,
     /// Cubes split and merged at the saddles of a harmonic field
     Harmonic,
+    /// Cells of a grid that is aligned to the surface; suits any solid
+    Voxel,
 }
 
 /// The blending functions.

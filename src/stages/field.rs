@@ -30,7 +30,9 @@ pub fn run(run: &mut Run, input: &Input) -> Result<Fields, Error> {
     run.begin(Stage::Field)?;
     let surface = input.unit.bisected(1.5 * (input.unit.area() / RESOLUTION).sqrt());
     let is_given = !run.options.minima.is_empty();
-    let proposals = if is_given {
+    let proposals = if run.options.method == Method::Voxel {
+        Vec::new()
+    } else if is_given {
         let unit =
             |points: &[[f64; 3]]| points.iter().map(|&p| input.frame.to_unit(Point::from(p))).collect::<Vec<_>>();
         vec![Extremes::nearest(&surface, &unit(&run.options.minima), &unit(&run.options.maxima))]

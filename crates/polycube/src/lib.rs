@@ -4,6 +4,7 @@ mod complex;
 mod harmonic;
 mod map;
 mod subdivision;
+mod voxel;
 
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::Point;
@@ -12,6 +13,8 @@ pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use map::{Locator, SurfaceMap};
 pub use subdivision::{Piece, Subdivision, trilinear};
+pub use tsolid_field::knob;
+pub use voxel::Voxels;
 
 /// A solid cut into topological cubes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,6 +54,13 @@ pub enum Error {
     /// The field's contours do not cut the surface into tubes and caps.
     #[error("the contours of the field do not cut the surface into tubes: {0}")]
     Layout(&'static str),
+    /// No affordable grid shows the solid's topology.
+    #[error("a handle, a gap or a wall is too fine for the largest grid")]
+    #[non_exhaustive]
+    Unresolved {
+        /// Where, if that is known.
+        place: Option<Point>,
+    },
     /// A Laplace equation failed.
     #[error(transparent)]
     Field(#[from] tsolid_field::Error),

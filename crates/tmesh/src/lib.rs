@@ -13,13 +13,4 @@ pub use forest::{Cell, DEEPEST, SIDE, TMesh};
 pub use nodes::{Census, NodeKind, Nodes};
 pub use star::{Octant, Star};
 pub use tsolid_polycube::Image as Site;
-/// KNOB
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    })
-    .iter()
-    .find(|k| k.0 == name)
-    .map_or(default, |k| k.1)
-}
+pub use tsolid_polycube::knob;

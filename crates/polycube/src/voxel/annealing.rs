@@ -1,0 +1,159 @@
+//! Flattens staircases and removes edge-only and corner-only contacts, by simulated annealing over simple cells.
+
+use std::sync::LazyLock;
+
+use super::digital::{around_corner, is_simple};
+use super::grid::{Grid, indices, with};
+use crate::Error;
+use tsolid_field::knob;
+
+/// The cost of a contact that is not manifold, which must outweigh everything else at a cell.
+const CONTACT: f64 = 12.0;
+/// Each attempt adds planes at the contacts that are left.
+const MOST_ATTEMPTS: usize = 12;
+
+/// A coarse grid with an empty outer layer.
+pub struct Cells {
+    pub inside: Grid<bool>,
+    /// What making a cell solid is worth: about 1 inside the solid and -1 outside.
+    pub gain: Grid<f64>,
+    /// The planes' positions, in voxels.
+    pub planes: [Vec<f64>; 3],
+}
+
+/// Whether the boundary is manifold at a vertex with these eight cells: both they and the rest are joined through faces.
+fn is_manifold(cells: u8) -> bool {
+    let is_joined = |set: u8| {
+        let grow = |part: u8, _| {
+            set & (0..8)
+                .filter(|c| part >> c & 1 == 1)
+                .fold(part, |part, c| part | 1 << (c ^ 1) | 1 << (c ^ 2) | 1 << (c ^ 4))
+        };
+        (0..8).fold(set & set.wrapping_neg(), grow) == set
+    };
+    let is_chequered = |face: u8| [0x69, 0x96].iter().any(|diagonals| cells & face == diagonals & face);
+    is_joined(cells) && is_joined(!cells) && ![0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0].into_iter().any(is_chequered)
+}
+
+/// What a vertex costs, by its eight cells: its distance from valence four, and the singular edges that end at it.
+static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|cells| {
+        let faces = |axis: usize, from: usize| {
+            (0..8).filter(move |c| c >> axis & 1 == from && cells >> c & 1 > cells >> (c ^ 1 << axis) & 1).count()
+        };
+        let valence: usize = (0..6).map(|side| faces(side / 2, side % 2)).sum();
+        let edges =
+            [0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0].iter().filter(|&&face| (cells & face).count_ones() % 2 == 1).count();
+        // With faces that look opposite ways, the boundary must twist hard to lie flat.
+        let is_twisted = (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0);
+        match valence {
+            0 => 0.0,
+            _ if !is_manifold(cells as u8) => CONTACT,
+            _ => {
+                knob("CORNER", 0.25)
+                    * (valence.abs_diff(4) as f64 + knob("TWIST", 3.0) * f64::from(u8::from(is_twisted)))
+                    + knob("EDGE", 0.03) * edges as f64
+            }
+        }
+    })
+});
+
+/// SplitMix64, from a fixed seed so that results repeat.
+struct Random(u64);
+
+impl Random {
+    fn unit(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((z ^ z >> 31) >> 11) as f64 / (1_u64 << 53) as f64
+    }
+}
+
+impl Cells {
+    /// Leaves a solid whose boundary is a manifold with few corners.
+    pub fn flatten(&mut self) -> Result<(), Error> {
+        let mut random = Random(0);
+        for _ in 0..MOST_ATTEMPTS {
+            self.anneal(&mut random);
+            let contacts = self.contacts();
+            if knob("LOG", 0.0) > 0.0 {
+                eprintln!("  grid {:?} contacts {}", self.inside.counts, contacts.len());
+            }
+            if contacts.is_empty() {
+                return Ok(());
+            }
+            self.make_room(&contacts, &mut random);
+        }
+        Err(Error::Unresolved { place: None })
+    }
+
+    fn anneal(&mut self, random: &mut Random) {
+        let sweeps = knob("SWEEPS", 150.0) as usize;
+        let mut front = Vec::new();
+        for sweep in 0..sweeps {
+            if sweep % 8 == 0 {
+                let inner =
+                    indices(self.inside.counts).filter(|&at| self.inside.is_inner(at)).map(|at| self.inside.offset(at));
+                front = inner.filter(|&cell| ![0, (1 << 27) - 1].contains(&self.inside.neighbourhood(cell))).collect();
+            }
+            let temperature =
+                knob("TEMP", 1.0) * knob("CORNER", 0.25) * (1.0 - sweep as f64 / (0.95 * sweeps as f64)).max(0.0);
+            for &cell in &front {
+                let before = self.inside.neighbourhood(cell);
+                let cost = |cells: u32| {
+                    (0..8).map(|corner| VERTEX_COSTS[usize::from(around_corner(cells, corner))]).sum::<f64>()
+                };
+                let loss = if self.inside.values[cell] { self.gain.values[cell] } else { -self.gain.values[cell] };
+                let rise = loss + cost(before ^ 1 << 13) - cost(before);
+                if rise < 8.0 * temperature
+                    && (rise < 0.0 || random.unit() < (-rise / temperature).exp())
+                    && is_simple(before)
+                {
+                    self.inside.values[cell] ^= true;
+                }
+            }
+        }
+    }
+
+    /// The cells above and beyond each vertex at which the boundary is not manifold.
+    fn contacts(&self) -> Vec<[usize; 3]> {
+        let is_contact = |&at: &[usize; 3]| {
+            self.inside.is_inner(at)
+                && !is_manifold(around_corner(self.inside.neighbourhood(self.inside.offset(at)), 0))
+        };
+        indices(self.inside.counts).filter(is_contact).collect()
+    }
+
+    /// Halves the thickest layer at each contact that has none halved yet.
+    fn make_room(&mut self, contacts: &[[usize; 3]], random: &mut Random) {
+        let mut halved: [Vec<usize>; 3] = Default::default();
+        for at in contacts {
+            let layers = || (0..3).flat_map(|axis| [(axis, at[axis] - 1), (axis, at[axis])]);
+            if !layers().any(|(axis, layer)| halved[axis].contains(&layer)) {
+                let thickness = |(axis, layer): (usize, usize)| {
+                    (
+                        (self.planes[axis][layer + 1] - self.planes[axis][layer]) * (1.0 + 0.3 * random.unit()),
+                        axis,
+                        layer,
+                    )
+                };
+                let thickest =
+                    layers().filter(|&(_, layer)| layer > 0).map(thickness).max_by(|a, b| a.0.total_cmp(&b.0));
+                thickest.into_iter().for_each(|(_, axis, layer)| halved[axis].push(layer));
+            }
+        }
+        for (axis, halved) in halved.iter().enumerate() {
+            let sources: Vec<usize> = (0..self.inside.counts[axis])
+                .flat_map(|layer| vec![layer; 1 + usize::from(halved.contains(&layer))])
+                .collect();
+            let counts = with(self.inside.counts, axis, sources.len());
+            self.inside = Grid::from_fn(counts, |at| self.inside[with(at, axis, sources[at[axis]])]);
+            self.gain = Grid::from_fn(counts, |at| self.gain[with(at, axis, sources[at[axis]])]);
+            let middles: Vec<f64> =
+                halved.iter().map(|&layer| 0.5 * (self.planes[axis][layer] + self.planes[axis][layer + 1])).collect();
+            self.planes[axis].extend(middles);
+            self.planes[axis].sort_by(f64::total_cmp);
+        }
+    }
+}

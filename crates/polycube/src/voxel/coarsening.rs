@@ -1,0 +1,159 @@
+//! Removes grid planes one by one. A plane stays if the layers beside it cannot be made equal by flipping simple cells.
+
+use super::annealing::Cells;
+use super::digital::is_simple;
+use super::grid::{Grid, layer, with};
+use super::importance::Mass;
+use tsolid_field::knob;
+
+/// What a plane that holds all of an axis's faces is worth, against layers that are all twice too thick or thin.
+const FLAT_FACE_WORTH: f64 = 12.0;
+/// A planned plane goes after all if the layers beside it are together no more than this many cells thick.
+const THICKEST_MERGE: f64 = 1.25;
+
+/// The fine grid with its layers gathered into slabs. A slab's cells are stored in its first layer.
+struct Slabs<'a> {
+    inside: Grid<bool>,
+    /// Where each slab starts, and where the last one ends. The outer slabs stay empty.
+    planes: [Vec<usize>; 3],
+    mass: &'a Mass,
+}
+
+/// Cells about `width` voxels wide, with the topology of `inside`.
+pub fn coarsen(inside: &Grid<bool>, mass: &Mass, width: f64) -> Cells {
+    let faces = [0, 1, 2].map(|axis| {
+        (0..inside.counts[axis]).map(|p| if p == 0 { 0 } else { inside.changes_across(axis, p) }).collect::<Vec<_>>()
+    });
+    let planned = [0, 1, 2].map(|axis| plan(&faces[axis], width));
+    let planes = [0, 1, 2].map(|axis| {
+        let (first, last) = (planned[axis][0], planned[axis][planned[axis].len() - 1]);
+        [0].into_iter().chain(first..=last).chain([inside.counts[axis]]).collect()
+    });
+    let mut slabs = Slabs { inside: inside.clone(), planes, mass };
+    // All axes coarsen together, so that no cell is long while its neighbours' contents are still fine.
+    let mut limit = 2.0;
+    while limit < 3.0 * width {
+        slabs.remove_planes(limit, |axis, plane| planned[axis].binary_search(&plane).is_err());
+        limit *= 1.5;
+    }
+    slabs.remove_planes(THICKEST_MERGE * width, |axis, plane| {
+        planned[axis].binary_search(&plane).is_err() || !is_flat(&faces[axis], plane)
+    });
+    let counts = slabs.counts();
+    let gain = Grid::from_fn(counts, |at| slabs.mean_mass(at, at));
+    Cells {
+        inside: Grid::from_fn(counts, |at| slabs.get(at)),
+        gain,
+        planes: slabs.planes.map(|planes| planes.iter().map(|&p| p as f64).collect()),
+    }
+}
+
+/// How many more faces lie on a plane than on those two layers away: the area of a flat face there.
+fn flat_area(faces: &[usize], plane: usize) -> f64 {
+    let nearby = faces[plane.saturating_sub(2)].max(faces.get(plane + 2).copied().unwrap_or(0));
+    faces[plane].saturating_sub(2 * nearby) as f64
+}
+
+fn is_flat(faces: &[usize], plane: usize) -> bool {
+    FLAT_FACE_WORTH * flat_area(faces, plane) > faces.iter().sum::<usize>() as f64
+}
+
+/// The planes to keep along one axis: about `width` apart, and on the large flat faces.
+fn plan(faces: &[usize], width: f64) -> Vec<usize> {
+    let first = faces.iter().position(|&count| count > 0).unwrap_or(1);
+    let last = faces.iter().rposition(|&count| count > 0).unwrap_or(first);
+    let worth = FLAT_FACE_WORTH * (last - first) as f64 / width / faces.iter().sum::<usize>().max(1) as f64;
+    let mut best = vec![(0.0, first); last + 1];
+    for plane in first + 1..=last {
+        let cost = |from: usize| {
+            best[from].0 + ((plane - from) as f64 / width).log2().powi(2) - worth * flat_area(faces, plane)
+        };
+        let choices =
+            (plane.saturating_sub((1.5 * width).ceil() as usize).max(first)..plane).map(|from| (cost(from), from));
+        best[plane] = choices.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    }
+    let mut planes: Vec<usize> =
+        std::iter::successors(Some(last), |&plane| (plane > first).then_some(best[plane].1)).collect();
+    planes.reverse();
+    planes
+}
+
+impl Slabs<'_> {
+    fn counts(&self) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.planes[axis].len() - 1)
+    }
+
+    fn start(&self, at: [usize; 3]) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.planes[axis][at[axis]])
+    }
+
+    fn get(&self, at: [usize; 3]) -> bool {
+        self.inside[self.start(at)]
+    }
+
+    fn flip(&mut self, at: [usize; 3]) {
+        let start = self.start(at);
+        self.inside[start] ^= true;
+    }
+
+    fn is_simple(&self, [i, j, k]: [usize; 3]) -> bool {
+        is_simple((0..27).map(|n| u32::from(self.get([i + n % 3 - 1, j + n / 3 % 3 - 1, k + n / 9 - 1])) << n).sum())
+    }
+
+    fn mean_mass(&self, first: [usize; 3], last: [usize; 3]) -> f64 {
+        self.mass.mean(self.start(first), self.start(last.map(|i| i + 1)))
+    }
+
+    /// Tries each `removable` plane that would leave a slab at most `limit` thick.
+    fn remove_planes(&mut self, limit: f64, removable: impl Fn(usize, usize) -> bool) {
+        for axis in 0..3 {
+            let mut n = 2;
+            while n + 2 < self.planes[axis].len() {
+                let [before, plane, after] = [n - 1, n, n + 1].map(|n| self.planes[axis][n]);
+                if (after - before) as f64 <= limit && removable(axis, plane) && self.equalise(axis, n) {
+                    self.planes[axis].remove(n);
+                } else {
+                    n += 1;
+                }
+            }
+        }
+    }
+
+    /// Makes slabs `upper - 1` and `upper` equal, or changes nothing.
+    fn equalise(&mut self, axis: usize, upper: usize) -> bool {
+        let pairs = layer(self.counts(), axis, upper).map(|at| [with(at, axis, upper - 1), at]);
+        // Each pair has the cell that should rather flip first, and how much it costs to flip the other.
+        let order = |[a, b]: [[usize; 3]; 2]| {
+            let mass = self.mean_mass(a, b);
+            (mass.abs(), if self.get(a) == (mass > 0.0) { [b, a] } else { [a, b] })
+        };
+        let mut pending: Vec<(f64, [[usize; 3]; 2])> =
+            pairs.filter(|&[a, b]| self.get(a) != self.get(b)).map(order).collect();
+        pending.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut flipped = Vec::new();
+        while !pending.is_empty() {
+            let before = pending.len();
+            pending.retain(|&(_, [cell, _])| {
+                let is_simple = self.is_simple(cell);
+                if is_simple {
+                    self.flip(cell);
+                    flipped.push(cell);
+                }
+                !is_simple
+            });
+            if pending.len() == before {
+                let Some(n) = pending
+                    .iter()
+                    .rposition(|&(cost, [_, other])| cost < knob("FORCE", 100.0) && self.is_simple(other))
+                else {
+                    flipped.into_iter().for_each(|cell| self.flip(cell));
+                    return false;
+                };
+                let [_, other] = pending.remove(n).1;
+                self.flip(other);
+                flipped.push(other);
+            }
+        }
+        true
+    }
+}
