@@ -19,6 +19,8 @@ pub struct Element<const V: usize> {
     pub inverse_weights: [Sixteen; V],
     /// The lengths that its edges should have.
     pub size: [f64; 3],
+    /// How much its shape and size count, beside those of the largest element.
+    pub share: f32,
 }
 
 /// Trilinear elements use half a vector for their eight points, and tricubic ones four.
@@ -57,14 +59,13 @@ impl Basis<1> {
             let size = mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]);
             elements.push(Element {
                 terms: quarters.into_iter().map(term).collect(),
-                inverse_weights: [Sixteen([1.0; WIDTH])],
-                size,
+                inverse_weights: [Sixteen([1.0; WIDTH])], size, share: 1.0,
             });
             boundary.extend(
                 mesh.tmesh().boundary_sides(leaf.root, leaf.low, leaf.corner(7).at).map(|side| Face { element, side }),
             );
         }
-        Self { rows, weights: vec![1.0; mesh.positions().len()], elements, boundary }
+        Self { rows, weights: vec![1.0; mesh.positions().len()], elements, boundary }.with_shares()
     }
 }
 
@@ -82,14 +83,22 @@ impl Basis<4> {
                     .zip(row.as_flattened())
                     .for_each(|(sum, x)| *sum += x * weights[a as usize]);
             }
-            Element { inverse_weights: sums.map(|sums| Sixteen(sums.map(f32::recip))), terms, size }
+            Element { inverse_weights: sums.map(|sums| Sixteen(sums.map(f32::recip))), terms, size, share: 1.0 }
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
-        Self { rows, weights, elements, boundary: boundary.to_vec() }
+        Self { rows, weights, elements, boundary: boundary.to_vec() }.with_shares()
     }
 }
 
 impl<const V: usize> Basis<V> {
+    /// Small elements count less, or refined regions would be stiff and leave all stretching to the coarse ones.
+    fn with_shares(mut self) -> Self {
+        let volume = |element: &Element<V>| element.size.iter().product::<f64>();
+        let largest = self.elements.iter().map(volume).fold(0.0, f64::max);
+        self.elements.iter_mut().for_each(|element| element.share = (volume(element) / largest).powf(tsolid_tmesh::knob("BETA", 0.67)) as f32);
+        self
+    }
+
     pub fn weighted(&self, positions: &[Point]) -> Vec<Weighted> {
         positions.iter().zip(&self.weights).map(|(p, &w)| [p.x as f32, p.y as f32, p.z as f32, w]).collect()
     }

@@ -15,7 +15,7 @@ use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
 /// θ: how much a wrong size counts beside a wrong shape.
 const SIZE_SHARE: f32 = 0.2;
 /// The penalty on skew grows linearly from this far past the goal, so that inverted elements do not swamp the rest.
-const HUBER_KNEE: f32 = 6.0;
+const HUBER_KNEE: f32 = 20.0;
 /// The inner Gauss-Lobatto abscissa of four. With the ends, the samples include every corner, edge and face.
 const LOBATTO: f64 = 0.276_393_202_250_021;
 
@@ -67,7 +67,7 @@ impl Distortion {
         &self,
         sampling: &Sampling<N>,
         net: &[Vectors<S>; M],
-        inverse: &Vectors<S>,
+        inverse: &Vectors<S>, shares: Lanes<S>,
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
         let simd = inverse[0].1;
@@ -102,7 +102,7 @@ impl Distortion {
                         accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
                         accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
-                    let back = self.at_sample(&columns, inverse, 1.0 / M as f32, &mut findings);
+                    let back = self.at_sample(&columns, inverse, shares, 1.0 / M as f32, &mut findings);
                     for i in 0..N {
                         accumulate(&mut line_back[i][0], &back[0], Lanes::splat(simd, slopes[qu][i]));
                         accumulate(&mut line_back[i][1], &back[1], Lanes::splat(simd, values[qu][i]));
@@ -140,7 +140,7 @@ impl Distortion {
     fn at_sample<S: Simd>(
         &self,
         columns: &[Vectors<S>; 3],
-        inverse: &Vectors<S>,
+        inverse: &Vectors<S>, shares: Lanes<S>,
         weight: f32,
         findings: &mut Findings<S>,
     ) -> [Vectors<S>; 3] {
@@ -154,8 +154,9 @@ impl Distortion {
         let over_chi = d.select(Lanes::splat(simd, 2.0), (root - d) * 2.0) / d.select(d + root, epsilon);
 
         let mean_square = (squares[0] + squares[1] + squares[2]) * (1.0 / 3.0);
-        let shape_slope = mean_square.sqrt() * over_chi * (1.0 - SIZE_SHARE);
-        let smooth = shape_slope * mean_square + (d * d + 1.0) * over_chi * (0.5 * SIZE_SHARE);
+        let shared = over_chi * shares;
+let shape_slope = mean_square.sqrt() * shared * (1.0 - SIZE_SHARE);
+        let smooth = shape_slope * mean_square + (d * d + 1.0) * shared * (0.5 * SIZE_SHARE);
         let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
         let skew = lengths * over_chi;
         let excess = (skew - 1.0 / self.goal).max(Lanes::splat(simd, 0.0));
@@ -165,7 +166,7 @@ impl Distortion {
         findings.energy += (smooth + knee * (excess * 2.0 - knee) * self.skew_weight) * weight;
         findings.least_determinant = findings.least_determinant.min(d);
         findings.least_scaled_jacobian = findings.least_scaled_jacobian.min(d / lengths);
-        let by_determinant = d * over_chi * SIZE_SHARE - (smooth + skew_slope) / root;
+        let by_determinant = d * shared * SIZE_SHARE - (smooth + skew_slope) / root;
         let mut back = cofactors;
         for n in 0..3 {
             let chain = inverse[n] * weight;

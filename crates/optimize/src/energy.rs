@@ -7,7 +7,7 @@ use tsolid_mesh::Point;
 
 use crate::basis::{Basis, Weighted};
 use crate::distortion::{Distortion, Sampling};
-use crate::lanes::{WIDTH, splat};
+use crate::lanes::{Lanes, WIDTH, splat};
 use crate::pulls::Pairing;
 
 /// The elements are summed in this many parts, whatever the number of threads.
@@ -35,7 +35,7 @@ pub struct Energy<'a, const N: usize, const M: usize, const V: usize> {
     pub inverse_lengths: Vec<[f32; 3]>,
     /// For each boundary face.
     pub pairings: &'a [Pairing<N>],
-    pub strengths: &'a [f32],
+    
 }
 
 /// The Bézier points on a side of an element with `N` points an edge; only the first `N²` count.
@@ -55,17 +55,19 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, simd: S) -> Self::Output {
-        let Energy { basis, distortion, inverse_lengths, pairings, strengths } = self.energy;
+        let Energy { basis, distortion, inverse_lengths, pairings } = self.energy;
         let (sampling, sides) = (Sampling::<N>::new(), [0, 1, 2, 3, 4, 5].map(nodes_on::<N>));
         let (mut total, mut gradient) = (0.0, vec![[0.0; 3]; self.points.len()]);
         let mut face = basis.boundary.partition_point(|face| face.element < self.first);
         let (mut nets, mut by_nets) = ([splat(simd, [0.0; 3]); M], [splat(simd, [0.0; 3]); M]);
-        let (mut inverse, mut origins) = (splat(simd, [1.0; 3]), [[0.0; 4]; WIDTH]);
+        let mut shares = Lanes::splat(simd, 1.0);
+ let (mut inverse, mut origins) = (splat(simd, [1.0; 3]), [[0.0; 4]; WIDTH]);
         for (batch, findings) in self.findings.chunks_mut(WIDTH).enumerate() {
             let first = self.first + batch * WIDTH;
             for lane in 0..findings.len() {
                 let (origin, net) = basis.net(simd, first + lane, self.points);
                 origins[lane] = origin;
+ shares.0[lane] = basis.elements[first + lane].share;
                 for c in 0..3 {
                     inverse[c].0[lane] = inverse_lengths[first + lane][c];
                     for n in 0..M {
@@ -73,7 +75,7 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
                     }
                 }
             }
-            let found = distortion.evaluate(&sampling, &nets, &inverse, &mut by_nets);
+            let found = distortion.evaluate(&sampling, &nets, &inverse, shares, &mut by_nets);
             for (lane, finding) in findings.iter_mut().enumerate() {
                 let (determinant, scaled_jacobian) =
                     (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
@@ -93,7 +95,7 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
                         points[n] = [point[0].0[lane], point[1].0[lane], point[2].0[lane]];
                     }
                     for pulls in &pairings[face].pulls {
-                        total += f64::from(pulls.evaluate(simd, origins[lane], strengths[face], &points, &mut forces));
+                        total += f64::from(pulls.evaluate(simd, origins[lane],  &points, &mut forces));
                     }
                     for n in 0..N * N {
                         for c in 0..3 {
@@ -132,7 +134,7 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
             basis.rows.par_iter().map(|row| row.iter().flat_map(|v| v.0).map(|x| x * x).sum()).collect();
         let mut stiffness = vec![0.0_f64; basis.weights.len()];
         for ((element, inverse), finding) in basis.elements.iter().zip(&self.inverse_lengths).zip(findings) {
-            let hardening = finding.energy.clamp(1.0, 1e6).powf(tsolid_tmesh::knob("HARD", 1.5) as f32);
+            let hardening = element.share * (finding.energy / element.share).clamp(1.0, 1e6).powf(1.5);
             let scale = 4.0 * hardening * inverse.iter().map(|x| x * x).sum::<f32>() / M as f32;
             element
                 .terms
@@ -140,13 +142,12 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
                 .for_each(|&[a, row]| stiffness[a as usize] += f64::from(scale * squares[row as usize]));
         }
         let mut blocks: Vec<Matrix3<f64>> = stiffness.iter().map(|&k| Matrix3::identity() * k).collect();
-        for ((face, pairing), &strength) in basis.boundary.iter().zip(self.pairings).zip(self.strengths) {
+        for (face, pairing) in basis.boundary.iter().zip(self.pairings) {
             let mut tensor = Matrix3::zeros();
             for (pulls, lane) in pairing.pulls.iter().flat_map(|pulls| (0..WIDTH).map(move |lane| (pulls, lane))) {
                 let direction = Point::from_fn(|c, _| f64::from(pulls.directions[c].0[lane]));
-                tensor += (direction * direction.transpose() + Matrix3::identity() * f64::from(3.0 * pulls.damping))
-                    * f64::from(pulls.weights.0[lane] * strength)
-                    * tsolid_tmesh::knob("PRE", 0.7);
+                tensor += direction * direction.transpose() * f64::from(pulls.weights.0[lane]) * 0.7;
+                tensor += Matrix3::identity() * f64::from(2.0 * pulls.damping.0[lane]);
             }
             let nodes = nodes_on::<N>(face.side);
             for &[a, row] in &basis.elements[face.element].terms {

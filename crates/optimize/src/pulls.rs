@@ -56,6 +56,8 @@ struct Pair {
     to: Spot,
     /// The cosine between the two normals.
     agreement: f64,
+    /// The distance to the closest point, whichever way it faces.
+    miss: f64,
 }
 
 impl Pair {
@@ -73,7 +75,7 @@ pub struct Pulls<const N: usize> {
     pub weights: Sixteen,
     /// The outer end of the band that costs little.
     ceilings: Sixteen,
-    pub damping: f32,
+    pub damping: Sixteen,
 }
 
 impl<const N: usize> Pulls<N> {
@@ -85,8 +87,7 @@ impl<const N: usize> Pulls<N> {
             directions: zeros,
             weights: Sixteen::default(),
             ceilings: Sixteen::default(),
-            damping: (if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) }
-                / (tolerance * tolerance)) as f32,
+            damping: Sixteen::default(),
         };
         for (lane, pair) in pairs.take(WIDTH).enumerate() {
             let offset = pair.from - pair.to.point;
@@ -101,7 +102,12 @@ impl<const N: usize> Pulls<N> {
                 pulls.targets[c].0[lane] = pair.to.point[c] as f32;
                 pulls.directions[c].0[lane] = (direction[c] / tolerance) as f32;
             }
-            pulls.weights.0[lane] = (FAR * tolerance / pair.distance()).min(1.0) as f32 / (N * N) as f32;
+            let base = if N == 2 { tsolid_tmesh::knob("LSTR", 2.0) } else { tsolid_tmesh::knob("STR", 2.0) };
+            let weight = ((FAR * tolerance / pair.distance()).min(1.0) * base) as f32 / (N * N) as f32;
+            let emphasis = target.emphasis(pair.to.point);
+            pulls.weights.0[lane] = weight * emphasis;
+            let damping = if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) };
+            pulls.damping.0[lane] = weight * emphasis.powf(tsolid_tmesh::knob("DPOW", 0.5) as f32) * (damping / (tolerance * tolerance)) as f32;
             let gap = (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten();
             let room = gap.map(|gap| ((0.35 * gap - CLEARANCE * target.tolerance) / tolerance) as f32);
             pulls.ceilings.0[lane] = room.map_or(SLACK, |room| room.min(SLACK));
@@ -115,7 +121,7 @@ impl<const N: usize> Pulls<N> {
         &self,
         simd: S,
         origin: [f32; 4],
-        strength: f32,
+        
         points: &[[f32; 3]; 16],
         gradient: &mut [[f32; 3]; 16],
     ) -> f32 {
@@ -127,14 +133,14 @@ impl<const N: usize> Pulls<N> {
         }
         let distance = dot(&offset, &directions);
         let outside = (distance - Lanes(self.ceilings.0, simd)).max(zero) + (distance + SLACK).min(zero);
-        let weights = Lanes(self.weights.0, simd) * strength;
+        let (weights, damping) = (Lanes(self.weights.0, simd), Lanes(self.damping.0, simd));
         let mut force = scaled(&directions, (distance * CENTRING + outside) * weights * 2.0);
-        accumulate(&mut force, &offset, weights * (2.0 * self.damping));
+        accumulate(&mut force, &offset, damping * 2.0);
         for n in 0..N * N {
             let total = totals(&scaled(&force, Lanes(self.basis[n / N][n % N].0, simd)));
             gradient[n] = [gradient[n][0] + total[0], gradient[n][1] + total[1], gradient[n][2] + total[2]];
         }
-        ((distance * distance * CENTRING + outside * outside + dot(&offset, &offset) * self.damping) * weights).total()
+        ((distance * distance * CENTRING + outside * outside) * weights + dot(&offset, &offset) * damping).total()
     }
 }
 
@@ -142,15 +148,17 @@ impl<const N: usize> Pulls<N> {
 pub struct Pairing<const N: usize> {
     pub pulls: Vec<Pulls<N>>,
     pub distance: f64,
+    /// The places on the surface that are missed, or nearly.
+    pub strained: Vec<Point>,
 }
 
 /// The closest point of `tree` that faces the same way as `normal`. It is not sought much beyond the very closest.
-fn partner(tree: &TriangleTree, normals: &[Point], point: Point, normal: Point, reach: f64) -> Option<Hit> {
+fn partner(tree: &TriangleTree, normals: &[Point], point: Point, normal: Point, reach: f64) -> Option<(Hit, f64)> {
     let closest = tree.closest(point)?;
-    if normals[closest.triangle as usize].dot(&normal) >= FACING {
-        return Some(closest);
+    if normals[closest.triangle as usize].dot(&normal) >= tsolid_tmesh::knob("FACING", -0.5) {
+        return Some((closest, closest.distance));
     }
-    tree.closest_facing(point, normal, -FACING, closest.distance + reach).or(Some(closest))
+    Some((tree.closest_facing(point, normal, -FACING, closest.distance + reach).unwrap_or(closest), closest.distance))
 }
 
 /// Pairs each face with the surface in `N`×`N` bins, keeping the worst pair of each bin in each direction.
@@ -181,15 +189,15 @@ pub fn pair_up<const N: usize>(
 
     let tree = TriangleTree::new(&grid, &triangles);
     let from_surface = |spot: &Spot| {
-        let hit = partner(&tree, &normals, spot.point, spot.normal, reach)?;
+        let (hit, miss) = partner(&tree, &normals, spot.point, spot.normal, reach)?;
         let (bin, [_, b, c]) = (hit.triangle as usize / 2, hit.barycentric);
         let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
         let agreement = normals[hit.triangle as usize].dot(&spot.normal);
-        Some((bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement }))
+        Some((bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement, miss }))
     };
     let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
     for (bin, pair) in spots.par_iter().filter_map(from_surface).collect::<Vec<_>>() {
-        if backward[bin].is_none_or(|worst| worst.distance() < pair.distance()) {
+        if backward[bin].is_none_or(|worst| worst.miss < pair.miss) {
             backward[bin] = Some(pair);
         }
     }
@@ -199,23 +207,24 @@ pub fn pair_up<const N: usize>(
             let normal = (normals[2 * bin] + normals[2 * bin + 1]).try_normalize(0.0).unwrap_or_default();
             let pair = |offset: [f64; 2]| {
                 let (at, from) = (in_bin(bin, offset), face.at(in_bin(bin, offset)));
-                let hit = partner(&target.tree, &target.normals, from, normal, reach)?;
+                let (hit, miss) = partner(&target.tree, &target.normals, from, normal, reach)?;
                 let to = Spot { point: hit.point, normal: target.normals[hit.triangle as usize] };
-                Some(Pair { at, from, to, agreement: normal.dot(&to.normal) })
+                Some(Pair { at, from, to, agreement: normal.dot(&to.normal), miss })
             };
             // Only where the centre comes near the tolerance can the rest of the bin exceed it.
             let centre = pair([0.5; 2])?;
-            let is_tight = N > 2 && centre.distance() > 0.35 * tolerance && centre.distance() < 1.2 * tolerance;
+            let is_tight = N > 2 && centre.miss > 0.35 * tolerance && centre.miss < 1.2 * tolerance;
             let others =
                 [[0.1, 0.1], [0.9, 0.1], [0.1, 0.9], [0.9, 0.9]].into_iter().filter(|_| is_tight).filter_map(pair);
-            Some(others.fold(centre, |worst, pair| if pair.distance() > worst.distance() { pair } else { worst }))
+            Some(others.fold(centre, |worst, pair| if pair.miss > worst.miss { pair } else { worst }))
         };
         let bins = number * N * N..(number + 1) * N * N;
         let mut pairs: Vec<Pair> = bins.clone().filter_map(from_boundary).collect();
-        pairs.extend(backward[bins].iter().flatten().filter(|pair| pair.distance() > 0.2 * tolerance));
+        pairs.extend(backward[bins].iter().flatten().filter(|pair| pair.miss > 0.2 * tolerance));
         let pulls =
             pairs.chunks(WIDTH).map(|pairs| Pulls::new(face, pairs.iter().copied(), target, tolerance)).collect();
-        Pairing { pulls, distance: pairs.iter().map(Pair::distance).fold(0.0, f64::max) }
+        let strained = pairs.iter().filter(|pair| pair.miss > tsolid_tmesh::knob("STRAIN", 0.8) * tolerance).map(|pair| pair.to.point).collect();
+ Pairing { pulls, strained, distance: pairs.iter().map(|pair| pair.miss).fold(0.0, f64::max) }
     };
     faces.par_iter().enumerate().map(pairing).collect()
 }

@@ -40,24 +40,21 @@ impl Standing {
 }
 
 /// Elements of `M = N³` points in `V` vectors on their way to a surface.
-pub struct Relaxation<'a, const N: usize, const M: usize, const V: usize> {
+pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub basis: Basis<V>,
     pub positions: Vec<Point>,
-    /// How hard each boundary face is pulled.
-    pub strengths: Vec<f32>,
+    
     pub pairings: Vec<Pairing<N>>,
     pub findings: Vec<Finding>,
-    target: &'a Target,
-    tolerance: f64,
-    spots: Vec<Spot>,
+    tolerance: f64, spots: Vec<Spot>,
 }
 
-impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V> {
-    pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &'a Target, tolerance: f64, spacing: f64) -> Self {
-        let (strengths, spots) = (vec![1.0; basis.boundary.len()], target.spots(spacing));
+impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
+    pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &Target, tolerance: f64, spacing: f64) -> Self {
+        let spots = target.spots(spacing);
         let mut this =
-            Self { basis, positions, strengths, pairings: Vec::new(), findings: Vec::new(), target, tolerance, spots };
-        this.pair_up();
+            Self { basis, positions, pairings: Vec::new(), findings: Vec::new(), tolerance, spots };
+        this.pair_up(target);
         this
     }
 
@@ -70,14 +67,14 @@ impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V>
         elements.enumerate().map(|(n, element)| read(n, &self.basis.points(element, &points))).collect()
     }
 
-    fn pair_up(&mut self) {
+    fn pair_up(&mut self, target: &Target) {
         let faces = self.nets(self.basis.boundary.par_iter().map(|face| face.element), |n, point| {
             let face = self.basis.boundary[n];
             let (nodes, inverse) = (nodes_on::<N>(face.side), &self.basis.elements[face.element].inverse_weights);
             let weighted = |b: usize| (point(b), 1.0 / f64::from(inverse[b / WIDTH].0[b % WIDTH]));
             FaceNet { points: std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes[i + N * j]))) }
         });
-        self.pairings = pair_up(&faces, self.target, &self.spots, self.tolerance);
+        self.pairings = pair_up(&faces, target, &self.spots, self.tolerance);
     }
 
     /// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
@@ -94,13 +91,13 @@ impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V>
     }
 
     /// Descends for `steps` steps, then pairs the boundary with the surface again.
-    pub fn round(&mut self, goal: f32, skew_weight: f32, steps: usize) {
+    pub fn round(&mut self, target: &Target, goal: f32, skew_weight: f32, steps: usize) {
         let mut energy = Energy::<N, M, V> {
             basis: &self.basis,
             distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
             inverse_lengths: self.inverse_lengths(),
             pairings: &self.pairings,
-            strengths: &self.strengths,
+            
         };
         let mut start = energy.evaluate(&self.positions);
         let least = start.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
@@ -110,7 +107,7 @@ impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V>
         }
         let preconditioner = energy.preconditioner(&start.findings);
         self.findings = minimise(&mut self.positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
-        self.pair_up();
+        self.pair_up(target);
     }
 
     pub fn standing(&self) -> Standing {
@@ -120,7 +117,7 @@ impl<'a, const N: usize, const M: usize, const V: usize> Relaxation<'a, N, M, V>
         }
         let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
         let distortion =
-            self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>() / self.findings.len() as f64;
+            self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>() / self.basis.elements.iter().map(|element| f64::from(element.share)).sum::<f64>();
         Standing { distances, jacobians, distortion }
     }
 }

@@ -49,9 +49,9 @@ pub fn smooth(
     let basis = Basis::trilinear(mesh, &masters);
     let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
     let rounds = if effort == Effort::Trial { knob("TRIAL", 8.0) } else { knob("LROUNDS", 20.0) } as usize;
-    relaxation.strengths.fill(knob("LSTR", 2.0) as f32);
+    
     for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
-        relaxation.round(knob("LGOAL", 0.5) as f32, knob("LSKEW", 0.5) as f32, knob("LSTEPS", 25.0) as usize);
+        relaxation.round(target, knob("LGOAL", 0.5) as f32, knob("LSKEW", 0.5) as f32, knob("LSTEPS", 25.0) as usize);
         log("smooth", round, &relaxation.standing(), target.tolerance);
     }
     let moved = &relaxation.positions;
@@ -69,27 +69,23 @@ pub fn fit(
     spline: &mut Spline,
     sizes: &[[f64; 3]],
     boundary: &[Face],
-    urgent: &[usize],
-    target: &Target,
+    target: &mut Target,
     proceed: &(dyn Fn(f64) -> bool + Sync),
 ) -> Standing {
     let tolerance = target.tolerance;
     let basis = Basis::tricubic(spline, sizes, boundary);
     let mut relaxation = Relaxation::<4, 64, 4>::new(basis, spline.positions(), target, tolerance, 0.8 * tolerance);
-    let base = knob("STR", 2.0) as f32;
-    for (strength, face) in relaxation.strengths.iter_mut().zip(boundary) {
-        *strength = base * if urgent.binary_search(&face.element).is_ok() { 8.0 } else { 1.0 };
-    }
     let rounds = knob("ROUNDS", 16.0) as usize;
     let mut history: Vec<(f64, f64)> = Vec::new();
     for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
-        relaxation.round(knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
+        relaxation.round(target, knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
         let standing = relaxation.standing();
         log("fit", round, &standing, tolerance);
-        for (strength, pairing) in relaxation.strengths.iter_mut().zip(&relaxation.pairings) {
-            if pairing.distance > 0.85 * tolerance {
-                *strength = (*strength * 1.6).min(base * knob("BOOST", 40.0) as f32);
-            }
+        let can_give = |(face, _): &(&Face, _)| standing.jacobians[face.element] > knob("GIVE", 0.28);
+        let strained = boundary.iter().zip(&relaxation.pairings).filter(can_give).flat_map(|(_, pairing)| &pairing.strained);
+        target.emphasise(strained.copied(), knob("GROW", 1.8) as f32);
+        if round >= 3 && standing.jacobian() > 0.0 && standing.distance() > knob("HOPELESS", 2.5) * tolerance {
+            break;
         }
         let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.92).max(0.0)).sum();
         history.push((excess, standing.jacobian()));

@@ -1,11 +1,13 @@
 //! The surface to be fitted, prepared for distance queries.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_mesh::{Point, Surface, TriangleTree};
 
 /// Walls that face each other within this many tolerances form a gap that the fit must keep open.
 const NARROW_GAP: f64 = 2.5;
+/// Emphasis is kept on cubes this many tolerances wide.
+const EMPHASIS_CUBE: f64 = 1.5;
 
 /// A point of the surface, with its normal and the room in front of it.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,8 @@ pub struct Target {
     samples: Vec<Spot>,
     /// Points that a closer measurement found to be missed.
     witnesses: Vec<Spot>,
+    /// How much harder than usual the surface pulls, by cubes of space, where it has been missed before.
+    emphasis: FxHashMap<[i32; 3], f32>,
 }
 
 impl Target {
@@ -44,7 +48,7 @@ impl Target {
         let spacing = (1.5 * tolerance).max((surface.area() / 1e5).sqrt());
         let samples = surface.samples(spacing).iter().enumerate().map(spot).collect();
         let tree = TriangleTree::new(surface.vertices(), surface.triangles());
-        Self { tree, normals, tolerance, samples, witnesses: Vec::new() }
+        Self { tree, normals, tolerance, samples, witnesses: Vec::new(), emphasis: FxHashMap::default() }
     }
 
     /// The surface's triangles.
@@ -57,6 +61,26 @@ impl Target {
         let spot =
             self.tree.closest(point).map(|hit| Spot { point: hit.point, normal: self.normals[hit.triangle as usize] });
         self.witnesses.extend(spot);
+    }
+
+    /// Makes the surface pull `factor` times harder around `places` from now on.
+    pub fn emphasise(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
+        let around = |place: Point| {
+            let cube = self.cube(place.add_scalar(-0.5 * EMPHASIS_CUBE * self.tolerance));
+            (0..8).map(move |corner| [0, 1, 2].map(|a| cube[a] + (corner >> a & 1)))
+        };
+        for cube in places.into_iter().flat_map(around).collect::<FxHashSet<_>>() {
+            let emphasis = self.emphasis.entry(cube).or_insert(1.0);
+            *emphasis = (*emphasis * factor).min(tsolid_tmesh::knob("BOOST", 40.0) as f32);
+        }
+    }
+
+    fn cube(&self, place: Point) -> [i32; 3] {
+        [0, 1, 2].map(|a| (place[a] / (EMPHASIS_CUBE * self.tolerance)).floor() as i32)
+    }
+
+    pub(crate) fn emphasis(&self, place: Point) -> f32 {
+        self.emphasis.get(&self.cube(place)).copied().unwrap_or(1.0)
     }
 
     /// The witnesses, and one sample for each cube of side `spacing` and each way that the surface faces in it.

@@ -93,7 +93,7 @@ impl ControlMesh {
         let missed = |point: &Point| {
             let hit = tree.closest(*point)?;
             let leaf = faces[hit.triangle as usize / 2].0;
-            (hit.distance > tolerance.max(knob("MISS", 1.0) * self.tmesh.nominal_size(leaf.root, [leaf.size(); 3])[0]))
+            (hit.distance > tolerance.max(knob("MISS", 4.0) * self.tmesh.nominal_size(leaf.root, [leaf.size(); 3])[0]))
                 .then_some(leaf)
         };
         surface.vertices().par_iter().filter_map(missed).collect()

@@ -7,8 +7,10 @@ use super::grid::{Grid, indices, with};
 use crate::Error;
 use tsolid_field::knob;
 
-/// The cost of a contact that is not manifold, which must outweigh everything else at a cell.
-const CONTACT: f64 = 12.0;
+/// The cost at each end of an edge-only contact, which must outweigh everything else at a cell.
+const EDGE_CONTACT: f64 = 12.0;
+/// A corner-only contact opens through an edge-only one, so it must cost more than both ends of that.
+const CORNER_CONTACT: f64 = 3.0 * EDGE_CONTACT;
 /// Each attempt adds planes at the contacts that are left.
 const MOST_ATTEMPTS: usize = 12;
 
@@ -48,7 +50,7 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
         let is_twisted = (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0);
         match valence {
             0 => 0.0,
-            _ if !is_manifold(cells as u8) => CONTACT,
+            _ if !is_manifold(cells as u8) => if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) { CORNER_CONTACT } else { EDGE_CONTACT },
             _ => {
                 knob("CORNER", 0.25)
                     * (valence.abs_diff(4) as f64 + knob("TWIST", 3.0) * f64::from(u8::from(is_twisted)))
