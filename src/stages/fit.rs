@@ -52,8 +52,7 @@ fn fit_and_refine(run: &Run, input: &Input, mut tspline: TSpline) -> Result<(Mea
         let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
         let task = format!("pass {}, {} elements", pass + 1, sizes.len());
         log(format!("{task} rows {}", tspline.spline.rows().len()));
-        let standing =
-            fit(&mut tspline.spline, &sizes, &boundary, &mut target, &|share| run.proceed(&task, share));
+        let standing = fit(&mut tspline.spline, &sizes, &boundary, if pass == 0 { tsolid_optimize::Start::ControlMesh } else { tsolid_optimize::Start::Spline(&urgent) }, &mut target, &|share| run.proceed(&task, share));
         let is_short = |e: &usize| standing.distances[*e] > tolerance || standing.jacobians[*e] < knob("FLOOR", 0.05);
         let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
         log(format!(
@@ -76,8 +75,11 @@ fn fit_and_refine(run: &Run, input: &Input, mut tspline: TSpline) -> Result<(Mea
                 return Ok((measured, None));
             }
             certificate.far.iter().for_each(|flaw| target.add_witness(input.frame.to_unit(flaw.place)));
-            target.emphasise(certificate.far.iter().chain(&certificate.crossings).map(|flaw| input.frame.to_unit(flaw.place)), 3.0);
- short = elements_of(certificate.far.iter().chain(&certificate.unproven).chain(&certificate.crossings));
+            target.emphasise(
+                certificate.far.iter().chain(&certificate.crossings).map(|flaw| input.frame.to_unit(flaw.place)),
+                3.0,
+            );
+            short = elements_of(certificate.far.iter().chain(&certificate.unproven).chain(&certificate.crossings));
             if urgent.is_empty() && !run.is_out_of_time() {
                 urgent = short;
                 continue;

@@ -1,5 +1,7 @@
 //! The linear map from control points to Bézier nets, in the form that the energy reads.
 
+use std::sync::Arc;
+
 use pulp::Simd;
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Spline};
@@ -12,6 +14,7 @@ use crate::lanes::{Lanes, Sixteen, Vectors, WIDTH, accumulate, scaled, splat, to
 pub type Weighted = [f32; 4];
 
 /// One element, whose nets fill `V` vectors.
+#[derive(Clone)]
 pub struct Element<const V: usize> {
     /// Control points and their rows.
     pub terms: Vec<[u32; 2]>,
@@ -25,7 +28,7 @@ pub struct Element<const V: usize> {
 
 /// Trilinear elements use half a vector for their eight points, and tricubic ones four.
 pub struct Basis<const V: usize> {
-    pub rows: Vec<[Sixteen; V]>,
+    pub rows: Arc<Vec<[Sixteen; V]>>,
     pub weights: Vec<f32>,
     pub elements: Vec<Element<V>>,
     /// In the order of the elements.
@@ -59,13 +62,15 @@ impl Basis<1> {
             let size = mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]);
             elements.push(Element {
                 terms: quarters.into_iter().map(term).collect(),
-                inverse_weights: [Sixteen([1.0; WIDTH])], size, share: 1.0,
+                inverse_weights: [Sixteen([1.0; WIDTH])],
+                size,
+                share: 1.0,
             });
             boundary.extend(
                 mesh.tmesh().boundary_sides(leaf.root, leaf.low, leaf.corner(7).at).map(|side| Face { element, side }),
             );
         }
-        Self { rows, weights: vec![1.0; mesh.positions().len()], elements, boundary }.with_shares()
+        Self { rows: Arc::new(rows), weights: vec![1.0; mesh.positions().len()], elements, boundary }.with_shares()
     }
 }
 
@@ -86,7 +91,7 @@ impl Basis<4> {
             Element { inverse_weights: sums.map(|sums| Sixteen(sums.map(f32::recip))), terms, size, share: 1.0 }
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
-        Self { rows, weights, elements, boundary: boundary.to_vec() }.with_shares()
+        Self { rows: Arc::new(rows), weights, elements, boundary: boundary.to_vec() }.with_shares()
     }
 }
 
@@ -95,8 +100,26 @@ impl<const V: usize> Basis<V> {
     fn with_shares(mut self) -> Self {
         let volume = |element: &Element<V>| element.size.iter().product::<f64>();
         let largest = self.elements.iter().map(volume).fold(0.0, f64::max);
-        self.elements.iter_mut().for_each(|element| element.share = (volume(element) / largest).powf(tsolid_tmesh::knob("BETA", 0.67)) as f32);
+        self.elements.iter_mut().for_each(|element| {
+            element.share = (volume(element) / largest).powf(tsolid_tmesh::knob("BETA", 0.67)) as f32
+        });
         self
+    }
+
+    /// The basis on some `elements`, in increasing order, and the original number of each of its control points.
+    pub fn restricted(&self, elements: &[usize]) -> (Self, Vec<usize>) {
+        let (mut numbers, mut originals) = (vec![u32::MAX; self.weights.len()], Vec::new());
+        let mut kept: Vec<Element<V>> = elements.iter().map(|&e| self.elements[e].clone()).collect();
+        for [function, _] in kept.iter_mut().flat_map(|element| &mut element.terms) {
+            if numbers[*function as usize] == u32::MAX {
+                numbers[*function as usize] = originals.len() as u32;
+                originals.push(*function as usize);
+            }
+            *function = numbers[*function as usize];
+        }
+        let renumber = |face: &Face| elements.binary_search(&face.element).ok().map(|element| Face { element, side: face.side });
+        let (weights, boundary) = (originals.iter().map(|&a| self.weights[a]).collect(), self.boundary.iter().filter_map(renumber).collect());
+        (Self { rows: Arc::clone(&self.rows), weights, elements: kept, boundary }, originals)
     }
 
     pub fn weighted(&self, positions: &[Point]) -> Vec<Weighted> {

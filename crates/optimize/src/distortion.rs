@@ -43,20 +43,30 @@ pub fn bernstein_values<const N: usize>(t: f64) -> [f64; N] {
     std::array::from_fn(|i| if N == 2 { [1.0 - t, t][i] } else { bernstein::values(t)[i] })
 }
 
-/// The polynomials and their derivatives at each of the `N` samples along an axis.
+/// Which points of an element are examined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Density {
+    /// As many as it has Bézier points.
+    Usual,
+    /// Seven along each axis. A strained element would otherwise hide a fold between the samples.
+    Close,
+}
+
+/// The `N` polynomials and their derivatives at each sample along an axis.
 pub struct Sampling<const N: usize> {
-    values: [[f32; N]; N],
-    slopes: [[f32; N]; N],
+    values: Vec<[f32; N]>,
+    slopes: Vec<[f32; N]>,
 }
 
 impl<const N: usize> Sampling<N> {
-    pub fn new() -> Self {
-        let at = |q: usize| if N == 2 { q as f64 } else { [0.0, LOBATTO, 1.0 - LOBATTO, 1.0][q] };
-        let slope = |q: usize, i: usize| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(at(q))[i] as f32 };
-        Self {
-            values: std::array::from_fn(|q| bernstein_values(at(q)).map(|x| x as f32)),
-            slopes: std::array::from_fn(|q| std::array::from_fn(|i| slope(q, i))),
-        }
+    pub fn new(density: Density) -> Self {
+        let samples: &[f64] = match (N, density) {
+            (2, _) => &[0.0, 1.0],
+            (_, Density::Usual) => &[0.0, LOBATTO, 1.0 - LOBATTO, 1.0],
+            (_, Density::Close) => &[0.0, 0.12, 0.3, 0.5, 0.7, 0.88, 1.0],
+        };
+        let slopes = |&t: &f64| std::array::from_fn(|i| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(t)[i] as f32 });
+        Self { values: samples.iter().map(|&t| bernstein_values(t).map(|x| x as f32)).collect(), slopes: samples.iter().map(slopes).collect() }
     }
 }
 
@@ -67,17 +77,19 @@ impl Distortion {
         &self,
         sampling: &Sampling<N>,
         net: &[Vectors<S>; M],
-        inverse: &Vectors<S>, shares: Lanes<S>,
+        inverse: &Vectors<S>,
+        shares: Lanes<S>,
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
         let simd = inverse[0].1;
         let zero = [Lanes::splat(simd, 0.0); 3];
-        let Sampling { values, slopes } = sampling;
+        let count = if N == 2 { 2 } else { sampling.values.len() };
+let (values, slopes) = (&sampling.values[..count], &sampling.slopes[..count]);
         let huge = Lanes::splat(simd, f32::MAX);
         let mut findings =
             Findings { energy: Lanes::splat(simd, 0.0), least_determinant: huge, least_scaled_jacobian: huge };
         *gradient = [zero; M];
-        for qw in 0..N {
+        for qw in 0..count {
             // Each holds a value and its derivatives along the axes contracted so far; `back` holds their adjoints.
             let (mut plane, mut plane_back) = ([[[zero; 2]; N]; N], [[[zero; 2]; N]; N]);
             for n in 0..N * N {
@@ -86,7 +98,7 @@ impl Distortion {
                     accumulate(&mut plane[n / N][n % N][1], &net[n + k * N * N], Lanes::splat(simd, slopes[qw][k]));
                 }
             }
-            for qv in 0..N {
+            for qv in 0..count {
                 let (mut line, mut line_back) = ([[zero; 3]; N], [[zero; 3]; N]);
                 for i in 0..N {
                     for j in 0..N {
@@ -95,14 +107,14 @@ impl Distortion {
                         accumulate(&mut line[i][2], &plane[j][i][1], Lanes::splat(simd, values[qv][j]));
                     }
                 }
-                for qu in 0..N {
+                for qu in 0..count {
                     let mut columns = [zero; 3];
                     for i in 0..N {
                         accumulate(&mut columns[0], &line[i][0], Lanes::splat(simd, slopes[qu][i]));
                         accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
                         accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
-                    let back = self.at_sample(&columns, inverse, shares, 1.0 / M as f32, &mut findings);
+                    let back = self.at_sample(&columns, inverse, shares, 1.0 / count.pow(3) as f32, &mut findings);
                     for i in 0..N {
                         accumulate(&mut line_back[i][0], &back[0], Lanes::splat(simd, slopes[qu][i]));
                         accumulate(&mut line_back[i][1], &back[1], Lanes::splat(simd, values[qu][i]));
@@ -140,7 +152,8 @@ impl Distortion {
     fn at_sample<S: Simd>(
         &self,
         columns: &[Vectors<S>; 3],
-        inverse: &Vectors<S>, shares: Lanes<S>,
+        inverse: &Vectors<S>,
+        shares: Lanes<S>,
         weight: f32,
         findings: &mut Findings<S>,
     ) -> [Vectors<S>; 3] {
@@ -155,7 +168,7 @@ impl Distortion {
 
         let mean_square = (squares[0] + squares[1] + squares[2]) * (1.0 / 3.0);
         let shared = over_chi * shares;
-let shape_slope = mean_square.sqrt() * shared * (1.0 - SIZE_SHARE);
+        let shape_slope = mean_square.sqrt() * shared * (1.0 - SIZE_SHARE);
         let smooth = shape_slope * mean_square + (d * d + 1.0) * shared * (0.5 * SIZE_SHARE);
         let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
         let skew = lengths * over_chi;

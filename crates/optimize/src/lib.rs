@@ -16,5 +16,5 @@ mod target;
 
 pub use pillow::pillow;
 pub use relaxation::Standing;
-pub use schedule::{Effort, fit, smooth};
+pub use schedule::{Effort, Start, fit, smooth};
 pub use target::Target;

@@ -107,7 +107,9 @@ impl<const N: usize> Pulls<N> {
             let emphasis = target.emphasis(pair.to.point);
             pulls.weights.0[lane] = weight * emphasis;
             let damping = if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) };
-            pulls.damping.0[lane] = weight * emphasis.powf(tsolid_tmesh::knob("DPOW", 0.5) as f32) * (damping / (tolerance * tolerance)) as f32;
+            pulls.damping.0[lane] = weight
+                * emphasis.powf(tsolid_tmesh::knob("DPOW", 0.5) as f32)
+                * (damping / (tolerance * tolerance)) as f32;
             let gap = (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten();
             let room = gap.map(|gap| ((0.35 * gap - CLEARANCE * target.tolerance) / tolerance) as f32);
             pulls.ceilings.0[lane] = room.map_or(SLACK, |room| room.min(SLACK));
@@ -121,7 +123,7 @@ impl<const N: usize> Pulls<N> {
         &self,
         simd: S,
         origin: [f32; 4],
-        
+
         points: &[[f32; 3]; 16],
         gradient: &mut [[f32; 3]; 16],
     ) -> f32 {
@@ -150,6 +152,8 @@ pub struct Pairing<const N: usize> {
     pub distance: f64,
     /// The places on the surface that are missed, or nearly.
     pub strained: Vec<Point>,
+    /// The samples of the surface that were paired with this face.
+    pub spots: Vec<u32>,
 }
 
 /// The closest point of `tree` that faces the same way as `normal`. It is not sought much beyond the very closest.
@@ -188,21 +192,23 @@ pub fn pair_up<const N: usize>(
         + faces.iter().map(FaceNet::size).sum::<f64>() / faces.len() as f64 * tsolid_tmesh::knob("REACH", 0.5);
 
     let tree = TriangleTree::new(&grid, &triangles);
-    let from_surface = |spot: &Spot| {
+    let from_surface = |(number, spot): (usize, &Spot)| {
         let (hit, miss) = partner(&tree, &normals, spot.point, spot.normal, reach)?;
         let (bin, [_, b, c]) = (hit.triangle as usize / 2, hit.barycentric);
         let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
         let agreement = normals[hit.triangle as usize].dot(&spot.normal);
-        Some((bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement, miss }))
+        Some((number as u32, bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement, miss }))
     };
     let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
-    for (bin, pair) in spots.par_iter().filter_map(from_surface).collect::<Vec<_>>() {
+    let mut owned = vec![Vec::new(); faces.len()];
+ for (spot, bin, pair) in spots.par_iter().enumerate().filter_map(from_surface).collect::<Vec<_>>() {
+ owned[bin / (N * N)].push(spot);
         if backward[bin].is_none_or(|worst| worst.miss < pair.miss) {
             backward[bin] = Some(pair);
         }
     }
 
-    let pairing = |(number, face): (usize, &FaceNet<N>)| {
+    let pairing = |(number, (face, spots)): (usize, (&FaceNet<N>, Vec<u32>))| {
         let from_boundary = |bin: usize| {
             let normal = (normals[2 * bin] + normals[2 * bin + 1]).try_normalize(0.0).unwrap_or_default();
             let pair = |offset: [f64; 2]| {
@@ -223,8 +229,12 @@ pub fn pair_up<const N: usize>(
         pairs.extend(backward[bins].iter().flatten().filter(|pair| pair.miss > 0.2 * tolerance));
         let pulls =
             pairs.chunks(WIDTH).map(|pairs| Pulls::new(face, pairs.iter().copied(), target, tolerance)).collect();
-        let strained = pairs.iter().filter(|pair| pair.miss > tsolid_tmesh::knob("STRAIN", 0.8) * tolerance).map(|pair| pair.to.point).collect();
- Pairing { pulls, strained, distance: pairs.iter().map(|pair| pair.miss).fold(0.0, f64::max) }
+        let strained = pairs
+            .iter()
+            .filter(|pair| pair.miss > tsolid_tmesh::knob("STRAIN", 0.8) * tolerance)
+            .map(|pair| pair.to.point)
+            .collect();
+        Pairing { pulls, strained, spots, distance: pairs.iter().map(|pair| pair.miss).fold(0.0, f64::max) }
     };
-    faces.par_iter().enumerate().map(pairing).collect()
+    faces.par_iter().zip(owned).enumerate().map(pairing).collect()
 }

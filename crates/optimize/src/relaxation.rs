@@ -5,8 +5,8 @@ use tsolid_mesh::Point;
 use tsolid_tmesh::knob;
 
 use crate::basis::Basis;
-use crate::distortion::Distortion;
-use crate::energy::{Energy, Finding, nodes_on};
+use crate::distortion::{Density, Distortion};
+use crate::energy::{Energy, Finding, batches, nodes_on};
 use crate::lanes::WIDTH;
 use crate::lbfgs::minimise;
 use crate::pulls::{FaceNet, Pairing, pair_up};
@@ -43,19 +43,67 @@ impl Standing {
 pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub basis: Basis<V>,
     pub positions: Vec<Point>,
-    
+
     pub pairings: Vec<Pairing<N>>,
-    pub findings: Vec<Finding>,
-    tolerance: f64, spots: Vec<Spot>,
+    findings: Vec<Finding>,
+    densities: Vec<Density>,
+    /// The control points that stay where they are, because elements outside this part use them.
+    frozen: Vec<usize>,
+    tolerance: f64,
+    spots: Vec<Spot>,
 }
 
 impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &Target, tolerance: f64, spacing: f64) -> Self {
-        let spots = target.spots(spacing);
-        let mut this =
-            Self { basis, positions, pairings: Vec::new(), findings: Vec::new(), tolerance, spots };
-        this.pair_up(target);
+        let (spots, densities) = (target.spots(spacing), vec![Density::Usual; basis.elements.len()]);
+        let mut this = Self { basis, positions, pairings: Vec::new(), findings: Vec::new(), densities, frozen: Vec::new(), tolerance, spots };
+        this.survey(target);
         this
+    }
+
+    /// Examines these elements closely from now on.
+    pub fn watch(&mut self, elements: impl IntoIterator<Item = usize>) {
+        elements.into_iter().for_each(|element| self.densities[element] = Density::Close);
+    }
+
+    /// Runs `work` on the elements that share a control point with one of `seeds`, in which only those points move.
+    pub fn locally(&mut self, seeds: &[usize], target: &mut Target, work: impl FnOnce(&mut Self, &mut Target)) {
+        let mut is_free = vec![false; self.positions.len()];
+        seeds.iter().flat_map(|&e| &self.basis.elements[e].terms).for_each(|&[a, _]| is_free[a as usize] = true);
+        let moves = |e: &usize| self.basis.elements[*e].terms.iter().any(|&[a, _]| is_free[a as usize]);
+        let elements: Vec<usize> = (0..self.basis.elements.len()).filter(moves).collect();
+        let (basis, originals) = self.basis.restricted(&elements);
+        let faces = self.basis.boundary.iter().zip(&self.pairings).filter(|(face, _)| elements.binary_search(&face.element).is_ok());
+        let mut part = Self {
+            basis,
+            positions: originals.iter().map(|&a| self.positions[a]).collect(),
+            pairings: Vec::new(),
+            findings: Vec::new(),
+            densities: elements.iter().map(|&e| self.densities[e]).collect(),
+            frozen: (0..originals.len()).filter(|&n| !is_free[originals[n]]).collect(),
+            tolerance: self.tolerance,
+            spots: faces.flat_map(|(_, pairing)| &pairing.spots).map(|&spot| self.spots[spot as usize]).collect(),
+        };
+        part.pair_up(target);
+        work(&mut part, target);
+        originals.iter().zip(part.positions).for_each(|(&a, position)| self.positions[a] = position);
+        elements.iter().zip(part.densities).for_each(|(&e, density)| self.densities[e] = density);
+        self.survey(target);
+    }
+
+    fn survey(&mut self, target: &Target) {
+        self.pair_up(target);
+        self.findings = self.energy(0.5, 0.0).evaluate(&self.positions).findings;
+    }
+
+    fn energy(&self, goal: f32, skew_weight: f32) -> Energy<'_, N, M, V> {
+        Energy {
+            basis: &self.basis,
+            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
+            inverse_lengths: self.inverse_lengths(),
+            batches: batches(&self.densities),
+            pairings: &self.pairings,
+        }
     }
 
     fn nets<T: Send>(
@@ -92,21 +140,18 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
 
     /// Descends for `steps` steps, then pairs the boundary with the surface again.
     pub fn round(&mut self, target: &Target, goal: f32, skew_weight: f32, steps: usize) {
-        let mut energy = Energy::<N, M, V> {
-            basis: &self.basis,
-            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
-            inverse_lengths: self.inverse_lengths(),
-            pairings: &self.pairings,
-            
-        };
+        let mut energy = self.energy(goal, skew_weight);
         let mut start = energy.evaluate(&self.positions);
         let least = start.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
         if least < 0.0 {
             energy.distortion.regularisation = (knob("EPS0", 0.01) as f32 - knob("EPS", 0.3) as f32 * least).min(1.0);
             start = energy.evaluate(&self.positions);
         }
-        let preconditioner = energy.preconditioner(&start.findings);
-        self.findings = minimise(&mut self.positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
+        let mut preconditioner = energy.preconditioner(&start.findings);
+ self.frozen.iter().for_each(|&a| preconditioner[a].fill(0.0));
+ let mut positions = self.positions.clone();
+        self.findings = minimise(&mut positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
+ self.positions = positions;
         self.pair_up(target);
     }
 
@@ -116,8 +161,8 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             distances[face.element] = distances[face.element].max(pairing.distance);
         }
         let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
-        let distortion =
-            self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>() / self.basis.elements.iter().map(|element| f64::from(element.share)).sum::<f64>();
+        let distortion = self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>()
+            / self.basis.elements.iter().map(|element| f64::from(element.share)).sum::<f64>();
         Standing { distances, jacobians, distortion }
     }
 }

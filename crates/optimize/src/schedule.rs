@@ -49,7 +49,7 @@ pub fn smooth(
     let basis = Basis::trilinear(mesh, &masters);
     let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
     let rounds = if effort == Effort::Trial { knob("TRIAL", 8.0) } else { knob("LROUNDS", 20.0) } as usize;
-    
+
     for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, knob("LGOAL", 0.5) as f32, knob("LSKEW", 0.5) as f32, knob("LSTEPS", 25.0) as usize);
         log("smooth", round, &relaxation.standing(), target.tolerance);
@@ -62,40 +62,61 @@ pub fn smooth(
     relaxation.standing()
 }
 
+type Tricubic = Relaxation<4, 64, 4>;
+
+/// What a fit starts from.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Start<'a> {
+    /// The nodes of a control mesh, all of which must move.
+    ControlMesh,
+    /// A spline that fits in most places. The proof failed on these elements.
+    Spline(&'a [usize]),
+}
+
 /// Moves the control points of `spline` until its boundary meets the surface and its elements are as square as they can be.
 ///
-/// `sizes` are the lengths that each element's edges should have, and the faces of `urgent` elements are pulled harder.
-pub fn fit(
-    spline: &mut Spline,
-    sizes: &[[f64; 3]],
-    boundary: &[Face],
-    target: &mut Target,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
+/// `sizes` are the lengths that each element's edges should have. The places that are missed stay emphasised in `target`.
+pub fn fit(spline: &mut Spline, sizes: &[[f64; 3]], boundary: &[Face], start: Start, target: &mut Target, proceed: &(dyn Fn(f64) -> bool + Sync)) -> Standing {
     let tolerance = target.tolerance;
-    let basis = Basis::tricubic(spline, sizes, boundary);
-    let mut relaxation = Relaxation::<4, 64, 4>::new(basis, spline.positions(), target, tolerance, 0.8 * tolerance);
-    let rounds = knob("ROUNDS", 16.0) as usize;
-    let mut history: Vec<(f64, f64)> = Vec::new();
-    for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
-        relaxation.round(target, knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
-        let standing = relaxation.standing();
-        log("fit", round, &standing, tolerance);
-        let can_give = |(face, _): &(&Face, _)| standing.jacobians[face.element] > knob("GIVE", 0.28);
-        let strained = boundary.iter().zip(&relaxation.pairings).filter(can_give).flat_map(|(_, pairing)| &pairing.strained);
-        target.emphasise(strained.copied(), knob("GROW", 1.8) as f32);
-        if round >= 3 && standing.jacobian() > 0.0 && standing.distance() > knob("HOPELESS", 2.5) * tolerance {
+    let mut whole = Tricubic::new(Basis::tricubic(spline, sizes, boundary), spline.positions(), target, tolerance, 0.8 * tolerance);
+    let mut suspects: &[usize] = &[];
+    match start {
+        Start::ControlMesh => rounds(&mut whole, target, knob("ROUNDS", 4.0) as usize, &|| proceed(0.0)),
+        Start::Spline(unproven) => suspects = unproven,
+    }
+    whole.watch(suspects.iter().copied());
+    let phases = knob("PHASES", 6.0) as usize;
+    let mut before: Option<(f64, f64)> = None;
+    for phase in 0..phases {
+        let standing = whole.standing();
+        let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum();
+        let jacobian = standing.jacobian();
+        let gains = before.is_none_or(|(old_excess, old_jacobian)| {
+            let nears = excess > 0.0 && excess < knob("GAIN", 0.7) * old_excess && standing.distance() < knob("HOPELESS", 2.5) * tolerance;
+            nears || jacobian < 0.0 || (jacobian < knob("SEEDJ", 0.3) && jacobian > old_jacobian + 0.02)
+        });
+        let is_strained = |e: &usize| standing.distances[*e] > 0.82 * tolerance || standing.jacobians[*e] < knob("SEEDJ", 0.3);
+        let seeds: Vec<usize> = (0..sizes.len()).filter(is_strained).chain(std::mem::take(&mut suspects).iter().copied()).collect();
+        if !gains || seeds.is_empty() {
             break;
         }
-        let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.92).max(0.0)).sum();
-        history.push((excess, standing.jacobian()));
-        if let [.., (old_excess, old_jacobian), _, _, (excess, jacobian)] = history[..] {
-            let is_settled = jacobian > 0.3 || (jacobian > 0.0 && jacobian < old_jacobian + 0.01);
-            if is_settled && (excess == 0.0 || (round > 7 && excess > 0.8 * old_excess)) {
-                break;
-            }
-        }
+        before = Some((excess, jacobian));
+        let proceed = || proceed((phase + 1) as f64 / (phases + 1) as f64);
+        whole.locally(&seeds, target, |part, target| rounds(part, target, knob("LOCAL", 4.0) as usize, &proceed));
     }
-    spline.set_positions(relaxation.positions.iter().copied());
-    relaxation.standing()
+    spline.set_positions(whole.positions.iter().copied());
+    whole.standing()
+}
+
+fn rounds(relaxation: &mut Tricubic, target: &mut Target, count: usize, proceed: &dyn Fn() -> bool) {
+    for round in (0..count).take_while(|_| proceed()) {
+        relaxation.round(target, knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
+        let standing = relaxation.standing();
+        log(&format!("fit {}", standing.jacobians.len()), round, &standing, target.tolerance);
+        relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < knob("WATCH", 0.35)));
+        let can_give = |(face, _): &(&Face, _)| standing.jacobians[face.element] > knob("GIVE", 0.25);
+        let strained = relaxation.basis.boundary.iter().zip(&relaxation.pairings).filter(can_give).flat_map(|(_, pairing)| &pairing.strained);
+        target.emphasise(strained.copied(), knob("GROW", 1.8) as f32);
+    }
 }

@@ -50,7 +50,13 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
         let is_twisted = (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0);
         match valence {
             0 => 0.0,
-            _ if !is_manifold(cells as u8) => if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) { CORNER_CONTACT } else { EDGE_CONTACT },
+            _ if !is_manifold(cells as u8) => {
+                if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) {
+                    CORNER_CONTACT
+                } else {
+                    EDGE_CONTACT
+                }
+            }
             _ => {
                 knob("CORNER", 0.25)
                     * (valence.abs_diff(4) as f64 + knob("TWIST", 3.0) * f64::from(u8::from(is_twisted)))

@@ -16,13 +16,13 @@ impl Mass {
     /// The weights for cells that are `width` voxels wide.
     pub fn new(inside: &Grid<bool>, width: f64) -> Self {
         let mut sums = Grid::filled(inside.counts.map(|n| n + 1), 0_i32);
-        let (radius, reach) = (knob("THINR", 0.45) * width + 0.5, knob("THIND", 1.0) * width + 0.5);
+        let (radius, reach) = (knob("THINR", 0.7) * width + 0.5, knob("THIND", 0.6) * width + 0.5);
         for (side, sign) in [(true, 1.0), (false, -1.0)] {
             let depth = inside.squared_distances(!side, width.ceil() as usize);
             // Beyond the grid there is room for any ball.
             let is_bulk = |at: [usize; 3]| f64::from(depth[at]) >= radius * radius || !(side || inside.is_inner(at));
             let from_bulk = Grid::from_fn(inside.counts, is_bulk).squared_distances(true, reach.ceil() as usize);
-            let thin = knob("THINW", 6.0);
+            let thin = knob("THINW", 10.0);
             for at in indices(inside.counts).filter(|&at| inside[at] == side) {
                 let ordinary = 0.5 + f64::from(depth[at]).sqrt().min(width) / width;
                 let weight = if f64::from(from_bulk[at]) > reach * reach { thin } else { ordinary };
