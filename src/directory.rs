@@ -28,6 +28,7 @@ struct Headed<'a, T> {
     body: &'a T,
 }
 
+#[derive(Clone)]
 pub struct Directory(pub PathBuf);
 
 impl Directory {
@@ -42,11 +43,7 @@ impl Directory {
             path: self.0.clone(),
             error,
         })?;
-        let stages = Stage::ALL.into_iter().rev().filter(|&later| later >= stage);
-        let files = ["report.json", "spline.json", "bezier.vtu"].map(String::from).into_iter();
-        for name in
-            files.chain(stages.flat_map(|stage| ["json", "vtu"].map(|extension| format!("{stage}.{extension}"))))
-        {
+        for name in files_from(stage).iter().rev() {
             let path = self.0.join(name);
             match std::fs::remove_file(&path) {
                 Err(error) if error.kind() != ErrorKind::NotFound => {
@@ -56,6 +53,32 @@ impl Directory {
             }
         }
         Ok(())
+    }
+
+    /// A directory inside this one for an attempt that may not be kept.
+    pub fn scratch(&self) -> Self {
+        Self(self.0.join(".tsolid-attempt"))
+    }
+
+    /// Replaces the files of `stage` and the later ones by those in `other`.
+    pub fn adopt(&self, other: &Self, stage: Stage) -> Result<(), Error> {
+        self.invalidate(stage)?;
+        for name in files_from(stage).iter().filter(|name| other.0.join(name).exists()) {
+            std::fs::rename(other.0.join(name), self.0.join(name)).map_err(|error| Error::Io {
+                action: "write",
+                path: self.0.join(name),
+                error,
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Removes a scratch directory, if it is there and holds nothing but our files.
+    pub fn discard(&self) {
+        if self.0.is_dir() && self.invalidate(Stage::Mesh).is_ok() {
+            _ = std::fs::remove_file(self.path("options"));
+            _ = std::fs::remove_dir(&self.0);
+        }
     }
 
     pub fn write<T: Serialize>(&self, name: &str, body: &T) -> Result<(), Error> {
@@ -101,6 +124,13 @@ impl Directory {
     pub fn refuse(&self, name: &str, maker: Stage, cause: &str) -> Error {
         Error::Refused { path: self.path(name), reason: format!("{cause}; run `tsolid {maker}` to write it") }
     }
+}
+
+/// The files of `stage` and the later ones, the verdict last.
+fn files_from(stage: Stage) -> Vec<String> {
+    let stages = Stage::ALL.into_iter().filter(|&later| later >= stage);
+    let files = stages.flat_map(|stage| ["vtu", "json"].map(|extension| format!("{stage}.{extension}")));
+    files.chain(["bezier.vtu", "spline.json", "report.json"].map(String::from)).collect()
 }
 
 fn write(path: PathBuf, content: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Result<(), Error> {

@@ -9,7 +9,7 @@ use tsolid_bezier::Spline;
 
 use crate::certificate::Certificate;
 use crate::directory::Directory;
-use crate::stages::{Run, blocks, extract, field, fit, mesh, optimize, tmesh};
+use crate::stages::{Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, tmesh};
 use crate::{Error, Fault, Method, Options, Report, Status};
 
 /// A step of the pipeline.
@@ -107,12 +107,12 @@ impl<'a> Job<'a> {
         if last < Stage::Polycube {
             return Ok(None);
         }
-        let ranked = blocks::run(run, input, Some(&fields))?;
-        let control =
-            if last >= Stage::Tmesh { tmesh::run(run, input, &ranked[0].polycube)? } else { return Ok(None) };
-        let control = if last >= Stage::Optimize { optimize::run(run, input, &control)? } else { return Ok(None) };
-        let tspline = if last >= Stage::Extract { extract::run(run, input, &control)? } else { return Ok(None) };
-        if last >= Stage::Fit { fit::run(run, input, tspline).map(Some) } else { Ok(None) }
+        let mut contest = Contest::hold(run, input, Some(&fields))?;
+        if last == Stage::Fit && run.options.method == Method::Auto {
+            return fallback::build(run, input, &mut contest).map(Some);
+        }
+        let polycube = contest.advance(run)?;
+        from_blocks(run, input, &polycube, last, fit::Patience::Full)
     }
 
     /// Runs one stage after [`Stage::Mesh`] from the files in the directory. Only [`Stage::Fit`] gives a report.
@@ -131,7 +131,7 @@ impl<'a> Job<'a> {
                 let fields = matches!(run.options.method, Method::Auto | Method::Harmonic)
                     .then(|| run.load(Stage::Field))
                     .transpose()?;
-                blocks::run(run, input, fields.as_ref())?;
+                Contest::hold(run, input, fields.as_ref())?.advance(run)?;
             }
             Stage::Tmesh => {
                 let polycube = run.load(Stage::Polycube)?;
@@ -147,7 +147,7 @@ impl<'a> Job<'a> {
             }
             Stage::Fit => {
                 let tspline = run.load(Stage::Extract)?;
-                return fit::run(run, input, tspline).map(Some);
+                return fit::run(run, input, tspline, fit::Patience::Full).map(Some);
             }
         }
         Ok(None)

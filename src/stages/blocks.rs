@@ -1,15 +1,25 @@
-//! The polycube stage: has the methods propose block structures, and ranks them by a short trial.
+//! The polycube stage: the methods propose block structures at several cell sizes, and a short trial ranks them.
+
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use serde_json::json;
-use tsolid_optimize::{Effort, Target, pillow, smooth};
-use tsolid_polycube::{Polycube, harmonic_polycube};
-use tsolid_tmesh::{ControlMesh, knob};
+use tsolid_optimize::Target;
+use tsolid_polycube::{Polycube, Voxels, harmonic_polycube};
+use tsolid_tmesh::knob;
 
 use super::field::Fields;
 use super::mesh::Input;
+use super::trial::Trial;
 use super::{Run, Stored};
 use crate::{Candidate, Error, Method, Stage, pictures};
+
+/// Cell sizes to try, over the geometric mean of the tolerance and the solid's thickness.
+const HARMONIC_SIZES: [f64; 2] = [1.5, 1.1];
+/// Grid cells do not follow the shape, so they must be smaller.
+const VOXEL_SIZES: [f64; 4] = [1.1, 0.85, 0.65, 0.5];
+/// Fields are compared at no tighter tolerance than this, since their ranking hardly depends on it.
+const FIELD_TOLERANCE: f64 = 0.01;
 
 impl Stored for Polycube {
     fn is_consistent(&self) -> bool {
@@ -17,82 +27,216 @@ impl Stored for Polycube {
     }
 }
 
-pub struct Ranked {
-    pub polycube: Polycube,
-    pub cost: f64,
+#[derive(Clone, Copy, PartialEq)]
+enum Recipe {
+    Field(usize),
+    Grid,
 }
 
-fn cell_size(input: &Input, tolerance: f64) -> f64 {
-    let thickness = 3.0 * input.unit.volume() / input.unit.area();
-    knob("K", 1.5) * (tolerance * thickness).sqrt()
+enum State {
+    /// Not built yet, with about this many cells.
+    Planned(f64),
+    Tried(Box<Polycube>, Trial),
+    /// Handed to the later stages, or out of the contest, for this reason.
+    Settled(String),
 }
 
-pub fn run(run: &mut Run, input: &Input, fields: Option<&Fields>) -> Result<Vec<Ranked>, Error> {
-    run.begin(Stage::Polycube)?;
-    let tolerance = run.options.tolerance;
-    let target = Target::new(&input.unit, tolerance);
-    let size = cell_size(input, tolerance);
-    let mut proposals: Vec<(String, Polycube)> = Vec::new();
-    if run.options.method != Method::Voxel {
-        let fields = fields.unwrap();
-        proposals.extend(
-            fields
-                .fields
-                .par_iter()
-                .enumerate()
-                .filter_map(|(n, field)| {
-                    Some((
-                        format!("field {n}"),
-                        harmonic_polycube(&fields.surface, field, size)
-                            .map_err(|e| eprintln!("field {n}: {e}"))
-                            .ok()?,
-                    ))
-                })
-                .collect::<Vec<_>>(),
-        );
-    } else {
-        let size = (size * knob("VK", 0.7)).max(2.0 * tolerance);
-        let t = std::time::Instant::now();
-        let voxels = tsolid_polycube::Voxels::new(&input.unit, size, &|| true)
-            .map_err(|e| Error::stopped(Stage::Polycube, e))?;
-        let t1 = t.elapsed();
-        proposals.push(("voxel".into(), voxels.polycube(size).map_err(|e| Error::stopped(Stage::Polycube, e))?));
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!("size {size:.3} {t1:.2?} {:.2?}", t.elapsed());
+struct Entry {
+    recipe: Recipe,
+    cell_size: f64,
+    state: State,
+}
+
+impl Entry {
+    /// A lower bound until the trial has run.
+    fn cost(&self) -> Option<f64> {
+        match &self.state {
+            State::Planned(cells) => Some(*cells),
+            State::Tried(_, trial) => Some(trial.cost),
+            State::Settled(_) => None,
         }
     }
-    let mut ranked: Vec<Ranked> = proposals
-        .into_par_iter()
-        .filter_map(|(n, polycube)| {
-            let t = std::time::Instant::now();
-            let size = polycube.cell_size;
-            let mut mesh = pillow(&ControlMesh::from_polycube(&polycube, &input.unit, 1e9).ok()?).ok()?;
-            let s = smooth(&mut mesh, &target, Effort::Trial, &|_| true);
-            let cells = s.jacobians.len() as f64;
-            let poor = s.jacobians.iter().filter(|&&j| j < 0.2).count() as f64;
-            let miss: f64 = s.distances.iter().map(|d| (d / size - 0.25).max(0.0) * 4.0).sum();
-            let cost = cells + 50.0 * poor + 50.0 * miss;
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "{n}: cells {cells} J {:.2} poor {poor} miss {miss:.1} dist {:.3} E {:.2} cost {cost:.0} {:.2?}",
-                    s.jacobian(),
-                    s.distance(),
-                    s.distortion,
-                    t.elapsed()
-                );
+
+    fn method(&self) -> Method {
+        if self.recipe == Recipe::Grid { Method::Voxel } else { Method::Harmonic }
+    }
+
+    fn candidate(&self) -> Candidate {
+        let field = if let Recipe::Field(n) = self.recipe { format!("field {}, ", n + 1) } else { String::new() };
+        let outcome = match &self.state {
+            State::Planned(cells) => format!("not tried: its {cells:.0} cells or so cost more than a better candidate"),
+            State::Tried(_, trial) => format!("lost its trial: {trial}"),
+            State::Settled(outcome) => outcome.clone(),
+        };
+        Candidate { method: self.method(), variant: format!("{field}cell size {:.4}", self.cell_size), outcome }
+    }
+}
+
+/// The candidates for one solid. Each is built and tried only when it could still be the cheapest.
+pub struct Contest<'a> {
+    input: &'a Input,
+    fields: Option<&'a Fields>,
+    target: Target,
+    entries: Vec<Entry>,
+    /// The fine grid, made when first needed, and the cell size that it is made for.
+    voxels: (OnceLock<Result<Voxels, String>>, f64),
+    /// The entry that [`Contest::advance`] last returned.
+    current: Option<usize>,
+    /// Whether the stage's clock is running already.
+    is_fresh: bool,
+}
+
+impl<'a> Contest<'a> {
+    pub fn hold(run: &mut Run, input: &'a Input, fields: Option<&'a Fields>) -> Result<Self, Error> {
+        run.begin(Stage::Polycube)?;
+        let (options, volume, area) = (run.options, input.unit.volume(), input.unit.area());
+        let cells = |size: f64| volume / size.powi(3) + 1.4 * area / size.powi(2);
+        // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
+        let scale = |tolerance: f64| (tolerance * (3.0 * volume / area).max(4.0 * tolerance)).sqrt();
+        let size = |factor: f64, tolerance: f64| {
+            let mut growing =
+                std::iter::successors(Some(factor * scale(tolerance)), |size| Some(size * 1.05)).take(400);
+            growing.find(|&size| 1.5 * cells(size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
+        };
+        let planned =
+            |recipe: Recipe, cell_size: f64| Entry { recipe, cell_size, state: State::Planned(cells(cell_size)) };
+        let voxels = (OnceLock::new(), size(VOXEL_SIZES[1], options.tolerance));
+        let target = Target::new(&input.unit, options.tolerance);
+        let mut contest = Self { input, fields, target, entries: Vec::new(), voxels, current: None, is_fresh: true };
+
+        let count = fields.filter(|_| options.method != Method::Voxel).map_or(0, |fields| fields.fields.len());
+        let coarse = size(HARMONIC_SIZES[0], options.tolerance.max(FIELD_TOLERANCE));
+        let tried = |n: usize| Entry {
+            state: contest.try_out(run, Recipe::Field(n), coarse),
+            ..planned(Recipe::Field(n), coarse)
+        };
+        contest.entries = (0..count).into_par_iter().map(tried).collect();
+        let winner = contest.cheapest().map(|n| contest.entries[n].recipe);
+        let mut plans: Vec<Entry> = winner
+            .iter()
+            .flat_map(|&field| HARMONIC_SIZES.map(|f| planned(field, size(f, options.tolerance))))
+            .collect();
+        for entry in &mut contest.entries {
+            let is_planned = plans.iter().any(|plan| (plan.recipe, plan.cell_size) == (entry.recipe, entry.cell_size));
+            if let (State::Tried(_, trial), false) = (&entry.state, is_planned) {
+                let verdict = if Some(entry.recipe) == winner { "won" } else { "lost" };
+                entry.state = State::Settled(format!("{verdict} the trial of the fields: {trial}"));
             }
-            Some(Ranked { polycube, cost })
-        })
-        .collect();
-    ranked.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    let best = &ranked.first().ok_or(Error::stopped(Stage::Polycube, "none"))?.polycube;
-    run.history.method = Some(run.options.method);
-    let _: Option<Candidate> = None;
-    run.finish(
-        best,
-        json!({}),
-        &pictures::polycube(best, &input.frame),
-        &format!("{} blocks", best.blocks.cells().len()),
-    )?;
-    Ok(ranked)
+        }
+        if options.method != Method::Harmonic {
+            plans.extend(VOXEL_SIZES.map(|factor| planned(Recipe::Grid, size(factor, options.tolerance))));
+        }
+        for plan in plans {
+            if !contest.entries.iter().any(|entry| (entry.recipe, entry.cell_size) == (plan.recipe, plan.cell_size)) {
+                contest.entries.push(plan);
+            }
+        }
+        Ok(contest)
+    }
+
+    fn cheapest(&self) -> Option<usize> {
+        self.cheapest_of(|_| true)
+    }
+
+    fn cheapest_of(&self, is_eligible: impl Fn(&Entry) -> bool) -> Option<usize> {
+        let eligible = self.entries.iter().enumerate().filter(|(_, entry)| is_eligible(entry));
+        eligible.filter_map(|(n, entry)| Some((entry.cost()?, n))).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    }
+
+    fn build(&self, run: &Run, recipe: Recipe, cell_size: f64) -> Result<Polycube, String> {
+        let explain = |error: tsolid_polycube::Error| match error {
+            tsolid_polycube::Error::Unresolved { place: Some(place), .. } => {
+                let [x, y, z]: [f32; 3] = self.input.frame.to_input(place).cast().into();
+                format!("{error}, near ({x}, {y}, {z})")
+            }
+            _ => error.to_string(),
+        };
+        if let (Recipe::Field(n), Some(fields)) = (recipe, self.fields) {
+            return harmonic_polycube(&fields.surface, &fields.fields[n], cell_size).map_err(explain);
+        }
+        let sample = || {
+            Voxels::new(&self.input.unit, self.voxels.1, &|| run.proceed("sampling on a grid", 0.0)).map_err(explain)
+        };
+        self.voxels.0.get_or_init(sample).as_ref()?.polycube(cell_size).map_err(explain)
+    }
+
+    fn try_out(&self, run: &Run, recipe: Recipe, cell_size: f64) -> State {
+        let tried = self.build(run, recipe, cell_size).and_then(|polycube| {
+            if polycube.cell_count() > run.options.max_elements as f64 {
+                return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
+            }
+            let proceed = |share: f64| run.proceed("trying a candidate", share);
+            let trial = Trial::run(&polycube, &self.target, run.options.tolerance, &proceed)
+                .map_err(|error| error.to_string())?;
+            if knob("LOG", 0.0) > 0.0 {
+                eprintln!("[{:.2?}] {} {cell_size:.3} {trial}", run.started.elapsed(), recipe == Recipe::Grid);
+            }
+            Ok(State::Tried(Box::new(polycube), trial))
+        });
+        tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
+    }
+
+    /// Whether [`Contest::advance`] may have another candidate.
+    pub fn has_more(&self) -> bool {
+        self.cheapest().is_some()
+    }
+
+    /// Writes the stage's files for the cheapest candidate that is left, and returns it.
+    pub fn advance(&mut self, run: &mut Run) -> Result<Polycube, Error> {
+        if !std::mem::take(&mut self.is_fresh) {
+            run.begin(Stage::Polycube)?;
+        }
+        // Each turn tries an entry or settles one.
+        for _ in 0..=self.entries.len() {
+            let tried = self.cheapest_of(|entry| matches!(entry.state, State::Tried(..)));
+            let Some(n) = tried.filter(|_| run.is_out_of_time()).or(self.cheapest()) else { break };
+            let Entry { recipe, cell_size, .. } = self.entries[n];
+            match std::mem::replace(&mut self.entries[n].state, State::Settled("chosen".into())) {
+                State::Tried(polycube, trial) => {
+                    self.current = Some(n);
+                    (run.history.method, run.history.candidates) = (Some(self.entries[n].method()), self.candidates());
+                    let blocks = polycube.blocks.cells().len();
+                    let line = format!("{blocks} blocks by the {} method", self.entries[n].method());
+                    let summary = json!({"blocks": blocks, "trial": trial.to_string()});
+                    run.finish(&polycube, summary, &pictures::polycube(&polycube, &self.input.frame), &line)?;
+                    return Ok(*polycube);
+                }
+                _ => self.entries[n].state = self.try_out(run, recipe, cell_size),
+            }
+        }
+        run.history.candidates = self.candidates();
+        let last = run
+            .history
+            .candidates
+            .last()
+            .map_or("the method has no field to work from".into(), |last| last.outcome.clone());
+        let remedy = if run.is_out_of_time() {
+            "raise --time-limit"
+        } else {
+            "report.json lists the candidates; try another --method or a higher limit"
+        };
+        Err(Error::stopped(Stage::Polycube, format!("no block structure was found ({last}); {remedy}")))
+    }
+
+    /// The number of the candidate last returned, which is its place in [`Contest::candidates`].
+    pub fn current(&self) -> Option<usize> {
+        self.current
+    }
+
+    /// Records how the candidate last returned ended. Those that are the same but coarser would do no better.
+    pub fn settle(&mut self, outcome: String) {
+        let Some(current) = self.current.take() else { return };
+        let Entry { recipe, cell_size, .. } = self.entries[current];
+        // A field that failed is unlikely to succeed at another size, while there is a grid to fall back on.
+        let is_outdone =
+            |entry: &Entry| entry.recipe != Recipe::Grid || (recipe == Recipe::Grid && entry.cell_size > cell_size);
+        for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some() && is_outdone(entry)) {
+            entry.state = State::Settled(entry.candidate().outcome);
+        }
+        self.entries[current].state = State::Settled(outcome);
+    }
+
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.entries.iter().map(Entry::candidate).collect()
+    }
 }

@@ -2,7 +2,7 @@
 
 use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
-use tsolid_optimize::{Target, fit};
+use tsolid_optimize::{Standing, Start, Target, fit};
 use tsolid_tmesh::{ControlMesh, TMesh, knob};
 
 use super::Run;
@@ -10,7 +10,18 @@ use super::mesh::Input;
 use crate::certificate::{Certificate, Flaw};
 use crate::{Error, Fault, Report, Stage, pictures};
 
+/// Each pass refines by at most one level.
 const MOST_PASSES: usize = 12;
+/// An element whose sampled scaled Jacobian is lower needs more freedom than it has.
+const JACOBIAN_FLOOR: f64 = 0.05;
+
+/// How long to go on with a fit that is not getting better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patience {
+    /// Another block structure is waiting.
+    Short,
+    Full,
+}
 
 /// A spline in the mesh's own coordinates, exactly as it would be stored, and its measurements.
 pub struct Measured {
@@ -38,11 +49,25 @@ fn elements_of<'a>(flaws: impl Iterator<Item = &'a Flaw>) -> Vec<usize> {
     elements
 }
 
-fn fit_and_refine(run: &Run, input: &Input, mut tspline: TSpline) -> Result<(Measured, Option<String>), Error> {
+/// How far a fit is from done: 0 when every sample is in order, and far more for a tangle than for a distance.
+fn shortfall(standing: &Standing, tolerance: f64) -> f64 {
+    (standing.distance() / tolerance - 1.0).max(0.0)
+        + if standing.jacobian() > 0.0 { 0.0 } else { 10.0 - standing.jacobian() }
+}
+
+/// The certified spline, or else the best one seen and the reason for stopping.
+fn fit_and_refine(
+    run: &Run,
+    input: &Input,
+    mut tspline: TSpline,
+    patience: Patience,
+) -> Result<(Measured, Option<&'static str>), Error> {
     let tolerance = run.options.tolerance;
     let mut target = Target::new(&input.unit, tolerance);
-    let mut urgent = Vec::new();
-    let mut limit = None;
+    let mut best: Option<(f64, TSpline)> = None;
+    // The elements that a certificate found fault with, which get a second fit before they are refined.
+    let mut suspects = Vec::new();
+    let (mut stalled, mut reason) = (0, "refining does not close the gap; raise --tolerance or try another --method");
     let log = |s: String| {
         if knob("LOG", 0.0) > 0.0 {
             eprintln!("[{:.2?}] {s}", run.started.elapsed())
@@ -52,8 +77,10 @@ fn fit_and_refine(run: &Run, input: &Input, mut tspline: TSpline) -> Result<(Mea
         let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
         let task = format!("pass {}, {} elements", pass + 1, sizes.len());
         log(format!("{task} rows {}", tspline.spline.rows().len()));
-        let standing = fit(&mut tspline.spline, &sizes, &boundary, if pass == 0 { tsolid_optimize::Start::ControlMesh } else { tsolid_optimize::Start::Spline(&urgent) }, &mut target, &|share| run.proceed(&task, share));
-        let is_short = |e: &usize| standing.distances[*e] > tolerance || standing.jacobians[*e] < knob("FLOOR", 0.05);
+        let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
+        let standing =
+            fit(&mut tspline.spline, &sizes, &boundary, start, &mut target, &|share| run.proceed(&task, share));
+        let is_short = |e: &usize| standing.distances[*e] > tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
         log(format!(
             "  J {:.3} dist {:.2} short {}",
@@ -61,52 +88,57 @@ fn fit_and_refine(run: &Run, input: &Input, mut tspline: TSpline) -> Result<(Mea
             standing.distance() / tolerance,
             short.len()
         ));
+        let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
             let measured = Measured::new(&tspline, input, tolerance);
-            let certificate = &measured.certificate;
-            log(format!(
-                "  far {} unproven {} crossings {} h {:.2}",
-                certificate.far.len(),
-                certificate.unproven.len(),
-                certificate.crossings.len(),
-                certificate.hausdorff / tolerance
-            ));
-            if certificate.holds() {
+            let Certificate { far, unproven, crossings, .. } = &measured.certificate;
+            log(format!("  far {} unproven {} crossings {}", far.len(), unproven.len(), crossings.len()));
+            if measured.certificate.holds() {
                 return Ok((measured, None));
             }
-            certificate.far.iter().for_each(|flaw| target.add_witness(input.frame.to_unit(flaw.place)));
-            target.emphasise(
-                certificate.far.iter().chain(&certificate.crossings).map(|flaw| input.frame.to_unit(flaw.place)),
-                3.0,
-            );
-            short = elements_of(certificate.far.iter().chain(&certificate.unproven).chain(&certificate.crossings));
-            if urgent.is_empty() && !run.is_out_of_time() {
-                urgent = short;
-                continue;
+            let place = |flaw: &Flaw| input.frame.to_unit(flaw.place);
+            far.iter().for_each(|flaw| target.add_witness(place(flaw)));
+            target.confine(crossings.iter().map(place));
+            target.emphasise(far.iter().chain(crossings).map(place), 3.0);
+            *(if was_second_fit { &mut short } else { &mut suspects }) =
+                elements_of(far.iter().chain(unproven).chain(crossings));
+        }
+
+        let shortfall = shortfall(&standing, tolerance);
+        let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        stalled = if shortfall <= 0.8 * least || shortfall < 0.1 { 0 } else { stalled + 1 };
+        if shortfall <= least {
+            best = Some((shortfall, tspline.clone()));
+        }
+        if run.is_out_of_time() {
+            reason = "the time limit was reached; raise --time-limit";
+            break;
+        }
+        let gives_up =
+            if patience == Patience::Short { stalled >= 2 || standing.jacobian() <= 0.0 } else { stalled >= 4 };
+        if gives_up || pass + 1 == MOST_PASSES {
+            break;
+        }
+        if !short.is_empty() {
+            let finer = tspline.finer_tmesh(&short);
+            // Every leaf is at least one element, and counting leaves is cheap.
+            let fits = |count: usize| count <= run.options.max_elements;
+            let finer = fits(finer.leaves().len()).then(|| tspline.carried_to(finer)).transpose();
+            match finer.map_err(|error| Error::stopped(Stage::Fit, error))?.filter(|finer| fits(finer.spans.len())) {
+                Some(finer) => tspline = finer,
+                None => {
+                    reason = "refining there would pass the element limit; raise --max-elements";
+                    break;
+                }
             }
         }
-        urgent.clear();
-        if run.is_out_of_time() {
-            limit = Some("the time limit was reached; raise --time-limit".into());
-            break;
-        }
-        if pass + 1 == MOST_PASSES {
-            break;
-        }
-        let finer =
-            tspline.carried_to(tspline.finer_tmesh(&short)).map_err(|error| Error::stopped(Stage::Fit, error))?;
-        if finer.spans.len() > run.options.max_elements {
-            limit = Some("refining would pass the element limit; raise --max-elements".into());
-            break;
-        }
-        tspline = finer;
     }
-    Ok((Measured::new(&tspline, input, tolerance), limit))
+    Ok((Measured::new(&best.map_or(tspline, |best| best.1), input, tolerance), Some(reason)))
 }
 
-pub fn run(run: &mut Run, input: &Input, tspline: TSpline) -> Result<Report, Error> {
+pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
-    let (Measured { tmesh, spline, certificate }, limit) = fit_and_refine(run, input, tspline)?;
+    let (Measured { tmesh, spline, certificate }, limit) = fit_and_refine(run, input, tspline, patience)?;
     let mut proven = vec![1.0; spline.elements().len()];
     certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
     let mut picture = pictures::bezier(&spline);

@@ -2,11 +2,13 @@
 
 pub mod blocks;
 pub mod extract;
+pub mod fallback;
 pub mod field;
 pub mod fit;
 pub mod mesh;
 pub mod optimize;
 pub mod tmesh;
+mod trial;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -14,6 +16,7 @@ use std::time::Instant;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tsolid_formats::vtk::Grid;
+use tsolid_polycube::Polycube;
 
 use crate::directory::Directory;
 use crate::{Candidate, Error, Method, Observer, Options, Report, Stage};
@@ -42,9 +45,23 @@ pub trait Stored: DeserializeOwned {
     }
 }
 
+/// Runs the stages after the polycube's, up to and including `last`.
+pub fn from_blocks(
+    run: &mut Run,
+    input: &mesh::Input,
+    polycube: &Polycube,
+    last: Stage,
+    patience: fit::Patience,
+) -> Result<Option<Report>, Error> {
+    let control = if last >= Stage::Tmesh { tmesh::run(run, input, polycube)? } else { return Ok(None) };
+    let control = if last >= Stage::Optimize { optimize::run(run, input, &control)? } else { return Ok(None) };
+    let tspline = if last >= Stage::Extract { extract::run(run, input, &control)? } else { return Ok(None) };
+    if last >= Stage::Fit { fit::run(run, input, tspline, patience).map(Some) } else { Ok(None) }
+}
+
 /// One call's passage through the stages.
 pub struct Run<'a> {
-    pub directory: &'a Directory,
+    pub directory: Directory,
     pub options: &'a Options,
     pub observer: &'a dyn Observer,
     pub history: History,
@@ -55,7 +72,14 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn new(directory: &'a Directory, options: &'a Options, observer: &'a dyn Observer) -> Self {
         let started = Instant::now();
-        Self { directory, options, observer, history: History::default(), started, stage: (Stage::Mesh, started) }
+        Self {
+            directory: directory.clone(),
+            options,
+            observer,
+            history: History::default(),
+            started,
+            stage: (Stage::Mesh, started),
+        }
     }
 
     pub fn is_out_of_time(&self) -> bool {

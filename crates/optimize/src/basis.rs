@@ -117,8 +117,10 @@ impl<const V: usize> Basis<V> {
             }
             *function = numbers[*function as usize];
         }
-        let renumber = |face: &Face| elements.binary_search(&face.element).ok().map(|element| Face { element, side: face.side });
-        let (weights, boundary) = (originals.iter().map(|&a| self.weights[a]).collect(), self.boundary.iter().filter_map(renumber).collect());
+        let renumber =
+            |face: &Face| elements.binary_search(&face.element).ok().map(|element| Face { element, side: face.side });
+        let (weights, boundary) =
+            (originals.iter().map(|&a| self.weights[a]).collect(), self.boundary.iter().filter_map(renumber).collect());
         (Self { rows: Arc::clone(&self.rows), weights, elements: kept, boundary }, originals)
     }
 

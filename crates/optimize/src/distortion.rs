@@ -65,8 +65,12 @@ impl<const N: usize> Sampling<N> {
             (_, Density::Usual) => &[0.0, LOBATTO, 1.0 - LOBATTO, 1.0],
             (_, Density::Close) => &[0.0, 0.12, 0.3, 0.5, 0.7, 0.88, 1.0],
         };
-        let slopes = |&t: &f64| std::array::from_fn(|i| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(t)[i] as f32 });
-        Self { values: samples.iter().map(|&t| bernstein_values(t).map(|x| x as f32)).collect(), slopes: samples.iter().map(slopes).collect() }
+        let slopes =
+            |&t: &f64| std::array::from_fn(|i| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(t)[i] as f32 });
+        Self {
+            values: samples.iter().map(|&t| bernstein_values(t).map(|x| x as f32)).collect(),
+            slopes: samples.iter().map(slopes).collect(),
+        }
     }
 }
 
@@ -84,7 +88,7 @@ impl Distortion {
         let simd = inverse[0].1;
         let zero = [Lanes::splat(simd, 0.0); 3];
         let count = if N == 2 { 2 } else { sampling.values.len() };
-let (values, slopes) = (&sampling.values[..count], &sampling.slopes[..count]);
+        let (values, slopes) = (&sampling.values[..count], &sampling.slopes[..count]);
         let huge = Lanes::splat(simd, f32::MAX);
         let mut findings =
             Findings { energy: Lanes::splat(simd, 0.0), least_determinant: huge, least_scaled_jacobian: huge };

@@ -61,7 +61,8 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
         let sides = [0, 1, 2, 3, 4, 5].map(nodes_on::<N>);
         let (mut total, mut gradient, mut findings) = (0.0, vec![[0.0; 3]; self.points.len()], Vec::new());
         let (mut nets, mut by_nets) = ([splat(simd, [0.0; 3]); M], [splat(simd, [0.0; 3]); M]);
-        let (mut inverse, mut shares, mut origins) = (splat(simd, [1.0; 3]), Lanes::splat(simd, 1.0), [[0.0; 4]; WIDTH]);
+        let (mut inverse, mut shares, mut origins) =
+            (splat(simd, [1.0; 3]), Lanes::splat(simd, 1.0), [[0.0; 4]; WIDTH]);
         for (density, elements) in batches.iter().skip(self.number).step_by(PARTS) {
             for (lane, &element) in elements.iter().enumerate().take(WIDTH) {
                 let (origin, net) = basis.net(simd, element, self.points);
@@ -75,7 +76,8 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_,
             }
             let found = distortion.evaluate(&samplings[*density as usize], &nets, &inverse, shares, &mut by_nets);
             for (lane, &element) in elements.iter().enumerate().take(WIDTH) {
-                let (determinant, scaled_jacobian) = (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
+                let (determinant, scaled_jacobian) =
+                    (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
                 findings.push((element, Finding { energy: found.energy.0[lane], determinant, scaled_jacobian }));
                 total += f64::from(found.energy.0[lane]);
                 let mut face = basis.boundary.partition_point(|face| face.element < element);
@@ -139,12 +141,19 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
             basis.rows[row as usize].iter().for_each(|v| (0..WIDTH).for_each(|i| sums[i] += v.0[i] * v.0[i]));
             sums.iter().sum::<f32>()
         };
-        let squares: Vec<Vec<f32>> = basis.elements.par_iter().map(|element| element.terms.iter().map(square).collect()).collect();
+        let squares: Vec<Vec<f32>> =
+            basis.elements.par_iter().map(|element| element.terms.iter().map(square).collect()).collect();
         let mut stiffness = vec![0.0_f64; basis.weights.len()];
-        for (((element, inverse), finding), squares) in basis.elements.iter().zip(&self.inverse_lengths).zip(findings).zip(squares) {
+        for (((element, inverse), finding), squares) in
+            basis.elements.iter().zip(&self.inverse_lengths).zip(findings).zip(squares)
+        {
             let hardening = element.share * (finding.energy / element.share).clamp(1.0, 1e6).powf(1.5);
             let scale = 4.0 * hardening * inverse.iter().map(|x| x * x).sum::<f32>() / M as f32;
-            element.terms.iter().zip(squares).for_each(|(&[a, _], square)| stiffness[a as usize] += f64::from(scale * square));
+            element
+                .terms
+                .iter()
+                .zip(squares)
+                .for_each(|(&[a, _], square)| stiffness[a as usize] += f64::from(scale * square));
         }
         let mut blocks: Vec<Matrix3<f64>> = stiffness.iter().map(|&k| Matrix3::identity() * k).collect();
         for (face, pairing) in basis.boundary.iter().zip(self.pairings) {

@@ -11,7 +11,7 @@ use crate::lanes::{Lanes, Sixteen, WIDTH, accumulate, dot, load, scaled, splat, 
 use crate::target::{Spot, Target};
 
 /// Distances within this share of the tolerance cost little.
-pub const SLACK: f32 = 0.6;
+pub const SLACK: f32 = 0.65;
 /// How much they still cost, beside those beyond it.
 pub const CENTRING: f32 = 0.15;
 /// Pairs further apart than this many tolerances pull no harder, since they are the least likely to be right.
@@ -110,7 +110,11 @@ impl<const N: usize> Pulls<N> {
             pulls.damping.0[lane] = weight
                 * emphasis.powf(tsolid_tmesh::knob("DPOW", 0.5) as f32)
                 * (damping / (tolerance * tolerance)) as f32;
-            let gap = (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten();
+            let gap = if target.confines(pair.from) {
+                Some(0.0)
+            } else {
+                (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten()
+            };
             let room = gap.map(|gap| ((0.35 * gap - CLEARANCE * target.tolerance) / tolerance) as f32);
             pulls.ceilings.0[lane] = room.map_or(SLACK, |room| room.min(SLACK));
         }
@@ -201,8 +205,8 @@ pub fn pair_up<const N: usize>(
     };
     let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
     let mut owned = vec![Vec::new(); faces.len()];
- for (spot, bin, pair) in spots.par_iter().enumerate().filter_map(from_surface).collect::<Vec<_>>() {
- owned[bin / (N * N)].push(spot);
+    for (spot, bin, pair) in spots.par_iter().enumerate().filter_map(from_surface).collect::<Vec<_>>() {
+        owned[bin / (N * N)].push(spot);
         if backward[bin].is_none_or(|worst| worst.miss < pair.miss) {
             backward[bin] = Some(pair);
         }

@@ -56,7 +56,16 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
 impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &Target, tolerance: f64, spacing: f64) -> Self {
         let (spots, densities) = (target.spots(spacing), vec![Density::Usual; basis.elements.len()]);
-        let mut this = Self { basis, positions, pairings: Vec::new(), findings: Vec::new(), densities, frozen: Vec::new(), tolerance, spots };
+        let mut this = Self {
+            basis,
+            positions,
+            pairings: Vec::new(),
+            findings: Vec::new(),
+            densities,
+            frozen: Vec::new(),
+            tolerance,
+            spots,
+        };
         this.survey(target);
         this
     }
@@ -73,7 +82,12 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         let moves = |e: &usize| self.basis.elements[*e].terms.iter().any(|&[a, _]| is_free[a as usize]);
         let elements: Vec<usize> = (0..self.basis.elements.len()).filter(moves).collect();
         let (basis, originals) = self.basis.restricted(&elements);
-        let faces = self.basis.boundary.iter().zip(&self.pairings).filter(|(face, _)| elements.binary_search(&face.element).is_ok());
+        let faces = self
+            .basis
+            .boundary
+            .iter()
+            .zip(&self.pairings)
+            .filter(|(face, _)| elements.binary_search(&face.element).is_ok());
         let mut part = Self {
             basis,
             positions: originals.iter().map(|&a| self.positions[a]).collect(),
@@ -148,10 +162,10 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             start = energy.evaluate(&self.positions);
         }
         let mut preconditioner = energy.preconditioner(&start.findings);
- self.frozen.iter().for_each(|&a| preconditioner[a].fill(0.0));
- let mut positions = self.positions.clone();
+        self.frozen.iter().for_each(|&a| preconditioner[a].fill(0.0));
+        let mut positions = self.positions.clone();
         self.findings = minimise(&mut positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
- self.positions = positions;
+        self.positions = positions;
         self.pair_up(target);
     }
 

@@ -44,7 +44,9 @@ pub fn smooth(
     let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
     let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
     // Flat faces cannot follow the surface more closely than a fraction of their size.
-    let size = mesh.tmesh().nominal_size(0, [SIDE; 3]).into_iter().fold(0.0, f64::max);
+    let roots = mesh.tmesh().roots().cells().len() as u32;
+    let longest = |root: u32| mesh.tmesh().nominal_size(root, [SIDE; 3]).into_iter().fold(0.0, f64::max);
+    let size = (0..roots).map(longest).sum::<f64>() / f64::from(roots);
     let tolerance = size * knob("LINTOL", 0.15);
     let basis = Basis::trilinear(mesh, &masters);
     let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
@@ -77,9 +79,17 @@ pub enum Start<'a> {
 /// Moves the control points of `spline` until its boundary meets the surface and its elements are as square as they can be.
 ///
 /// `sizes` are the lengths that each element's edges should have. The places that are missed stay emphasised in `target`.
-pub fn fit(spline: &mut Spline, sizes: &[[f64; 3]], boundary: &[Face], start: Start, target: &mut Target, proceed: &(dyn Fn(f64) -> bool + Sync)) -> Standing {
+pub fn fit(
+    spline: &mut Spline,
+    sizes: &[[f64; 3]],
+    boundary: &[Face],
+    start: Start,
+    target: &mut Target,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
     let tolerance = target.tolerance;
-    let mut whole = Tricubic::new(Basis::tricubic(spline, sizes, boundary), spline.positions(), target, tolerance, 0.8 * tolerance);
+    let mut whole =
+        Tricubic::new(Basis::tricubic(spline, sizes, boundary), spline.positions(), target, tolerance, 0.8 * tolerance);
     let mut suspects: &[usize] = &[];
     match start {
         Start::ControlMesh => rounds(&mut whole, target, knob("ROUNDS", 4.0) as usize, &|| proceed(0.0)),
@@ -93,11 +103,15 @@ pub fn fit(spline: &mut Spline, sizes: &[[f64; 3]], boundary: &[Face], start: St
         let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum();
         let jacobian = standing.jacobian();
         let gains = before.is_none_or(|(old_excess, old_jacobian)| {
-            let nears = excess > 0.0 && excess < knob("GAIN", 0.7) * old_excess && standing.distance() < knob("HOPELESS", 2.5) * tolerance;
+            let nears = excess > 0.0
+                && excess < knob("GAIN", 0.7) * old_excess
+                && standing.distance() < knob("HOPELESS", 2.5) * tolerance;
             nears || jacobian < 0.0 || (jacobian < knob("SEEDJ", 0.3) && jacobian > old_jacobian + 0.02)
         });
-        let is_strained = |e: &usize| standing.distances[*e] > 0.82 * tolerance || standing.jacobians[*e] < knob("SEEDJ", 0.3);
-        let seeds: Vec<usize> = (0..sizes.len()).filter(is_strained).chain(std::mem::take(&mut suspects).iter().copied()).collect();
+        let is_strained =
+            |e: &usize| standing.distances[*e] > 0.82 * tolerance || standing.jacobians[*e] < knob("SEEDJ", 0.3);
+        let seeds: Vec<usize> =
+            (0..sizes.len()).filter(is_strained).chain(std::mem::take(&mut suspects).iter().copied()).collect();
         if !gains || seeds.is_empty() {
             break;
         }
@@ -116,7 +130,13 @@ fn rounds(relaxation: &mut Tricubic, target: &mut Target, count: usize, proceed:
         log(&format!("fit {}", standing.jacobians.len()), round, &standing, target.tolerance);
         relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < knob("WATCH", 0.35)));
         let can_give = |(face, _): &(&Face, _)| standing.jacobians[face.element] > knob("GIVE", 0.25);
-        let strained = relaxation.basis.boundary.iter().zip(&relaxation.pairings).filter(can_give).flat_map(|(_, pairing)| &pairing.strained);
+        let strained = relaxation
+            .basis
+            .boundary
+            .iter()
+            .zip(&relaxation.pairings)
+            .filter(can_give)
+            .flat_map(|(_, pairing)| &pairing.strained);
         target.emphasise(strained.copied(), knob("GROW", 1.8) as f32);
     }
 }

@@ -26,6 +26,8 @@ pub struct Target {
     witnesses: Vec<Spot>,
     /// How much harder than usual the surface pulls, by cubes of space, where it has been missed before.
     emphasis: FxHashMap<[i32; 3], f32>,
+    /// The cubes in which the boundary must stay inside the surface.
+    confined: FxHashSet<[i32; 3]>,
 }
 
 impl Target {
@@ -48,7 +50,15 @@ impl Target {
         let spacing = (1.5 * tolerance).max((surface.area() / 1e5).sqrt());
         let samples = surface.samples(spacing).iter().enumerate().map(spot).collect();
         let tree = TriangleTree::new(surface.vertices(), surface.triangles());
-        Self { tree, normals, tolerance, samples, witnesses: Vec::new(), emphasis: FxHashMap::default() }
+        Self {
+            tree,
+            normals,
+            tolerance,
+            samples,
+            witnesses: Vec::new(),
+            emphasis: FxHashMap::default(),
+            confined: FxHashSet::default(),
+        }
     }
 
     /// The surface's triangles.
@@ -65,14 +75,28 @@ impl Target {
 
     /// Makes the surface pull `factor` times harder around `places` from now on.
     pub fn emphasise(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
+        for cube in self.cubes_around(places) {
+            let emphasis = self.emphasis.entry(cube).or_insert(1.0);
+            *emphasis = (*emphasis * factor).min(tsolid_tmesh::knob("BOOST", 40.0) as f32);
+        }
+    }
+
+    /// Keeps the boundary inside the surface around `places` from now on, where it cannot meet the far side of a gap.
+    pub fn confine(&mut self, places: impl IntoIterator<Item = Point>) {
+        let cubes = self.cubes_around(places);
+        self.confined.extend(cubes);
+    }
+
+    pub(crate) fn confines(&self, place: Point) -> bool {
+        self.confined.contains(&self.cube(place))
+    }
+
+    fn cubes_around(&self, places: impl IntoIterator<Item = Point>) -> FxHashSet<[i32; 3]> {
         let around = |place: Point| {
             let cube = self.cube(place.add_scalar(-0.5 * EMPHASIS_CUBE * self.tolerance));
             (0..8).map(move |corner| [0, 1, 2].map(|a| cube[a] + (corner >> a & 1)))
         };
-        for cube in places.into_iter().flat_map(around).collect::<FxHashSet<_>>() {
-            let emphasis = self.emphasis.entry(cube).or_insert(1.0);
-            *emphasis = (*emphasis * factor).min(tsolid_tmesh::knob("BOOST", 40.0) as f32);
-        }
+        places.into_iter().flat_map(around).collect()
     }
 
     fn cube(&self, place: Point) -> [i32; 3] {

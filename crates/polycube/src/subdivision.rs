@@ -18,6 +18,8 @@ pub struct Piece {
     pub index: [i32; 3],
     /// How many cells the block has along each axis.
     pub counts: [i32; 3],
+    /// The lengths that its edges should have.
+    pub size: [f64; 3],
 }
 
 impl Piece {
@@ -40,8 +42,8 @@ pub struct Subdivision {
 }
 
 impl Polycube {
-    /// How many cells of about [`Polycube::cell_size`] each block gets along each axis.
-    pub fn counts(&self) -> Vec<[i32; 3]> {
+    /// The mean length of the chord along each axis of each block.
+    fn chord_lengths(&self) -> Vec<[f64; 3]> {
         let chords = self.blocks.chords();
         let mut lengths = vec![(0.0, 0.0); 3 * chords.len()];
         for (corners, chords) in self.blocks.cells().iter().zip(&chords) {
@@ -55,24 +57,36 @@ impl Polycube {
                 lengths[chords[a]].1 += weight;
             }
         }
-        let count =
-            |chord: usize| (lengths[chord].0 / lengths[chord].1 / self.cell_size).round().clamp(1.0, 1e6) as i32;
-        chords.iter().map(|chords| chords.map(count)).collect()
+        chords.iter().map(|chords| chords.map(|chord| lengths[chord].0 / lengths[chord].1)).collect()
+    }
+
+    /// How many cells of about [`Polycube::cell_size`] each block gets along each axis.
+    fn counts(&self, lengths: &[[f64; 3]]) -> Vec<[i32; 3]> {
+        lengths
+            .iter()
+            .map(|lengths| lengths.map(|length| (length / self.cell_size).round().clamp(1.0, 1e6) as i32))
+            .collect()
     }
 
     /// How many cells [`Polycube::subdivide`] would make.
     pub fn cell_count(&self) -> f64 {
-        self.counts().iter().map(|counts| counts.map(f64::from).iter().product::<f64>()).sum()
+        self.counts(&self.chord_lengths()).iter().map(|counts| counts.map(f64::from).iter().product::<f64>()).sum()
     }
 
-    /// Cuts every block into its [`Polycube::counts`].
+    /// Cuts every block into cells of about [`Polycube::cell_size`].
     pub fn subdivide(&self, locator: Option<&Locator>) -> Result<Subdivision, Error> {
-        let counts = self.counts();
+        let lengths = self.chord_lengths();
+        let counts = self.counts(&lengths);
         let (mut ids, mut vertices, mut cells, mut pieces) = (FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
         for (block, &[nx, ny, nz]) in (0..).zip(&counts) {
             let x = self.blocks.cell(block).map(|v| self.vertices[v as usize]);
+            // A thin block should stay thin, though less so.
+            let size = [0, 1, 2].map(|a| {
+                let r = (lengths[block as usize][a] / f64::from([nx, ny, nz][a]) / self.cell_size).max(0.1);
+                self.cell_size * r.powf(crate::knob("NOM", 0.7))
+            });
             for n in 0..nx * ny * nz {
-                let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz] };
+                let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz], size };
                 cells.push(std::array::from_fn(|corner| {
                     let offset = corner_offset(corner);
                     let point = Image { cell: block, at: [0, 1, 2].map(|a| piece.index[a] + offset[a]) };

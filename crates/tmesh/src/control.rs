@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::{Point, Surface, TriangleTree};
-use tsolid_polycube::{Error, Polycube, side_corners, trilinear};
+use tsolid_polycube::{Error, Polycube, Subdivision, side_corners, trilinear};
 
 use crate::{Cell, Nodes, SIDE, Site, TMesh, knob};
 
@@ -44,6 +44,11 @@ impl TryFrom<Stored> for ControlMesh {
     }
 }
 
+/// A site's coordinates in the unit cube of its root.
+fn unit(site: Site) -> [f64; 3] {
+    site.at.map(|x| f64::from(x) / f64::from(SIDE))
+}
+
 impl ControlMesh {
     /// Puts each node of `tmesh` where `place` says.
     pub fn new(tmesh: TMesh, place: impl Fn(&TMesh, Site) -> Point + Sync) -> Self {
@@ -52,16 +57,24 @@ impl ControlMesh {
         Self { tmesh, nodes, positions }
     }
 
+    /// Cuts a polycube into root cells.
+    pub fn roots(polycube: &Polycube) -> Result<Self, Error> {
+        Ok(Self::from_roots(&polycube.subdivide(polycube.map.as_ref().map(|map| map.locator()).as_ref())?))
+    }
+
+    fn from_roots(roots: &Subdivision) -> Self {
+        Self::new(TMesh::new(roots.cells.clone(), |root| roots.pieces[root].size), |_, site| {
+            trilinear(&roots.cells.cell(site.cell).map(|v| roots.vertices[v as usize]), unit(site))
+        })
+    }
+
     /// Cuts a polycube into root cells, and refines them where they miss a part of `surface` altogether.
     ///
     /// That is where the surface lies further from the mapped boundary than both `tolerance` and the cell's own size.
     pub fn from_polycube(polycube: &Polycube, surface: &Surface, tolerance: f64) -> Result<Self, Error> {
         let locator = polycube.map.as_ref().map(|map| map.locator());
         let roots = polycube.subdivide(locator.as_ref())?;
-        let unit = |site: Site| site.at.map(|x| f64::from(x) / f64::from(SIDE));
-        let mut mesh = Self::new(TMesh::new(roots.cells.clone(), |_| [polycube.cell_size; 3]), |_, site| {
-            trilinear(&roots.cells.cell(site.cell).map(|v| roots.vertices[v as usize]), unit(site))
-        });
+        let mut mesh = Self::from_roots(&roots);
         let Some(locator) = locator else { return Ok(mesh) };
         for _ in 0..MAPPED_LEVELS {
             let missing = mesh.leaves_missing(surface, tolerance);

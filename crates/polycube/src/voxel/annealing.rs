@@ -58,9 +58,9 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
                 }
             }
             _ => {
-                knob("CORNER", 0.25)
+                knob("CORNER", 0.12)
                     * (valence.abs_diff(4) as f64 + knob("TWIST", 3.0) * f64::from(u8::from(is_twisted)))
-                    + knob("EDGE", 0.03) * edges as f64
+                    + knob("EDGE", 0.012) * edges as f64
             }
         }
     })
@@ -106,7 +106,7 @@ impl Cells {
                 front = inner.filter(|&cell| ![0, (1 << 27) - 1].contains(&self.inside.neighbourhood(cell))).collect();
             }
             let temperature =
-                knob("TEMP", 1.0) * knob("CORNER", 0.25) * (1.0 - sweep as f64 / (0.95 * sweeps as f64)).max(0.0);
+                knob("TEMP", 1.0) * knob("CORNER", 0.12) * (1.0 - sweep as f64 / (0.95 * sweeps as f64)).max(0.0);
             for &cell in &front {
                 let before = self.inside.neighbourhood(cell);
                 let cost = |cells: u32| {

@@ -17,6 +17,8 @@ struct Slabs<'a> {
     /// Where each slab starts, and where the last one ends. The outer slabs stay empty.
     planes: [Vec<usize>; 3],
     mass: &'a Mass,
+    /// The width that cells should have, in voxels.
+    width: f64,
 }
 
 /// Cells about `width` voxels wide, with the topology of `inside`.
@@ -29,7 +31,7 @@ pub fn coarsen(inside: &Grid<bool>, mass: &Mass, width: f64) -> Cells {
         let (first, last) = (planned[axis][0], planned[axis][planned[axis].len() - 1]);
         [0].into_iter().chain(first..=last).chain([inside.counts[axis]]).collect()
     });
-    let mut slabs = Slabs { inside: inside.clone(), planes, mass };
+    let mut slabs = Slabs { inside: inside.clone(), planes, mass, width };
     // All axes coarsen together, so that no cell is long while its neighbours' contents are still fine.
     let mut limit = 2.0;
     while limit < 3.0 * width {
@@ -129,6 +131,13 @@ impl Slabs<'_> {
         };
         let mut pending: Vec<(f64, [[usize; 3]; 2])> =
             pairs.filter(|&[a, b]| self.get(a) != self.get(b)).map(order).collect();
+        let is_contested = |&(_, [a, b]): &(f64, [[usize; 3]; 2])| {
+            self.mass.is_contested(self.start(a.min(b)), self.start(a.max(b).map(|i| i + 1)))
+        };
+        let thickness = (self.planes[axis][upper + 1] - self.planes[axis][upper - 1]) as f64;
+        if thickness > (knob("CTHICK", 0.7) * self.width).max(2.0) && pending.iter().any(is_contested) {
+            return false;
+        }
         pending.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut flipped = Vec::new();
         while !pending.is_empty() {

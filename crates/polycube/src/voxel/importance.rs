@@ -9,30 +9,34 @@ use tsolid_field::knob;
 /// Weights are whole multiples of one over this.
 const UNIT: f64 = 8.0;
 
-/// Running sums of the voxels' weights, which are positive inside the solid and negative outside.
-pub struct Mass(Grid<i32>);
+/// Running sums of three things: the voxels' weights, which are positive inside the solid and negative outside, the
+/// voxels of thin parts, and those of narrow gaps.
+pub struct Mass(Grid<[i32; 3]>);
 
 impl Mass {
     /// The weights for cells that are `width` voxels wide.
     pub fn new(inside: &Grid<bool>, width: f64) -> Self {
-        let mut sums = Grid::filled(inside.counts.map(|n| n + 1), 0_i32);
-        let (radius, reach) = (knob("THINR", 0.7) * width + 0.5, knob("THIND", 0.6) * width + 0.5);
+        let mut sums = Grid::filled(inside.counts.map(|n| n + 1), [0_i32; 3]);
+        let (radius, reach) =
+            (knob("THINR", 0.75) * width + 0.5, (knob("THINR", 0.75) + knob("THIND", 0.25)) * width + 0.5);
         for (side, sign) in [(true, 1.0), (false, -1.0)] {
             let depth = inside.squared_distances(!side, width.ceil() as usize);
             // Beyond the grid there is room for any ball.
             let is_bulk = |at: [usize; 3]| f64::from(depth[at]) >= radius * radius || !(side || inside.is_inner(at));
             let from_bulk = Grid::from_fn(inside.counts, is_bulk).squared_distances(true, reach.ceil() as usize);
-            let thin = knob("THINW", 10.0);
+            let thin = knob("THINW", 6.0);
             for at in indices(inside.counts).filter(|&at| inside[at] == side) {
                 let ordinary = 0.5 + f64::from(depth[at]).sqrt().min(width) / width;
-                let weight = if f64::from(from_bulk[at]) > reach * reach { thin } else { ordinary };
-                sums[at.map(|i| i + 1)] = (sign * weight * UNIT).round() as i32;
+                let is_thin = f64::from(from_bulk[at]) > reach * reach;
+                let weight = (sign * if is_thin { thin } else { ordinary } * UNIT).round() as i32;
+                sums[at.map(|i| i + 1)] = [weight, i32::from(is_thin && side), i32::from(is_thin && !side)];
             }
         }
         // Sums may wrap round, since only their differences over a few cells are used.
         for (stride, count) in sums.strides().into_iter().zip(sums.counts) {
             for run in sums.values.chunks_mut(stride * count) {
-                (stride..run.len()).for_each(|n| run[n] = run[n].wrapping_add(run[n - stride]));
+                (stride..run.len())
+                    .for_each(|n| run[n] = [0, 1, 2].map(|c| run[n][c].wrapping_add(run[n - stride][c])));
             }
         }
         Self(sums)
@@ -40,11 +44,20 @@ impl Mass {
 
     /// The mean weight of the voxels from `low` up to `high`.
     pub fn mean(&self, low: [usize; 3], high: [usize; 3]) -> f64 {
+        self.mean_of(0, low, high) / UNIT
+    }
+
+    /// Whether the box holds both some thin part and some narrow gap, so that one cell would lose one of them.
+    pub fn is_contested(&self, low: [usize; 3], high: [usize; 3]) -> bool {
+        self.mean_of(1, low, high).min(self.mean_of(2, low, high)) > knob("CONTEST", 0.08)
+    }
+
+    fn mean_of(&self, quantity: usize, low: [usize; 3], high: [usize; 3]) -> f64 {
         let term = |corner: usize| {
-            let sum = self.0[[0, 1, 2].map(|a| if corner >> a & 1 == 1 { high[a] } else { low[a] })];
+            let sum = self.0[[0, 1, 2].map(|a| if corner >> a & 1 == 1 { high[a] } else { low[a] })][quantity];
             if corner.count_ones() % 2 == 1 { sum } else { sum.wrapping_neg() }
         };
         let volume: usize = (0..3).map(|a| high[a] - low[a]).product();
-        f64::from((0..8).map(term).fold(0, i32::wrapping_add)) / (UNIT * volume as f64)
+        f64::from((0..8).map(term).fold(0, i32::wrapping_add)) / volume as f64
     }
 }
