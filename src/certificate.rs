@@ -8,6 +8,8 @@ use crate::{Fault, Report, Status};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
 const MEASURING_ERROR: f64 = 0.02;
+/// The share of the tolerance that is left for the measured distance.
+pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
 /// The least and the most steps along a face's side when it is cut into triangles.
 const STEPS: (f64, f64) = (3.0, 32.0);
 /// Faces are trimmed by this share on every side before the crossing test, so that neighbours do not touch.
@@ -79,7 +81,7 @@ impl Certificate {
             .iter()
             .for_each(|(distance, flaw)| by_element[flaw.element] = by_element[flaw.element].max(distance / size));
         let mut far: Vec<(f64, Flaw)> =
-            found.into_iter().filter(|(distance, _)| distance + 2.0 * error > tolerance * size).collect();
+            found.into_iter().filter(|(distance, _)| *distance > WITHIN * tolerance * size).collect();
         far.sort_by(|a, b| b.0.total_cmp(&a.0));
         Self {
             tolerance,

@@ -223,17 +223,26 @@ impl<'a> Contest<'a> {
         self.current
     }
 
-    /// Records how the candidate last returned ended. Those that are the same but coarser would do no better.
+    /// Whether `entry` is worth finishing if the candidate last returned fails: only a grid, and a finer one after a grid.
+    fn is_fallback(&self, entry: &Entry) -> bool {
+        let current = self.current.map(|n| &self.entries[n]);
+        entry.recipe == Recipe::Grid && current.is_none_or(|current| current.recipe != Recipe::Grid || entry.cell_size < current.cell_size)
+    }
+
+    /// The cost of what would be finished next.
+    pub fn fallback_cost(&self) -> Option<f64> {
+        self.entries[self.cheapest_of(|entry| self.is_fallback(entry))?].cost()
+    }
+
+    /// Records how the candidate last returned ended.
     pub fn settle(&mut self, outcome: String) {
-        let Some(current) = self.current.take() else { return };
-        let Entry { recipe, cell_size, .. } = self.entries[current];
-        // A field that failed is unlikely to succeed at another size, while there is a grid to fall back on.
-        let is_outdone =
-            |entry: &Entry| entry.recipe != Recipe::Grid || (recipe == Recipe::Grid && entry.cell_size > cell_size);
-        for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some() && is_outdone(entry)) {
-            entry.state = State::Settled(entry.candidate().outcome);
+        let Some(current) = self.current else { return };
+        for n in 0..self.entries.len() {
+            if !self.is_fallback(&self.entries[n]) {
+                self.entries[n].state = State::Settled(self.entries[n].candidate().outcome);
+            }
         }
-        self.entries[current].state = State::Settled(outcome);
+        (self.entries[current].state, self.current) = (State::Settled(outcome), None);
     }
 
     pub fn candidates(&self) -> Vec<Candidate> {

@@ -32,7 +32,7 @@ fn attempts(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Repor
     // Every attempt takes a candidate out of the contest, or ends it.
     while stopped.is_none() && best.is_none() || contest.has_more() && !run.is_out_of_time() {
         let attempt = contest.advance(run).and_then(|polycube| {
-            let patience = if contest.has_more() { Patience::Short } else { Patience::Full };
+            let patience = contest.fallback_cost().map_or(Patience::Full, |cost| Patience::Short(cost as usize));
             from_blocks(run, input, &polycube, Stage::Fit, patience)?
                 .ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
         });

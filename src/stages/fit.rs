@@ -7,19 +7,21 @@ use tsolid_tmesh::{ControlMesh, TMesh, knob};
 
 use super::Run;
 use super::mesh::Input;
-use crate::certificate::{Certificate, Flaw};
+use crate::certificate::{Certificate, Flaw, WITHIN};
 use crate::{Error, Fault, Report, Stage, pictures};
 
 /// Each pass refines by at most one level.
 const MOST_PASSES: usize = 12;
+/// Nearly every fit that succeeds does so within this many.
+const SHORT_PASSES: usize = 5;
 /// An element whose sampled scaled Jacobian is lower needs more freedom than it has.
 const JACOBIAN_FLOOR: f64 = 0.05;
 
 /// How long to go on with a fit that is not getting better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Patience {
-    /// Another block structure is waiting.
-    Short,
+    /// Another block structure is waiting, which is expected to need this many elements.
+    Short(usize),
     Full,
 }
 
@@ -80,7 +82,7 @@ fn fit_and_refine(
         let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
         let standing =
             fit(&mut tspline.spline, &sizes, &boundary, start, &mut target, &|share| run.proceed(&task, share));
-        let is_short = |e: &usize| standing.distances[*e] > tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
+        let is_short = |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
         log(format!(
             "  J {:.3} dist {:.2} short {}",
@@ -106,7 +108,7 @@ fn fit_and_refine(
 
         let shortfall = shortfall(&standing, tolerance);
         let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-        stalled = if shortfall <= 0.8 * least || shortfall < 0.1 { 0 } else { stalled + 1 };
+        stalled = if shortfall <= 0.8 * least || shortfall < 0.05 { 0 } else { stalled + 1 };
         if shortfall <= least {
             best = Some((shortfall, tspline.clone()));
         }
@@ -114,13 +116,17 @@ fn fit_and_refine(
             reason = "the time limit was reached; raise --time-limit";
             break;
         }
-        let gives_up =
-            if patience == Patience::Short { stalled >= 2 || standing.jacobian() <= 0.0 } else { stalled >= 4 };
+        let gives_up = match patience {
+ Patience::Short(rival) => !short.is_empty() && (pass + 1 >= SHORT_PASSES || stalled >= 2 || standing.jacobian() <= 0.0 || (pass > 0 && sizes.len() > rival)),
+ Patience::Full => stalled >= 4,
+ };
         if gives_up || pass + 1 == MOST_PASSES {
             break;
         }
         if !short.is_empty() {
-            let finer = tspline.finer_tmesh(&short);
+            // Fine cells slide off a lone spot, so the faces that nearly miss are refined with it.
+ short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > knob("NEAR", 0.8) * tolerance));
+ let finer = tspline.finer_tmesh(&short);
             // Every leaf is at least one element, and counting leaves is cheap.
             let fits = |count: usize| count <= run.options.max_elements;
             let finer = fits(finer.leaves().len()).then(|| tspline.carried_to(finer)).transpose();

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::{Net, Point, Spline};
 
 /// Conjugate gradients stop here: the smooth part converges first, and a fit follows anyway.
-const ITERATIONS: usize = 24;
+const ITERATIONS: usize = 12;
 /// Elements whose sums are formed together, in an order that no thread count changes.
 const CHUNK: usize = 256;
 /// Smaller weights would leave a control point with next to no influence.

@@ -201,7 +201,10 @@ pub fn pair_up<const N: usize>(
         let (bin, [_, b, c]) = (hit.triangle as usize / 2, hit.barycentric);
         let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
         let agreement = normals[hit.triangle as usize].dot(&spot.normal);
-        Some((number as u32, bin, Pair { at, from: faces[bin / (N * N)].at(at), to: *spot, agreement, miss }))
+        // The triangles cut across tips, where the face itself is closer.
+ let from = faces[bin / (N * N)].at(at);
+ let miss = miss.min((from - spot.point).norm());
+ Some((number as u32, bin, Pair { at, from, to: *spot, agreement, miss }))
     };
     let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
     let mut owned = vec![Vec::new(); faces.len()];

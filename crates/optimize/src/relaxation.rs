@@ -180,3 +180,45 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         Standing { distances, jacobians, distortion }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tsolid_mesh::{Soup, inspect};
+    use tsolid_polycube::{Complex, Polycube};
+    use tsolid_tmesh::ControlMesh;
+
+    use super::*;
+
+    /// Central differences along a fixed direction, on shaken points that put every term of the energy to work.
+    fn assert_gradient<const N: usize, const M: usize, const V: usize>(basis: Basis<V>, positions: &[Point], shake: f64) {
+        let ball = tsolid_fixtures::ball();
+        let surface = inspect(Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles }).surface.unwrap();
+        let noise = |n: usize, salt: f64| Point::from_fn(|c, _| ((3 * n + c) as f64 * salt).sin());
+        let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();
+        let mut relaxation = Relaxation::<N, M, V>::new(basis, positions, &Target::new(&surface, 0.1), 0.1, 0.1);
+        relaxation.watch([0]);
+        let mut energy = relaxation.energy(0.9, 1.0);
+        energy.distortion.regularisation = 0.3;
+        let x = &relaxation.positions;
+        let at = |step: f64| energy.evaluate(&x.iter().enumerate().map(|(n, p)| p + noise(n, 78.233) * step).collect::<Vec<_>>()).energy;
+        let slope: f64 = energy.evaluate(x).gradient.iter().enumerate().map(|(n, g)| g.dot(&noise(n, 78.233))).sum();
+        let difference = (at(5e-4) - at(-5e-4)) / 1e-3;
+        assert!((difference / slope - 1.0).abs() < 5e-3, "{difference} against {slope}");
+    }
+
+    #[test]
+    fn the_gradient_is_the_derivative_of_the_energy() {
+        let blocks = tsolid_fixtures::Blocks::lattice(2);
+        let vertices = blocks.vertices.into_iter().map(|p| Point::from(p).add_scalar(-1.0) * 0.7).collect();
+        let mesh = ControlMesh::roots(&Polycube::new(Complex::try_from(blocks.cells).unwrap(), vertices, 0.7)).unwrap();
+        assert_gradient::<2, 8, 1>(Basis::trilinear(&mesh, &vec![Vec::new(); 27]), mesh.positions(), 0.3);
+
+        // One rational Bézier element, whose rows are the unit vectors.
+        let place = |n: usize| [0, 2, 4].map(|shift| (n >> shift & 3) as f64 / 3.0 - 0.5);
+        let points = (0..64).map(|n| [place(n)[0], place(n)[1], place(n)[2], 1.0 + 0.1 * (n as f64).cos()]).collect();
+        let rows = (0..64).map(|n| tsolid_bezier::Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
+        let element = tsolid_bezier::Element::tricubic((0..64).collect(), (0..64).collect());
+        let spline = tsolid_bezier::Spline::new(points, rows, vec![element]).unwrap();
+        assert_gradient::<4, 64, 4>(Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary()), &spline.positions(), 0.1);
+    }
+}

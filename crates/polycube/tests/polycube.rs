@@ -1,0 +1,137 @@
+//! The builders against the topology, area and volume of their solids.
+
+use nalgebra::Rotation3;
+use tsolid_field::{Extremes, Field, Kind, Rings, critical_points, harmonic_field, principal_axes, suggest_extremes};
+use tsolid_fixtures::{self as fixtures, Blocks};
+use tsolid_mesh::{Point, Soup, Surface, TriangleTree, inspect, winding_number};
+use tsolid_polycube::*;
+
+fn solid(mesh: fixtures::Mesh) -> Surface {
+    let soup = Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles };
+    let surface = inspect(soup).surface.unwrap();
+    let frame = surface.frame();
+    surface.mapped(|p| frame.to_unit(p))
+}
+
+fn boundary(cells: &Complex) -> Vec<[u32; 3]> {
+    cells.boundary().map(|(cell, side)| cells.face(cell, side)).flat_map(|[a, b, c, d]| [[a, b, d], [a, d, c]]).collect()
+}
+
+/// A map that covers the surface once, the right way round, gives its genus and its volume.
+fn assert_maps(surface: &Surface, field: &Field) {
+    let mut polycube = harmonic_polycube(surface, field, 0.05).unwrap();
+    assert_eq!(polycube.blocks.boundary_euler(), surface.euler());
+    polycube.cell_size = 0.015;
+    let map = polycube.map.as_ref().unwrap();
+    assert!(map.folded_share() < 1e-12);
+    let fine = polycube.subdivide(Some(&map.locator())).unwrap();
+    let (triangles, tree) = (boundary(&fine.cells), TriangleTree::new(surface.vertices(), surface.triangles()));
+    let corners = || triangles.iter().map(|t| t.map(|v| fine.vertices[v as usize]));
+    assert!(corners().all(|[a, _, _]| tree.closest(a).unwrap().distance < 2e-3));
+    let volume: f64 = corners().map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum();
+    assert!((volume / surface.volume() - 1.0).abs() < 0.1, "{volume} against {}", surface.volume());
+}
+
+#[test]
+fn harmonic_polycubes_map_every_genus() {
+    for mesh in [fixtures::ball(), fixtures::torus(), fixtures::genus2(), fixtures::genus3()] {
+        let surface = solid(mesh);
+        assert_maps(&surface, &harmonic_field(&surface, &suggest_extremes(&surface)[0]).unwrap());
+    }
+}
+
+fn saddles(surface: &Surface, field: &Field) -> Vec<(usize, f64)> {
+    let points = critical_points(&Rings::new(field.values.len(), surface.triangles()), &field.values);
+    let level = |v: u32| field.values[v as usize];
+    points.iter().filter_map(|p| if let Kind::Saddle(m) = p.kind { Some((m, level(p.vertex))) } else { None }).collect()
+}
+
+#[test]
+fn saddles_may_share_a_level() {
+    let surface = solid(fixtures::fork());
+    let axis = principal_axes(&surface).1[0];
+    let field = harmonic_field(&surface, &Extremes::nearest(&surface, &[-axis], &[axis])).unwrap();
+    let found = saddles(&surface, &field);
+    assert_eq!(found.len(), 4);
+    assert!(found[1].1 - found[0].1 < 1e-2 && found[3].1 - found[2].1 < 1e-2, "{found:?}");
+    assert_maps(&surface, &field);
+}
+
+#[test]
+fn a_monkey_saddle_splits_a_cube_in_three() {
+    // Rings of twelve vertices between two poles, with three maxima evenly round the upper one.
+    let ring = |n: u32| {
+        let (polar, turn) = (f64::from(n / 12 + 1) * std::f64::consts::PI / 10.0, f64::from(n % 12) * std::f64::consts::PI / 6.0);
+        [polar.sin() * turn.cos(), polar.sin() * turn.sin(), polar.cos()]
+    };
+    let next = |n: u32| n / 12 * 12 + (n + 1) % 12;
+    let bands = (0..96).flat_map(|n| [[n, n + 12, next(n) + 12], [n, next(n) + 12, next(n)]]);
+    let triangles = bands.chain((0..12).flat_map(|n| [[108, n, next(n)], [109, next(n) + 96, n + 96]])).collect();
+    let surface = solid(fixtures::Mesh { vertices: (0..108).map(ring).chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect(), triangles });
+    let tips = [24, 28, 32].map(|n| Point::from(ring(n)) / 2.0);
+    let field = harmonic_field(&surface, &Extremes::nearest(&surface, &[-Point::z()], &tips)).unwrap();
+    assert_eq!(saddles(&surface, &field).iter().map(|saddle| saddle.0).collect::<Vec<_>>(), [2]);
+    assert_maps(&surface, &field);
+}
+
+#[test]
+fn limbs_with_their_own_extreme_points_become_branches() {
+    for mesh in [fixtures::branching(), fixtures::tripod()] {
+        let surface = solid(mesh);
+        let field = harmonic_field(&surface, suggest_extremes(&surface).last().unwrap()).unwrap();
+        assert!(!saddles(&surface, &field).is_empty());
+        assert_maps(&surface, &field);
+    }
+}
+
+fn voxel_polycube(surface: &Surface, cell_size: f64) -> Polycube {
+    Voxels::new(surface, cell_size, &|| true).unwrap().polycube(cell_size).unwrap()
+}
+
+#[test]
+fn voxel_polycubes_are_manifolds_of_the_same_topology_at_any_cell_size() {
+    let random = (0..6).map(|genus| fixtures::random_solid(7, genus));
+    for surface in random.chain([fixtures::hollow_ball(), fixtures::two_bodies()]).map(solid) {
+        for cell_size in [0.05, 0.15, 0.5] {
+            let polycube = voxel_polycube(&surface, cell_size);
+            let found = inspect(Soup { triangles: boundary(&polycube.blocks), vertices: polycube.vertices });
+            assert_eq!((found.genus, found.components), (Some(surface.genus()), surface.components()), "{:?}", found.problems);
+        }
+    }
+}
+
+#[test]
+fn a_turned_box_is_one_block() {
+    let surface = solid(fixtures::cuboid()).mapped(|p| Rotation3::from_euler_angles(0.3, -0.9, 0.5) * p);
+    assert_eq!(voxel_polycube(&surface, 0.05).blocks.cells().len(), 1);
+}
+
+#[test]
+fn a_hole_much_smaller_than_a_cell_stays_open_where_it_is() {
+    // Squeezing the plate towards its axis shrinks the hole far more than the outline.
+    let plate = solid(fixtures::plate_with_hole()).bisected(0.05);
+    let surface = plate.mapped(|p| Point::new(p.x * p.xy().norm(), p.y * p.xy().norm(), p.z * 0.5) * 2.0);
+    let polycube = voxel_polycube(&surface, 0.15);
+    assert_eq!(polycube.blocks.boundary_euler(), 0);
+    let is_open = |p: Point| winding_number(&polycube.vertices, &boundary(&polycube.blocks), p).abs() < 0.5;
+    assert!((0..81).any(|n| is_open(Point::new(f64::from(n % 9 - 4), f64::from(n / 9 - 4), 0.0) * 0.01)));
+}
+
+#[test]
+fn images_of_a_point_are_the_same_point_in_any_gluing() {
+    let blocks = Blocks::fan(5, 2).scrambled(3);
+    let complex = Complex::try_from(blocks.cells.clone()).unwrap();
+    let place = |image: Image| trilinear(&complex.cell(image.cell).map(|v| blocks.vertices[v as usize].into()), image.at.map(|x| f64::from(x) / 3.0));
+    let lattice: Vec<Image> = (0..64 * blocks.cells.len() as u32).map(|n| Image { cell: n / 64, at: [0, 2, 4].map(|s| (n >> s & 3) as i32) }).collect();
+    for &point in &lattice {
+        let plain: Vec<Image> = lattice.iter().copied().filter(|&other| (place(other) - place(point)).norm() < 1e-9).collect();
+        assert_eq!(complex.images(point, |_| [3; 3]).collect::<Vec<_>>(), plain);
+    }
+}
+
+#[test]
+fn a_mirrored_cube_is_not_glued() {
+    let mut cells = Blocks::lattice(2).cells;
+    cells[0] = std::array::from_fn(|corner| cells[0][corner ^ 1]);
+    assert!(Complex::try_from(cells).is_err());
+}

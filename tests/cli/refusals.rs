@@ -1,0 +1,62 @@
+//! Bad input gets its exit code, its cause and its place.
+
+use serde_json::Value;
+
+use crate::Sandbox;
+
+const OPEN_TETRAHEDRON: &str = "v 0 0 0\nv 2 0 0\nv 0 2 0\nv 0 0 2\nf 1 3 2\nf 1 2 4\nf 1 4 3\n";
+
+#[test]
+fn inspect_describes_a_solid() {
+    let found: Value = serde_json::from_str(&Sandbox::new().expect(0, "inspect box.stl --json").stdout).unwrap();
+    let fields = ["solid", "vertices", "triangles", "components", "genus", "volume", "problems"].map(|key| found[key].to_string());
+    assert_eq!(fields, ["true", "8", "12", "1", "0", "1.0", "[]"]);
+}
+
+#[test]
+fn an_open_mesh_is_refused_with_its_place_and_nothing_is_written() {
+    let sandbox = Sandbox::new();
+    sandbox.write("open.obj", OPEN_TETRAHEDRON);
+    let complaint = sandbox.expect(3, "build open.obj -o out").stderr;
+    assert!(complaint.contains("open.obj: the mesh is open: 3 edges") && complaint.contains("near ("), "{complaint}");
+    assert!(!sandbox.path("out").exists());
+    let found: Value = serde_json::from_str(&sandbox.expect(3, "inspect open.obj --json").stdout).unwrap();
+    assert_eq!((&found["solid"], &found["problems"][0]["kind"]), (&false.into(), &"open".into()));
+}
+
+#[test]
+fn an_unreadable_mesh_is_refused_with_its_line() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.obj", &OPEN_TETRAHEDRON.replace("v 0 2 0", "v 0 two 0"));
+    assert!(sandbox.expect(3, "build bad.obj -o out").stderr.contains("line 3"));
+    assert!(sandbox.expect(3, "inspect bad.obj --json").stdout.contains("\"unreadable\""));
+    assert!(sandbox.expect(1, "build missing.obj -o out").stderr.contains("missing.obj"));
+}
+
+#[test]
+fn wrong_usage_exits_2() {
+    let sandbox = Sandbox::new();
+    for flags in ["--tolerance 0", "--tolerance nan", "--threads 0", "--method guess", "--minimum 1,2", "--minimum 1,2,3", "--time-limit 0"] {
+        sandbox.expect(2, &format!("build ball.off -o out {flags}"));
+    }
+    sandbox.expect(0, "mesh ball.off -o out");
+    assert!(sandbox.expect(2, "fit out --method voxel").stderr.contains("polycube stage"));
+}
+
+#[test]
+fn damaged_and_newer_stage_files_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "build ball.off -o out --tolerance 0.03 --until tmesh");
+    let good = sandbox.read("out/tmesh.json");
+    let damaged = [
+        (good[..good.len() / 2].to_owned(), "damaged"),
+        (good.replace("\"version\":1", "\"version\":2"), "upgrade"),
+        (good.replace("\"roots\":[[0,", "\"roots\":[[4000000000,"), "damaged"),
+        (good.replace("\"split\":[]", "\"split\":[{\"root\":0,\"level\":200,\"low\":[0,0,0]}]"), "damaged"),
+        (sandbox.read("out/mesh.json"), "tsolid-mesh"),
+    ];
+    for (content, cause) in damaged {
+        sandbox.write("out/tmesh.json", &content);
+        assert!(sandbox.expect(3, "optimize out").stderr.contains(cause));
+    }
+}
