@@ -226,7 +226,8 @@ impl<'a> Contest<'a> {
     /// Whether `entry` is worth finishing if the candidate last returned fails: only a grid, and a finer one after a grid.
     fn is_fallback(&self, entry: &Entry) -> bool {
         let current = self.current.map(|n| &self.entries[n]);
-        entry.recipe == Recipe::Grid && current.is_none_or(|current| current.recipe != Recipe::Grid || entry.cell_size < current.cell_size)
+        entry.recipe == Recipe::Grid
+            && current.is_none_or(|current| current.recipe != Recipe::Grid || entry.cell_size < current.cell_size)
     }
 
     /// The cost of what would be finished next.

@@ -82,7 +82,8 @@ fn fit_and_refine(
         let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
         let standing =
             fit(&mut tspline.spline, &sizes, &boundary, start, &mut target, &|share| run.proceed(&task, share));
-        let is_short = |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
+        let is_short =
+            |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
         log(format!(
             "  J {:.3} dist {:.2} short {}",
@@ -117,16 +118,22 @@ fn fit_and_refine(
             break;
         }
         let gives_up = match patience {
- Patience::Short(rival) => !short.is_empty() && (pass + 1 >= SHORT_PASSES || stalled >= 2 || standing.jacobian() <= 0.0 || (pass > 0 && sizes.len() > rival)),
- Patience::Full => stalled >= 4,
- };
+            Patience::Short(rival) => {
+                !short.is_empty()
+                    && (pass + 1 >= SHORT_PASSES
+                        || stalled >= 2
+                        || standing.jacobian() <= 0.0
+                        || (pass > 0 && sizes.len() > rival))
+            }
+            Patience::Full => stalled >= 4,
+        };
         if gives_up || pass + 1 == MOST_PASSES {
             break;
         }
         if !short.is_empty() {
             // Fine cells slide off a lone spot, so the faces that nearly miss are refined with it.
- short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > knob("NEAR", 0.8) * tolerance));
- let finer = tspline.finer_tmesh(&short);
+            short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > knob("NEAR", 0.8) * tolerance));
+            let finer = tspline.finer_tmesh(&short);
             // Every leaf is at least one element, and counting leaves is cheap.
             let fits = |count: usize| count <= run.options.max_elements;
             let finer = fits(finer.leaves().len()).then(|| tspline.carried_to(finer)).transpose();

@@ -21,7 +21,8 @@ fn volume(spline: &Spline) -> f64 {
 #[track_caller]
 fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
     sandbox.expect(0, format!("build {mesh} -o out {flags}").trim());
-    let (report, surface) = (sandbox.json("out/report.json"), tsolid::inspect(&sandbox.path(mesh)).unwrap().surface.unwrap());
+    let (report, surface) =
+        (sandbox.json("out/report.json"), tsolid::inspect(&sandbox.path(mesh)).unwrap().surface.unwrap());
     let number = |key: &str| report[key].as_f64().unwrap();
     assert_eq!(report["status"], "certified");
     assert!(number("hausdorff") <= number("tolerance") && number("jacobian_min_gauss") >= 0.15, "{mesh}: {report}");
@@ -30,7 +31,8 @@ fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
     assert_eq!(report["elements"], spline.elements().len());
     let shell = 0.5 * number("hausdorff") * surface.frame().size * surface.area();
     assert!((volume(&spline) - surface.volume()).abs() < shell, "{mesh}");
-    let tmesh: tsolid_tmesh::TMesh = serde_json::from_value(sandbox.json("out/fit.json")["result"]["tmesh"].take()).unwrap();
+    let tmesh: tsolid_tmesh::TMesh =
+        serde_json::from_value(sandbox.json("out/fit.json")["result"]["tmesh"].take()).unwrap();
     assert_eq!(tmesh.roots().boundary_euler(), surface.euler());
     report
 }
@@ -40,7 +42,17 @@ fn the_harmonic_method_certifies_the_fixtures() {
     let sandbox = Sandbox::new();
     sandbox.write("fork.off", &fork().to_off());
     sandbox.write("tripod.off", &tripod().to_off());
-    for mesh in ["ball.off", "torus.off", "genus2.off", "genus3.off", "branching.off", "box.stl", "plate_with_hole.obj", "fork.off", "tripod.off"] {
+    for mesh in [
+        "ball.off",
+        "torus.off",
+        "genus2.off",
+        "genus3.off",
+        "branching.off",
+        "box.stl",
+        "plate_with_hole.obj",
+        "fork.off",
+        "tripod.off",
+    ] {
         assert_eq!(certify(&sandbox, mesh, "--method harmonic")["method"], "harmonic");
     }
 }
@@ -70,7 +82,9 @@ fn auto_says_what_became_of_each_candidate() {
     let outcome = |candidate: &Value| candidate["outcome"].as_str().unwrap().to_owned();
     let chosen: Vec<_> = candidates.iter().filter(|candidate| outcome(candidate).starts_with("chosen")).collect();
     assert_eq!((chosen.len(), &chosen[0]["method"]), (1, &report["method"]));
-    assert!(["harmonic", "voxel"].iter().all(|method| candidates.iter().any(|candidate| candidate["method"] == *method)));
+    assert!(
+        ["harmonic", "voxel"].iter().all(|method| candidates.iter().any(|candidate| candidate["method"] == *method))
+    );
 }
 
 #[test]
@@ -87,7 +101,9 @@ fn random_smooth_solids_of_every_genus_are_certified() {
 fn orientation_scale_and_offset_do_not_matter() {
     let (sandbox, Mesh { vertices, triangles }) = (Sandbox::new(), torus());
     for (scale, method) in [(1e-3, "harmonic"), (1e3, "voxel")] {
-        let moved = |&[x, y, z]: &[f64; 3]| [2.0 * x - y + 2.0 * z, 2.0 * x + 2.0 * y - z, 2.0 * (y + z) - x].map(|c| scale * (c / 3.0 + 3e3));
+        let moved = |&[x, y, z]: &[f64; 3]| {
+            [2.0 * x - y + 2.0 * z, 2.0 * x + 2.0 * y - z, 2.0 * (y + z) - x].map(|c| scale * (c / 3.0 + 3e3))
+        };
         let lines = vertices.iter().map(moved).map(|[x, y, z]| format!("v {x} {y} {z}\n"));
         let faces = triangles.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
         sandbox.write("moved.obj", &lines.chain(faces).collect::<String>());
@@ -98,7 +114,10 @@ fn orientation_scale_and_offset_do_not_matter() {
 #[test]
 fn a_tight_tolerance_is_met_by_local_refinement() {
     let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --tolerance 0.005");
-    assert!(report["nodes"]["edge_junctions"].as_u64().unwrap() > 0 && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
+    assert!(
+        report["nodes"]["edge_junctions"].as_u64().unwrap() > 0
+            && report["nodes"]["face_junctions"].as_u64().unwrap() > 0
+    );
 }
 
 #[test]

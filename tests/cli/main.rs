@@ -24,7 +24,9 @@ impl Sandbox {
     /// A directory with a copy of each fixture.
     fn new() -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
-        for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap) {
+        for entry in
+            std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap)
+        {
             std::fs::copy(entry.path(), sandbox.0.path().join(entry.file_name())).unwrap();
         }
         sandbox
@@ -49,7 +51,11 @@ impl Sandbox {
     /// Runs `tsolid` with the words of `line`, and expects the exit `code`.
     #[track_caller]
     fn expect(&self, code: i32, line: &str) -> Outcome {
-        let output = Command::new(env!("CARGO_BIN_EXE_tsolid")).args(line.split(' ')).current_dir(self.0.path()).output().unwrap();
+        let output = Command::new(env!("CARGO_BIN_EXE_tsolid"))
+            .args(line.split(' '))
+            .current_dir(self.0.path())
+            .output()
+            .unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let outcome = Outcome { code: output.status.code().unwrap(), stdout, stderr };
         assert_eq!(outcome.code, code, "tsolid {line}: {outcome:?}");

@@ -9,7 +9,8 @@ const OPEN_TETRAHEDRON: &str = "v 0 0 0\nv 2 0 0\nv 0 2 0\nv 0 0 2\nf 1 3 2\nf 1
 #[test]
 fn inspect_describes_a_solid() {
     let found: Value = serde_json::from_str(&Sandbox::new().expect(0, "inspect box.stl --json").stdout).unwrap();
-    let fields = ["solid", "vertices", "triangles", "components", "genus", "volume", "problems"].map(|key| found[key].to_string());
+    let fields = ["solid", "vertices", "triangles", "components", "genus", "volume", "problems"]
+        .map(|key| found[key].to_string());
     assert_eq!(fields, ["true", "8", "12", "1", "0", "1.0", "[]"]);
 }
 
@@ -36,7 +37,15 @@ fn an_unreadable_mesh_is_refused_with_its_line() {
 #[test]
 fn wrong_usage_exits_2() {
     let sandbox = Sandbox::new();
-    for flags in ["--tolerance 0", "--tolerance nan", "--threads 0", "--method guess", "--minimum 1,2", "--minimum 1,2,3", "--time-limit 0"] {
+    for flags in [
+        "--tolerance 0",
+        "--tolerance nan",
+        "--threads 0",
+        "--method guess",
+        "--minimum 1,2",
+        "--minimum 1,2,3",
+        "--time-limit 0",
+    ] {
         sandbox.expect(2, &format!("build ball.off -o out {flags}"));
     }
     sandbox.expect(0, "mesh ball.off -o out");

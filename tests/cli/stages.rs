@@ -10,16 +10,31 @@ fn stages_and_thread_counts_give_the_same_bytes() {
     for (mesh, method, tolerance) in [("box.stl", "harmonic", 0.006), ("torus.off", "voxel", 0.02)] {
         let sandbox = Sandbox::new();
         for threads in [1, 3] {
-            sandbox.expect(0, &format!("build {mesh} -o threads{threads} --method {method} --tolerance {tolerance} --threads {threads}"));
+            sandbox.expect(
+                0,
+                &format!(
+                    "build {mesh} -o threads{threads} --method {method} --tolerance {tolerance} --threads {threads}"
+                ),
+            );
         }
         sandbox.expect(0, &format!("mesh {mesh} -o staged --tolerance {tolerance}"));
         for stage in LATER_STAGES {
-            sandbox.expect(0, &if stage == "polycube" { format!("polycube staged --method {method}") } else { format!("{stage} staged") });
+            sandbox.expect(
+                0,
+                &if stage == "polycube" {
+                    format!("polycube staged --method {method}")
+                } else {
+                    format!("{stage} staged")
+                },
+            );
             assert!(sandbox.path(&format!("staged/{stage}.vtu")).exists());
             assert_eq!(sandbox.json(&format!("staged/{stage}.json"))["format"], format!("tsolid-{stage}"));
         }
         let spline = sandbox.read("threads1/spline.json");
-        assert!(spline == sandbox.read("threads3/spline.json") && spline == sandbox.read("staged/spline.json"), "{mesh}");
+        assert!(
+            spline == sandbox.read("threads3/spline.json") && spline == sandbox.read("staged/spline.json"),
+            "{mesh}"
+        );
         assert_eq!(sandbox.json("staged/report.json")["method"], method);
     }
 }
@@ -79,5 +94,8 @@ fn check_finds_a_boundary_that_crosses_itself() {
     }
     sandbox.write("out/spline.json", &spline.to_string());
     let complaint = sandbox.expect(4, "check out").stderr;
-    assert!(complaint.contains("crosses itself") && !complaint.contains("det J") && !complaint.contains("distance"), "{complaint}");
+    assert!(
+        complaint.contains("crosses itself") && !complaint.contains("det J") && !complaint.contains("distance"),
+        "{complaint}"
+    );
 }

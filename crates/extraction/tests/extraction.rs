@@ -21,7 +21,8 @@ fn cox_de_boor(knots: &[f64], x: f64) -> f64 {
     if n == 1 {
         return f64::from(knots[0] <= x && x < knots[1]);
     }
-    (x - knots[0]) / (knots[n - 1] - knots[0]) * cox_de_boor(&knots[..n], x) + (knots[n] - x) / (knots[n] - knots[1]) * cox_de_boor(&knots[1..], x)
+    (x - knots[0]) / (knots[n - 1] - knots[0]) * cox_de_boor(&knots[..n], x)
+        + (knots[n] - x) / (knots[n] - knots[1]) * cox_de_boor(&knots[1..], x)
 }
 
 fn value(tspline: &TSpline, element: usize, function: u32, at: [f64; 3]) -> f64 {
@@ -38,7 +39,12 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
     let (tspline, mut checked) = (rational_tspline(&mesh).unwrap(), 0);
     let inner = [0.2, 0.45, 0.9];
     let place = |span: &tsolid_extraction::Span| {
-        let corner = |c: usize| mesh.at(Site { cell: span.root, at: [0, 1, 2].map(|a| if c >> a & 1 == 1 { span.high[a] } else { span.low[a] }) });
+        let corner = |c: usize| {
+            mesh.at(Site {
+                cell: span.root,
+                at: [0, 1, 2].map(|a| if c >> a & 1 == 1 { span.high[a] } else { span.low[a] }),
+            })
+        };
         tsolid_polycube::trilinear(&std::array::from_fn(corner), inner)
     };
     let places: Vec<Point> = tspline.spans.iter().map(place).collect();
@@ -48,16 +54,22 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
         }
         let star = mesh.tmesh().star(site);
         let (rays, mut knots) = (mesh.tmesh().shoot_rays(&star), [0, 1, 2].map(|a| [anchor[a]; 5]));
-        for (octant, spokes, a) in star.octants().iter().flat_map(|(octant, spokes)| (0..3).map(move |a| (octant, spokes, a))) {
+        for (octant, spokes, a) in
+            star.octants().iter().flat_map(|(octant, spokes)| (0..3).map(move |a| (octant, spokes, a)))
+        {
             let step = mesh.at(octant.reach([0, 1, 2].map(|c| i32::from(c == a)))) - anchor;
             let (axis, [first, second]) = (step.iamax(), rays[spokes[a]]);
             for (n, distance) in [(1, first), (2, first + second)] {
-                knots[axis][if step[axis] > 0.0 { 2 + n } else { 2 - n }] = anchor[axis] + step[axis].signum() * f64::from(distance) / f64::from(SIDE);
+                knots[axis][if step[axis] > 0.0 { 2 + n } else { 2 - n }] =
+                    anchor[axis] + step[axis].signum() * f64::from(distance) / f64::from(SIDE);
             }
         }
         for (element, place) in places.iter().enumerate() {
             let exact: f64 = (0..3).map(|a| cox_de_boor(&knots[a], place[a])).product();
-            assert!((value(&tspline, element, function, inner) - exact).abs() < 1e-12, "function {function} on element {element}");
+            assert!(
+                (value(&tspline, element, function, inner) - exact).abs() < 1e-12,
+                "function {function} on element {element}"
+            );
         }
         checked += 1;
     }

@@ -7,7 +7,9 @@ use tsolid_fixtures as fixtures;
 use tsolid_mesh::{Point, Soup, Surface, inspect};
 
 fn solid(mesh: fixtures::Mesh) -> Surface {
-    inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles }).surface.unwrap()
+    inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles })
+        .surface
+        .unwrap()
 }
 
 /// The unit sphere, a field between opposite vertices, and the direction of its maximum.
@@ -34,7 +36,8 @@ fn contours_are_parallels_and_flow_lines_are_meridians() {
     let (x, f) = (sphere.vertices(), &field.values);
     let rings = Rings::new(x.len(), sphere.triangles());
     let level = 0.5001;
-    let start = sphere.triangles().iter().map(|t| [t[0], t[1]]).find(|e| f[e[0] as usize] <= level && f[e[1] as usize] > level);
+    let start =
+        sphere.triangles().iter().map(|t| [t[0], t[1]]).find(|e| f[e[0] as usize] <= level && f[e[1] as usize] > level);
     let crossing = |&edge: &[u32; 2]| {
         let [a, b] = edge.map(|v| v as usize);
         x[a].lerp(&x[b], (level - f[a]) / (f[b] - f[a]))
@@ -81,7 +84,8 @@ fn linear_functions_are_harmonic_on_obtuse_plane_triangles() {
     let x = [[0.0, 0.0], [-5.0, -0.1], [4.0, -0.2], [6.0, 0.1], [-1.0, 0.3]].map(|[u, v]| Point::new(u, v, 0.0));
     let linear = |p: &Point| 1.0 + 2.0 * p.x - 3.0 * p.y;
     let fixed: Vec<_> = x.iter().enumerate().map(|(n, p)| (n > 0).then(|| [linear(p)])).collect();
-    let solution = Laplacian::new(&x, &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1]]).solve(&fixed, |_, _| [0.0]).unwrap();
+    let solution =
+        Laplacian::new(&x, &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1]]).solve(&fixed, |_, _| [0.0]).unwrap();
     assert!((solution[0][0] - 1.0).abs() < 1e-9);
     let corners = [x[1], x[2], x[4]];
     assert!((gradient(corners, corners.each_ref().map(linear)) - Point::new(2.0, -3.0, 0.0)).norm() < 1e-12);

@@ -27,6 +27,7 @@ pub struct Distortion {
     pub goal: f32,
     /// μ.
     pub skew_weight: f32,
+    pub leniency: f32,
 }
 
 /// What was found on each of the sixteen elements.
@@ -118,7 +119,12 @@ impl Distortion {
                         accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
                         accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
-                    let back = self.at_sample(&columns, inverse, shares, 1.0 / count.pow(3) as f32, &mut findings);
+                    let ends = u8::from(qu % (count - 1) == 0)
+                        + u8::from(qv % (count - 1) == 0)
+                        + u8::from(qw % (count - 1) == 0);
+                    let leniency = if N > 2 && ends >= 2 { self.leniency } else { 1.0 };
+                    let back =
+                        self.at_sample(&columns, inverse, shares, leniency, 1.0 / count.pow(3) as f32, &mut findings);
                     for i in 0..N {
                         accumulate(&mut line_back[i][0], &back[0], Lanes::splat(simd, slopes[qu][i]));
                         accumulate(&mut line_back[i][1], &back[1], Lanes::splat(simd, values[qu][i]));
@@ -158,6 +164,7 @@ impl Distortion {
         columns: &[Vectors<S>; 3],
         inverse: &Vectors<S>,
         shares: Lanes<S>,
+        leniency: f32,
         weight: f32,
         findings: &mut Findings<S>,
     ) -> [Vectors<S>; 3] {
@@ -176,13 +183,13 @@ impl Distortion {
         let smooth = shape_slope * mean_square + (d * d + 1.0) * shared * (0.5 * SIZE_SHARE);
         let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
         let skew = lengths * over_chi;
-        let excess = (skew - 1.0 / self.goal).max(Lanes::splat(simd, 0.0));
+        let excess = (skew - leniency / self.goal).max(Lanes::splat(simd, 0.0));
         let knee = excess.min(Lanes::splat(simd, HUBER_KNEE));
         let skew_slope = knee * skew * (2.0 * self.skew_weight);
 
         findings.energy += (smooth + knee * (excess * 2.0 - knee) * self.skew_weight) * weight;
         findings.least_determinant = findings.least_determinant.min(d);
-        findings.least_scaled_jacobian = findings.least_scaled_jacobian.min(d / lengths);
+        findings.least_scaled_jacobian = findings.least_scaled_jacobian.min(d / lengths * leniency);
         let by_determinant = d * shared * SIZE_SHARE - (smooth + skew_slope) / root;
         let mut back = cofactors;
         for n in 0..3 {

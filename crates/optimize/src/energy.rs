@@ -161,7 +161,7 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
             for (pulls, lane) in pairing.pulls.iter().flat_map(|pulls| (0..WIDTH).map(move |lane| (pulls, lane))) {
                 let direction = Point::from_fn(|c, _| f64::from(pulls.directions[c].0[lane]));
                 tensor += direction * direction.transpose() * f64::from(pulls.weights.0[lane]) * 0.7;
-                tensor += Matrix3::identity() * f64::from(2.0 * pulls.damping.0[lane]);
+                tensor += Matrix3::identity() * f64::from(2.0 * pulls.damping.0[lane] * pulls.inverse_square);
             }
             let nodes = nodes_on::<N>(face.side);
             for &[a, row] in &basis.elements[face.element].terms {

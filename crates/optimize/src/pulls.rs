@@ -58,6 +58,8 @@ struct Pair {
     agreement: f64,
     /// The distance to the closest point, whichever way it faces.
     miss: f64,
+    /// Whether the surface point chose the face, and not the face the surface point.
+    is_backward: bool,
 }
 
 impl Pair {
@@ -75,7 +77,10 @@ pub struct Pulls<const N: usize> {
     pub weights: Sixteen,
     /// The outer end of the band that costs little.
     ceilings: Sixteen,
+    /// The weights of the squared distance along the surface.
     pub damping: Sixteen,
+    /// One over the squared tolerance.
+    pub inverse_square: f32,
 }
 
 impl<const N: usize> Pulls<N> {
@@ -87,6 +92,7 @@ impl<const N: usize> Pulls<N> {
             directions: zeros,
             weights: Sixteen::default(),
             ceilings: Sixteen::default(),
+            inverse_square: (1.0 / (tolerance * tolerance)) as f32,
             damping: Sixteen::default(),
         };
         for (lane, pair) in pairs.take(WIDTH).enumerate() {
@@ -106,10 +112,12 @@ impl<const N: usize> Pulls<N> {
             let weight = ((FAR * tolerance / pair.distance()).min(1.0) * base) as f32 / (N * N) as f32;
             let emphasis = target.emphasis(pair.to.point);
             pulls.weights.0[lane] = weight * emphasis;
-            let damping = if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) };
+            let damping =
+                if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) } as f32;
+            // A tip is a point and not a plane, so a face that slides along the plane loses it.
+            let is_tip = pair.is_backward && pair.miss > f64::from(SLACK) * tolerance;
             pulls.damping.0[lane] = weight
-                * emphasis.powf(tsolid_tmesh::knob("DPOW", 0.5) as f32)
-                * (damping / (tolerance * tolerance)) as f32;
+                * if is_tip { tsolid_tmesh::knob("TIP", 0.15) as f32 * emphasis } else { damping * emphasis.sqrt() };
             let gap = if target.confines(pair.from) {
                 Some(0.0)
             } else {
@@ -140,13 +148,15 @@ impl<const N: usize> Pulls<N> {
         let distance = dot(&offset, &directions);
         let outside = (distance - Lanes(self.ceilings.0, simd)).max(zero) + (distance + SLACK).min(zero);
         let (weights, damping) = (Lanes(self.weights.0, simd), Lanes(self.damping.0, simd));
-        let mut force = scaled(&directions, (distance * CENTRING + outside) * weights * 2.0);
-        accumulate(&mut force, &offset, damping * 2.0);
+        let mut force = scaled(&directions, ((distance * CENTRING + outside) * weights - distance * damping) * 2.0);
+        accumulate(&mut force, &offset, damping * (2.0 * self.inverse_square));
         for n in 0..N * N {
             let total = totals(&scaled(&force, Lanes(self.basis[n / N][n % N].0, simd)));
             gradient[n] = [gradient[n][0] + total[0], gradient[n][1] + total[1], gradient[n][2] + total[2]];
         }
-        ((distance * distance * CENTRING + outside * outside) * weights + dot(&offset, &offset) * damping).total()
+        ((distance * distance * CENTRING + outside * outside) * weights
+            + (dot(&offset, &offset) * self.inverse_square - distance * distance) * damping)
+            .total()
     }
 }
 
@@ -202,9 +212,9 @@ pub fn pair_up<const N: usize>(
         let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
         let agreement = normals[hit.triangle as usize].dot(&spot.normal);
         // The triangles cut across tips, where the face itself is closer.
- let from = faces[bin / (N * N)].at(at);
- let miss = miss.min((from - spot.point).norm());
- Some((number as u32, bin, Pair { at, from, to: *spot, agreement, miss }))
+        let from = faces[bin / (N * N)].at(at);
+        let miss = miss.min((from - spot.point).norm());
+        Some((number as u32, bin, Pair { at, from, to: *spot, agreement, miss, is_backward: true }))
     };
     let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
     let mut owned = vec![Vec::new(); faces.len()];
@@ -222,7 +232,7 @@ pub fn pair_up<const N: usize>(
                 let (at, from) = (in_bin(bin, offset), face.at(in_bin(bin, offset)));
                 let (hit, miss) = partner(&target.tree, &target.normals, from, normal, reach)?;
                 let to = Spot { point: hit.point, normal: target.normals[hit.triangle as usize] };
-                Some(Pair { at, from, to, agreement: normal.dot(&to.normal), miss })
+                Some(Pair { at, from, to, agreement: normal.dot(&to.normal), miss, is_backward: false })
             };
             // Only where the centre comes near the tolerance can the rest of the bin exceed it.
             let centre = pair([0.5; 2])?;

@@ -113,7 +113,12 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     fn energy(&self, goal: f32, skew_weight: f32) -> Energy<'_, N, M, V> {
         Energy {
             basis: &self.basis,
-            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
+            distortion: Distortion {
+                regularisation: LEAST_REGULARISATION,
+                goal,
+                skew_weight,
+                leniency: knob("LENIENT", 1.7) as f32,
+            },
             inverse_lengths: self.inverse_lengths(),
             batches: batches(&self.densities),
             pairings: &self.pairings,
@@ -190,9 +195,16 @@ mod tests {
     use super::*;
 
     /// Central differences along a fixed direction, on shaken points that put every term of the energy to work.
-    fn assert_gradient<const N: usize, const M: usize, const V: usize>(basis: Basis<V>, positions: &[Point], shake: f64) {
+    fn assert_gradient<const N: usize, const M: usize, const V: usize>(
+        basis: Basis<V>,
+        positions: &[Point],
+        shake: f64,
+    ) {
         let ball = tsolid_fixtures::ball();
-        let surface = inspect(Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles }).surface.unwrap();
+        let surface =
+            inspect(Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles })
+                .surface
+                .unwrap();
         let noise = |n: usize, salt: f64| Point::from_fn(|c, _| ((3 * n + c) as f64 * salt).sin());
         let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();
         let mut relaxation = Relaxation::<N, M, V>::new(basis, positions, &Target::new(&surface, 0.1), 0.1, 0.1);
@@ -200,7 +212,9 @@ mod tests {
         let mut energy = relaxation.energy(0.9, 1.0);
         energy.distortion.regularisation = 0.3;
         let x = &relaxation.positions;
-        let at = |step: f64| energy.evaluate(&x.iter().enumerate().map(|(n, p)| p + noise(n, 78.233) * step).collect::<Vec<_>>()).energy;
+        let at = |step: f64| {
+            energy.evaluate(&x.iter().enumerate().map(|(n, p)| p + noise(n, 78.233) * step).collect::<Vec<_>>()).energy
+        };
         let slope: f64 = energy.evaluate(x).gradient.iter().enumerate().map(|(n, g)| g.dot(&noise(n, 78.233))).sum();
         let difference = (at(5e-4) - at(-5e-4)) / 1e-3;
         assert!((difference / slope - 1.0).abs() < 5e-3, "{difference} against {slope}");
@@ -216,9 +230,14 @@ mod tests {
         // One rational Bézier element, whose rows are the unit vectors.
         let place = |n: usize| [0, 2, 4].map(|shift| (n >> shift & 3) as f64 / 3.0 - 0.5);
         let points = (0..64).map(|n| [place(n)[0], place(n)[1], place(n)[2], 1.0 + 0.1 * (n as f64).cos()]).collect();
-        let rows = (0..64).map(|n| tsolid_bezier::Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
+        let rows =
+            (0..64).map(|n| tsolid_bezier::Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
         let element = tsolid_bezier::Element::tricubic((0..64).collect(), (0..64).collect());
         let spline = tsolid_bezier::Spline::new(points, rows, vec![element]).unwrap();
-        assert_gradient::<4, 64, 4>(Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary()), &spline.positions(), 0.1);
+        assert_gradient::<4, 64, 4>(
+            Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary()),
+            &spline.positions(),
+            0.1,
+        );
     }
 }

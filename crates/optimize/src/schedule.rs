@@ -129,8 +129,18 @@ fn rounds(relaxation: &mut Tricubic, target: &mut Target, count: usize, proceed:
         let standing = relaxation.standing();
         log(&format!("fit {}", standing.jacobians.len()), round, &standing, target.tolerance);
         relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < knob("WATCH", 0.35)));
+        if round > 0 && standing.distance() < 0.88 * target.tolerance && standing.jacobian() > 0.25 {
+            break;
+        }
         // Pulling harder on a skewed element only folds it, unless very little is missing.
- let can_give = |(face, _): &(&Face, _)| standing.jacobians[face.element] > if standing.distances[face.element] < 1.25 * target.tolerance { knob("GIVE2", 0.12) } else { knob("GIVE", 0.25) };
+        let can_give = |(face, _): &(&Face, _)| {
+            standing.jacobians[face.element]
+                > if standing.distances[face.element] < 1.25 * target.tolerance {
+                    knob("GIVE2", 0.12)
+                } else {
+                    knob("GIVE", 0.25)
+                }
+        };
         let strained = relaxation
             .basis
             .boundary
@@ -139,6 +149,6 @@ fn rounds(relaxation: &mut Tricubic, target: &mut Target, count: usize, proceed:
             .filter(can_give)
             .flat_map(|(_, pairing)| &pairing.strained);
         let strained: Vec<Point> = strained.copied().collect();
-target.emphasise(strained, knob("GROW", 1.8) as f32);
+        target.emphasise(strained, knob("GROW", 1.8) as f32);
     }
 }

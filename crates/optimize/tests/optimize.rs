@@ -16,7 +16,10 @@ fn lattice() -> ControlMesh {
 #[test]
 fn pillowing_a_cube_moves_its_singular_edges_inside() {
     let census = pillow(&lattice()).unwrap().tmesh().census();
-    assert_eq!((census.extraordinary_boundary, census.extraordinary_interior, census.partial_extraordinary), (8, 8, 12 * 3));
+    assert_eq!(
+        (census.extraordinary_boundary, census.extraordinary_interior, census.partial_extraordinary),
+        (8, 8, 12 * 3)
+    );
 }
 
 #[test]
@@ -26,7 +29,9 @@ fn pillowing_keeps_the_boundary_and_its_refinement() {
     tmesh.split(Cell::root(0));
     let refined = ControlMesh::new(tmesh, |_, site| coarse.at(site));
     let centres = |mesh: &ControlMesh| {
-        let centre = |(_, nodes): (Cell, [u32; 4])| nodes.map(|n| mesh.positions()[n as usize]).iter().sum::<Point>().map(|x| (x * 1e6).round() as i64).into();
+        let centre = |(_, nodes): (Cell, [u32; 4])| {
+            nodes.map(|n| mesh.positions()[n as usize]).iter().sum::<Point>().map(|x| (x * 1e6).round() as i64).into()
+        };
         mesh.boundary().into_iter().map(centre).collect::<std::collections::BTreeSet<[i64; 3]>>()
     };
     assert_eq!(centres(&pillow(&refined).unwrap()), centres(&refined));
@@ -35,7 +40,10 @@ fn pillowing_keeps_the_boundary_and_its_refinement() {
 #[test]
 fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     let mesh = ball();
-    let surface = inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles }).surface.unwrap();
+    let surface =
+        inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles })
+            .surface
+            .unwrap();
     let frame = surface.frame();
     let target = Target::new(&surface.mapped(|p| frame.to_unit(p)), 0.01);
     let mut mesh = pillow(&lattice()).unwrap();
@@ -43,5 +51,10 @@ fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     mesh.positions_mut().iter_mut().filter(|p| p.amax() < 0.25).for_each(|p| *p = -*p);
     let standing = smooth(&mut mesh, &target, Effort::Full, &|_| true);
     assert!(standing.jacobian() > 0.4, "{}", standing.jacobian());
-    assert!(mesh.boundary().iter().flat_map(|face| face.1).all(|n| (mesh.positions()[n as usize].norm() - 0.5).abs() < 0.03));
+    assert!(
+        mesh.boundary()
+            .iter()
+            .flat_map(|face| face.1)
+            .all(|n| (mesh.positions()[n as usize].norm() - 0.5).abs() < 0.03)
+    );
 }

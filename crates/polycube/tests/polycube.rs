@@ -14,7 +14,11 @@ fn solid(mesh: fixtures::Mesh) -> Surface {
 }
 
 fn boundary(cells: &Complex) -> Vec<[u32; 3]> {
-    cells.boundary().map(|(cell, side)| cells.face(cell, side)).flat_map(|[a, b, c, d]| [[a, b, d], [a, d, c]]).collect()
+    cells
+        .boundary()
+        .map(|(cell, side)| cells.face(cell, side))
+        .flat_map(|[a, b, c, d]| [[a, b, d], [a, d, c]])
+        .collect()
 }
 
 /// A map that covers the surface once, the right way round, gives its genus and its volume.
@@ -61,13 +65,17 @@ fn saddles_may_share_a_level() {
 fn a_monkey_saddle_splits_a_cube_in_three() {
     // Rings of twelve vertices between two poles, with three maxima evenly round the upper one.
     let ring = |n: u32| {
-        let (polar, turn) = (f64::from(n / 12 + 1) * std::f64::consts::PI / 10.0, f64::from(n % 12) * std::f64::consts::PI / 6.0);
+        let (polar, turn) =
+            (f64::from(n / 12 + 1) * std::f64::consts::PI / 10.0, f64::from(n % 12) * std::f64::consts::PI / 6.0);
         [polar.sin() * turn.cos(), polar.sin() * turn.sin(), polar.cos()]
     };
     let next = |n: u32| n / 12 * 12 + (n + 1) % 12;
     let bands = (0..96).flat_map(|n| [[n, n + 12, next(n) + 12], [n, next(n) + 12, next(n)]]);
     let triangles = bands.chain((0..12).flat_map(|n| [[108, n, next(n)], [109, next(n) + 96, n + 96]])).collect();
-    let surface = solid(fixtures::Mesh { vertices: (0..108).map(ring).chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect(), triangles });
+    let surface = solid(fixtures::Mesh {
+        vertices: (0..108).map(ring).chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect(),
+        triangles,
+    });
     let tips = [24, 28, 32].map(|n| Point::from(ring(n)) / 2.0);
     let field = harmonic_field(&surface, &Extremes::nearest(&surface, &[-Point::z()], &tips)).unwrap();
     assert_eq!(saddles(&surface, &field).iter().map(|saddle| saddle.0).collect::<Vec<_>>(), [2]);
@@ -95,7 +103,12 @@ fn voxel_polycubes_are_manifolds_of_the_same_topology_at_any_cell_size() {
         for cell_size in [0.05, 0.15, 0.5] {
             let polycube = voxel_polycube(&surface, cell_size);
             let found = inspect(Soup { triangles: boundary(&polycube.blocks), vertices: polycube.vertices });
-            assert_eq!((found.genus, found.components), (Some(surface.genus()), surface.components()), "{:?}", found.problems);
+            assert_eq!(
+                (found.genus, found.components),
+                (Some(surface.genus()), surface.components()),
+                "{:?}",
+                found.problems
+            );
         }
     }
 }
@@ -121,10 +134,18 @@ fn a_hole_much_smaller_than_a_cell_stays_open_where_it_is() {
 fn images_of_a_point_are_the_same_point_in_any_gluing() {
     let blocks = Blocks::fan(5, 2).scrambled(3);
     let complex = Complex::try_from(blocks.cells.clone()).unwrap();
-    let place = |image: Image| trilinear(&complex.cell(image.cell).map(|v| blocks.vertices[v as usize].into()), image.at.map(|x| f64::from(x) / 3.0));
-    let lattice: Vec<Image> = (0..64 * blocks.cells.len() as u32).map(|n| Image { cell: n / 64, at: [0, 2, 4].map(|s| (n >> s & 3) as i32) }).collect();
+    let place = |image: Image| {
+        trilinear(
+            &complex.cell(image.cell).map(|v| blocks.vertices[v as usize].into()),
+            image.at.map(|x| f64::from(x) / 3.0),
+        )
+    };
+    let lattice: Vec<Image> = (0..64 * blocks.cells.len() as u32)
+        .map(|n| Image { cell: n / 64, at: [0, 2, 4].map(|s| (n >> s & 3) as i32) })
+        .collect();
     for &point in &lattice {
-        let plain: Vec<Image> = lattice.iter().copied().filter(|&other| (place(other) - place(point)).norm() < 1e-9).collect();
+        let plain: Vec<Image> =
+            lattice.iter().copied().filter(|&other| (place(other) - place(point)).norm() < 1e-9).collect();
         assert_eq!(complex.images(point, |_| [3; 3]).collect::<Vec<_>>(), plain);
     }
 }

@@ -23,7 +23,9 @@ fn refined(coarse: &ControlMesh, picks: &[usize]) -> ControlMesh {
 
 /// Each leaf of a lattice as its level and its box in space.
 fn boxes(mesh: &ControlMesh) -> Vec<(u8, Point, Point)> {
-    let ends = |(leaf, nodes): &(Cell, [u32; 8])| (leaf.level, mesh.positions()[nodes[0] as usize], mesh.positions()[nodes[7] as usize]);
+    let ends = |(leaf, nodes): &(Cell, [u32; 8])| {
+        (leaf.level, mesh.positions()[nodes[0] as usize], mesh.positions()[nodes[7] as usize])
+    };
     mesh.nodes().leaves().iter().map(ends).map(|(level, a, b)| (level, a.inf(&b), a.sup(&b))).collect()
 }
 
@@ -32,7 +34,10 @@ fn one_split_cell_hangs_a_node_on_each_edge_and_face() {
     let census = refined(&roots(Blocks::lattice(3)), &[13]).tmesh().census();
     assert_eq!((census.edge_junctions, census.face_junctions), (12, 6));
     // The box's own edges and corners are singular, since one cell lies along them.
-    assert_eq!((census.extraordinary_boundary, census.partial_extraordinary, census.extraordinary_interior), (8, 24, 0));
+    assert_eq!(
+        (census.extraordinary_boundary, census.partial_extraordinary, census.extraordinary_interior),
+        (8, 24, 0)
+    );
 }
 
 #[test]
@@ -41,7 +46,8 @@ fn a_singular_line_is_partial_inside_and_extraordinary_at_its_ends() {
         let mesh = roots(Blocks::fan(valence, 3).scrambled(1));
         let on_axis = mesh.nodes().sites().iter().zip(mesh.positions()).filter(|(_, p)| p.xy().norm() < 1e-9);
         for (&site, p) in on_axis {
-            let expected = if p.z == 0.0 || p.z == 3.0 { NodeKind::Extraordinary } else { NodeKind::PartialExtraordinary };
+            let expected =
+                if p.z == 0.0 || p.z == 3.0 { NodeKind::Extraordinary } else { NodeKind::PartialExtraordinary };
             assert_eq!(mesh.tmesh().node_kind(site), expected);
         }
     }
