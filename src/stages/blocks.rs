@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use serde_json::json;
 use tsolid_optimize::Target;
 use tsolid_polycube::{Polycube, Voxels, harmonic_polycube};
-use tsolid_tmesh::knob;
 
 use super::field::Fields;
 use super::mesh::Input;
@@ -168,12 +167,20 @@ impl<'a> Contest<'a> {
             let proceed = |share: f64| run.proceed("trying a candidate", share);
             let trial = Trial::run(&polycube, &self.target, run.options.tolerance, &proceed)
                 .map_err(|error| error.to_string())?;
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!("[{:.2?}] {} {cell_size:.3} {trial}", run.started.elapsed(), recipe == Recipe::Grid);
-            }
             Ok(State::Tried(Box::new(polycube), trial))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
+    }
+
+    /// Raises the estimates for smaller cells, of which there will be more than the entry just tried has.
+    fn correct_plans(&mut self, tried: usize) {
+        let Entry { recipe, cell_size, state: State::Tried(_, trial) } = &self.entries[tried] else { return };
+        let (recipe, cell_size, known) = (*recipe, *cell_size, trial.cells as f64);
+        for entry in self.entries.iter_mut().filter(|entry| entry.recipe == recipe && entry.cell_size < cell_size) {
+            if let State::Planned(cells) = &mut entry.state {
+                *cells = cells.max(known * cell_size / entry.cell_size);
+            }
+        }
     }
 
     /// Whether [`Contest::advance`] may have another candidate.
@@ -201,7 +208,10 @@ impl<'a> Contest<'a> {
                     run.finish(&polycube, summary, &pictures::polycube(&polycube, &self.input.frame), &line)?;
                     return Ok(*polycube);
                 }
-                _ => self.entries[n].state = self.try_out(run, recipe, cell_size),
+                _ => {
+                    self.entries[n].state = self.try_out(run, recipe, cell_size);
+                    self.correct_plans(n);
+                }
             }
         }
         run.history.candidates = self.candidates();

@@ -3,7 +3,7 @@
 use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
 use tsolid_optimize::{Standing, Start, Target, fit};
-use tsolid_tmesh::{ControlMesh, TMesh, knob};
+use tsolid_tmesh::{ControlMesh, TMesh};
 
 use super::Run;
 use super::mesh::Input;
@@ -16,6 +16,8 @@ const MOST_PASSES: usize = 12;
 const SHORT_PASSES: usize = 5;
 /// An element whose sampled scaled Jacobian is lower needs more freedom than it has.
 const JACOBIAN_FLOOR: f64 = 0.05;
+/// Fine cells slide off a lone spot, so faces beyond this share of the tolerance are refined with those that miss.
+const NEAR_MISS: f64 = 0.8;
 
 /// How long to go on with a fit that is not getting better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,32 +72,19 @@ fn fit_and_refine(
     // The elements that a certificate found fault with, which get a second fit before they are refined.
     let mut suspects = Vec::new();
     let (mut stalled, mut reason) = (0, "refining does not close the gap; raise --tolerance or try another --method");
-    let log = |s: String| {
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!("[{:.2?}] {s}", run.started.elapsed())
-        }
-    };
     for pass in 0..MOST_PASSES {
         let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
         let task = format!("pass {}, {} elements", pass + 1, sizes.len());
-        log(format!("{task} rows {}", tspline.spline.rows().len()));
         let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
         let standing =
             fit(&mut tspline.spline, &sizes, &boundary, start, &mut target, &|share| run.proceed(&task, share));
         let is_short =
             |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
-        log(format!(
-            "  J {:.3} dist {:.2} short {}",
-            standing.jacobian(),
-            standing.distance() / tolerance,
-            short.len()
-        ));
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
             let measured = Measured::new(&tspline, input, tolerance);
             let Certificate { far, unproven, crossings, .. } = &measured.certificate;
-            log(format!("  far {} unproven {} crossings {}", far.len(), unproven.len(), crossings.len()));
             if measured.certificate.holds() {
                 return Ok((measured, None));
             }
@@ -131,8 +120,7 @@ fn fit_and_refine(
             break;
         }
         if !short.is_empty() {
-            // Fine cells slide off a lone spot, so the faces that nearly miss are refined with it.
-            short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > knob("NEAR", 0.8) * tolerance));
+            short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > NEAR_MISS * tolerance));
             let finer = tspline.finer_tmesh(&short);
             // Every leaf is at least one element, and counting leaves is cheap.
             let fits = |count: usize| count <= run.options.max_elements;

@@ -96,13 +96,11 @@ impl Basis<4> {
 }
 
 impl<const V: usize> Basis<V> {
-    /// Small elements count less, or refined regions would be stiff and leave all stretching to the coarse ones.
+    /// Elements count by their area, or refined regions would be stiff and leave all stretching to the coarse ones.
     fn with_shares(mut self) -> Self {
         let volume = |element: &Element<V>| element.size.iter().product::<f64>();
         let largest = self.elements.iter().map(volume).fold(0.0, f64::max);
-        self.elements.iter_mut().for_each(|element| {
-            element.share = (volume(element) / largest).powf(tsolid_tmesh::knob("BETA", 0.67)) as f32
-        });
+        self.elements.iter_mut().for_each(|element| element.share = (volume(element) / largest).powf(2.0 / 3.0) as f32);
         self
     }
 

@@ -16,6 +16,8 @@ use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
 const SIZE_SHARE: f32 = 0.2;
 /// The penalty on skew grows linearly from this far past the goal, so that inverted elements do not swamp the rest.
 const HUBER_KNEE: f32 = 20.0;
+/// On a spline element's edges the scaled Jacobian counts as this much higher: singular edges leave it no choice there.
+const EDGE_LENIENCY: f32 = 1.7;
 /// The inner Gauss-Lobatto abscissa of four. With the ends, the samples include every corner, edge and face.
 const LOBATTO: f64 = 0.276_393_202_250_021;
 
@@ -27,7 +29,6 @@ pub struct Distortion {
     pub goal: f32,
     /// μ.
     pub skew_weight: f32,
-    pub leniency: f32,
 }
 
 /// What was found on each of the sixteen elements.
@@ -119,10 +120,8 @@ impl Distortion {
                         accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
                         accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
-                    let ends = u8::from(qu % (count - 1) == 0)
-                        + u8::from(qv % (count - 1) == 0)
-                        + u8::from(qw % (count - 1) == 0);
-                    let leniency = if N > 2 && ends >= 2 { self.leniency } else { 1.0 };
+                    let ends = [qu, qv, qw].map(|q| u8::from(q == 0 || q == count - 1));
+                    let leniency = if N > 2 && ends[0] + ends[1] + ends[2] >= 2 { EDGE_LENIENCY } else { 1.0 };
                     let back =
                         self.at_sample(&columns, inverse, shares, leniency, 1.0 / count.pow(3) as f32, &mut findings);
                     for i in 0..N {

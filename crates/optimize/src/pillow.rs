@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 use tsolid_mesh::Point;
 use tsolid_polycube::{Complex, Error};
-use tsolid_tmesh::{Cell, ControlMesh, SIDE, Site, TMesh, knob};
+use tsolid_tmesh::{Cell, ControlMesh, SIDE, Site, TMesh};
+
+/// The thickness that the layer should have, over that of the cells beneath it.
+const THICKNESS: f64 = 0.6;
 
 /// Adds a root on every boundary face, refined as that face is. The boundary stays where it was.
 pub fn pillow(mesh: &ControlMesh) -> Result<ControlMesh, Error> {
@@ -21,7 +24,7 @@ pub fn pillow(mesh: &ControlMesh) -> Result<ControlMesh, Error> {
     let mut tmesh = TMesh::new(Complex::try_from(cells)?, |root| {
         let (source, side) = root.checked_sub(count).map_or((root as u32, None), |n| (faces[n].0, Some(faces[n].1)));
         let mut size = mesh.tmesh().nominal_size(source, [SIDE; 3]);
-        side.into_iter().for_each(|side| size[side / 2] *= knob("PILLOW", 0.6));
+        side.into_iter().for_each(|side| size[side / 2] *= THICKNESS);
         size
     });
     for cell in mesh.tmesh().split_cells() {

@@ -16,8 +16,20 @@ pub const SLACK: f32 = 0.65;
 pub const CENTRING: f32 = 0.15;
 /// Pairs further apart than this many tolerances pull no harder, since they are the least likely to be right.
 const FAR: f64 = 3.0;
-/// Normals with a smaller cosine belong to the other side of a wall or a gap.
-const FACING: f64 = -0.1;
+/// A closest point whose normal has a smaller cosine belongs to the other side of a wall or a gap.
+const OPPOSITE: f64 = -0.5;
+/// The point sought in its place has at least this cosine.
+const FACING: f64 = 0.1;
+/// The penalty on a face that is a tolerance off, where the distortion of its element is about 1.
+const STRENGTH: f64 = 2.0;
+/// The cost of sliding, beside that of leaving the surface, for flat and for curved faces. Pairs hold only nearby.
+const DAMPING: [f32; 2] = [0.005, 0.01];
+/// The same at a tip, which is a point and not a plane, so that a face which slides loses it.
+const TIP_DAMPING: f32 = 0.15;
+/// A place beyond this share of the tolerance is nearly missed.
+const STRAINED: f64 = 0.8;
+/// The most samples of the surface that pull on one bin of a face.
+const MOST_RIVALS: usize = 4;
 /// The share of its tolerance by which each wall of a narrow gap stays clear of the gap's middle.
 const CLEARANCE: f64 = 0.15;
 
@@ -108,16 +120,12 @@ impl<const N: usize> Pulls<N> {
                 pulls.targets[c].0[lane] = pair.to.point[c] as f32;
                 pulls.directions[c].0[lane] = (direction[c] / tolerance) as f32;
             }
-            let base = if N == 2 { tsolid_tmesh::knob("LSTR", 2.0) } else { tsolid_tmesh::knob("STR", 2.0) };
-            let weight = ((FAR * tolerance / pair.distance()).min(1.0) * base) as f32 / (N * N) as f32;
+            let weight = ((FAR * tolerance / pair.distance()).min(1.0) * STRENGTH) as f32 / (N * N) as f32;
             let emphasis = target.emphasis(pair.to.point);
             pulls.weights.0[lane] = weight * emphasis;
-            let damping =
-                if N == 2 { tsolid_tmesh::knob("LDAMP", 0.005) } else { tsolid_tmesh::knob("DAMP", 0.01) } as f32;
-            // A tip is a point and not a plane, so a face that slides along the plane loses it.
             let is_tip = pair.is_backward && pair.miss > f64::from(SLACK) * tolerance;
-            pulls.damping.0[lane] = weight
-                * if is_tip { tsolid_tmesh::knob("TIP", 0.15) as f32 * emphasis } else { damping * emphasis.sqrt() };
+            let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[usize::from(N > 2)] * emphasis.sqrt() };
+            pulls.damping.0[lane] = weight * damping;
             let gap = if target.confines(pair.from) {
                 Some(0.0)
             } else {
@@ -135,7 +143,6 @@ impl<const N: usize> Pulls<N> {
         &self,
         simd: S,
         origin: [f32; 4],
-
         points: &[[f32; 3]; 16],
         gradient: &mut [[f32; 3]; 16],
     ) -> f32 {
@@ -173,13 +180,21 @@ pub struct Pairing<const N: usize> {
 /// The closest point of `tree` that faces the same way as `normal`. It is not sought much beyond the very closest.
 fn partner(tree: &TriangleTree, normals: &[Point], point: Point, normal: Point, reach: f64) -> Option<(Hit, f64)> {
     let closest = tree.closest(point)?;
-    if normals[closest.triangle as usize].dot(&normal) >= tsolid_tmesh::knob("FACING", -0.5) {
+    if normals[closest.triangle as usize].dot(&normal) >= OPPOSITE {
         return Some((closest, closest.distance));
     }
-    Some((tree.closest_facing(point, normal, -FACING, closest.distance + reach).unwrap_or(closest), closest.distance))
+    Some((tree.closest_facing(point, normal, FACING, closest.distance + reach).unwrap_or(closest), closest.distance))
 }
 
-/// Pairs each face with the surface in `N`×`N` bins, keeping the worst pair of each bin in each direction.
+/// Keeps the worst pair of a bin. Near the tolerance its rivals stay too, or each round would trade one for another.
+fn keep_worst<const N: usize>(pairs: &mut Vec<Pair>, tolerance: f64) {
+    pairs.sort_by(|a, b| b.miss.total_cmp(&a.miss));
+    let is_close = N > 2 && pairs.first().is_some_and(|worst| worst.miss < 1.5 * tolerance);
+    let rivals = pairs.iter().filter(|pair| is_close && pair.miss > 0.5 * tolerance).count();
+    pairs.truncate(rivals.clamp(1, MOST_RIVALS));
+}
+
+/// Pairs each face with the surface in `N`×`N` bins, keeping the worst pairs of each bin in each direction.
 pub fn pair_up<const N: usize>(
     faces: &[FaceNet<N>],
     target: &Target,
@@ -202,8 +217,7 @@ pub fn pair_up<const N: usize>(
     let normals: Vec<Point> = triangles.par_iter().map(normal).collect();
     let in_bin =
         |bin: usize, [s, t]: [f64; 2]| [((bin % N) as f64 + s) / N as f64, ((bin / N % N) as f64 + t) / N as f64];
-    let reach = 2.0 * tolerance
-        + faces.iter().map(FaceNet::size).sum::<f64>() / faces.len() as f64 * tsolid_tmesh::knob("REACH", 0.5);
+    let reach = 2.0 * tolerance + faces.iter().map(FaceNet::size).sum::<f64>() / faces.len() as f64 * 0.5;
 
     let tree = TriangleTree::new(&grid, &triangles);
     let from_surface = |(number, spot): (usize, &Spot)| {
@@ -216,14 +230,15 @@ pub fn pair_up<const N: usize>(
         let miss = miss.min((from - spot.point).norm());
         Some((number as u32, bin, Pair { at, from, to: *spot, agreement, miss, is_backward: true }))
     };
-    let mut backward: Vec<Option<Pair>> = vec![None; faces.len() * N * N];
+    let mut backward: Vec<Vec<Pair>> = vec![Vec::new(); faces.len() * N * N];
     let mut owned = vec![Vec::new(); faces.len()];
     for (spot, bin, pair) in spots.par_iter().enumerate().filter_map(from_surface).collect::<Vec<_>>() {
         owned[bin / (N * N)].push(spot);
-        if backward[bin].is_none_or(|worst| worst.miss < pair.miss) {
-            backward[bin] = Some(pair);
+        if pair.miss > 0.2 * tolerance {
+            backward[bin].push(pair);
         }
     }
+    backward.par_iter_mut().for_each(|pairs| keep_worst::<N>(pairs, tolerance));
 
     let pairing = |(number, (face, spots)): (usize, (&FaceNet<N>, Vec<u32>))| {
         let from_boundary = |bin: usize| {
@@ -243,14 +258,10 @@ pub fn pair_up<const N: usize>(
         };
         let bins = number * N * N..(number + 1) * N * N;
         let mut pairs: Vec<Pair> = bins.clone().filter_map(from_boundary).collect();
-        pairs.extend(backward[bins].iter().flatten().filter(|pair| pair.miss > 0.2 * tolerance));
+        pairs.extend(backward[bins].iter().flatten());
         let pulls =
             pairs.chunks(WIDTH).map(|pairs| Pulls::new(face, pairs.iter().copied(), target, tolerance)).collect();
-        let strained = pairs
-            .iter()
-            .filter(|pair| pair.miss > tsolid_tmesh::knob("STRAIN", 0.8) * tolerance)
-            .map(|pair| pair.to.point)
-            .collect();
+        let strained = pairs.iter().filter(|pair| pair.miss > STRAINED * tolerance).map(|pair| pair.to.point).collect();
         Pairing { pulls, strained, spots, distance: pairs.iter().map(|pair| pair.miss).fold(0.0, f64::max) }
     };
     faces.par_iter().zip(owned).enumerate().map(pairing).collect()

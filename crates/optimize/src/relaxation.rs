@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 use tsolid_mesh::Point;
-use tsolid_tmesh::knob;
 
 use crate::basis::Basis;
 use crate::distortion::{Density, Distortion};
@@ -21,7 +20,7 @@ const LEAST_REGULARISATION: f32 = 2e-3;
 pub struct Standing {
     /// For each element, the largest distance between its boundary faces and the surface; 0 inside.
     pub distances: Vec<f64>,
-    /// For each element, its least scaled Jacobian, corners included.
+    /// For each element, its least scaled Jacobian, corners included. A spline's edges are judged leniently.
     pub jacobians: Vec<f64>,
     /// The mean distortion, which is 1 for cubes of the right size.
     pub distortion: f64,
@@ -39,11 +38,20 @@ impl Standing {
     }
 }
 
+/// The settings of a round.
+#[derive(Clone, Copy)]
+pub struct Round {
+    /// The scaled Jacobian below which skew is penalised.
+    pub goal: f32,
+    pub skew_weight: f32,
+    /// Steps of the descent.
+    pub steps: usize,
+}
+
 /// Elements of `M = N³` points in `V` vectors on their way to a surface.
 pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub basis: Basis<V>,
     pub positions: Vec<Point>,
-
     pub pairings: Vec<Pairing<N>>,
     findings: Vec<Finding>,
     densities: Vec<Density>,
@@ -113,12 +121,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     fn energy(&self, goal: f32, skew_weight: f32) -> Energy<'_, N, M, V> {
         Energy {
             basis: &self.basis,
-            distortion: Distortion {
-                regularisation: LEAST_REGULARISATION,
-                goal,
-                skew_weight,
-                leniency: knob("LENIENT", 1.7) as f32,
-            },
+            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
             inverse_lengths: self.inverse_lengths(),
             batches: batches(&self.densities),
             pairings: &self.pairings,
@@ -146,24 +149,24 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
 
     /// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
     fn inverse_lengths(&self) -> Vec<[f32; 3]> {
-        let gamma = knob("GAMMA", 0.5);
         self.nets((0..self.basis.elements.len()).into_par_iter(), |element, point| {
             let corner = |c: usize| point((N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2)));
             [0, 1, 2].map(|a| {
                 let edges = (0..8).filter(|c| c >> a & 1 == 0).map(|c| (corner(c | 1 << a) - corner(c)).norm());
                 let nominal = self.basis.elements[element].size[a];
-                (1.0 / (nominal * (edges.sum::<f64>() / (4.0 * nominal)).clamp(1e-3, 1e3).powf(gamma))) as f32
+                (1.0 / (nominal * (edges.sum::<f64>() / (4.0 * nominal)).clamp(1e-3, 1e3).sqrt())) as f32
             })
         })
     }
 
-    /// Descends for `steps` steps, then pairs the boundary with the surface again.
-    pub fn round(&mut self, target: &Target, goal: f32, skew_weight: f32, steps: usize) {
+    /// Descends, then pairs the boundary with the surface again.
+    pub fn round(&mut self, target: &Target, Round { goal, skew_weight, steps }: Round) {
         let mut energy = self.energy(goal, skew_weight);
         let mut start = energy.evaluate(&self.positions);
         let least = start.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
         if least < 0.0 {
-            energy.distortion.regularisation = (knob("EPS0", 0.01) as f32 - knob("EPS", 0.3) as f32 * least).min(1.0);
+            // ε follows the deepest fold, so that it shrinks as the mesh untangles.
+            energy.distortion.regularisation = (0.01 - 0.3 * least).min(1.0);
             start = energy.evaluate(&self.positions);
         }
         let mut preconditioner = energy.preconditioner(&start.findings);

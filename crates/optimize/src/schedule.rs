@@ -3,11 +3,29 @@
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Spline};
 use tsolid_mesh::Point;
-use tsolid_tmesh::{ControlMesh, SIDE, knob};
+use tsolid_tmesh::{ControlMesh, SIDE};
 
 use crate::basis::Basis;
-use crate::relaxation::Relaxation;
+use crate::relaxation::{Relaxation, Round};
 use crate::{Standing, Target};
+
+/// The control mesh only prepares for the spline, so its skew counts little.
+const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, steps: 25 };
+const FITTING: Round = Round { goal: 0.45, skew_weight: 4.0, steps: 20 };
+/// Flat faces cannot follow the surface more closely than this share of their size.
+const CHORD_SHARE: f64 = 0.15;
+/// Rounds in each phase of a fit.
+const ROUNDS: usize = 4;
+/// Phases that work only around the strained elements.
+const MOST_PHASES: usize = 6;
+/// Elements with a lower scaled Jacobian are sampled closely.
+const WATCHED: f64 = 0.35;
+/// An element is strained beyond this share of the tolerance, or below this scaled Jacobian.
+const STRAINED: (f64, f64) = (0.82, 0.3);
+/// The same limits for a fit that is good enough to measure. Further rounds would as soon spoil it as improve it.
+const SETTLED: (f64, f64) = (0.88, 0.2);
+/// Each round pulls this much harder where the surface is still missed.
+const EMPHASIS_GROWTH: f32 = 1.8;
 
 /// How long to smooth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,19 +35,6 @@ pub enum Effort {
     Trial,
     /// Until little changes.
     Full,
-}
-
-fn log(tag: &str, round: usize, s: &Standing, tolerance: f64) {
-    if knob("LOG", 0.0) > 1.0 {
-        eprintln!(
-            "  {tag} {round}: J {:.3} inv {} dist {:.2} over {} E {:.3}",
-            s.jacobian(),
-            s.jacobians.iter().filter(|&&j| j <= 0.0).count(),
-            s.distance() / tolerance,
-            s.distances.iter().filter(|&&d| d > tolerance).count(),
-            s.distortion
-        );
-    }
 }
 
 /// Untangles and smooths a control mesh while its boundary slides on the surface.
@@ -43,18 +48,16 @@ pub fn smooth(
 ) -> Standing {
     let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
     let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
-    // Flat faces cannot follow the surface more closely than a fraction of their size.
+
     let roots = mesh.tmesh().roots().cells().len() as u32;
     let longest = |root: u32| mesh.tmesh().nominal_size(root, [SIDE; 3]).into_iter().fold(0.0, f64::max);
     let size = (0..roots).map(longest).sum::<f64>() / f64::from(roots);
-    let tolerance = size * knob("LINTOL", 0.15);
+    let tolerance = size * CHORD_SHARE;
     let basis = Basis::trilinear(mesh, &masters);
     let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
-    let rounds = if effort == Effort::Trial { knob("TRIAL", 8.0) } else { knob("LROUNDS", 20.0) } as usize;
-
-    for round in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
-        relaxation.round(target, knob("LGOAL", 0.5) as f32, knob("LSKEW", 0.5) as f32, knob("LSTEPS", 25.0) as usize);
-        log("smooth", round, &relaxation.standing(), target.tolerance);
+    let rounds = if effort == Effort::Trial { 8 } else { 20 };
+    for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
+        relaxation.round(target, SMOOTHING);
     }
     let moved = &relaxation.positions;
     for (node, (position, masters)) in mesh.positions_mut().iter_mut().zip(&masters).enumerate() {
@@ -92,63 +95,55 @@ pub fn fit(
         Tricubic::new(Basis::tricubic(spline, sizes, boundary), spline.positions(), target, tolerance, 0.8 * tolerance);
     let mut suspects: &[usize] = &[];
     match start {
-        Start::ControlMesh => rounds(&mut whole, target, knob("ROUNDS", 4.0) as usize, &|| proceed(0.0)),
+        Start::ControlMesh => rounds(&mut whole, target, &|| proceed(0.0)),
         Start::Spline(unproven) => suspects = unproven,
     }
     whole.watch(suspects.iter().copied());
-    let phases = knob("PHASES", 6.0) as usize;
-    let mut before: Option<(f64, f64)> = None;
-    for phase in 0..phases {
+    let mut before: Option<Standing> = None;
+    for phase in 0..MOST_PHASES {
         let standing = whole.standing();
-        let excess: f64 = standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum();
-        let jacobian = standing.jacobian();
-        let gains = before.is_none_or(|(old_excess, old_jacobian)| {
-            let nears = excess > 0.0
-                && excess < knob("GAIN", 0.7) * old_excess
-                && standing.distance() < knob("HOPELESS", 2.5) * tolerance;
-            nears || jacobian < 0.0 || (jacobian < knob("SEEDJ", 0.3) && jacobian > old_jacobian + 0.02)
-        });
         let is_strained =
-            |e: &usize| standing.distances[*e] > 0.82 * tolerance || standing.jacobians[*e] < knob("SEEDJ", 0.3);
+            |&e: &usize| standing.distances[e] > STRAINED.0 * tolerance || standing.jacobians[e] < STRAINED.1;
         let seeds: Vec<usize> =
             (0..sizes.len()).filter(is_strained).chain(std::mem::take(&mut suspects).iter().copied()).collect();
-        if !gains || seeds.is_empty() {
+        let is_over = |before: Standing| is_settled(&standing, tolerance) || !gains(&before, &standing, tolerance);
+        if seeds.is_empty() || before.is_some_and(is_over) {
             break;
         }
-        before = Some((excess, jacobian));
-        let proceed = || proceed((phase + 1) as f64 / (phases + 1) as f64);
-        whole.locally(&seeds, target, |part, target| rounds(part, target, knob("LOCAL", 4.0) as usize, &proceed));
+        before = Some(standing);
+        let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
+        whole.locally(&seeds, target, |part, target| rounds(part, target, &proceed));
     }
     spline.set_positions(whole.positions.iter().copied());
     whole.standing()
 }
 
-fn rounds(relaxation: &mut Tricubic, target: &mut Target, count: usize, proceed: &dyn Fn() -> bool) {
-    for round in (0..count).take_while(|_| proceed()) {
-        relaxation.round(target, knob("GOAL", 0.45) as f32, knob("SKEW", 4.0) as f32, knob("STEPS", 20.0) as usize);
+fn is_settled(standing: &Standing, tolerance: f64) -> bool {
+    standing.distance() < SETTLED.0 * tolerance && standing.jacobian() > SETTLED.1
+}
+
+/// Whether the last phase did enough to deserve another.
+fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
+    let excess = |standing: &Standing| standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum::<f64>();
+    let nears = excess(after) > 0.0 && excess(after) < 0.7 * excess(before) && after.distance() < 2.5 * tolerance;
+    nears || after.jacobian() < 0.0 || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
+}
+
+fn rounds(relaxation: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> bool) {
+    for round in (0..ROUNDS).take_while(|_| proceed()) {
+        relaxation.round(target, FITTING);
         let standing = relaxation.standing();
-        log(&format!("fit {}", standing.jacobians.len()), round, &standing, target.tolerance);
-        relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < knob("WATCH", 0.35)));
-        if round > 0 && standing.distance() < 0.88 * target.tolerance && standing.jacobian() > 0.25 {
+        relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < WATCHED));
+        if round > 0 && is_settled(&standing, target.tolerance) {
             break;
         }
         // Pulling harder on a skewed element only folds it, unless very little is missing.
         let can_give = |(face, _): &(&Face, _)| {
-            standing.jacobians[face.element]
-                > if standing.distances[face.element] < 1.25 * target.tolerance {
-                    knob("GIVE2", 0.12)
-                } else {
-                    knob("GIVE", 0.25)
-                }
+            let is_close = standing.distances[face.element] < 1.25 * target.tolerance;
+            standing.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
         };
-        let strained = relaxation
-            .basis
-            .boundary
-            .iter()
-            .zip(&relaxation.pairings)
-            .filter(can_give)
-            .flat_map(|(_, pairing)| &pairing.strained);
-        let strained: Vec<Point> = strained.copied().collect();
-        target.emphasise(strained, knob("GROW", 1.8) as f32);
+        let faces = relaxation.basis.boundary.iter().zip(&relaxation.pairings).filter(can_give);
+        let strained: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
+        target.emphasise(strained, EMPHASIS_GROWTH);
     }
 }

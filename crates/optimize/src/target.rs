@@ -8,8 +8,10 @@ use tsolid_mesh::{Point, Surface, TriangleTree};
 const NARROW_GAP: f64 = 2.5;
 /// Emphasis is kept on cubes this many tolerances wide.
 const EMPHASIS_CUBE: f64 = 1.5;
+/// A harder pull would gain little distance for much skew.
+const MOST_EMPHASIS: f32 = 70.0;
 
-/// A point of the surface, with its normal and the room in front of it.
+/// A point of the surface, with its normal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spot {
     pub point: Point,
@@ -77,7 +79,7 @@ impl Target {
     pub fn emphasise(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
         for cube in self.cubes_around(places) {
             let emphasis = self.emphasis.entry(cube).or_insert(1.0);
-            *emphasis = (*emphasis * factor).min(tsolid_tmesh::knob("BOOST", 40.0) as f32);
+            *emphasis = (*emphasis * factor).min(MOST_EMPHASIS);
         }
     }
 

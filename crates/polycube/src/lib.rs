@@ -13,7 +13,7 @@ pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use map::{Locator, SurfaceMap};
 pub use subdivision::{Piece, Subdivision, trilinear};
-pub use tsolid_field::knob;
+
 pub use voxel::Voxels;
 
 /// A solid cut into topological cubes.

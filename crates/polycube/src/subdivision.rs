@@ -7,6 +7,8 @@ use crate::{Complex, Error, Image, Locator, Polycube, corner_offset, side_corner
 
 /// Gauss-Seidel sweeps that spread the mapped boundary inward. The optimiser does the rest.
 const SMOOTHING_SWEEPS: usize = 60;
+/// The power to which a cell keeps its proportions: a thin block should stay thin, though less so.
+const KEPT_PROPORTION: f64 = 0.7;
 
 /// Where a cell lies in its block.
 #[derive(Clone, Copy, Debug)]
@@ -80,10 +82,10 @@ impl Polycube {
         let (mut ids, mut vertices, mut cells, mut pieces) = (FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
         for (block, &[nx, ny, nz]) in (0..).zip(&counts) {
             let x = self.blocks.cell(block).map(|v| self.vertices[v as usize]);
-            // A thin block should stay thin, though less so.
+
             let size = [0, 1, 2].map(|a| {
                 let r = (lengths[block as usize][a] / f64::from([nx, ny, nz][a]) / self.cell_size).max(0.1);
-                self.cell_size * r.powf(crate::knob("NOM", 0.7))
+                self.cell_size * r.powf(KEPT_PROPORTION)
             });
             for n in 0..nx * ny * nz {
                 let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz], size };

@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 use tsolid_mesh::{Point, Surface, TriangleTree};
 use tsolid_polycube::{Error, Polycube, Subdivision, side_corners, trilinear};
 
-use crate::{Cell, Nodes, SIDE, Site, TMesh, knob};
+use crate::{Cell, Nodes, SIDE, Site, TMesh};
 
 /// Levels of refinement decided from the map alone. The fit decides the rest, from the spline's own error.
 const MAPPED_LEVELS: usize = 2;
+/// A cell can slide and stretch to reach what lies within this many of its sizes.
+const MISSED_SIZES: f64 = 4.0;
 
 /// A T-mesh with a position for each node, trilinear on each leaf.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,7 +72,7 @@ impl ControlMesh {
 
     /// Cuts a polycube into root cells, and refines them where they miss a part of `surface` altogether.
     ///
-    /// That is where the surface lies further from the mapped boundary than both `tolerance` and the cell's own size.
+    /// That is where the surface lies further from the mapped boundary than both `tolerance` and a few cell sizes.
     pub fn from_polycube(polycube: &Polycube, surface: &Surface, tolerance: f64) -> Result<Self, Error> {
         let locator = polycube.map.as_ref().map(|map| map.locator());
         let roots = polycube.subdivide(locator.as_ref())?;
@@ -106,7 +108,7 @@ impl ControlMesh {
         let missed = |point: &Point| {
             let hit = tree.closest(*point)?;
             let leaf = faces[hit.triangle as usize / 2].0;
-            (hit.distance > tolerance.max(knob("MISS", 4.0) * self.tmesh.nominal_size(leaf.root, [leaf.size(); 3])[0]))
+            (hit.distance > tolerance.max(MISSED_SIZES * self.tmesh.nominal_size(leaf.root, [leaf.size(); 3])[0]))
                 .then_some(leaf)
         };
         surface.vertices().par_iter().filter_map(missed).collect()

@@ -13,4 +13,3 @@ pub use forest::{Cell, DEEPEST, SIDE, TMesh};
 pub use nodes::{Census, NodeKind, Nodes};
 pub use star::{Octant, Star};
 pub use tsolid_polycube::Image as Site;
-pub use tsolid_polycube::knob;

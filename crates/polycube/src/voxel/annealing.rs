@@ -5,8 +5,14 @@ use std::sync::LazyLock;
 use super::digital::{around_corner, is_simple};
 use super::grid::{Grid, indices, with};
 use crate::Error;
-use tsolid_field::knob;
 
+/// The cost of each step away from valence four, where misplacing a cell costs about 1. Annealing starts this hot.
+const CORNER: f64 = 0.12;
+/// The further cost of a vertex whose faces look opposite ways.
+const TWIST: f64 = 3.0 * CORNER;
+/// The cost at each end of a singular edge.
+const EDGE: f64 = 0.1 * CORNER;
+const SWEEPS: usize = 150;
 /// The cost at each end of an edge-only contact, which must outweigh everything else at a cell.
 const EDGE_CONTACT: f64 = 12.0;
 /// A corner-only contact opens through an edge-only one, so it must cost more than both ends of that.
@@ -57,11 +63,7 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
                     EDGE_CONTACT
                 }
             }
-            _ => {
-                knob("CORNER", 0.12)
-                    * (valence.abs_diff(4) as f64 + knob("TWIST", 3.0) * f64::from(u8::from(is_twisted)))
-                    + knob("EDGE", 0.012) * edges as f64
-            }
+            _ => CORNER * valence.abs_diff(4) as f64 + TWIST * f64::from(u8::from(is_twisted)) + EDGE * edges as f64,
         }
     })
 });
@@ -85,9 +87,6 @@ impl Cells {
         for _ in 0..MOST_ATTEMPTS {
             self.anneal(&mut random);
             let contacts = self.contacts();
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!("  grid {:?} contacts {}", self.inside.counts, contacts.len());
-            }
             if contacts.is_empty() {
                 return Ok(());
             }
@@ -97,16 +96,14 @@ impl Cells {
     }
 
     fn anneal(&mut self, random: &mut Random) {
-        let sweeps = knob("SWEEPS", 150.0) as usize;
         let mut front = Vec::new();
-        for sweep in 0..sweeps {
+        for sweep in 0..SWEEPS {
             if sweep % 8 == 0 {
                 let inner =
                     indices(self.inside.counts).filter(|&at| self.inside.is_inner(at)).map(|at| self.inside.offset(at));
                 front = inner.filter(|&cell| ![0, (1 << 27) - 1].contains(&self.inside.neighbourhood(cell))).collect();
             }
-            let temperature =
-                knob("TEMP", 1.0) * knob("CORNER", 0.12) * (1.0 - sweep as f64 / (0.95 * sweeps as f64)).max(0.0);
+            let temperature = CORNER * (1.0 - sweep as f64 / (0.95 * SWEEPS as f64)).max(0.0);
             for &cell in &front {
                 let before = self.inside.neighbourhood(cell);
                 let cost = |cells: u32| {

@@ -4,12 +4,13 @@ use super::annealing::Cells;
 use super::digital::is_simple;
 use super::grid::{Grid, layer, with};
 use super::importance::Mass;
-use tsolid_field::knob;
 
 /// What a plane that holds all of an axis's faces is worth, against layers that are all twice too thick or thin.
 const FLAT_FACE_WORTH: f64 = 12.0;
 /// A planned plane goes after all if the layers beside it are together no more than this many cells thick.
 const THICKEST_MERGE: f64 = 1.25;
+/// Layers that hold both a thin part and a narrow gap merge only up to this many cells thick.
+const THICKEST_CONTESTED: f64 = 0.7;
 
 /// The fine grid with its layers gathered into slabs. A slab's cells are stored in its first layer.
 struct Slabs<'a> {
@@ -135,7 +136,7 @@ impl Slabs<'_> {
             self.mass.is_contested(self.start(a.min(b)), self.start(a.max(b).map(|i| i + 1)))
         };
         let thickness = (self.planes[axis][upper + 1] - self.planes[axis][upper - 1]) as f64;
-        if thickness > (knob("CTHICK", 0.7) * self.width).max(2.0) && pending.iter().any(is_contested) {
+        if thickness > (THICKEST_CONTESTED * self.width).max(2.0) && pending.iter().any(is_contested) {
             return false;
         }
         pending.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -151,10 +152,7 @@ impl Slabs<'_> {
                 !is_simple
             });
             if pending.len() == before {
-                let Some(n) = pending
-                    .iter()
-                    .rposition(|&(cost, [_, other])| cost < knob("FORCE", 100.0) && self.is_simple(other))
-                else {
+                let Some(n) = pending.iter().rposition(|&(_, [_, other])| self.is_simple(other)) else {
                     flipped.into_iter().for_each(|cell| self.flip(cell));
                     return false;
                 };

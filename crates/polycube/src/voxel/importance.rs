@@ -4,10 +4,15 @@
 //! they lie in a part, or a gap, that is thinner than a cell and reaches far from anything thicker.
 
 use super::grid::{Grid, indices};
-use tsolid_field::knob;
 
 /// Weights are whole multiples of one over this.
 const UNIT: f64 = 8.0;
+/// The bulk is wherever a ball of this radius fits, in cell widths. What lies over a cell's width from it is thin.
+const BULK_RADIUS: f64 = 0.75;
+/// The weight of a thin voxel, where others have about 1.
+const THIN_WEIGHT: f64 = 6.0;
+/// A thin part or a gap that fills less than this share of a box only grazes it.
+const GRAZING: f64 = 0.08;
 
 /// Running sums of three things: the voxels' weights, which are positive inside the solid and negative outside, the
 /// voxels of thin parts, and those of narrow gaps.
@@ -17,18 +22,17 @@ impl Mass {
     /// The weights for cells that are `width` voxels wide.
     pub fn new(inside: &Grid<bool>, width: f64) -> Self {
         let mut sums = Grid::filled(inside.counts.map(|n| n + 1), [0_i32; 3]);
-        let (radius, reach) =
-            (knob("THINR", 0.75) * width + 0.5, (knob("THINR", 0.75) + knob("THIND", 0.25)) * width + 0.5);
+        let (radius, reach) = (BULK_RADIUS * width + 0.5, width + 0.5);
         for (side, sign) in [(true, 1.0), (false, -1.0)] {
             let depth = inside.squared_distances(!side, width.ceil() as usize);
             // Beyond the grid there is room for any ball.
             let is_bulk = |at: [usize; 3]| f64::from(depth[at]) >= radius * radius || !(side || inside.is_inner(at));
             let from_bulk = Grid::from_fn(inside.counts, is_bulk).squared_distances(true, reach.ceil() as usize);
-            let thin = knob("THINW", 6.0);
+
             for at in indices(inside.counts).filter(|&at| inside[at] == side) {
                 let ordinary = 0.5 + f64::from(depth[at]).sqrt().min(width) / width;
                 let is_thin = f64::from(from_bulk[at]) > reach * reach;
-                let weight = (sign * if is_thin { thin } else { ordinary } * UNIT).round() as i32;
+                let weight = (sign * if is_thin { THIN_WEIGHT } else { ordinary } * UNIT).round() as i32;
                 sums[at.map(|i| i + 1)] = [weight, i32::from(is_thin && side), i32::from(is_thin && !side)];
             }
         }
@@ -49,7 +53,7 @@ impl Mass {
 
     /// Whether the box holds both some thin part and some narrow gap, so that one cell would lose one of them.
     pub fn is_contested(&self, low: [usize; 3], high: [usize; 3]) -> bool {
-        self.mean_of(1, low, high).min(self.mean_of(2, low, high)) > knob("CONTEST", 0.08)
+        self.mean_of(1, low, high).min(self.mean_of(2, low, high)) > GRAZING
     }
 
     fn mean_of(&self, quantity: usize, low: [usize; 3], high: [usize; 3]) -> f64 {

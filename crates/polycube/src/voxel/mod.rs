@@ -51,14 +51,13 @@ impl Voxels {
         let coarsest = sizes.take(64).find(|&spacing| counts(spacing).product() <= MOST_VOXELS).unwrap_or(cell_size);
         let sizes = std::iter::successors(Some(coarsest), |spacing| Some(spacing * REFINEMENT));
         let (mut doubtful, mut place) = (None, None);
-        for spacing in sizes.take_while(|&spacing| counts(spacing).product() <= MOST_VOXELS && proceed()) {
+        let is_affordable =
+            |&spacing: &f64| counts(spacing).product() <= MOST_VOXELS && (spacing == coarsest || proceed());
+        for spacing in sizes.take_while(is_affordable) {
             let origin = low - Point::new(1.031_4, 1.027_1, 1.014_1) * spacing;
             let in_voxels = aligned.mapped(|p| (p - origin) / spacing);
             let grown = growth::grow_solid(&in_voxels, counts(spacing).map(|n| n as usize).into());
             place = grown.doubt.map(|at| axes * (origin + Point::from(at.map(|i| i as f64 + 0.5)) * spacing)).or(place);
-            if tsolid_field::knob("LOG", 0.0) > 0.0 {
-                eprintln!("voxels {:?} ok {} doubt {:?}", counts(spacing), grown.inside.is_some(), grown.doubt);
-            }
             if let Some(inside) = grown.inside {
                 let voxels = Self { axes, origin, spacing, inside, euler: surface.euler() };
                 if grown.doubt.is_none() {
