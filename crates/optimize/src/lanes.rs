@@ -26,7 +26,7 @@ macro_rules! lanewise {
     ($simd:ident, $first:ident $(, $other:ident)* => $value:expr) => {{
         let (mut out, $simd) = ($first, $first.1);
         let vectors = S::as_mut_simd_f32s(&mut out.0).0;
-        for i in 0..WIDTH / S::F32_LANES {
+        for i in 0..vectors.len() {
             let $first = vectors[i];
             $(let $other = S::as_simd_f32s(&$other.0).0[i];)*
             vectors[i] = $value;
