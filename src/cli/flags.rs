@@ -25,7 +25,7 @@ pub struct Flags {
     /// Stop before the spline has more Bézier elements [default: 100000]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_elements: Option<usize>,
-    /// Stop with the best result so far after this long [default: 300]
+    /// Stop with the best result so far within about this long [default: 300]
     #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
     time_limit: Option<f64>,
 }

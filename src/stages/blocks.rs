@@ -19,6 +19,8 @@ const HARMONIC_SIZES: [f64; 2] = [1.5, 1.1];
 const VOXEL_SIZES: [f64; 4] = [1.1, 0.85, 0.65, 0.5];
 /// Fields are compared at no tighter tolerance than this, since their ranking hardly depends on it.
 const FIELD_TOLERANCE: f64 = 0.01;
+/// The cells that the trials of the fields may share. A solid that needs more is seldom one for the harmonic method.
+const FIELD_CELLS: f64 = 40_000.0;
 
 impl Stored for Polycube {
     fn is_consistent(&self) -> bool {
@@ -105,15 +107,17 @@ impl<'a> Contest<'a> {
 
         let count = fields.filter(|_| options.method != Method::Voxel).map_or(0, |fields| fields.fields.len());
         let coarse = size(HARMONIC_SIZES[0], options.tolerance.max(FIELD_TOLERANCE));
-        let tried = |n: usize| Entry {
-            state: contest.try_out(run, Recipe::Field(n), coarse),
-            ..planned(Recipe::Field(n), coarse)
-        };
-        contest.entries = (0..count).into_par_iter().map(tried).collect();
-        let winner = contest.cheapest().map(|n| contest.entries[n].recipe);
+        let tried = contest.try_fields(run, count, coarse).into_iter().enumerate();
+        contest.entries = tried.map(|(n, state)| Entry { state, ..planned(Recipe::Field(n), coarse) }).collect();
+        let best = contest.cheapest().map(|n| &contest.entries[n]);
+        let winner = best.map(|entry| entry.recipe);
+        // Smaller cells do not mend a structure that is this far off, and `auto` has the grid to turn to.
+        let is_hopeless = best.and_then(Entry::cost).is_some_and(|cost| cost > options.max_elements as f64);
+        let sizes =
+            &HARMONIC_SIZES[..if is_hopeless && options.method == Method::Auto { 1 } else { HARMONIC_SIZES.len() }];
         let mut plans: Vec<Entry> = winner
             .iter()
-            .flat_map(|&field| HARMONIC_SIZES.map(|f| planned(field, size(f, options.tolerance))))
+            .flat_map(|&field| sizes.iter().map(move |&f| planned(field, size(f, options.tolerance))))
             .collect();
         for entry in &mut contest.entries {
             let is_planned = plans.iter().any(|plan| (plan.recipe, plan.cell_size) == (entry.recipe, entry.cell_size));
@@ -159,8 +163,23 @@ impl<'a> Contest<'a> {
         self.voxels.0.get_or_init(sample).as_ref()?.polycube(cell_size).map_err(explain)
     }
 
-    fn try_out(&self, run: &Run, recipe: Recipe, cell_size: f64) -> State {
-        let tried = self.build(run, recipe, cell_size).and_then(|polycube| {
+    /// Tries the fields with the fewest cells, and at least one.
+    fn try_fields(&self, run: &Run, count: usize, cell_size: f64) -> Vec<State> {
+        let built: Vec<_> = (0..count).into_par_iter().map(|n| self.build(run, Recipe::Field(n), cell_size)).collect();
+        let cells: Vec<f64> = built.iter().flatten().map(Polycube::cell_count).collect();
+        let tried = |built: Result<Polycube, String>| {
+            let own = built.as_ref().map_or(0.0, Polycube::cell_count);
+            let before: f64 = cells.iter().filter(|&&other| other < own).sum();
+            if before > 0.0 && before + own > FIELD_CELLS {
+                return State::Settled(format!("not tried: other fields need fewer than its {own} cells"));
+            }
+            self.try_out(run, built)
+        };
+        built.into_par_iter().map(tried).collect()
+    }
+
+    fn try_out(&self, run: &Run, built: Result<Polycube, String>) -> State {
+        let tried = built.and_then(|polycube| {
             if polycube.cell_count() > run.options.max_elements as f64 {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
@@ -209,7 +228,7 @@ impl<'a> Contest<'a> {
                     return Ok(*polycube);
                 }
                 _ => {
-                    self.entries[n].state = self.try_out(run, recipe, cell_size);
+                    self.entries[n].state = self.try_out(run, self.build(run, recipe, cell_size));
                     self.correct_plans(n);
                 }
             }

@@ -21,6 +21,9 @@ use tsolid_polycube::Polycube;
 use crate::directory::Directory;
 use crate::{Candidate, Error, Method, Observer, Options, Report, Stage};
 
+/// The share of the time limit after which nothing more is improved. The rest is for measuring and writing the result.
+const WORKING_SHARE: f64 = 0.85;
+
 /// What the stages so far have to tell the report. Every stage file carries it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct History {
@@ -83,7 +86,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.started.elapsed().as_secs_f64() > self.options.time_limit
+        self.started.elapsed().as_secs_f64() > WORKING_SHARE * self.options.time_limit
     }
 
     /// Reports progress, and says whether there is time for more.
