@@ -1,7 +1,7 @@
 //! The files of an output directory.
 
 use std::io::{self, ErrorKind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,16 @@ impl Directory {
             path: self.0.clone(),
             error,
         })?;
-        for name in files_from(stage).iter().rev() {
+        self.remove_solution()?;
+        self.remove(files_from(stage).iter().rev())
+    }
+
+    pub fn remove_solution(&self) -> Result<(), Error> {
+        self.remove(["solution.json", "solution.vtu"])
+    }
+
+    fn remove(&self, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
+        for name in names {
             let path = self.0.join(name);
             match std::fs::remove_file(&path) {
                 Err(error) if error.kind() != ErrorKind::NotFound => {
@@ -83,7 +92,7 @@ impl Directory {
 
     pub fn write<T: Serialize>(&self, name: &str, body: &T) -> Result<(), Error> {
         let headed = Headed { header: Header { format: format!("tsolid-{name}"), version: VERSION }, body };
-        let is_for_people = ["report", "options"].contains(&name);
+        let is_for_people = ["report", "options", "solution"].contains(&name);
         write(self.path(name), |out| {
             let mut out = io::BufWriter::new(out);
             if is_for_people {

@@ -44,6 +44,9 @@ pub enum Error {
     /// There is a spline, but it is not certified.
     #[error("not certified: {}", .0.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))]
     NotCertified(Box<Report>),
+    /// An analysis did not converge or reached a limit, for this reason.
+    #[error("the analysis fell short: {0}")]
+    Unsolved(String),
 }
 
 impl Error {
@@ -53,7 +56,7 @@ impl Error {
             Self::Io { .. } => 1,
             Self::Usage(_) => 2,
             Self::Refused { .. } => 3,
-            Self::Stopped { .. } | Self::NotCertified(_) => 4,
+            Self::Stopped { .. } | Self::NotCertified(_) | Self::Unsolved(_) => 4,
         }
     }
 

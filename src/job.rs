@@ -44,11 +44,13 @@ pub trait Observer: Sync {
     fn progress(&self, _stage: Stage, _task: &str, _share: f64) {}
     /// A stage has written its files.
     fn finished(&self, _stage: Stage, _summary: &str, _seconds: f64) {}
+    /// `share` of the present task of an analysis is done.
+    fn analysing(&self, _task: &str, _share: f64) {}
     /// Something that the user should know, although the work goes on.
     fn warning(&self, _message: &str) {}
 }
 
-struct Silent;
+pub(crate) struct Silent;
 
 impl Observer for Silent {}
 

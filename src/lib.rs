@@ -7,6 +7,7 @@
 //! # Ok::<(), tsolid::Error>(())
 //! ```
 
+mod analysis;
 mod certificate;
 mod directory;
 mod error;
@@ -16,8 +17,10 @@ mod pictures;
 mod report;
 mod stages;
 
+pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};
 pub use report::{Candidate, Fault, Report, Status};
 pub use stages::mesh::{inspect, refusal};
+pub use tsolid_solver::{Physics, Solution};

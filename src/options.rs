@@ -27,6 +27,10 @@ pub enum Basis {
     /// T-spline functions divided by their sum
     #[default]
     Rational,
+    /// Polynomial T-spline functions whose children are weighted to sum to one
+    Weighted,
+    /// Polynomial functions of several levels, each truncated by the finer ones
+    Truncated,
 }
 
 /// Which edges of the mesh become creases.

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod flags;
 mod inspect;
+mod solve;
 mod stage;
 mod terminal;
 
@@ -26,6 +27,7 @@ struct Arguments {
 const AFTER_HELP: &str = "Examples:
   tsolid build part.stl -o out --tolerance 0.005
   tsolid inspect part.stl
+  tsolid solve out --problem load.json --adapt 0.02
 
 Exit codes: 0 done (for build, certified), 1 I/O error, 2 wrong usage, 3 input refused, 4 fell short";
 
@@ -37,6 +39,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Measure a stored spline again
     Check(check::Arguments),
+    /// Analyse a stored spline: elasticity, vibration, heat or Poisson's equation
+    Solve(solve::Arguments),
     /// Stage 1: read, weld, orient and check a mesh
     Mesh(build::Source),
     /// Stage 2: solve for harmonic fields and find their critical points
@@ -74,6 +78,7 @@ fn run(command: Command) -> Result<(), Error> {
         Command::Build(arguments) => build::run(arguments.source, arguments.until),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Solve(arguments) => solve::run(arguments),
         Command::Mesh(source) => build::run(source, Stage::Mesh),
         Command::Field(arguments) => stage::run(Stage::Field, arguments),
         Command::Polycube(arguments) => stage::run(Stage::Polycube, arguments),

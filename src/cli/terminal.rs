@@ -32,9 +32,19 @@ impl Terminal {
         Self { bar, last_stage: Mutex::default() }
     }
 
+    fn show(&self, prefix: String, task: &str, share: f64) {
+        self.bar.set_prefix(prefix);
+        self.bar.set_message(task.to_owned());
+        self.bar.set_position((share * BAR_STEPS as f64) as u64);
+    }
+
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+
     /// Prints the report if there is one, and else what the last stage made.
     pub fn conclude(&self, result: Result<Option<Report>, Error>, directory: &Path) -> Result<(), Error> {
-        self.bar.finish_and_clear();
+        self.clear();
         match &result {
             Ok(Some(report)) => print(&summary(report, directory)),
             Err(Error::NotCertified(report)) => print(&summary(report, directory)),
@@ -47,9 +57,11 @@ impl Terminal {
 
 impl Observer for Terminal {
     fn progress(&self, stage: Stage, task: &str, share: f64) {
-        self.bar.set_prefix(stage.to_string());
-        self.bar.set_message(task.to_owned());
-        self.bar.set_position((share * BAR_STEPS as f64) as u64);
+        self.show(stage.to_string(), task, share);
+    }
+
+    fn analysing(&self, task: &str, share: f64) {
+        self.show("solve".into(), task, share);
     }
 
     fn finished(&self, stage: Stage, summary: &str, seconds: f64) {

@@ -1,12 +1,12 @@
 //! Builds the blending functions on the T-mesh, and their Bézier elements.
 
 use serde_json::json;
-use tsolid_extraction::{TSpline, rational_tspline};
+use tsolid_extraction::TSpline;
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
 use super::{Run, Stored};
-use crate::{Error, Stage, pictures};
+use crate::{Basis, Error, Stage, pictures};
 
 impl Stored for TSpline {
     fn is_consistent(&self) -> bool {
@@ -16,7 +16,12 @@ impl Stored for TSpline {
 
 pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<TSpline, Error> {
     run.begin(Stage::Extract)?;
-    let tspline = rational_tspline(mesh).map_err(|error| Error::stopped(Stage::Extract, error))?;
+    let basis = match run.options.basis {
+        Basis::Rational => tsolid_extraction::Basis::Rational,
+        Basis::Weighted => tsolid_extraction::Basis::Weighted,
+        Basis::Truncated => tsolid_extraction::Basis::Truncated,
+    };
+    let tspline = TSpline::new(mesh, basis).map_err(|error| Error::stopped(Stage::Extract, error))?;
     let (elements, control_points) = (tspline.spline.elements().len(), tspline.spline.points().len());
     if elements > run.options.max_elements {
         return Err(Error::stopped(

@@ -3,7 +3,7 @@
 use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
 use tsolid_optimize::{Standing, Start, Target, fit};
-use tsolid_tmesh::{ControlMesh, TMesh};
+use tsolid_tmesh::ControlMesh;
 
 use super::Run;
 use super::mesh::Input;
@@ -29,7 +29,8 @@ pub enum Patience {
 
 /// A spline in the mesh's own coordinates, exactly as it would be stored, and its measurements.
 pub struct Measured {
-    tmesh: TMesh,
+    /// In the stages' own frame.
+    control: ControlMesh,
     spline: Spline,
     certificate: Certificate,
 }
@@ -39,7 +40,7 @@ impl Measured {
         let mut spline = tspline.spline.clone();
         spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
         Self {
-            tmesh: tspline.tmesh.clone(),
+            control: tspline.control_mesh(),
             certificate: Certificate::measure(&spline, &input.surface, tolerance),
             spline,
         }
@@ -139,7 +140,7 @@ fn fit_and_refine(
 
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
-    let (Measured { tmesh, spline, certificate }, limit) = fit_and_refine(run, input, tspline, patience)?;
+    let (Measured { control, spline, certificate }, limit) = fit_and_refine(run, input, tspline, patience)?;
     let mut proven = vec![1.0; spline.elements().len()];
     certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
     let mut picture = pictures::bezier(&spline);
@@ -149,9 +150,6 @@ pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -
     run.directory.draw("bezier", picture.cell_data("proven", proven))?;
     run.directory.write("spline", &spline)?;
 
-    let (nodes, positions) = (tmesh.nodes(), spline.positions());
-    let control =
-        ControlMesh::new(tmesh, |_, site| input.frame.to_unit(positions[nodes.at(site).unwrap_or(0) as usize]));
     let (census, line) = (control.tmesh().census(), format!("{} Bézier elements", spline.elements().len()));
     run.finish(&control, census, &pictures::control_mesh(&control, &input.frame), &line)?;
     let mut report = Report { nodes: census, ..run.report() };

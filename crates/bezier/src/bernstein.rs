@@ -16,7 +16,7 @@ pub fn slopes(t: f64) -> [f64; 4] {
 }
 
 /// Applies `map` to every line of four coefficients along `axis`.
-pub(crate) fn along(coefficients: &[f64; 64], axis: usize, map: impl Fn([f64; 4]) -> [f64; 4]) -> [f64; 64] {
+fn along(coefficients: &[f64; 64], axis: usize, map: impl Fn([f64; 4]) -> [f64; 4]) -> [f64; 64] {
     let (step, second, third) = (STRIDE[axis], STRIDE[(axis + 1) % 3], STRIDE[(axis + 2) % 3]);
     let mut out = [0.0; 64];
     for line in 0..16 {
@@ -27,6 +27,11 @@ pub(crate) fn along(coefficients: &[f64; 64], axis: usize, map: impl Fn([f64; 4]
         }
     }
     out
+}
+
+/// Applies a linear `map` of four coefficients along each axis in turn.
+pub fn on_every_axis(values: [f64; 64], map: impl Fn([f64; 4]) -> [f64; 4] + Copy) -> [f64; 64] {
+    (0..3).fold(values, |values, axis| along(&values, axis, map))
 }
 
 /// The lower or upper half of a tricubic polynomial along `axis`.

@@ -8,39 +8,57 @@ use crate::{Face, Patch, Point, Spline};
 /// Points closer than this share of a face's size are the same point.
 const SAME_POINT: f64 = 1e-7;
 /// A place on a face that no dyadic subdivision puts on an edge.
-const PROBE: [f64; 2] = [0.414, 0.293];
+pub(crate) const PROBE: [f64; 2] = [0.414, 0.293];
+
+/// The faces whose centre is no other's, with their patches and boxes, in the order of their least x.
+pub(crate) struct LooseFaces {
+    patches: Vec<(Face, Patch, (Point, Point))>,
+    widest: f64,
+}
+
+impl LooseFaces {
+    fn new(spline: &Spline, faces: &[Face]) -> Self {
+        let boxed = |&face: &Face| {
+            let patch = spline.net(face.element).patch(face.side);
+            let (low, high) = patch.bounds();
+            let margin = Point::repeat(SAME_POINT * (high - low).norm());
+            (face, patch, (low - margin, high + margin))
+        };
+        let mut patches: Vec<(Face, Patch, (Point, Point))> = faces.par_iter().map(boxed).collect();
+        patches.sort_by(|a, b| a.2.0.x.total_cmp(&b.2.0.x));
+        Self { widest: patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max), patches }
+    }
+
+    /// A face of another element that holds `probe`, and where on its patch.
+    pub fn covering(&self, face: Face, probe: Point) -> Option<(Face, &Patch, [f64; 2])> {
+        let start = self.patches.partition_point(|other| other.2.0.x < probe.x - self.widest);
+        let mut near = self.patches[start..].iter().take_while(|other| other.2.0.x <= probe.x);
+        near.find_map(|(other, patch, (low, high))| {
+            let may_hold = (0..3).all(|a| low[a] <= probe[a] && probe[a] <= high[a]) && other.element != face.element;
+            let at = may_hold.then(|| patch.nearest(probe))?;
+            ((patch.at(at) - probe).norm() <= SAME_POINT * (high - low).norm()).then_some((*other, patch, at))
+        })
+    }
+
+    /// A result for each face, in the order of the faces.
+    pub fn map<T: Send>(&self, examine: impl Fn(Face, &Patch) -> T + Sync) -> Vec<(Face, T)> {
+        let mut results: Vec<_> =
+            self.patches.par_iter().map(|(face, patch, _)| (*face, examine(*face, patch))).collect();
+        results.sort_unstable_by_key(|result| result.0);
+        results
+    }
+}
 
 impl Spline {
     /// The faces that meet no other element, whole or hanging. The two sides of a gap count as boundary.
     pub fn boundary(&self) -> Vec<Face> {
-        let unpaired = self.unpaired_faces();
-        let mut patches: Vec<(Face, Patch, (Point, Point))> = unpaired
-            .par_iter()
-            .map(|&face| {
-                let patch = self.net(face.element).patch(face.side);
-                let (low, high) = patch.bounds();
-                let margin = Point::repeat(SAME_POINT * (high - low).norm());
-                (face, patch, (low - margin, high + margin))
-            })
-            .collect();
-        patches.sort_by(|a, b| a.2.0.x.total_cmp(&b.2.0.x));
-        let widest = patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max);
-        let covered = |face: Face, probe: Point| {
-            let start = patches.partition_point(|other| other.2.0.x < probe.x - widest);
-            patches[start..].iter().take_while(|other| other.2.0.x <= probe.x).any(|(other, patch, (low, high))| {
-                (0..3).all(|a| low[a] <= probe[a] && probe[a] <= high[a])
-                    && other.element != face.element
-                    && patch.distance(probe) <= SAME_POINT * (high - low).norm()
-            })
-        };
-        let mut boundary: Vec<Face> =
-            patches.par_iter().filter(|(face, patch, _)| !covered(*face, patch.at(PROBE))).map(|p| p.0).collect();
-        boundary.sort_unstable();
-        boundary
+        let loose = self.pair_faces().1;
+        let is_bare = loose.map(|face, patch| loose.covering(face, patch.at(PROBE)).is_none());
+        is_bare.into_iter().filter_map(|(face, is_bare)| is_bare.then_some(face)).collect()
     }
 
-    /// Drops the faces whose centre is another's, which is nearly all of them. A pair that rounding parts stays.
-    fn unpaired_faces(&self) -> Vec<Face> {
+    /// Pairs the faces that share their centre, which is nearly all of them. A pair that rounding parts stays loose.
+    pub(crate) fn pair_faces(&self) -> (Vec<[Face; 2]>, LooseFaces) {
         let centres: Vec<[Point; 6]> = (0..self.elements().len())
             .into_par_iter()
             .map(|e| {
@@ -48,19 +66,20 @@ impl Spline {
                 std::array::from_fn(|side| net.patch(side).at([0.5; 2]))
             })
             .collect();
-        let Some(&[first, ..]) = centres.first() else { return Vec::new() };
+        let first = centres[0][0];
         let extent = centres.iter().flatten().map(|c| (c - first).amax()).fold(0.0, f64::max);
-        let mut open = FxHashMap::default();
+        let (mut pairs, mut open) = (Vec::new(), FxHashMap::default());
         for (element, centres) in centres.iter().enumerate() {
             for (side, centre) in centres.iter().enumerate() {
                 let key: [i64; 3] = ((centre - first) * (1e9 / extent)).map(|x| x.round() as i64).into();
-                if open.remove(&key).is_none() {
-                    open.insert(key, Face { element, side });
+                match open.remove(&key) {
+                    Some(other) => pairs.push([other, Face { element, side }]),
+                    None => _ = open.insert(key, Face { element, side }),
                 }
             }
         }
         let mut faces: Vec<Face> = open.into_values().collect();
         faces.sort_unstable();
-        faces
+        (pairs, LooseFaces::new(self, &faces))
     }
 }

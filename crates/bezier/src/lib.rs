@@ -5,6 +5,7 @@
 
 pub mod bernstein;
 mod boundary;
+mod contact;
 mod knots;
 mod net;
 mod patch;
@@ -12,6 +13,7 @@ mod projection;
 mod proof;
 mod spline;
 
+pub use contact::Window;
 pub use knots::uniform_children;
 pub use net::Net;
 pub use patch::{Patch, side_nodes};

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::bernstein::on_every_axis;
 use crate::{Net, Point, Spline};
 
 /// Conjugate gradients stop here: the smooth part converges first, and a fit follows anyway.
@@ -103,10 +104,6 @@ fn interpolate(values: &[f64; 64]) -> [f64; 64] {
     on_every_axis(*values, |[a, b, c, d]| {
         [a, (-5.0 * a + 18.0 * b - 9.0 * c + 2.0 * d) / 6.0, (2.0 * a - 9.0 * b + 18.0 * c - 5.0 * d) / 6.0, d]
     })
-}
-
-fn on_every_axis(values: [f64; 64], map: impl Fn([f64; 4]) -> [f64; 4] + Copy) -> [f64; 64] {
-    (0..3).fold(values, |values, axis| crate::bernstein::along(&values, axis, map))
 }
 
 fn dot(a: &[f64; 64], b: &[f64; 64]) -> f64 {

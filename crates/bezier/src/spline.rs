@@ -84,7 +84,7 @@ pub struct Face {
 /// Why some arrays are not a spline.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct InvalidSpline(String);
+pub struct InvalidSpline(pub(crate) String);
 
 /// A rational tricubic spline with the basis `R_A = w_A N_A / sum(w_B N_B)`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,6 +10,9 @@ use tsolid_tmesh::{Cell, Site, TMesh};
 
 use crate::rational::Children;
 
+/// Blending functions, each with a coefficient.
+pub type Terms = Vec<(u32, f64)>;
+
 /// Bernstein coefficients by blending function or by vertex.
 #[derive(Clone, Default)]
 pub struct Rows {
@@ -38,20 +41,22 @@ impl Rows {
 struct Vertex {
     cells: Vec<u32>,
     /// The blending functions that have this vertex's function as a child, and by how much.
-    parents: Vec<(u32, f64)>,
+    parents: Terms,
 }
 
-/// The part of one uniform level on which some child of that level does not vanish.
+/// Some cells of one uniform level, and their vertices.
 #[derive(Default)]
 pub struct Level {
     numbers: FxHashMap<Cell, u32>,
     /// Each cell's vertices, and its sides on the boundary as a set.
     cells: Vec<([u32; 8], u8)>,
     vertices: Vec<Vertex>,
+    sites: Vec<Site>,
+    by_site: FxHashMap<Site, u32>,
 }
 
 /// The corners, as a set, of the smallest part of the cube that holds Bézier point `n`, and the nearest of them.
-fn carrier(n: usize) -> (u8, usize) {
+pub fn carrier(n: usize) -> (u8, usize) {
     let (mut corners, mut nearest) = (0xff, 0);
     for (axis, lower) in [0x55, 0x33, 0x0f].into_iter().enumerate() {
         let i = n >> (2 * axis) & 3;
@@ -62,42 +67,82 @@ fn carrier(n: usize) -> (u8, usize) {
 }
 
 impl Level {
-    pub fn new(tmesh: &TMesh, level: u8, functions: &[Children]) -> Self {
-        let (mut this, mut numbers, mut sites) = (Self::default(), FxHashMap::default(), Vec::new());
-        let mut vertex = |site: Site, sites: &mut Vec<Site>, vertices: &mut Vec<Vertex>| {
-            *numbers.entry(site).or_insert_with(|| {
-                sites.push(site);
-                vertices.push(Vertex::default());
-                sites.len() as u32 - 1
-            })
-        };
+    /// The part of a level on which some child of that level does not vanish.
+    pub fn of_children(tmesh: &TMesh, level: u8, functions: &[Children]) -> Self {
+        let mut this = Self::default();
         for (function, children) in (0..).zip(functions).filter(|(_, children)| children.level == level) {
             for &(site, coefficient) in &children.terms {
-                let v = vertex(site, &mut sites, &mut this.vertices);
-                this.vertices[v as usize].parents.push((function, coefficient));
+                let vertex = this.add_vertex(site);
+                this.vertices[vertex as usize].parents.push((function, coefficient));
             }
         }
         // A vertex function covers two rings of cells.
         let mut done = 0;
         for _ in 0..2 {
-            let around: Vec<Cell> =
-                sites[done..].par_iter().flat_map_iter(|&site| tmesh.octants(site).map(|o| o.cell(level))).collect();
-            done = sites.len();
-            for cell in around {
-                let number = this.cells.len() as u32;
-                if *this.numbers.entry(cell).or_insert(number) == number {
-                    let corners = std::array::from_fn(|c| {
-                        vertex(tmesh.canonical(cell.corner(c)), &mut sites, &mut this.vertices)
-                    });
-                    corners.iter().for_each(|&v| this.vertices[v as usize].cells.push(number));
-                    this.cells.push((
-                        corners,
-                        tmesh.boundary_sides(cell.root, cell.low, cell.corner(7).at).map(|side| 1 << side).sum(),
-                    ));
-                }
-            }
+            let around: Vec<Cell> = this.sites[done..]
+                .par_iter()
+                .flat_map_iter(|&site| tmesh.octants(site).map(|o| o.cell(level)))
+                .collect();
+            done = this.sites.len();
+            around.into_iter().for_each(|cell| this.add_cell(tmesh, cell));
         }
         this
+    }
+
+    pub fn of_cells(tmesh: &TMesh, cells: impl Iterator<Item = Cell>) -> Self {
+        let mut this = Self::default();
+        cells.for_each(|cell| this.add_cell(tmesh, cell));
+        this
+    }
+
+    fn add_vertex(&mut self, site: Site) -> u32 {
+        *self.by_site.entry(site).or_insert_with(|| {
+            self.sites.push(site);
+            self.vertices.push(Vertex::default());
+            self.sites.len() as u32 - 1
+        })
+    }
+
+    fn add_cell(&mut self, tmesh: &TMesh, cell: Cell) {
+        let number = self.cells.len() as u32;
+        if *self.numbers.entry(cell).or_insert(number) == number {
+            let corners = std::array::from_fn(|c| self.add_vertex(tmesh.canonical(cell.corner(c))));
+            corners.iter().for_each(|&v| self.vertices[v as usize].cells.push(number));
+            let sides = tmesh.boundary_sides(cell.root, cell.low, cell.corner(7).at);
+            self.cells.push((corners, sides.map(|side| 1 << side).sum()));
+        }
+    }
+
+    pub fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
+    pub fn corners(&self, cell: Cell) -> Option<[u32; 8]> {
+        self.numbers.get(&cell).map(|&number| self.cells[number as usize].0)
+    }
+
+    /// The blending functions that have a vertex's function as a child.
+    pub fn terms(&self, vertex: u32) -> &Terms {
+        &self.vertices[vertex as usize].parents
+    }
+
+    pub fn terms_at(&self, site: Site) -> &[(u32, f64)] {
+        self.by_site.get(&site).map_or(&[], |&vertex| self.terms(vertex))
+    }
+
+    pub fn set_terms(&mut self, terms: Vec<Terms>) {
+        self.vertices.iter_mut().zip(terms).for_each(|(vertex, terms)| vertex.parents = terms);
+    }
+
+    /// For each vertex, whether both rings of cells around it are here and `counts` holds for them all.
+    pub fn two_rings_within(&self, tmesh: &TMesh, level: u8, counts: impl Fn(Cell) -> bool + Sync) -> Vec<bool> {
+        let has_ring = |&site: &Site| {
+            tmesh.octants(site).map(|o| o.cell(level)).all(|c| self.numbers.contains_key(&c) && counts(c))
+        };
+        let one: Vec<bool> = self.sites.par_iter().map(has_ring).collect();
+        let both =
+            |vertex: &Vertex| vertex.cells.iter().flat_map(|&c| self.cells[c as usize].0).all(|v| one[v as usize]);
+        self.vertices.iter().map(both).collect()
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {

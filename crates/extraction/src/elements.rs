@@ -1,13 +1,12 @@
 //! Bézier extraction: cuts each leaf along the knot planes that cross it, and no others.
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tsolid_bezier::{Element, Row, bernstein};
 use tsolid_tmesh::{Cell, TMesh};
 
 use crate::Span;
-use crate::averaging::{Level, Rows};
-use crate::rational::Children;
+use crate::averaging::Rows;
 
 /// Coefficients that differ by less than this differ by rounding.
 const NOISE: f64 = 1e-14;
@@ -39,19 +38,21 @@ impl Table {
     }
 }
 
-struct Extractor<'a> {
-    tmesh: &'a TMesh,
-    levels: Vec<Level>,
-    /// The cells within which a finer child begins or ends.
-    parents: FxHashSet<Cell>,
+/// Blending functions, given on ever smaller cells.
+pub trait Source: Sync {
+    /// Whether the functions must be given again on the children of `cell`.
+    fn is_parent(&self, cell: Cell) -> bool;
+    /// The functions on `cell`, given those on its parent, cut down to it.
+    fn rows(&self, cell: Cell, inherited: Rows) -> Rows;
 }
 
-pub fn extract(tmesh: &TMesh, functions: &[Children]) -> (Vec<Span>, Vec<Row>, Vec<Element>) {
-    let deepest = functions.iter().map(|children| children.level).max().unwrap_or(0);
-    let levels: Vec<Level> = (0..=deepest).into_par_iter().map(|level| Level::new(tmesh, level, functions)).collect();
-    let ancestors = |cell: Cell| (0..cell.level).map(move |level| Cell::holding(cell.root, level, cell.low));
-    let parents = levels.iter().flat_map(Level::cells).flat_map(ancestors).collect();
-    let extractor = Extractor { tmesh, levels, parents };
+struct Extractor<'a> {
+    tmesh: &'a TMesh,
+    source: &'a dyn Source,
+}
+
+pub fn extract(tmesh: &TMesh, source: &dyn Source) -> (Vec<Span>, Vec<Row>, Vec<Element>) {
+    let extractor = Extractor { tmesh, source };
     let roots: Vec<u32> = (0..tmesh.roots().cells().len() as u32).collect();
     let (mut spans, mut table, mut elements) = (Vec::new(), Table::default(), Vec::new());
     for batch in roots.chunks(16 * CHUNK) {
@@ -84,10 +85,10 @@ impl Extractor<'_> {
         (table, elements)
     }
 
-    /// The boxes of `cell` on which every function is one polynomial. `rows` holds the children of coarser levels.
-    fn pieces(&self, cell: Cell, mut rows: Rows) -> Vec<(Span, Rows)> {
-        self.levels[usize::from(cell.level)].add_children(cell, &mut rows);
-        if !self.parents.contains(&cell) {
+    /// The boxes of `cell` on which every function is one polynomial.
+    fn pieces(&self, cell: Cell, inherited: Rows) -> Vec<(Span, Rows)> {
+        let rows = self.source.rows(cell, inherited);
+        if !self.source.is_parent(cell) {
             return vec![(Span { root: cell.root, low: cell.low, high: cell.corner(7).at }, rows)];
         }
         let mut eighths = vec![rows];

@@ -6,12 +6,31 @@
 
 mod averaging;
 mod elements;
+mod hierarchy;
 mod rational;
 mod transfer;
+mod truncated;
+mod weighted;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tsolid_bezier::{Face, InvalidSpline, Spline};
-use tsolid_tmesh::{ControlMesh, TMesh};
+use tsolid_bezier::{Face, InvalidSpline, Point, Spline};
+use tsolid_tmesh::{ControlMesh, Nodes, TMesh};
+
+use crate::truncated::{Anchor, split_around, truncated};
+
+/// How the blending functions come to sum to one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Basis {
+    /// One function for each node, divided by the sum of all.
+    Rational,
+    /// One function for each node, with its children weighted.
+    Weighted,
+    /// The vertex functions of several levels, each without the children that a finer level has.
+    Truncated,
+}
 
 /// The parametric box of a Bézier element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,10 +44,12 @@ pub struct Span {
     pub high: [i32; 3],
 }
 
-/// A spline with the T-mesh that it came from. Control point `n` belongs to node `n`.
+/// A spline with the T-mesh that it came from. Unless the basis is truncated, control point `n` belongs to node `n`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TSpline {
+    /// The blending functions.
+    pub basis: Basis,
     /// The parametric mesh.
     pub tmesh: TMesh,
     /// Where each element lies in it.
@@ -37,16 +58,51 @@ pub struct TSpline {
     pub spline: Spline,
 }
 
-/// The rational tricubic T-spline whose control points are the nodes of `mesh`.
-pub fn rational_tspline(mesh: &ControlMesh) -> Result<TSpline, InvalidSpline> {
-    let children = rational::children(mesh.tmesh(), mesh.nodes());
-    let (spans, rows, elements) = elements::extract(mesh.tmesh(), &children);
-    let mut spline = Spline::new(mesh.positions().iter().map(|p| [p.x, p.y, p.z, 1.0]).collect(), rows, elements)?;
-    spline.even_out_weights();
-    Ok(TSpline { tmesh: mesh.tmesh().clone(), spans, spline })
+/// A node has one function, whatever the levels of its children.
+fn node_anchors(nodes: &Nodes) -> Vec<Anchor> {
+    nodes.sites().iter().map(|&site| (0, site)).collect()
 }
 
 impl TSpline {
+    /// The tricubic T-spline whose control points lie on `mesh`.
+    pub fn new(mesh: &ControlMesh, basis: Basis) -> Result<Self, InvalidSpline> {
+        let mut tmesh = mesh.tmesh().clone();
+        if basis == Basis::Truncated {
+            mesh.tmesh().split_cells().into_iter().for_each(|cell| split_around(&mut tmesh, cell));
+        }
+        let place =
+            |(_, site): Anchor| mesh.nodes().at(site).map_or_else(|| mesh.at(site), |n| mesh.positions()[n as usize]);
+        Ok(Self::placed(tmesh, basis, place)?.0)
+    }
+
+    /// The T-spline with its control points where `place` says, and their anchors.
+    fn placed(
+        tmesh: TMesh,
+        basis: Basis,
+        place: impl Fn(Anchor) -> Point + Sync,
+    ) -> Result<(Self, Vec<Anchor>), InvalidSpline> {
+        let nodes = tmesh.nodes();
+        let (source, anchors): (Box<dyn elements::Source>, _) = match basis {
+            Basis::Rational => (Box::new(rational::Functions::new(&tmesh, &nodes)), node_anchors(&nodes)),
+            Basis::Weighted => (Box::new(weighted::weighted(&tmesh, &nodes)), node_anchors(&nodes)),
+            Basis::Truncated => {
+                let (functions, anchors) = truncated(&tmesh);
+                (Box::new(functions), anchors)
+            }
+        };
+        let (spans, rows, elements) = elements::extract(&tmesh, &*source);
+        let points = anchors.par_iter().map(|&anchor| place(anchor).push(1.0).into()).collect();
+        let mut spline = Spline::new(points, rows, elements)?;
+        if basis == Basis::Rational {
+            spline.even_out_weights();
+        }
+        Ok((Self { basis, tmesh, spans, spline }, anchors))
+    }
+
+    fn anchors(&self) -> Vec<Anchor> {
+        if self.basis == Basis::Truncated { truncated(&self.tmesh).1 } else { node_anchors(&self.tmesh.nodes()) }
+    }
+
     /// The element faces on the solid's boundary.
     pub fn boundary(&self) -> Vec<Face> {
         let faces = |(element, span): (usize, &Span)| {
@@ -71,6 +127,6 @@ impl TSpline {
         };
         self.spans.len() == self.spline.elements().len()
             && self.spans.iter().all(exists)
-            && self.tmesh.nodes().sites().len() == self.spline.points().len()
+            && self.anchors().len() == self.spline.points().len()
     }
 }

@@ -4,7 +4,10 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_bezier::uniform_children;
 use tsolid_polycube::corner_offset;
-use tsolid_tmesh::{Nodes, Octant, SIDE, Site, TMesh};
+use tsolid_tmesh::{Cell, Nodes, Octant, SIDE, Site, TMesh};
+
+use crate::averaging::{Level, Rows};
+use crate::elements::Source;
 
 /// A blending function as a sum of the vertex functions of one level.
 pub struct Children {
@@ -12,8 +15,33 @@ pub struct Children {
     pub terms: Vec<(Site, f64)>,
 }
 
-pub fn children(tmesh: &TMesh, nodes: &Nodes) -> Vec<Children> {
-    nodes.sites().par_iter().map(|&anchor| function_at(tmesh, anchor)).collect()
+/// The children of all functions, by level.
+pub struct Functions {
+    pub levels: Vec<Level>,
+    /// The cells within which a finer child begins or ends.
+    pub parents: FxHashSet<Cell>,
+}
+
+impl Functions {
+    pub fn new(tmesh: &TMesh, nodes: &Nodes) -> Self {
+        let functions: Vec<Children> = nodes.sites().par_iter().map(|&anchor| function_at(tmesh, anchor)).collect();
+        let deepest = functions.iter().map(|children| children.level).max().unwrap_or(0);
+        let levels: Vec<Level> =
+            (0..=deepest).into_par_iter().map(|level| Level::of_children(tmesh, level, &functions)).collect();
+        let ancestors = |cell: Cell| (0..cell.level).map(move |level| Cell::holding(cell.root, level, cell.low));
+        Self { parents: levels.iter().flat_map(Level::cells).flat_map(ancestors).collect(), levels }
+    }
+}
+
+impl Source for Functions {
+    fn is_parent(&self, cell: Cell) -> bool {
+        self.parents.contains(&cell)
+    }
+
+    fn rows(&self, cell: Cell, mut inherited: Rows) -> Rows {
+        self.levels[usize::from(cell.level)].add_children(cell, &mut inherited);
+        inherited
+    }
 }
 
 fn function_at(tmesh: &TMesh, anchor: Site) -> Children {

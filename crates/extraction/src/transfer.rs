@@ -2,10 +2,12 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use tsolid_bezier::{InvalidSpline, Net, Point};
-use tsolid_tmesh::{ControlMesh, TMesh};
+use tsolid_tmesh::{ControlMesh, Site, TMesh};
 
-use crate::{Span, TSpline, rational_tspline};
+use crate::truncated::{Anchor, split_around};
+use crate::{Basis, Span, TSpline};
 
 /// Evaluates a T-spline at parametric points.
 struct Evaluator<'a> {
@@ -19,6 +21,10 @@ impl<'a> Evaluator<'a> {
         let mut by_root = vec![Vec::new(); tspline.tmesh.roots().cells().len()];
         tspline.spans.iter().enumerate().for_each(|(element, span)| by_root[span.root as usize].push(element));
         Self { tspline, by_root, nets: tspline.spans.iter().map(|_| OnceLock::new()).collect() }
+    }
+
+    fn at_site(&self, site: Site) -> Point {
+        self.at(Span { root: site.cell, low: site.at, high: site.at }, [site.at.map(f64::from)])[0]
     }
 
     /// The positions at `points`, which all lie in `span`.
@@ -43,21 +49,33 @@ impl TSpline {
     /// The T-mesh with the leaves that hold these elements split.
     pub fn finer_tmesh(&self, elements: &[usize]) -> TMesh {
         let mut finer = self.tmesh.clone();
-        elements.iter().map(|&e| self.spans[e]).for_each(|span| finer.split(self.tmesh.leaf_at(span.root, span.low)));
+        let split = if self.basis == Basis::Truncated { split_around } else { TMesh::split };
+        elements
+            .iter()
+            .map(|&e| self.spans[e])
+            .for_each(|span| split(&mut finer, self.tmesh.leaf_at(span.root, span.low)));
         finer
+    }
+
+    /// The T-mesh with each node at its control point, or on the spline if it has none.
+    pub fn control_mesh(&self) -> ControlMesh {
+        let points: FxHashMap<Site, Point> =
+            self.anchors().into_iter().map(|anchor| anchor.1).zip(self.spline.positions()).collect();
+        let spline = Evaluator::new(self);
+        ControlMesh::new(self.tmesh.clone(), |_, site| {
+            points.get(&site).copied().unwrap_or_else(|| spline.at_site(site))
+        })
     }
 
     /// The T-spline on a refinement of this one's T-mesh that comes closest to it.
     ///
-    /// Rational T-spline spaces are not nested, so the shape moves a little.
+    /// The spaces are not quite nested, so the shape moves a little.
     pub fn carried_to(&self, finer: TMesh) -> Result<Self, InvalidSpline> {
-        let (old, old_nodes, old_positions) = (Evaluator::new(self), self.tmesh.nodes(), self.spline.positions());
-        let mesh = ControlMesh::new(finer, |_, site| match old_nodes.at(site) {
-            Some(node) => old_positions[node as usize],
-            None => old.at(Span { root: site.cell, low: site.at, high: site.at }, [site.at.map(f64::from)])[0],
-        });
-        let mut new = rational_tspline(&mesh)?;
-        let is_new: Vec<bool> = mesh.nodes().sites().iter().map(|&site| old_nodes.at(site).is_none()).collect();
+        let points: FxHashMap<Anchor, Point> = self.anchors().into_iter().zip(self.spline.positions()).collect();
+        let old = Evaluator::new(self);
+        let place = |anchor: Anchor| points.get(&anchor).copied().unwrap_or_else(|| old.at_site(anchor.1));
+        let (mut new, anchors) = Self::placed(finer, self.basis, place)?;
+        let is_new: Vec<bool> = anchors.iter().map(|anchor| !points.contains_key(anchor)).collect();
         let mut free = vec![false; is_new.len()];
         for element in
             new.spline.elements().iter().filter(|element| element.functions.iter().any(|&a| is_new[a as usize]))

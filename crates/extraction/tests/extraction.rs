@@ -3,10 +3,12 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tsolid_bezier::{Point, Verdict, bernstein};
-use tsolid_extraction::{TSpline, rational_tspline};
+use tsolid_extraction::{Basis, TSpline};
 use tsolid_fixtures::Blocks;
 use tsolid_polycube::{Complex, Polycube};
 use tsolid_tmesh::{Cell, ControlMesh, SIDE, Site};
+
+const BASES: [Basis; 3] = [Basis::Rational, Basis::Weighted, Basis::Truncated];
 
 fn mesh(blocks: Blocks, split: &[Cell]) -> ControlMesh {
     let vertices = blocks.vertices.into_iter().map(Point::from).collect();
@@ -36,7 +38,7 @@ fn value(tspline: &TSpline, element: usize, function: u32, at: [f64; 3]) -> f64 
 fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_knots() {
     let centre = Cell::root(171);
     let mesh = mesh(Blocks::lattice(7).scrambled(5), &[centre, centre.child(3), Cell::root(172)]);
-    let (tspline, mut checked) = (rational_tspline(&mesh).unwrap(), 0);
+    let (tspline, mut checked) = (TSpline::new(&mesh, Basis::Rational).unwrap(), 0);
     let inner = [0.2, 0.45, 0.9];
     let place = |span: &tsolid_extraction::Span| {
         let corner = |c: usize| {
@@ -79,7 +81,7 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
 #[test]
 fn without_t_junctions_the_functions_sum_to_one_and_each_cell_is_one_element() {
     for valence in [3, 4, 5, 6] {
-        let tspline = rational_tspline(&mesh(Blocks::fan(valence, 2).scrambled(2), &[])).unwrap();
+        let tspline = TSpline::new(&mesh(Blocks::fan(valence, 2).scrambled(2), &[]), Basis::Rational).unwrap();
         assert_eq!(tspline.spans.len(), 8 * valence);
         for element in 0..tspline.spans.len() {
             assert!(tspline.spline.net(element).points().iter().all(|p| (p[3] - 1.0).abs() < 1e-14));
@@ -94,7 +96,7 @@ fn without_t_junctions_the_functions_sum_to_one_and_each_cell_is_one_element() {
 fn cells_are_cut_only_along_knot_planes() {
     // Under a refined top layer, the fine knots run two cells down, and in the two horizontal directions only.
     let top: Vec<Cell> = (48..64).map(Cell::root).collect();
-    let spans = rational_tspline(&mesh(Blocks::lattice(4), &top)).unwrap().spans;
+    let spans = TSpline::new(&mesh(Blocks::lattice(4), &top), Basis::Rational).unwrap().spans;
     // The middle columns are clear of the singular edges at the cube's corners.
     for column in [5, 6, 9, 10] {
         assert_eq!(spans.iter().filter(|span| span.root % 16 == column).count(), 8 + 4 + 4 + 1);
@@ -103,13 +105,51 @@ fn cells_are_cut_only_along_knot_planes() {
 
 #[test]
 fn refinement_keeps_the_shape_closely() {
-    let coarse = rational_tspline(&mesh(Blocks::fan(3, 4), &[])).unwrap();
+    BASES.into_iter().for_each(assert_refinement_keeps_the_shape);
+}
+
+fn assert_refinement_keeps_the_shape(basis: Basis) {
+    let coarse = TSpline::new(&mesh(Blocks::fan(3, 4), &[]), basis).unwrap();
     let fine = coarse.carried_to(coarse.finer_tmesh(&[16, 37])).unwrap();
     assert!(fine.spans.len() > coarse.spans.len() + 14);
     for (element, span) in fine.spans.iter().enumerate() {
         let middle = [0, 1, 2].map(|a| f64::from(span.low[a] + span.high[a]) / f64::from(2 * SIDE));
         let moved = fine.spline.net(element).jet([0.5; 3]).0 - coarse.spline.net(span.root as usize).jet(middle).0;
         assert!(moved.norm() < 0.03, "{moved} of a unit cell");
+    }
+}
+
+#[test]
+fn away_from_singular_edges_truncated_functions_hold_the_coarse_ones() {
+    // Functions on a lattice reproduce its own coordinates, and go on doing so only if no child is lost or counted twice.
+    let centre = Cell::root(364);
+    let tspline = TSpline::new(&mesh(Blocks::lattice(9), &[centre, centre.child(3)]), Basis::Truncated).unwrap();
+    let corner = |span: &tsolid_extraction::Span| {
+        Point::from_fn(|a, _| f64::from(span.root / 9_u32.pow(a as u32) % 9) + f64::from(span.low[a]) / f64::from(SIDE))
+    };
+    let inner = (0..).zip(&tspline.spans).filter(|(_, span)| corner(span).min() >= 2.0 && corner(span).max() < 7.0);
+    let errors: Vec<f64> =
+        inner.map(|(e, span)| (tspline.spline.net(e).jet([0.0; 3]).0 - corner(span)).norm()).collect();
+    assert!(errors.len() > 500 && errors.iter().all(|&error| error < 1e-13));
+}
+
+#[test]
+fn weighting_changes_nothing_where_the_functions_sum_to_one_already() {
+    let middle: Vec<Cell> = (0..49).map(|n| Cell::root(3 * 49 + n)).collect();
+    let mesh = mesh(Blocks::lattice(7), &[]);
+    let [plain, weighted] = [Basis::Rational, Basis::Weighted].map(|basis| TSpline::new(&mesh, basis).unwrap());
+    assert_eq!(plain.spline.elements(), weighted.spline.elements());
+
+    // With T-junctions each function keeps its anchor and its support, and only its children's shares change.
+    let mesh = self::mesh(Blocks::lattice(7), &middle);
+    let [plain, weighted] = [Basis::Rational, Basis::Weighted].map(|basis| TSpline::new(&mesh, basis).unwrap());
+    let holding =
+        |tspline: &TSpline| tspline.spans.iter().position(|span| span.root == 171 && span.low == [0; 3]).unwrap();
+    let (ours, theirs) = (holding(&weighted), holding(&plain));
+    assert_eq!(weighted.spline.elements()[ours].functions, plain.spline.elements()[theirs].functions);
+    for &function in &plain.spline.elements()[theirs].functions {
+        let at = [0.3, 0.6, 0.8];
+        assert!((value(&weighted, ours, function, at) - value(&plain, theirs, function, at)).abs() < 1e-13);
     }
 }
 
@@ -120,10 +160,14 @@ proptest! {
     #[test]
     fn t_junctions_beside_singular_edges_leave_no_gap(valence in 3..7_usize, seed: u64, picks in prop::collection::vec((0..24_u32, 0..16_usize), 1..4)) {
         let split: Vec<Cell> = picks.iter().map(|&(root, corner)| if corner < 8 { Cell::root(root).child(corner) } else { Cell::root(root) }).collect();
-        let mut tspline = rational_tspline(&mesh(Blocks::fan(valence, 2).scrambled(seed), &split)).unwrap();
+        for basis in BASES {
+        let mut tspline = TSpline::new(&mesh(Blocks::fan(valence, 2).scrambled(seed), &split), basis).unwrap();
         let shaken = tspline.spline.positions().into_iter().enumerate().map(|(n, p)| p + Point::from_fn(|c, _| 0.02 * ((n * 3 + c) as f64 * 12.9898).sin()));
         tspline.spline.set_positions(shaken.collect::<Vec<_>>());
         prop_assert_eq!(tspline.spline.boundary(), tspline.boundary());
         prop_assert!(tspline.spline.rows().iter().all(|row| row.dense().iter().all(|&x| x >= 0.0)));
+        let sums_to_one = |element: usize| tspline.spline.net(element).points().iter().all(|p| (p[3] - 1.0).abs() < 1e-13);
+        prop_assert!(basis == Basis::Rational || (0..tspline.spans.len()).all(sums_to_one));
+        }
     }
 }

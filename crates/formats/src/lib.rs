@@ -17,3 +17,4 @@ pub mod vtk;
 pub use atomic::write_atomically;
 pub use error::{Place, ReadError};
 pub use read::{parse_mesh, read_mesh};
+pub use text::to_text;

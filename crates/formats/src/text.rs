@@ -26,6 +26,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     String::from_utf8_lossy(&bytes[..end])
 }
 
+/// Text in UTF-8, or in UTF-16 with a byte-order mark. Bytes that are neither become replacement characters.
+pub fn to_text(bytes: &[u8]) -> String {
+    decode(&without_marks(bytes)).into_owned()
+}
+
 /// The length of the first line without and with its ending, which is LF, CR or CRLF.
 pub(crate) fn line_length(bytes: &[u8]) -> (usize, usize) {
     match bytes.iter().position(|&byte| byte == b'\n' || byte == b'\r') {

@@ -1,7 +1,8 @@
-//! Rational tricubic Bézier cells.
+//! Tricubic cells, given by Bézier points or by values.
 
 use super::Grid;
 
+const LAGRANGE_HEXAHEDRON: u8 = 72;
 const BEZIER_HEXAHEDRON: u8 = 79;
 
 /// The lexicographic number, `i + 4j + 16k`, of each node in VTK's order.
@@ -25,10 +26,19 @@ impl Grid {
     pub fn tricubic(nets: &[[[f64; 4]; 64]]) -> Self {
         let mut grid = Self::new(nets.as_flattened().iter().map(|&[x, y, z, _]| [x, y, z]).collect());
         grid.weights = Some(nets.as_flattened().iter().map(|point| point[3]).collect());
-        for first in (0..).step_by(64).take(nets.len()) {
-            grid.push(BEZIER_HEXAHEDRON, &ORDER.map(|node| first + node));
+        grid.with_cells_of_64(BEZIER_HEXAHEDRON)
+    }
+
+    /// One Lagrange hexahedron for each 64 points, which lie at equally spaced parameters and are numbered `i + 4j + 16k`.
+    pub fn interpolating(points: Vec<[f64; 3]>) -> Self {
+        Self::new(points).with_cells_of_64(LAGRANGE_HEXAHEDRON)
+    }
+
+    fn with_cells_of_64(mut self, vtk_type: u8) -> Self {
+        for first in (0..).step_by(64).take(self.points.len() / 64) {
+            self.push(vtk_type, &ORDER.map(|node| first + node));
         }
-        grid
+        self
     }
 }
 

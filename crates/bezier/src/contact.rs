@@ -1,0 +1,143 @@
+//! Where elements meet, and how their parameters correspond there, from positions alone.
+
+use nalgebra::Matrix3x2;
+use rayon::prelude::*;
+
+use crate::boundary::{LooseFaces, PROBE};
+use crate::{Face, InvalidSpline, Patch, Spline};
+
+/// Windows begin and end at multiples of one over this.
+const GRID: f64 = 4096.0;
+/// The most windows on one face.
+const MOST_WINDOWS: usize = 1024;
+
+/// A rectangle on a face, as a map from the unit square to the element's parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Window {
+    /// The face.
+    pub face: Face,
+    /// The parameters at `[0, 0]`.
+    pub origin: [f64; 3],
+    /// The parameter that each coordinate of the square runs along.
+    pub axes: [usize; 2],
+    /// How far it runs: a power of two, which is negative if it runs backwards.
+    pub lengths: [f64; 2],
+}
+
+/// The range of each coordinate.
+type Rectangle = [[f64; 2]; 2];
+
+impl Window {
+    /// A whole face, with the coordinates of its [`Patch`].
+    pub fn whole(face: Face) -> Self {
+        let (axis, high) = (face.side / 2, face.side % 2);
+        let origin = [0, 1, 2].map(|a| f64::from(a == axis && high == 1));
+        Self { face, origin, axes: [(axis + 2 - high) % 3, (axis + 1 + high) % 3], lengths: [1.0; 2] }
+    }
+
+    /// Whether it covers its face.
+    pub fn is_whole(&self) -> bool {
+        self.lengths.iter().all(|length| length.abs() == 1.0)
+    }
+
+    /// The element's parameters at a point of the square.
+    pub fn at(&self, point: [f64; 2]) -> [f64; 3] {
+        let mut at = self.origin;
+        (0..2).for_each(|k| at[self.axes[k]] += point[k] * self.lengths[k]);
+        at
+    }
+
+    /// The window on a range of each coordinate.
+    pub fn part(&self, [s, t]: [[f64; 2]; 2]) -> Self {
+        let lengths = [self.lengths[0] * (s[1] - s[0]), self.lengths[1] * (t[1] - t[0])];
+        Self { origin: self.at([s[0], t[0]]), lengths, ..*self }
+    }
+
+    fn is_dyadic(&self) -> bool {
+        let fits = |k: usize| {
+            self.lengths[k].abs().log2().fract() == 0.0 && self.origin[self.axes[k]] % self.lengths[k] == 0.0
+        };
+        fits(0) && fits(1)
+    }
+}
+
+/// The contact of two faces that meet at the given points of their patches, and its extent on the first.
+fn contact(faces: [Face; 2], patches: [&Patch; 2], points: [[f64; 2]; 2]) -> Option<([Window; 2], Rectangle)> {
+    let [ours, theirs] = [0, 1].map(|n| Matrix3x2::from_columns(&patches[n].tangents(points[n])));
+    let slopes = theirs.tr_mul(&theirs).try_inverse()? * theirs.tr_mul(&ours);
+    let (whole, along) = (Window::whole(faces[1]), [0, 1].map(|k| slopes.column(k).iamax()));
+    let (mut other, mut extent) = (whole, [[0.0; 2]; 2]);
+    for k in 0..2 {
+        let slope = slopes[(along[k], k)].abs().log2().round().exp2().copysign(slopes[(along[k], k)]);
+        let start = ((points[1][along[k]] - slope * points[0][k]) * GRID).round() / GRID;
+        (other.axes[k], other.lengths[k]) = (whole.axes[along[k]], slope);
+        other.origin[other.axes[k]] = start;
+        let ends = [-start / slope, (1.0 - start) / slope];
+        extent[k] = [ends[0].min(ends[1]).max(0.0), ends[0].max(ends[1]).min(1.0)];
+    }
+    let pair = [Window::whole(faces[0]), other].map(|window| window.part(extent));
+    let position =
+        |n: usize, point: [f64; 2]| patches[n].at(Window::whole(faces[n]).axes.map(|a| pair[n].at(point)[a]));
+    let size = (position(0, [0.0; 2]) - position(0, [1.0; 2])).norm();
+    let agrees = [[0.0, 1.0], [1.0, 0.3]]
+        .into_iter()
+        .all(|point| (position(0, point) - position(1, point)).norm() < 1e-5 * size);
+    (along[0] != along[1] && agrees && pair.iter().all(Window::is_dyadic)).then_some((pair, extent))
+}
+
+/// The contacts that cover a face which is not wholly another's; none if it is on the boundary.
+fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[Window; 2]>> {
+    let (mut found, mut open): (Vec<([Window; 2], Rectangle)>, Vec<Rectangle>) = (Vec::new(), vec![[[0.0, 1.0]; 2]]);
+    for _ in 0..MOST_WINDOWS {
+        let Some(mut rest) = open.pop() else { return Some(found.into_iter().map(|found| found.0).collect()) };
+        let probe = [0, 1].map(|k| rest[k][0] + PROBE[k] * (rest[k][1] - rest[k][0]));
+        let known = found.iter().find(|(_, extent)| (0..2).all(|k| (extent[k][0]..extent[k][1]).contains(&probe[k])));
+        let extent = match known {
+            Some(known) => known.1,
+            None => {
+                let Some((other, theirs, at)) = loose.covering(face, patch.at(probe)) else {
+                    return found.is_empty().then(Vec::new);
+                };
+                found.push(contact([face, other], [patch, theirs], [probe, at])?);
+                found.last()?.1
+            }
+        };
+        for (k, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            if rest[k][0] < extent[k][end] && extent[k][end] < rest[k][1] {
+                let mut beyond = rest;
+                (beyond[k][1 - end], rest[k][end]) = (extent[k][end], extent[k][end]);
+                open.push(beyond);
+            }
+        }
+    }
+    None
+}
+
+impl Spline {
+    /// Each rectangle that two elements share, as a window on each, and the faces on the boundary.
+    ///
+    /// Fails unless elements meet in halves, quarters and so on of their faces, as those of a T-spline do.
+    pub fn contacts(&self) -> Result<(Vec<[Window; 2]>, Vec<Face>), InvalidSpline> {
+        let misfit = |face: Face| {
+            InvalidSpline(format!(
+                "side {} of element {} does not fit its neighbours; build the spline again",
+                face.side, face.element
+            ))
+        };
+        let (pairs, loose) = self.pair_faces();
+        let whole = |&faces: &[Face; 2]| {
+            let [a, b] = faces.map(|face| self.net(face.element).patch(face.side));
+            contact(faces, [&a, &b], [[0.5; 2]; 2]).map(|found| found.0).ok_or_else(|| misfit(faces[0]))
+        };
+        let mut contacts =
+            pairs.par_iter().map(whole).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+        let (covers, mut boundary) = (loose.map(|face, patch| cover(&loose, face, patch)), Vec::new());
+        for (face, cover) in covers {
+            let cover = cover.ok_or_else(|| misfit(face))?;
+            boundary.extend(cover.is_empty().then_some(face));
+            contacts.extend(cover.into_iter().filter(|[ours, theirs]| ours.face < theirs.face));
+        }
+        Ok((contacts, boundary))
+    }
+}

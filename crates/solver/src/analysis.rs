@@ -1,0 +1,127 @@
+//! The loop of an analysis: solve, estimate, mark and refine.
+
+use tsolid_bezier::Spline;
+
+use crate::boundary::Picks;
+use crate::error::place;
+use crate::estimate::{mark, squared_errors};
+use crate::galerkin::{Outcome, equilibrium, vibration};
+use crate::mesh::{Cell, Mesh};
+use crate::model::Model;
+use crate::probe::locate;
+use crate::{Error, Physics, Problem, Progress, Settings, Solution, Step, recovery};
+
+/// Adaptive steps, each of which halves a cell at most once. Smaller cells would drown in rounding.
+const MOST_STEPS: usize = 24;
+/// The spline only approximates the mesh that a probe was placed on, so it may lie outside by this share of the size.
+const PROBE_REACH: f64 = 0.02;
+
+/// Solves `problem` on the solid `spline`.
+///
+/// A solution with a [`shortfall`](Solution::shortfall) is the best that adaptive refinement reached within the limits.
+pub fn solve(spline: &Spline, problem: &Problem, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
+    let mut mesh = Mesh::new(spline)?;
+    let picks = Picks::new(problem, &mesh)?;
+    check_probes(problem, &mesh)?;
+    // Every cell adds at least one function, which bounds the unknowns before any memory is spent.
+    let least = mesh.cells.len() as f64 * 8_f64.powf(settings.refine.into()) * problem.physics.components() as f64;
+    if least > settings.max_unknowns as f64 {
+        return Err(Error::FellShort(too_many(least)));
+    }
+    for _ in 0..settings.refine {
+        mesh = mesh.refined(&vec![true; mesh.cells.len()]);
+    }
+    let adapt = if problem.physics.components() == 3 { adapt::<3> } else { adapt::<1> };
+    adapt(mesh, problem, &picks, settings, progress)
+}
+
+fn too_many(unknowns: f64) -> String {
+    format!("the analysis would have at least {unknowns:.0} unknowns; refine less, or raise --max-unknowns")
+}
+
+fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
+    let bounds: Vec<_> = mesh.cells.iter().map(Cell::bounds).collect();
+    for (n, &probe) in problem.probes.iter().enumerate() {
+        let distance = locate(mesh, &bounds, probe).distance;
+        if distance > PROBE_REACH * mesh.size {
+            let cause = format!("{} lies {} outside the solid; move it", place(probe), distance as f32);
+            return Err(Error::at(&format!("probes[{n}]"), cause));
+        }
+    }
+    Ok(())
+}
+
+/// Solves on one mesh, and returns each cell's squared error too.
+fn solve_once<const C: usize>(
+    model: &Model,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<(Solution, Vec<f64>), Error> {
+    let (problem, unknowns) = (model.problem, model.unknowns());
+    if unknowns > settings.max_unknowns {
+        return Err(Error::FellShort(too_many(unknowns as f64)));
+    }
+    let progress = |task: &str, share: f64| progress(&format!("{task}, {unknowns} unknowns"), share);
+    let galerkin = if problem.physics == Physics::Modes { vibration::<C> } else { equilibrium::<C> };
+    let Outcome { fields, reactions, free_motions, solver, iterations } =
+        galerkin(model, settings.factor_entries, &progress)?;
+    progress("estimating the error", 0.0);
+    let squares = squared_errors(model, &fields)?;
+    let estimate = squares.iter().sum::<f64>().sqrt();
+    let equilibrium = fields.first().filter(|field| field.eigenvalue.is_none());
+    let (energy, error) = equilibrium.map(|field| recovery::integrals(model, &field.coefficients)).transpose()?.unzip();
+    if !(estimate + energy.unwrap_or(0.0)).is_finite() {
+        return Err(Error::Problem("the solution overflows; give the loads and the material in other units".into()));
+    }
+    let hertz = |eigenvalue: f64| (eigenvalue / problem.density).sqrt() / std::f64::consts::TAU;
+    let picture = recovery::picture(model, &fields, &squares);
+    let solution = Solution {
+        physics: problem.physics,
+        unknowns,
+        elements: model.mesh.cells.len(),
+        probes: recovery::probes(model, &fields),
+        frequencies: fields.iter().filter_map(|field| field.eigenvalue.map(hertz)).collect(),
+        energy,
+        reactions,
+        value_max: picture.peak(&["displacement", "value", "temperature"]),
+        von_mises_max: picture.peak(&["von_mises"]),
+        error: error.flatten(),
+        estimate,
+        free_motions,
+        geometry_drift: model.space.geometry_drift(model.mesh),
+        steps: vec![Step { unknowns, estimate, error: error.flatten(), solver, iterations }],
+        shortfall: None,
+        picture,
+    };
+    Ok((solution, squares))
+}
+
+fn adapt<const C: usize>(
+    mut mesh: Mesh,
+    problem: &Problem,
+    picks: &Picks,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<Solution, Error> {
+    let (mut last, mut squares) = solve_once::<C>(&Model::new(problem, &mesh, picks), settings, progress)?;
+    while let Some(goal) = settings.adapt.filter(|&goal| last.estimate > goal) {
+        let finer = mesh.refined(&mark(&squares, goal));
+        let next = match last.steps.len() {
+            MOST_STEPS => Err(Error::FellShort(format!("{MOST_STEPS} steps did not suffice; raise --adapt"))),
+            _ => solve_once::<C>(&Model::new(problem, &finer, picks), settings, progress),
+        };
+        match next {
+            Ok((next, errors)) => {
+                (last, squares, mesh) = (Solution { steps: [last.steps, next.steps].concat(), ..next }, errors, finer);
+            }
+            Err(Error::FellShort(reason)) => {
+                let worst = (0..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b])).unwrap_or(0);
+                let (estimate, worst) = (last.estimate, place(last.picture.points[64 * worst + 21].into()));
+                let shortfall = format!("the estimated error is still {estimate:.2e}, the most near {worst}: {reason}");
+                return Ok(Solution { shortfall: Some(shortfall), ..last });
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(last)
+}

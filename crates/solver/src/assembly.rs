@@ -1,0 +1,175 @@
+//! The weak form: find `u` with `∫ F(∇u) : ∇v + ∮ h u v = ∫ f · v + ∮ g · v` for all `v` that vanish where `u` is held.
+
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, Mat, Par};
+use rayon::prelude::*;
+use tsolid_bezier::{Point, Window};
+
+use crate::Error;
+use crate::boundary::Acting;
+use crate::error::place;
+use crate::lattice::{Lattice, Sample, VOLUME};
+use crate::linear::{Block, Proceed, Symmetric, Vector};
+use crate::model::Model;
+use crate::problem::Material;
+
+/// Cells or faces whose integrals are formed together, and then added in order.
+const BATCH: usize = 128;
+
+/// The integrals over one cell or face, on its own functions. The matrices are lower triangles by rows, or empty.
+struct Local<const C: usize> {
+    functions: Vec<u32>,
+    matrix: Vec<Block<C>>,
+    mass: Vec<Block<1>>,
+    load: Vector<C>,
+}
+
+pub struct Assembly<const C: usize> {
+    pub matrix: Symmetric<C>,
+    /// `∫ u v`, if it was asked for.
+    pub mass: Option<Symmetric<1>>,
+    pub load: Vector<C>,
+}
+
+/// The lower triangle of `tableᵀ table`.
+fn gram(table: &Mat<f64>) -> Mat<f64> {
+    let (mut product, whole) = (Mat::zeros(table.ncols(), table.ncols()), BlockStructure::Rectangular);
+    let lower = BlockStructure::TriangularLower;
+    matmul(&mut product, lower, Accum::Replace, table.transpose(), whole, table, whole, 1.0, Par::Seq);
+    product
+}
+
+fn triangle<T>(count: usize, entry: impl Fn(usize, usize) -> T) -> Vec<T> {
+    let mut entries = Vec::with_capacity(count * (count + 1) / 2);
+    (0..count).for_each(|a| entries.extend((0..=a).map(|b| entry(a, b))));
+    entries
+}
+
+/// The functions' values and gradients at the samples, with a row for each sample, times its entry of `scales`.
+fn tabulate(lattice: &Lattice, samples: &[Sample], scales: &[f64], rows: &[[f64; 64]]) -> (Mat<f64>, Mat<f64>) {
+    let mut values = Mat::zeros(samples.len(), rows.len());
+    let mut gradients = Mat::zeros(samples.len(), 3 * rows.len());
+    for (a, row) in rows.iter().enumerate() {
+        for (q, numerator) in lattice.evaluate(row).into_iter().enumerate() {
+            let (value, gradient) = samples[q].divide(numerator);
+            values[(q, a)] = value * scales[q];
+            (0..3).for_each(|i| gradients[(q, 3 * a + i)] = gradient[i] * scales[q]);
+        }
+    }
+    (values, gradients)
+}
+
+fn moments<const C: usize>(values: &Mat<f64>, densities: &[Point]) -> Vector<C> {
+    let moment = |a: usize| values.col_as_slice(a).iter().zip(densities).map(|(v, d)| d * *v).sum::<Point>();
+    (0..values.ncols()).map(moment).map(|sum| std::array::from_fn(|c| sum[c])).collect()
+}
+
+impl<const C: usize> Assembly<C> {
+    /// The stiffness matrix and the load.
+    pub fn new(model: &Model, with_mass: bool, proceed: Proceed) -> Result<Self, Error> {
+        let (count, cliques) = (model.space.functions.len(), &model.space.supported);
+        let (matrix, mass) = (Symmetric::new(count, cliques), with_mass.then(|| Symmetric::new(count, cliques)));
+        let mut assembly = Self { matrix, mass, load: vec![[0.0; C]; count] };
+        assembly.gather(cliques.len(), proceed, |cell| Local::cell(model, cell, with_mass))?;
+        let loaded: Vec<&Acting> = model.boundary.iter().filter(|acting| acting.is_loaded()).collect();
+        assembly.gather(loaded.len(), &|_| true, |n| {
+            let natural = |at, normal| loaded[n].natural(at, normal);
+            Local::face(model, loaded[n], u8::MAX, natural)
+        })?;
+        Ok(assembly)
+    }
+
+    /// The equations of the best fit to the prescribed values on the faces that have them.
+    pub fn projection(model: &Model) -> Result<Self, Error> {
+        let held: Vec<&Acting> = model.boundary.iter().filter(|acting| acting.held() != 0).collect();
+        let cliques: Vec<Vec<u32>> = held.iter().map(|acting| model.space.on_face(acting.face)).collect();
+        let count = model.space.functions.len();
+        let mut assembly = Self { matrix: Symmetric::new(count, &cliques), mass: None, load: vec![[0.0; C]; count] };
+        assembly.gather(held.len(), &|_| true, |n| {
+            Local::face(model, held[n], held[n].held(), |at, normal| Ok((held[n].prescribed(at, normal)?, 1.0)))
+        })?;
+        Ok(assembly)
+    }
+
+    fn gather(
+        &mut self,
+        count: usize,
+        proceed: Proceed,
+        integrate: impl Fn(usize) -> Result<Local<C>, Error> + Sync,
+    ) -> Result<(), Error> {
+        for first in (0..count).step_by(BATCH) {
+            if !proceed(first as f64 / count as f64) {
+                return Err(Error::out_of_time());
+            }
+            let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(&integrate).collect();
+            for local in batch {
+                let Local { functions, matrix, mass, load } = local?;
+                self.matrix.add(&functions, &matrix);
+                self.mass.iter_mut().for_each(|whole| whole.add(&functions, &mass));
+                for (&a, load) in functions.iter().zip(load) {
+                    (0..C).for_each(|c| self.load[a as usize][c] += load[c]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<const C: usize> Local<C> {
+    fn cell(model: &Model, cell: usize, with_mass: bool) -> Result<Self, Error> {
+        let (functions, samples) = (model.space.supported[cell].clone(), VOLUME.samples(model.mesh, cell));
+        if let Some(sample) = samples.iter().find(|sample| !sample.volume.is_normal() || sample.volume < 0.0) {
+            let at = place(sample.position);
+            return Err(Error::Spline(format!("the spline is inverted near {at}; build a certified one")));
+        }
+        let roots: Vec<f64> = samples.iter().map(|sample| sample.volume.sqrt()).collect();
+        let (values, gradients) = tabulate(&VOLUME, &samples, &roots, &model.space.rows(cell, &functions));
+        let source =
+            |(sample, root): (&Sample, &f64)| Ok(model.problem.source.value(sample.position, Point::zeros())? * *root);
+        let load = moments(&values, &samples.iter().zip(&roots).map(source).collect::<Result<Vec<_>, Error>>()?);
+
+        let products = gram(&gradients);
+        let block = |a: usize, b: usize| {
+            // The integral of the slope of `a` along `i` times that of `b` along `k`.
+            let s = |i: usize, k: usize| products[((3 * a + i).max(3 * b + k), (3 * a + i).min(3 * b + k))];
+            let trace = s(0, 0) + s(1, 1) + s(2, 2);
+            let entry = |i: usize, k: usize| match model.problem.material {
+                Material::Elastic { lambda, mu } => lambda * s(i, k) + mu * (s(k, i) + f64::from(i == k) * trace),
+                Material::Conducting(conductivity) => conductivity * trace,
+            };
+            std::array::from_fn(|i| std::array::from_fn(|k| entry(i, k)))
+        };
+        let mass = with_mass.then(|| gram(&values)).map(|mass| triangle(functions.len(), |a, b| [[mass[(a, b)]]]));
+        Ok(Self { matrix: triangle(functions.len(), block), mass: mass.unwrap_or_default(), load, functions })
+    }
+
+    /// `∮ g · v`, and `∮ h u v` for some `components`, where `data` gives `g` and `h` by position and normal.
+    fn face(
+        model: &Model,
+        acting: &Acting,
+        components: u8,
+        data: impl Fn(Point, Point) -> Result<(Point, f64), Error>,
+    ) -> Result<Self, Error> {
+        let (face, lattice) = (acting.face, Lattice::window(&Window::whole(acting.face)));
+        let (functions, samples) = (model.space.on_face(face), lattice.samples(model.mesh, face.element));
+        let (mut loads, mut roots) = (Vec::new(), Vec::new());
+        for sample in &samples {
+            let (normal, area) = sample.facet(face.side);
+            let (load, film) = data(sample.position, normal)?;
+            loads.push(load * area);
+            roots.push((film * area).sqrt());
+        }
+        let values =
+            tabulate(&lattice, &samples, &vec![1.0; samples.len()], &model.space.rows(face.element, &functions)).0;
+        let products = gram(&Mat::from_fn(samples.len(), functions.len(), |q, a| values[(q, a)] * roots[q]));
+        let entry = |product: f64, i: usize, k: usize| if i == k && components >> i & 1 == 1 { product } else { 0.0 };
+        let block =
+            |a: usize, b: usize| std::array::from_fn(|i| std::array::from_fn(|k| entry(products[(a, b)], i, k)));
+        Ok(Self {
+            matrix: triangle(functions.len(), block),
+            mass: Vec::new(),
+            load: moments(&values, &loads),
+            functions,
+        })
+    }
+}

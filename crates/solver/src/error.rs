@@ -1,0 +1,34 @@
+//! Why an analysis gave no answer.
+
+use tsolid_bezier::Point;
+
+/// The ways an analysis fails. Every message gives the cause and the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem is malformed, or has no solution on this solid.
+    #[error("{0}")]
+    Problem(String),
+    /// The spline is not a valid solid.
+    #[error("{0}")]
+    Spline(String),
+    /// An iteration did not converge, or a limit was reached.
+    #[error("{0}")]
+    FellShort(String),
+}
+
+impl Error {
+    /// A fault in the value at `key`, such as `boundary[1].where`.
+    pub(crate) fn at(key: &str, cause: impl std::fmt::Display) -> Self {
+        Self::Problem(if key.is_empty() { cause.to_string() } else { format!("{key}: {cause}") })
+    }
+
+    pub(crate) fn out_of_time() -> Self {
+        Self::FellShort("the time limit was reached; raise --time-limit".into())
+    }
+}
+
+/// A position as a message shows it.
+pub(crate) fn place(at: Point) -> String {
+    format!("({}, {}, {})", at.x as f32, at.y as f32, at.z as f32)
+}

@@ -1,0 +1,51 @@
+//! Galerkin analysis on an extracted spline: linear elasticity, Poisson's equation, heat conduction and vibration.
+//!
+//! The solver knows nothing of T-meshes. It finds from the spline alone how elements meet and how smooth they are.
+
+mod analysis;
+mod assembly;
+mod boundary;
+mod constraints;
+mod error;
+mod estimate;
+mod expression;
+mod galerkin;
+mod lattice;
+mod linear;
+mod mesh;
+mod model;
+mod probe;
+mod problem;
+mod recovery;
+mod rigid;
+mod slots;
+mod solution;
+mod space;
+
+pub use analysis::solve;
+pub use error::Error;
+pub use problem::{Physics, Problem};
+pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
+
+/// Told the present task and the share of it that is done. Returning false means that time is up.
+pub type Progress<'a> = &'a (dyn Fn(&str, f64) -> bool + Sync);
+
+/// How finely to solve.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How often every element is halved along each axis.
+    pub refine: u32,
+    /// Go on to refine locally until the estimated relative error in the energy norm is within this.
+    pub adapt: Option<f64>,
+    /// The most unknowns.
+    pub max_unknowns: usize,
+    /// The most entries of a Cholesky factor. Larger systems are solved by conjugate gradients.
+    pub factor_entries: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { refine: 0, adapt: None, max_unknowns: 1_000_000, factor_entries: 60_000_000 }
+    }
+}

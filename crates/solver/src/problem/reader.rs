@@ -1,0 +1,122 @@
+//! Reads a problem file.
+
+use serde_json::Value;
+use tsolid_bezier::Point;
+
+use super::entry::Entry;
+use super::{Components, Condition, Material, Physics, Problem};
+use crate::Error;
+use crate::expression::{Expression, Scope};
+
+/// The eigensolver keeps several vectors for each mode.
+const MOST_MODES: f64 = 200.0;
+
+impl Problem {
+    /// Reads the text of a problem file.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        let value: Value = serde_json::from_str(text)
+            .map_err(|error| Error::Problem(format!("this is not JSON: {error}; correct it")))?;
+        let file = Entry { key: String::new(), value: &value };
+        let physics = header(&file)?;
+        let own: &[&str] = match physics {
+            Physics::Elasticity => &["body_force", "exact"],
+            Physics::Poisson | Physics::Heat => &["source", "exact"],
+            Physics::Modes => &["count"],
+        };
+        file.allow(&[&["physics", "material", "boundary", "probes"], own, &["format", "version"]].concat())?;
+        let (material, density) = material(&file, physics)?;
+        let list = |key| file.optional(key, |entry| entry.items()).map(Option::unwrap_or_default);
+        let inside = |entry: Entry| entry.components(physics.components(), Scope::Inside);
+        let is_count = |count: f64| count.fract() == 0.0 && (1.0..=MOST_MODES).contains(&count);
+        let count = || file.require("count")?.number(&format!("a whole number from 1 to {MOST_MODES}"), is_count);
+        Ok(Self {
+            physics,
+            material,
+            density,
+            source: file.get("body_force").or(file.get("source")).map(inside).transpose()?.unwrap_or_default(),
+            conditions: list("boundary")?.iter().map(|entry| condition(entry, physics)).collect::<Result<_, _>>()?,
+            probes: list("probes")?.iter().map(probe).collect::<Result<_, _>>()?,
+            exact: file.optional("exact", inside)?,
+            count: if physics == Physics::Modes { count()? as usize } else { 0 },
+        })
+    }
+}
+
+/// People write these files, so `format` and `version` may be left out; that means version 1.
+fn header(file: &Entry) -> Result<Physics, Error> {
+    if let Some(format) = file.get("format").filter(|format| format.value != "tsolid-problem") {
+        return format.refuse(format!("this is {}, not \"tsolid-problem\"; give a problem file", format.value));
+    }
+    file.optional("version", |version| version.number("1; a later version needs a later tsolid", |v| v == 1.0))?;
+    let physics = file.require("physics")?;
+    match physics.value.as_str() {
+        Some("elasticity") => Ok(Physics::Elasticity),
+        Some("poisson") => Ok(Physics::Poisson),
+        Some("heat") => Ok(Physics::Heat),
+        Some("modes") => Ok(Physics::Modes),
+        _ => physics.refuse(format!("{} is unknown; use elasticity, poisson, heat or modes", physics.value)),
+    }
+}
+
+fn material(file: &Entry, physics: Physics) -> Result<(Material, f64), Error> {
+    if physics == Physics::Poisson && file.get("material").is_none() {
+        return Ok((Material::Conducting(1.0), 1.0));
+    }
+    let material = file.require("material")?;
+    if physics.components() == 1 {
+        material.allow(&["conductivity"])?;
+        return Ok((Material::Conducting(material.require("conductivity")?.positive()?), 1.0));
+    }
+    material.allow(&["young", "poisson", "density"])?;
+    let young = material.require("young")?.positive()?;
+    let range = "a number above -1 and below 0.5, as for any stable material";
+    let poisson = material.require("poisson")?.number(range, |ratio| -1.0 < ratio && ratio < 0.5)?;
+    let density = if physics == Physics::Modes { Some(material.require("density")?) } else { material.get("density") };
+    let mu = young / (2.0 + 2.0 * poisson);
+    let lambda = 2.0 * mu * poisson / (1.0 - 2.0 * poisson);
+    Ok((Material::Elastic { lambda, mu }, density.map_or(Ok(1.0), |density| density.positive())?))
+}
+
+fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
+    let keys: &[&str] = match physics {
+        Physics::Elasticity => &["displacement", "traction", "pressure"],
+        Physics::Poisson => &["value", "flux"],
+        Physics::Heat => &["temperature", "value", "flux", "convection"],
+        Physics::Modes => &["displacement"],
+    };
+    entry.allow(&[&["where"], keys].concat())?;
+    let place = entry.require("where")?;
+    if keys.iter().all(|key| entry.get(key).is_none()) {
+        return entry.refuse(format!("nothing is prescribed; add one of {}", keys.join(", ")));
+    }
+    let components = |synonyms: &[&str]| match synonyms.iter().filter_map(|key| entry.get(key)).collect::<Vec<_>>()[..]
+    {
+        [] => Ok(Components::default()),
+        [ref one] => one.components(physics.components(), Scope::Boundary),
+        _ => entry.refuse("`value` and `temperature` mean the same; give one"),
+    };
+    let convection = |entry: Entry| {
+        entry.allow(&["coefficient", "ambient"])?;
+        let [film, ambient] = ["coefficient", "ambient"].map(|key| entry.require(key)?.expression(Scope::Boundary));
+        Ok([film?, ambient?])
+    };
+    let condition = Condition {
+        place: match place.value.as_str().map(str::trim) {
+            Some("all") => Expression::number(&place.key, 1.0),
+            _ => place.expression(Scope::Boundary)?,
+        },
+        held: components(&["displacement", "value", "temperature"])?,
+        load: components(&["traction", "flux"])?,
+        pressure: entry.optional("pressure", |pressure| pressure.expression(Scope::Boundary))?,
+        convection: entry.optional("convection", convection)?,
+    };
+    if physics == Physics::Modes && !condition.held.is_zero() {
+        return entry.refuse("a support does not move in a free vibration; give each component as 0 or null");
+    }
+    Ok(condition)
+}
+
+fn probe(entry: &Entry) -> Result<Point, Error> {
+    let [x, y, z] = entry.triple()?.map(|coordinate| coordinate.number("a coordinate", |x| x.abs() <= 1e50));
+    Ok(Point::new(x?, y?, z?))
+}

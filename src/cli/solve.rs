@@ -1,0 +1,66 @@
+//! `tsolid solve`.
+
+use std::path::{Path, PathBuf};
+
+use tsolid::{Analysis, AnalysisOptions, Error, Solution};
+
+use super::terminal::{Terminal, print};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The directory of a build
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// The physics, material, supports and loads, as JSON
+    #[arg(long, value_name = "FILE")]
+    problem: PathBuf,
+    /// Halve every element this often along each axis
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Accuracy")]
+    refine: u32,
+    /// Refine locally until the estimated relative error in the energy norm is within TOL
+    #[arg(long, value_name = "TOL", help_heading = "Accuracy")]
+    adapt: Option<f64>,
+    /// Stop before a system has more unknowns
+    #[arg(long, value_name = "N", default_value_t = AnalysisOptions::default().max_unknowns, help_heading = "Limits")]
+    max_unknowns: usize,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = AnalysisOptions::default().time_limit, help_heading = "Limits")]
+    time_limit: f64,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let (mut options, terminal) = (AnalysisOptions::default(), Terminal::new());
+    (options.refine, options.adapt) = (arguments.refine, arguments.adapt);
+    (options.max_unknowns, options.time_limit) = (arguments.max_unknowns, arguments.time_limit);
+    let result = Analysis::new(&arguments.directory, options).observed_by(&terminal).solve(&arguments.problem);
+    terminal.clear();
+    print(&summary(&result?, &arguments.directory));
+    Ok(())
+}
+
+fn summary(solution: &Solution, directory: &Path) -> String {
+    let list = |values: &[f64]| values.iter().map(|value| format!("{value:.4e}")).collect::<Vec<_>>().join(", ");
+    let place = |at: [f64; 3]| format!("({:.4}, {:.4}, {:.4})", at[0], at[1], at[2]);
+    let mut lines = vec![
+        ("unknowns".to_owned(), format!("{} on {} elements", solution.unknowns, solution.elements)),
+        ("estimated error".into(), format!("{:.2e} in the energy norm", solution.estimate)),
+    ];
+    lines.extend(
+        solution.error.map(|error| ("true error".into(), format!("{:.2e} in L2, {:.2e} in H1", error.l2, error.h1))),
+    );
+    for (name, peak) in [("largest value", solution.value_max), ("von Mises stress", solution.von_mises_max)] {
+        lines.extend(peak.map(|peak| (name.into(), format!("{:.4e} at {}", peak.value, place(peak.at)))));
+    }
+    lines.extend(solution.energy.map(|energy| ("energy".into(), format!("{energy:.4e}"))));
+    lines.extend(
+        solution.reactions.iter().map(|reaction| (format!("reaction {}", reaction.boundary), list(&reaction.value))),
+    );
+    lines.extend((1..).zip(&solution.frequencies).map(|(n, hertz)| (format!("mode {n}"), format!("{hertz:.5e} Hz"))));
+    if solution.frequencies.is_empty() {
+        lines.extend(solution.probes.iter().enumerate().map(|(n, probe)| (format!("probe {n}"), list(&probe.value))));
+        let removed = format!("{}, whose mean is set to zero", solution.free_motions);
+        lines.extend((solution.free_motions > 0).then(|| ("free motions".into(), removed)));
+    }
+    let body: String = lines.iter().map(|(name, text)| format!("\n  {name:16} {text}")).collect();
+    format!("solved: {}{body}", directory.join("solution.json").display())
+}
