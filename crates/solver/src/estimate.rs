@@ -10,11 +10,10 @@ use crate::galerkin::Field;
 use crate::lattice::{GAUSS, Lattice, Sample, VOLUME};
 use crate::model::Model;
 
-/// In one dimension the error of a cubic is that of the next Legendre term, whose slope has a squared norm of
-/// `h² / 60` times that of its second derivative, and `h / 14` times that at one end. They hold for smooth solutions
-/// to within a small factor, so the estimate has the error's size but is no bound on it.
-const INTERIOR: f64 = 1.0 / 60.0;
-const FACE: f64 = 1.0 / 28.0;
+/// The weights of the residuals inside and on faces. They make the estimate about equal to the error of smooth
+/// manufactured solutions, so it has the error's size but is no bound on it.
+const INTERIOR: f64 = 0.05;
+const FACE: f64 = 0.1;
 /// The cells that are refined hold this share of the squared error (Dörfler's rule).
 const MARKED: f64 = 0.7;
 

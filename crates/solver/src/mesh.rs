@@ -106,9 +106,22 @@ impl Mesh {
         let face = |&(face, origin): &(Face, usize)| {
             parts(&[Window::whole(face)]).map(move |part| (descend(Window::whole(face).part(part)).face, origin))
         };
+        let siblings = |(element, &(cell, corner)): (usize, &(usize, usize))| {
+            (0..3).filter(move |axis| marked[cell] && corner >> axis & 1 == 0).map(move |axis| {
+                let lower = Window::whole(Face { element, side: 2 * axis + 1 });
+                let mut upper = lower;
+                (upper.face, upper.origin) = (Face { element: element + (1 << axis), side: 2 * axis }, [0.0; 3]);
+                [lower, upper]
+            })
+        };
         Self {
             cells: sources.par_iter().map(piece).collect(),
-            contacts: self.contacts.iter().flat_map(contact).collect(),
+            contacts: self
+                .contacts
+                .iter()
+                .flat_map(contact)
+                .chain(sources.iter().enumerate().flat_map(siblings))
+                .collect(),
             boundary: self.boundary.iter().flat_map(face).collect(),
             ..*self
         }

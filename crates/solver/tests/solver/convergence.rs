@@ -43,7 +43,7 @@ fn adaptivity_resolves_a_peak_with_a_third_of_the_unknowns() {
         (ball(4), json!({"physics": "poisson", "source": source, "boundary": boundary, "exact": exact}));
     let uniform = refined(&spline, &problem, 2);
     let adaptive = attempt(&spline, &problem, &settings(|s| s.adapt = Some(0.7 * uniform.estimate))).unwrap();
-    println!("uniform {:?}\nadaptive {:#?}", uniform.steps, adaptive.steps);
+    println!("uniform {:?}\nadaptive {:?}", uniform.steps, adaptive.steps);
     let enough = adaptive.steps.iter().find(|step| step.error.unwrap().h1 <= uniform.error.unwrap().h1).unwrap();
     assert!(3 * enough.unknowns <= uniform.unknowns);
     assert!(adaptive.shortfall.is_none() && adaptive.geometry_drift < 1e-12);

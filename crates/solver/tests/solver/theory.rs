@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn a_thick_sphere_under_pressure_follows_lame() {
-    let spline = solid(Blocks::shell(6, &[0.5, 0.63, 0.8, 1.0]), &[], Basis::Truncated);
+    let spline = solid(Blocks::shell(8, &[0.5, 0.63, 0.8, 1.0]), &[], Basis::Truncated);
     let radii = [0.52_f64, 0.75, 0.98];
     let probes = radii.map(|r| [0.6 * r, 0.0, 0.8 * r]);
     let solution = solve(
