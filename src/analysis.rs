@@ -46,9 +46,6 @@ impl AnalysisOptions {
         } else {
             let mut settings = Settings::default();
             (settings.refine, settings.adapt, settings.max_unknowns) = (self.refine, self.adapt, self.max_unknowns);
-            if let Ok(x) = std::env::var("FE") {
-                settings.factor_entries = x.parse().unwrap();
-            }
             return Ok(settings);
         };
         Err(Error::Usage(complaint.into()))

@@ -31,11 +31,11 @@ pub struct Assembly<const C: usize> {
     pub load: Vector<C>,
 }
 
-/// The lower triangle of `tableᵀ table`.
+/// The upper triangle of `tableᵀ table`.
 fn gram(table: &Mat<f64>) -> Mat<f64> {
     let (mut product, whole) = (Mat::zeros(table.ncols(), table.ncols()), BlockStructure::Rectangular);
-    let lower = BlockStructure::TriangularLower;
-    matmul(&mut product, lower, Accum::Replace, table.transpose(), whole, table, whole, 1.0, Par::Seq);
+    let upper = BlockStructure::TriangularUpper;
+    matmul(&mut product, upper, Accum::Replace, table.transpose(), whole, table, whole, 1.0, Par::Seq);
     product
 }
 
@@ -50,10 +50,16 @@ fn tabulate(lattice: &Lattice, samples: &[Sample], scales: &[f64], rows: &[[f64;
     let mut values = Mat::zeros(samples.len(), rows.len());
     let mut gradients = Mat::zeros(samples.len(), 3 * rows.len());
     for (a, row) in rows.iter().enumerate() {
-        for (q, numerator) in lattice.evaluate(row).into_iter().enumerate() {
-            let (value, gradient) = samples[q].divide(numerator);
-            values[(q, a)] = value * scales[q];
-            (0..3).for_each(|i| gradients[(q, 3 * a + i)] = gradient[i] * scales[q]);
+        let points = lattice.evaluate(row).into_iter().zip(samples).zip(scales);
+        let jets: Vec<(f64, Point)> = points
+            .map(|((numerator, sample), scale)| {
+                let (value, gradient) = sample.divide(numerator);
+                (value * scale, gradient * *scale)
+            })
+            .collect();
+        values.col_as_slice_mut(a).iter_mut().zip(&jets).for_each(|(value, jet)| *value = jet.0);
+        for i in 0..3 {
+            gradients.col_as_slice_mut(3 * a + i).iter_mut().zip(&jets).for_each(|(slope, jet)| *slope = jet.1[i]);
         }
     }
     (values, gradients)
@@ -130,16 +136,22 @@ impl<const C: usize> Local<C> {
 
         let products = gram(&gradients);
         let block = |a: usize, b: usize| {
-            // The integral of the slope of `a` along `i` times that of `b` along `k`.
-            let s = |i: usize, k: usize| products[((3 * a + i).max(3 * b + k), (3 * a + i).min(3 * b + k))];
-            let trace = s(0, 0) + s(1, 1) + s(2, 2);
-            let entry = |i: usize, k: usize| match model.problem.material {
-                Material::Elastic { lambda, mu } => lambda * s(i, k) + mu * (s(k, i) + f64::from(i == k) * trace),
-                Material::Conducting(conductivity) => conductivity * trace,
-            };
-            std::array::from_fn(|i| std::array::from_fn(|k| entry(i, k)))
+            // Entry `[i][k]` is the integral of the slope of `a` along `i` times that of `b` along `k`.
+            let (mut s, mut block) = ([[0.0; 3]; 3], [[0.0; C]; C]);
+            for (i, k) in (0..9).map(|n| (n / 3, n % 3)) {
+                s[i][k] =
+                    if a == b && k > i { products[(3 * a + i, 3 * b + k)] } else { products[(3 * b + k, 3 * a + i)] };
+            }
+            let trace = s[0][0] + s[1][1] + s[2][2];
+            for (i, k) in (0..C * C).map(|n| (n / C, n % C)) {
+                block[i][k] = match model.problem.material {
+                    Material::Elastic { lambda, mu } => lambda * s[i][k] + mu * (s[k][i] + f64::from(i == k) * trace),
+                    Material::Conducting(conductivity) => conductivity * trace,
+                };
+            }
+            block
         };
-        let mass = with_mass.then(|| gram(&values)).map(|mass| triangle(functions.len(), |a, b| [[mass[(a, b)]]]));
+        let mass = with_mass.then(|| gram(&values)).map(|mass| triangle(functions.len(), |a, b| [[mass[(b, a)]]]));
         Ok(Self { matrix: triangle(functions.len(), block), mass: mass.unwrap_or_default(), load, functions })
     }
 
@@ -164,7 +176,7 @@ impl<const C: usize> Local<C> {
         let products = gram(&Mat::from_fn(samples.len(), functions.len(), |q, a| values[(q, a)] * roots[q]));
         let entry = |product: f64, i: usize, k: usize| if i == k && components >> i & 1 == 1 { product } else { 0.0 };
         let block =
-            |a: usize, b: usize| std::array::from_fn(|i| std::array::from_fn(|k| entry(products[(a, b)], i, k)));
+            |a: usize, b: usize| std::array::from_fn(|i| std::array::from_fn(|k| entry(products[(b, a)], i, k)));
         Ok(Self {
             matrix: triangle(functions.len(), block),
             mass: Vec::new(),

@@ -43,16 +43,21 @@ pub struct Sample {
 /// A field's value at a point, and its gradient with a row for each component.
 pub type Jet = (Point, Matrix3<f64>);
 
+#[inline(always)]
 fn quotient([value, u, v, w]: [f64; 4], denominator: &[f64; 4]) -> (f64, Point) {
-    let (inverse, slopes) = (1.0 / denominator[0], Point::from_row_slice(&denominator[1..]));
+    let (inverse, slopes) = (1.0 / denominator[0], Point::new(denominator[1], denominator[2], denominator[3]));
     (value * inverse, (Point::new(u, v, w) - slopes * (value * inverse)) * inverse)
 }
 
 impl Sample {
     /// The value and the gradient in space of a numerator, as [`Lattice::evaluate`] gives it, over the denominator.
+    #[inline(always)]
     pub fn divide(&self, numerator: [f64; 4]) -> (f64, Point) {
         let (value, slopes) = quotient(numerator, &self.denominator);
-        (value, self.inverse.tr_mul(&slopes))
+        let along = |i: usize| {
+            self.inverse[(0, i)] * slopes.x + self.inverse[(1, i)] * slopes.y + self.inverse[(2, i)] * slopes.z
+        };
+        (value, Point::new(along(0), along(1), along(2)))
     }
 
     /// For a point on a `side` of its cell: the outward normal, and the area that the point stands for.
@@ -88,9 +93,13 @@ impl Lattice {
 
     /// A polynomial's value and its three slopes at each point.
     pub fn evaluate(&self, coefficients: &[f64; 64]) -> Vec<[f64; 4]> {
-        fn mix<const N: usize>(parts: &[f64], weights: &[f64; 4]) -> [f64; N] {
-            let [a, b, c, d] = *weights;
-            std::array::from_fn(|i| a * parts[i] + b * parts[N + i] + c * parts[2 * N + i] + d * parts[3 * N + i])
+        #[inline(always)]
+        fn mix<const N: usize>(parts: &[f64], &[a, b, c, d]: &[f64; 4]) -> [f64; N] {
+            let mut sum = [0.0; N];
+            for i in 0..N {
+                sum[i] = a * parts[i] + b * parts[N + i] + c * parts[2 * N + i] + d * parts[3 * N + i];
+            }
+            sum
         }
         let mut out = Vec::with_capacity(self.0.iter().map(Vec::len).product());
         for w in &self.0[2] {
@@ -112,10 +121,10 @@ impl Lattice {
         let weights =
             ws.iter().flat_map(|w| vs.iter().flat_map(move |v| us.iter().map(move |u| u.weight * v.weight * w.weight)));
         let sample = |(n, weight): (usize, f64)| {
-            let rows = [x[n], y[n], z[n]].map(|numerator| quotient(numerator, &w[n]));
-            let jacobian = Matrix3::from_rows(&rows.map(|row| row.1.transpose()));
+            let ((x, dx), (y, dy), (z, dz)) = (quotient(x[n], &w[n]), quotient(y[n], &w[n]), quotient(z[n], &w[n]));
+            let jacobian = Matrix3::new(dx.x, dx.y, dx.z, dy.x, dy.y, dy.z, dz.x, dz.y, dz.z);
             Sample {
-                position: mesh.centre + Point::from(rows.map(|row| row.0)),
+                position: mesh.centre + Point::new(x, y, z),
                 inverse: jacobian.try_inverse().unwrap_or_default(),
                 volume: weight * jacobian.determinant(),
                 denominator: w[n],

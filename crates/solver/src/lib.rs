@@ -40,12 +40,12 @@ pub struct Settings {
     pub adapt: Option<f64>,
     /// The most unknowns.
     pub max_unknowns: usize,
-    /// The most entries of a Cholesky factor. Larger systems are solved by conjugate gradients.
+    /// The most entries of a Cholesky factor. Beyond that, conjugate gradients are faster.
     pub factor_entries: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { refine: 0, adapt: None, max_unknowns: 1_000_000, factor_entries: 60_000_000 }
+        Self { refine: 0, adapt: None, max_unknowns: 1_000_000, factor_entries: 20_000_000 }
     }
 }

@@ -72,8 +72,7 @@ impl<'a> Model<'a> {
     pub fn aggregates(&self) -> Aggregates {
         let mut owned = vec![0; self.mesh.cells.len()];
         self.space.functions.iter().for_each(|function| owned[function.home] += 1);
-        let size = (self.space.functions.len() / crate::linear::knob("AG", MOST_AGGREGATES))
-            .max(crate::linear::knob("LA", LEAST_AGGREGATE));
+        let size = (self.space.functions.len() / MOST_AGGREGATES).max(LEAST_AGGREGATE);
         self.linear_fields(&self.mesh.groups(|cell| owned[cell], size))
     }
 }

@@ -33,7 +33,7 @@ impl<const C: usize> ApproximateInverse<C> {
             let mut strongest: Vec<(f64, u32)> =
                 columns[..columns.len() - 1].iter().zip(blocks).map(strength).collect();
             strongest.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let chosen = strongest.iter().take(knob("NB", NEIGHBOURS)).filter(|(strength, _)| *strength > 0.0);
+            let chosen = strongest.iter().take(NEIGHBOURS).filter(|(strength, _)| *strength > 0.0);
             let mut chosen: Vec<u32> = chosen.map(|(_, column)| *column).chain([row as u32]).collect();
             chosen.sort_unstable();
             let factor = dense_part(system, &chosen).llt(Side::Lower).map_err(|_| indefinite())?;
@@ -63,18 +63,18 @@ impl<const C: usize> ApproximateInverse<C> {
             let mut product = [0.0; C];
             for (column, block) in &self.rows[row] {
                 let x = &residual[*column as usize];
-                (0..C).for_each(|i| product[i] += (0..C).map(|k| f64::from(block[i][k]) * x[k]).sum::<f64>());
+                for n in 0..C * C {
+                    product[n / C] += f64::from(block[n / C][n % C]) * x[n % C];
+                }
             }
             for (column, block) in &self.rows[row] {
                 let sum = &mut sum[*column as usize];
-                (0..C).for_each(|k| sum[k] += (0..C).map(|i| f64::from(block[i][k]) * product[i]).sum::<f64>());
+                for n in 0..C * C {
+                    sum[n % C] += f64::from(block[n / C][n % C]) * product[n / C];
+                }
             }
         }))
     }
-}
-
-pub fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
 }
 
 /// The lower triangle of the system on `indices`, which are in increasing order.

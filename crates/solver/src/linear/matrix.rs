@@ -96,31 +96,29 @@ impl<const C: usize> Symmetric<C> {
     }
 
     pub fn apply(&self, x: &[[f64; C]]) -> Vector<C> {
-        self.product(
-            x,
-            |block, x| block.map(|row| (0..C).map(|k| row[k] * x[k]).sum()),
-            |block, x| std::array::from_fn(|k| (0..C).map(|i| block[i][k] * x[i]).sum()),
-        )
+        self.product(x, |block, theirs, ours, total, other| {
+            for i in 0..C {
+                for k in 0..C {
+                    total[i] += block[i][k] * theirs[k];
+                    other[k] += block[i][k] * ours[i];
+                }
+            }
+        })
     }
 
+    /// `multiply` adds a block times its column's values to its row's sum, and its transpose the other way round.
     fn product<const N: usize>(
         &self,
         x: &[[f64; N]],
-        times: impl Fn(&Block<C>, &[f64; N]) -> [f64; N] + Sync,
-        transpose_times: impl Fn(&Block<C>, &[f64; N]) -> [f64; N] + Sync,
+        multiply: impl Fn(&Block<C>, [f64; N], [f64; N], &mut [f64; N], &mut [f64; N]) + Sync,
     ) -> Vector<N> {
         sum_over_rows(self.rows(), |row, sum| {
-            let ((columns, blocks), own) = (self.row(row), x[row]);
-            let mut total = times(&blocks[blocks.len() - 1], &own);
-            for (&column, block) in columns[..columns.len() - 1].iter().zip(blocks) {
-                let (here, there) = (times(block, &x[column as usize]), transpose_times(block, &own));
-                let other = &mut sum[column as usize];
-                for c in 0..N {
-                    total[c] += here[c];
-                    other[c] += there[c];
-                }
+            let ((columns, blocks), ours, mut total) = (self.row(row), x[row], [0.0; N]);
+            for (&column, block) in columns.iter().zip(blocks) {
+                multiply(block, x[column as usize], ours, &mut total, &mut sum[column as usize]);
             }
-            (0..N).for_each(|c| sum[row][c] += total[c]);
+            // Only later rows add to this one, so assigning drops nothing but the diagonal's second copy.
+            sum[row] = total;
         })
     }
 }
@@ -128,7 +126,11 @@ impl<const C: usize> Symmetric<C> {
 impl Symmetric<1> {
     /// The product with each component.
     pub fn apply_to_components<const C: usize>(&self, x: &[[f64; C]]) -> Vector<C> {
-        let times = |&[[value]]: &Block<1>, x: &[f64; C]| x.map(|x| value * x);
-        self.product(x, times, times)
+        self.product(x, |&[[value]], theirs, ours, total, other| {
+            for c in 0..C {
+                total[c] += value * theirs[c];
+                other[c] += value * ours[c];
+            }
+        })
     }
 }

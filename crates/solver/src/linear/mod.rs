@@ -11,7 +11,7 @@ pub use self::coarse::Aggregates;
 use self::coarse::Coarse;
 pub use self::eigen::lowest_modes;
 use self::inverse::ApproximateInverse;
-pub use self::inverse::knob;
+
 pub use self::matrix::{Block, Symmetric};
 use crate::Error;
 
