@@ -95,12 +95,16 @@ impl<'a> Analysis<'a> {
         if self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status != Status::Certified) {
             self.observer.warning("this spline is not certified; see report.json");
         }
-        self.directory.remove_solution()?;
         let progress = |task: &str, share: f64| {
             self.observer.analysing(task, share);
             started.elapsed().as_secs_f64() <= self.options.time_limit
         };
-        let mut solution = tsolid_solver::solve(&spline, &problem, &settings, &progress).map_err(explain)?;
+        let result = tsolid_solver::solve(&spline, &problem, &settings, &progress).map_err(explain);
+        // A refused problem changes nothing. After any other outcome, an earlier solution must not pass for this one.
+        if !matches!(result, Err(Error::Refused { .. })) {
+            self.directory.remove_solution()?;
+        }
+        let mut solution = result?;
 
         let picture = std::mem::take(&mut solution.picture);
         let mut grid = Grid::interpolating(picture.points);

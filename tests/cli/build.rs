@@ -121,6 +121,19 @@ fn a_tight_tolerance_is_met_by_local_refinement() {
 }
 
 #[test]
+fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
+    let sandbox = Sandbox::new();
+    for basis in ["weighted", "truncated"] {
+        let report = certify(&sandbox, "box.stl", &format!("--method harmonic --tolerance 0.005 --basis {basis}"));
+        assert!(report["basis"] == basis && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
+        let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
+        let weights =
+            (0..spline.elements().len()).flat_map(|element| spline.net(element).points()).map(|point| point[3]);
+        assert!(weights.into_iter().all(|weight| (weight - 1.0).abs() < 1e-13));
+    }
+}
+
+#[test]
 fn the_element_limit_leaves_the_best_result_and_names_the_place() {
     let sandbox = Sandbox::new();
     let outcome = sandbox.expect(4, "build box.stl -o out --tolerance 0.001 --max-elements 600");

@@ -2,6 +2,7 @@
 
 mod build;
 mod refusals;
+mod solve;
 mod stages;
 
 use std::path::{Path, PathBuf};

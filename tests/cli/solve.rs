@@ -1,0 +1,64 @@
+//! From a mesh to a stress field.
+
+use crate::Sandbox;
+
+const HEAT: &str = r#"{"physics": "heat", "material": {"conductivity": 2}, "source": 12,
+    "boundary": [{"where": "z < 0", "temperature": 0}], "probes": [[0, 0, 0.5]]}"#;
+
+#[test]
+fn the_example_of_the_readme_concentrates_stress_at_the_hole() {
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "build plate_with_hole.obj -o out");
+    assert!(sandbox.expect(0, "solve out --problem plate_in_tension.json").stdout.contains("von Mises"));
+    let solution = sandbox.json("out/solution.json");
+    let number = |pointer: &str| solution.pointer(pointer).unwrap().as_f64().unwrap();
+    assert!(solution["format"] == "tsolid-solution" && solution["status"] == "solved");
+    // The end has an area of 0.56, and a hole of half the width raises the stress a little over fourfold.
+    let force = -number("/reactions/0/value/0");
+    assert!((force / 0.56e6 - 1.0).abs() < 0.15, "{force}");
+    assert!((4.0..5.0).contains(&(number("/probes/0/stress/0") / (force / 0.56))), "{solution}");
+    let picture = sandbox.read("out/solution.vtu");
+    assert!(["displacement", "stress", "von_mises"].iter().all(|name| picture.contains(&format!("Name=\"{name}\""))));
+}
+
+#[test]
+fn threads_and_encodings_do_not_change_a_solution() {
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "build ball.off -o out --tolerance 0.03");
+    sandbox.write("plain.json", HEAT);
+    let units = format!("\u{feff}{}", HEAT.replace('\n', "\r\n"));
+    std::fs::write(sandbox.path("wide.json"), units.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
+        .unwrap();
+    let [first, second] = ["plain.json --threads 1", "wide.json --threads 3"].map(|rest| {
+        sandbox.expect(0, &format!("solve out --adapt 0.15 --problem {rest}"));
+        sandbox.read("out/solution.vtu")
+    });
+    assert!(first == second);
+}
+
+#[test]
+fn exit_codes_tell_a_bad_problem_from_a_limit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("heat.json", HEAT);
+    assert!(sandbox.expect(3, "solve out --problem heat.json").stderr.contains("spline.json"));
+    sandbox.expect(0, "build ball.off -o out --tolerance 0.03");
+    sandbox.expect(1, "solve out --problem absent.json");
+    sandbox.expect(2, "solve out --problem heat.json --adapt 2");
+
+    assert!(
+        sandbox.expect(4, "solve out --problem heat.json --adapt 1e-6 --max-unknowns 3000").stderr.contains("near (")
+    );
+    assert_eq!(sandbox.json("out/solution.json")["status"], "failed");
+    for (text, cause) in [(HEAT.replace("z < 0", "z < -7"), "picks none"), (HEAT.replace("12,", "12"), "line 2")] {
+        sandbox.write("bad.json", &text);
+        let message = sandbox.expect(3, "solve out --problem bad.json").stderr;
+        assert!(message.contains("bad.json") && message.contains(cause), "{message}");
+        assert!(sandbox.path("out/solution.json").exists());
+    }
+    sandbox.expect(4, "solve out --problem heat.json --time-limit 1e-9");
+    assert!(!sandbox.path("out/solution.json").exists());
+
+    sandbox.expect(0, "solve out --problem heat.json");
+    sandbox.expect(0, "fit out");
+    assert!(!sandbox.path("out/solution.json").exists() && !sandbox.path("out/solution.vtu").exists());
+}
