@@ -160,6 +160,7 @@ impl<'a> Job<'a> {
         match result {
             Ok(Some(report)) => {
                 self.directory.write("report", &report)?;
+                report.creases.warning().into_iter().for_each(|warning| self.observer.warning(&warning));
                 certified(report).map(Some)
             }
             Err(error @ Error::Stopped { .. }) => {

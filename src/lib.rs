@@ -21,6 +21,6 @@ pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};
-pub use report::{Candidate, Fault, Report, Status};
+pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
 pub use stages::mesh::{inspect, refusal};
 pub use tsolid_solver::{Physics, Solution};

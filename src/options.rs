@@ -1,5 +1,7 @@
 //! What the user may choose.
 
+use std::path::PathBuf;
+
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
@@ -34,15 +36,29 @@ pub enum Basis {
 }
 
 /// Which edges of the mesh become creases.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SharpAngle {
-    /// As many as the method can keep; at present that is none
+    /// Those of a machined part, and none of a scan or of a coarse smooth mesh.
     #[default]
     Auto,
-    /// None: sharp edges are rounded within the tolerance
+    /// None: sharp edges are rounded within the tolerance.
     Off,
+    /// All across which the normal turns by more than this.
+    Degrees(f64),
+}
+
+impl std::str::FromStr for SharpAngle {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "auto" => Ok(Self::Auto),
+            "off" => Ok(Self::Off),
+            _ => text.parse().map(Self::Degrees).map_err(|_| "expected auto, off or a number of degrees"),
+        }
+    }
 }
 
 /// The settings of a job.
@@ -58,6 +74,8 @@ pub struct Options {
     pub basis: Basis,
     /// Which edges become creases.
     pub sharp_angle: SharpAngle,
+    /// An OBJ file whose lines run along the edges that become creases, instead of those that `sharp_angle` finds.
+    pub creases: Option<PathBuf>,
     /// Points near which the harmonic field is least, in the mesh's coordinates. Chosen automatically if empty.
     pub minima: Vec<[f64; 3]>,
     /// Points near which it is greatest.
@@ -75,6 +93,7 @@ impl Default for Options {
             tolerance: 0.01,
             basis: Basis::default(),
             sharp_angle: SharpAngle::default(),
+            creases: None,
             minima: Vec::new(),
             maxima: Vec::new(),
             max_elements: 100_000,
@@ -92,6 +111,8 @@ impl Options {
             "--tolerance is a share of the mesh's size, from 0.00001 to 0.5"
         } else if !(self.time_limit.is_finite() && self.time_limit > 0.0) {
             "--time-limit must be a positive number of seconds"
+        } else if matches!(self.sharp_angle, SharpAngle::Degrees(degrees) if !(degrees > 0.0 && degrees <= 180.0)) {
+            "--sharp-angle must be above 0 and at most 180 degrees"
         } else if self.max_elements == 0 {
             "--max-elements must be at least 1"
         } else if self.minima.is_empty() != self.maxima.is_empty() {

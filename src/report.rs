@@ -59,6 +59,41 @@ pub struct Candidate {
     pub outcome: String,
 }
 
+/// A sharp curve of the mesh that the spline has rounded.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LostCrease {
+    /// Its middle, in the mesh's coordinates.
+    pub place: [f64; 3],
+    /// Its length, in the mesh's units.
+    pub length: f64,
+}
+
+/// What became of the mesh's sharp curves.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Creases {
+    /// How many there are.
+    pub found: usize,
+    /// The share of their length that is kept; 1 if there are none.
+    pub length_kept: f64,
+    /// Those that are not kept whole, the longest first.
+    pub lost: Vec<LostCrease>,
+}
+
+impl Creases {
+    pub(crate) fn warning(&self) -> Option<String> {
+        let [x, y, z] = self.lost.first()?.place.map(|x| x as f32);
+        Some(format!(
+            "{} of {} sharp curves ({:.1}% of their length) are rounded within the tolerance, the longest near ({x}, {y}, {z}); \
+             report.json lists them",
+            self.lost.len(),
+            self.found,
+            100.0 * (1.0 - self.length_kept)
+        ))
+    }
+}
+
 /// The figures of a build. Those of the spline are zero if the build stopped before there was one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -83,6 +118,8 @@ pub struct Report {
     pub jacobian_mean: f64,
     /// The nodes of the T-mesh, by kind.
     pub nodes: Census,
+    /// The sharp curves.
+    pub creases: Creases,
     /// Why the result is not certified.
     pub faults: Vec<Fault>,
     /// The block structures that were tried.
@@ -104,6 +141,7 @@ impl Report {
             jacobian_min_gauss: 0.0,
             jacobian_mean: 0.0,
             nodes: Census::default(),
+            creases: Creases::default(),
             faults: Vec::new(),
             candidates: Vec::new(),
             seconds: BTreeMap::new(),

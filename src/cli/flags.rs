@@ -1,5 +1,7 @@
 //! The flags that set options.
 
+use std::path::PathBuf;
+
 use tsolid::{Basis, Error, Method, Options, SharpAngle, Stage};
 
 #[derive(clap::Args)]
@@ -14,8 +16,11 @@ pub struct Flags {
     #[arg(long, help_heading = "Result")]
     basis: Option<Basis>,
     /// Which edges become creases [default: auto]
-    #[arg(long, help_heading = "Result")]
+    #[arg(long, value_name = "auto|off|DEGREES", help_heading = "Result")]
     sharp_angle: Option<SharpAngle>,
+    /// Take the creases from the lines of an OBJ file instead
+    #[arg(long, value_name = "FILE", conflicts_with = "sharp_angle", help_heading = "Result")]
+    creases: Option<PathBuf>,
     /// Hold the field at 0 at the vertex nearest this point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Harmonic field")]
     minimum: Vec<[f64; 3]>,
@@ -40,6 +45,7 @@ impl Flags {
     pub fn apply(self, options: &mut Options, first: Stage) -> Result<(), Error> {
         let owners = [
             ("--sharp-angle", self.sharp_angle.is_some(), Stage::Mesh),
+            ("--creases", self.creases.is_some(), Stage::Mesh),
             ("--minimum", !self.minimum.is_empty(), Stage::Field),
             ("--maximum", !self.maximum.is_empty(), Stage::Field),
             ("--method", self.method.is_some(), Stage::Polycube),
@@ -52,6 +58,7 @@ impl Flags {
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
         options.basis = self.basis.unwrap_or(options.basis);
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
+        options.creases = self.creases.or(options.creases.take());
         options.max_elements = self.max_elements.unwrap_or(options.max_elements);
         options.time_limit = self.time_limit.unwrap_or(options.time_limit);
         if !(self.minimum.is_empty() && self.maximum.is_empty()) {

@@ -82,6 +82,10 @@ fn summary(report: &Report, directory: &Path) -> String {
         format!("  elements         {} ({} control points)", report.elements, report.control_points),
         format!("  distance         {:.5} (tolerance {})", report.hausdorff, report.tolerance),
         format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
+        match report.creases.found {
+            0 => "  creases          none".into(),
+            found => format!("  creases          {} of {found} kept", found - report.creases.lost.len()),
+        },
         format!("  built in         {:.1} s", report.seconds.values().sum::<f64>()),
     ]
     .join("\n")

@@ -11,12 +11,16 @@ use super::field::Fields;
 use super::mesh::Input;
 use super::trial::Trial;
 use super::{Run, Stored};
-use crate::{Candidate, Error, Method, Stage, pictures};
+use crate::{Candidate, Error, Method, Options, Stage, pictures};
 
 /// Cell sizes to try, over the geometric mean of the tolerance and the solid's thickness.
 const HARMONIC_SIZES: [f64; 2] = [1.5, 1.1];
 /// Grid cells do not follow the shape, so they must be smaller.
 const VOXEL_SIZES: [f64; 4] = [1.1, 0.85, 0.65, 0.5];
+/// The same for cells with creases, which need not be small to reach into the corners.
+const CREASED_SIZES: [f64; 3] = [1.5, 1.1, 0.85];
+/// Candidates with creases make way for the others after this many have failed, or this share of the time limit.
+const CREASED_PATIENCE: (usize, f64) = (2, 0.35);
 /// Fields are compared at no tighter tolerance than this, since their ranking hardly depends on it.
 const FIELD_TOLERANCE: f64 = 0.01;
 /// The cells that the trials of the fields may share. A solid that needs more is seldom one for the harmonic method.
@@ -32,6 +36,13 @@ impl Stored for Polycube {
 enum Recipe {
     Field(usize),
     Grid,
+    CreasedGrid,
+}
+
+impl Recipe {
+    fn keeps_creases(self) -> bool {
+        self == Self::CreasedGrid
+    }
 }
 
 enum State {
@@ -48,7 +59,24 @@ struct Entry {
     state: State,
 }
 
+/// About how many cells of this size the solid needs, with its pillow layer.
+fn cells(input: &Input, size: f64) -> f64 {
+    input.unit.volume() / size.powi(3) + 1.4 * input.unit.area() / size.powi(2)
+}
+
+/// The cell size for a `factor`, or a larger one if the element limit leaves no room for that.
+fn cell_size(input: &Input, options: &Options, factor: f64, tolerance: f64) -> f64 {
+    // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
+    let scale = (tolerance * (3.0 * input.unit.volume() / input.unit.area()).max(4.0 * tolerance)).sqrt();
+    let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
+    growing.find(|&size| 1.5 * cells(input, size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
+}
+
 impl Entry {
+    fn planned(input: &Input, recipe: Recipe, cell_size: f64) -> Self {
+        Self { recipe, cell_size, state: State::Planned(cells(input, cell_size)) }
+    }
+
     /// A lower bound until the trial has run.
     fn cost(&self) -> Option<f64> {
         match &self.state {
@@ -59,11 +87,18 @@ impl Entry {
     }
 
     fn method(&self) -> Method {
-        if self.recipe == Recipe::Grid { Method::Voxel } else { Method::Harmonic }
+        match self.recipe {
+            Recipe::Field(_) => Method::Harmonic,
+            Recipe::Grid | Recipe::CreasedGrid => Method::Voxel,
+        }
     }
 
     fn candidate(&self) -> Candidate {
-        let field = if let Recipe::Field(n) = self.recipe { format!("field {}, ", n + 1) } else { String::new() };
+        let field = match self.recipe {
+            Recipe::Field(n) => format!("field {}, ", n + 1),
+            Recipe::Grid => String::new(),
+            Recipe::CreasedGrid => "with creases, ".into(),
+        };
         let outcome = match &self.state {
             State::Planned(cells) => format!("not tried: its {cells:.0} cells or so cost more than a better candidate"),
             State::Tried(_, trial) => format!("lost its trial: {trial}"),
@@ -85,30 +120,45 @@ pub struct Contest<'a> {
     current: Option<usize>,
     /// Whether the stage's clock is running already.
     is_fresh: bool,
+    /// Whether the candidates without creases, which come last, have been entered.
+    has_smooth: bool,
+    failures: usize,
 }
 
 impl<'a> Contest<'a> {
     pub fn hold(run: &mut Run, input: &'a Input, fields: Option<&'a Fields>) -> Result<Self, Error> {
         run.begin(Stage::Polycube)?;
-        let (options, volume, area) = (run.options, input.unit.volume(), input.unit.area());
-        let cells = |size: f64| volume / size.powi(3) + 1.4 * area / size.powi(2);
-        // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
-        let scale = |tolerance: f64| (tolerance * (3.0 * volume / area).max(4.0 * tolerance)).sqrt();
-        let size = |factor: f64, tolerance: f64| {
-            let mut growing =
-                std::iter::successors(Some(factor * scale(tolerance)), |size| Some(size * 1.05)).take(400);
-            growing.find(|&size| 1.5 * cells(size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
-        };
-        let planned =
-            |recipe: Recipe, cell_size: f64| Entry { recipe, cell_size, state: State::Planned(cells(cell_size)) };
-        let voxels = (OnceLock::new(), size(VOXEL_SIZES[1], options.tolerance));
-        let target = Target::new(&input.unit, options.tolerance);
-        let mut contest = Self { input, fields, target, entries: Vec::new(), voxels, current: None, is_fresh: true };
+        let voxels = (OnceLock::new(), cell_size(input, run.options, VOXEL_SIZES[1], run.options.tolerance));
+        let target = Target::new(&input.unit, run.options.tolerance);
+        let mut entries = Vec::new();
+        if !input.features.curves.is_empty() && run.options.method != Method::Harmonic {
+            let size = |factor: f64| cell_size(input, run.options, factor, run.options.tolerance);
+            entries.extend(CREASED_SIZES.map(|factor| Entry::planned(input, Recipe::CreasedGrid, size(factor))));
+        }
+        Ok(Self {
+            input,
+            fields,
+            target,
+            entries,
+            voxels,
+            current: None,
+            is_fresh: true,
+            has_smooth: false,
+            failures: 0,
+        })
+    }
 
+    /// Enters the candidates that round the sharp curves, after a trial of the fields.
+    fn enter_smooth(&mut self, run: &Run) {
+        let (contest, options) = (self, run.options);
+        let (input, fields) = (contest.input, contest.fields);
+        let size = |factor: f64, tolerance: f64| cell_size(input, options, factor, tolerance);
+        let planned = |recipe: Recipe, cell_size: f64| Entry::planned(input, recipe, cell_size);
+        contest.has_smooth = true;
         let count = fields.filter(|_| options.method != Method::Voxel).map_or(0, |fields| fields.fields.len());
         let coarse = size(HARMONIC_SIZES[0], options.tolerance.max(FIELD_TOLERANCE));
         let tried = contest.try_fields(run, count, coarse).into_iter().enumerate();
-        contest.entries = tried.map(|(n, state)| Entry { state, ..planned(Recipe::Field(n), coarse) }).collect();
+        contest.entries.extend(tried.map(|(n, state)| Entry { state, ..planned(Recipe::Field(n), coarse) }));
         let best = contest.cheapest().map(|n| &contest.entries[n]);
         let winner = best.map(|entry| entry.recipe);
         // Smaller cells do not mend a structure that is this far off, and `auto` has the grid to turn to.
@@ -134,7 +184,6 @@ impl<'a> Contest<'a> {
                 contest.entries.push(plan);
             }
         }
-        Ok(contest)
     }
 
     fn cheapest(&self) -> Option<usize> {
@@ -160,7 +209,9 @@ impl<'a> Contest<'a> {
         let sample = || {
             Voxels::new(&self.input.unit, self.voxels.1, &|| run.proceed("sampling on a grid", 0.0)).map_err(explain)
         };
-        self.voxels.0.get_or_init(sample).as_ref()?.polycube(cell_size).map_err(explain)
+        let mut polycube = self.voxels.0.get_or_init(sample).as_ref()?.polycube(cell_size).map_err(explain)?;
+        polycube.keeps_creases = recipe.keeps_creases();
+        Ok(polycube)
     }
 
     /// Tries the fields with the fewest cells, and at least one.
@@ -184,8 +235,11 @@ impl<'a> Contest<'a> {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
             let proceed = |share: f64| run.proceed("trying a candidate", share);
-            let trial = Trial::run(&polycube, &self.target, run.options.tolerance, &proceed)
+            let trial = Trial::run(&polycube, self.input, &self.target, run.options.tolerance, &proceed)
                 .map_err(|error| error.to_string())?;
+            if std::env::var("LOG").is_ok() {
+                eprintln!(" trial {:.4} {trial} t {:.0}", polycube.cell_size, run.started.elapsed().as_secs_f64());
+            }
             Ok(State::Tried(Box::new(polycube), trial))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
@@ -204,7 +258,7 @@ impl<'a> Contest<'a> {
 
     /// Whether [`Contest::advance`] may have another candidate.
     pub fn has_more(&self) -> bool {
-        self.cheapest().is_some()
+        self.cheapest().is_some() || !self.has_smooth
     }
 
     /// Writes the stage's files for the cheapest candidate that is left, and returns it.
@@ -213,7 +267,10 @@ impl<'a> Contest<'a> {
             run.begin(Stage::Polycube)?;
         }
         // Each turn tries an entry or settles one.
-        for _ in 0..=self.entries.len() {
+        loop {
+            if !self.has_smooth && self.cheapest().is_none() {
+                self.enter_smooth(run);
+            }
             let tried = self.cheapest_of(|entry| matches!(entry.state, State::Tried(..)));
             let Some(n) = tried.filter(|_| run.is_out_of_time()).or(self.cheapest()) else { break };
             let Entry { recipe, cell_size, .. } = self.entries[n];
@@ -255,20 +312,26 @@ impl<'a> Contest<'a> {
     /// Whether `entry` is worth finishing if the candidate last returned fails: only a grid, and a finer one after a grid.
     fn is_fallback(&self, entry: &Entry) -> bool {
         let current = self.current.map(|n| &self.entries[n]);
-        entry.recipe == Recipe::Grid
-            && current.is_none_or(|current| current.recipe != Recipe::Grid || entry.cell_size < current.cell_size)
+        !self.has_smooth
+            || entry.recipe == Recipe::Grid
+                && current.is_none_or(|current| current.recipe != Recipe::Grid || entry.cell_size < current.cell_size)
     }
 
     /// The cost of what would be finished next.
     pub fn fallback_cost(&self) -> Option<f64> {
+        if !self.has_smooth {
+            return Some(f64::INFINITY);
+        }
         self.entries[self.cheapest_of(|entry| self.is_fallback(entry))?].cost()
     }
 
     /// Records how the candidate last returned ended.
-    pub fn settle(&mut self, outcome: String) {
+    pub fn settle(&mut self, run: &Run, outcome: String) {
         let Some(current) = self.current else { return };
+        self.failures += 1;
+        let is_weary = !self.has_smooth && (self.failures >= CREASED_PATIENCE.0 || run.has_spent(CREASED_PATIENCE.1));
         for n in 0..self.entries.len() {
-            if !self.is_fallback(&self.entries[n]) {
+            if is_weary || !self.is_fallback(&self.entries[n]) {
                 self.entries[n].state = State::Settled(self.entries[n].candidate().outcome);
             }
         }

@@ -9,9 +9,15 @@ use crate::{Error, Report, Stage, Status};
 /// A certified result with a lower worst Jacobian is kept only if one more candidate does no better.
 const GOOD_JACOBIAN: f64 = 0.15;
 
-/// Higher is better: certified results by their Jacobian, then the others by how close they came.
+/// Creases count in a result's favour only above this Jacobian.
+const USABLE_JACOBIAN: f64 = 0.1;
+
+/// Higher is better: certified results by their creases and their Jacobian, then the others by how close they came.
 fn merit(report: &Report) -> f64 {
     match report.status {
+        Status::Certified if report.creases.found > 0 && report.jacobian_min_gauss >= USABLE_JACOBIAN => {
+            report.jacobian_min_gauss + report.creases.length_kept
+        }
         Status::Certified => report.jacobian_min_gauss,
         _ => -report.hausdorff - if report.jacobian_min_gauss > 0.0 { 0.0 } else { 1.0 },
     }
@@ -39,7 +45,7 @@ fn attempts(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Repor
         let (report, number) = match attempt {
             Ok(report) => (report, contest.current()),
             Err(error @ Error::Stopped { .. }) => {
-                contest.settle(error.to_string());
+                contest.settle(run, error.to_string());
                 stopped = Some(error);
                 continue;
             }
@@ -52,7 +58,7 @@ fn attempts(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Repor
                 report.elements, report.jacobian_min_gauss
             ),
         };
-        contest.settle(outcome);
+        contest.settle(run, outcome);
         let had_certified = best.as_ref().is_some_and(|(best, _)| best.status == Status::Certified);
         let is_enough = had_certified || merit(&report) >= GOOD_JACOBIAN;
         if best.as_ref().is_none_or(|(best, _)| merit(&report) > merit(best)) {

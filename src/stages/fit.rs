@@ -2,13 +2,13 @@
 
 use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
-use tsolid_optimize::{Standing, Start, Target, fit};
+use tsolid_optimize::{Standing, Start, fit};
 use tsolid_tmesh::ControlMesh;
 
-use super::Run;
 use super::mesh::Input;
+use super::{Run, creases};
 use crate::certificate::{Certificate, Flaw, WITHIN};
-use crate::{Error, Fault, Report, Stage, pictures};
+use crate::{Creases, Error, Fault, Report, Stage, pictures};
 
 /// Each pass refines by at most one level.
 const MOST_PASSES: usize = 12;
@@ -33,6 +33,7 @@ pub struct Measured {
     control: ControlMesh,
     spline: Spline,
     certificate: Certificate,
+    creases: Creases,
 }
 
 impl Measured {
@@ -41,6 +42,7 @@ impl Measured {
         spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
         Self {
             control: tspline.control_mesh(),
+            creases: creases::measure(tspline, input, tolerance),
             certificate: Certificate::measure(&spline, &input.surface, tolerance),
             spline,
         }
@@ -68,20 +70,29 @@ fn fit_and_refine(
     patience: Patience,
 ) -> Result<(Measured, Option<&'static str>), Error> {
     let tolerance = run.options.tolerance;
-    let mut target = Target::new(&input.unit, tolerance);
+    let mut target = creases::target(&tspline.tmesh, input, tolerance);
     let mut best: Option<(f64, TSpline)> = None;
     // The elements that a certificate found fault with, which get a second fit before they are refined.
     let mut suspects = Vec::new();
     let (mut stalled, mut reason) = (0, "refining does not close the gap; raise --tolerance or try another --method");
     for pass in 0..MOST_PASSES {
-        let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
-        let task = format!("pass {}, {} elements", pass + 1, sizes.len());
+        let count = tspline.spans.len();
+        let task = format!("pass {}, {} elements", pass + 1, count);
         let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
-        let standing =
-            fit(&mut tspline.spline, &sizes, &boundary, start, &mut target, &|share| run.proceed(&task, share));
+        let standing = fit(&mut tspline, start, &mut target, &|share| run.proceed(&task, share));
         let is_short =
             |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
-        let mut short: Vec<usize> = (0..sizes.len()).filter(is_short).collect();
+        let mut short: Vec<usize> = (0..count).filter(is_short).collect();
+        if std::env::var("LOG").is_ok() {
+            eprintln!(
+                "  pass {pass} {count} d {:.2} J {:.2} short {} neg {} t {:.0}",
+                standing.distance() / tolerance,
+                standing.jacobian(),
+                short.len(),
+                standing.jacobians.iter().filter(|j| **j < 0.0).count(),
+                run.started.elapsed().as_secs_f64()
+            );
+        }
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
             let measured = Measured::new(&tspline, input, tolerance);
@@ -113,7 +124,7 @@ fn fit_and_refine(
                     && (pass + 1 >= SHORT_PASSES
                         || stalled >= 2
                         || standing.jacobian() <= 0.0
-                        || (pass > 0 && sizes.len() > rival))
+                        || (pass > 0 && count > rival))
             }
             Patience::Full => stalled >= 4,
         };
@@ -121,7 +132,7 @@ fn fit_and_refine(
             break;
         }
         if !short.is_empty() {
-            short.extend((0..sizes.len()).filter(|&e| standing.distances[e] > NEAR_MISS * tolerance));
+            short.extend((0..count).filter(|&e| standing.distances[e] > NEAR_MISS * tolerance));
             let finer = tspline.finer_tmesh(&short);
             // Every leaf is at least one element, and counting leaves is cheap.
             let fits = |count: usize| count <= run.options.max_elements;
@@ -140,7 +151,7 @@ fn fit_and_refine(
 
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
-    let (Measured { control, spline, certificate }, limit) = fit_and_refine(run, input, tspline, patience)?;
+    let (Measured { control, spline, certificate, creases }, limit) = fit_and_refine(run, input, tspline, patience)?;
     let mut proven = vec![1.0; spline.elements().len()];
     certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
     let mut picture = pictures::bezier(&spline);
@@ -152,7 +163,7 @@ pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -
 
     let (census, line) = (control.tmesh().census(), format!("{} Bézier elements", spline.elements().len()));
     run.finish(&control, census, &pictures::control_mesh(&control, &input.frame), &line)?;
-    let mut report = Report { nodes: census, ..run.report() };
+    let mut report = Report { nodes: census, creases, ..run.report() };
     certificate.fill(&spline, &mut report);
     report.faults.extend(limit.filter(|_| !certificate.holds()).map(Fault::general));
     Ok(report)

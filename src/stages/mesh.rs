@@ -2,40 +2,75 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
 use serde_json::json;
-use tsolid_formats::{ReadError, read_mesh};
-use tsolid_mesh::{Frame, Inspection, Problem, Surface};
+use tsolid_formats::vtk::CellKind;
+use tsolid_formats::{ReadError, read_mesh, read_segments};
+use tsolid_mesh::{Features, Frame, Inspection, Problem, Surface};
 
 use super::{Run, Stored};
-use crate::{Error, Stage, pictures};
+use crate::{Error, Options, SharpAngle, Stage, pictures};
 
 /// The solid, as given and in the frame that the stages work in: centred, with a longest edge of 1.
 pub struct Input {
     pub surface: Surface,
     pub frame: Frame,
     pub unit: Surface,
+    /// The edges that should become creases.
+    pub sharp: Vec<[u32; 2]>,
+    /// Those edges as curves on the unit surface.
+    pub features: Features,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Solid {
+    #[serde(flatten)]
+    surface: Surface,
+    sharp: Vec<[u32; 2]>,
 }
 
 impl Input {
-    fn new(surface: Surface) -> Self {
+    fn new(Solid { surface, sharp }: Solid) -> Self {
         let frame = surface.frame();
-        Self { unit: surface.mapped(|p| frame.to_unit(p)), frame, surface }
+        let unit = surface.mapped(|p| frame.to_unit(p));
+        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp }
     }
 }
 
-impl Stored for Surface {
+impl Stored for Solid {
     fn is_consistent(&self) -> bool {
-        self.volume() > 0.0
+        self.surface.volume() > 0.0
+    }
+}
+
+/// The edges that become creases.
+fn sharp_edges(surface: &Surface, options: &Options) -> Result<Vec<[u32; 2]>, Error> {
+    let Some(path) = &options.creases else {
+        return Ok(match options.sharp_angle {
+            SharpAngle::Auto => surface.creases(),
+            SharpAngle::Off => Vec::new(),
+            SharpAngle::Degrees(degrees) => surface.sharp_edges(degrees),
+        });
+    };
+    let segments = read_segments(path).map_err(|error| unreadable(path, error))?;
+    surface.edges_along(&segments).map_err(|[from, to]| {
+        let [from, to] = [from, to].map(|p| format!("({}, {}, {})", p.x as f32, p.y as f32, p.z as f32));
+        let reason =
+            format!("the line from {from} to {to} does not run along edges of the mesh; join the mesh's own vertices");
+        Error::Refused { path: path.clone(), reason }
+    })
+}
+
+fn unreadable(path: &Path, error: ReadError) -> Error {
+    match error {
+        ReadError::Io { path, error } => Error::Io { action: "read", path, error },
+        refusal => Error::Refused { path: path.into(), reason: refusal.to_string() },
     }
 }
 
 /// Reads the mesh in the file at `path`, repairs what is safe and says whether it is a solid.
 pub fn inspect(path: &Path) -> Result<Inspection, Error> {
-    match read_mesh(path) {
-        Ok(soup) => Ok(tsolid_mesh::inspect(soup)),
-        Err(ReadError::Io { path, error }) => Err(Error::Io { action: "read", path, error }),
-        Err(refusal) => Err(Error::Refused { path: path.into(), reason: refusal.to_string() }),
-    }
+    read_mesh(path).map(tsolid_mesh::inspect).map_err(|error| unreadable(path, error))
 }
 
 /// The error for an inspected mesh that is not a solid.
@@ -56,17 +91,20 @@ pub fn run(run: &mut Run, path: &Path) -> Result<Input, Error> {
     let found = inspect(path)?;
     let surface = found.surface.ok_or_else(|| refuse(path, &found.problems))?;
     found.repairs.iter().for_each(|repair| run.observer.warning(repair));
+    let solid = Solid { sharp: sharp_edges(&surface, run.options)?, surface };
     run.begin(Stage::Mesh)?;
     run.stage.1 = began;
-    let input = Input::new(surface);
+    let input = Input::new(solid.clone());
     let (triangles, genus) = (found.triangles, input.surface.genus());
-    let summary = json!({"triangles": triangles, "components": found.components, "genus": genus, "frame": input.frame, "repairs": found.repairs});
-    run.finish(
-        &input.surface,
-        summary,
-        &pictures::surface(&input.unit, &input.frame),
-        &format!("{triangles} triangles, genus {genus}"),
-    )?;
+    let Features { corners, curves, .. } = &input.features;
+    let summary = json!({
+        "triangles": triangles, "components": found.components, "genus": genus, "frame": input.frame, "repairs": found.repairs,
+        "corners": corners.len(), "curves": curves.len(), "patches": input.features.patch_count(),
+    });
+    let mut picture = pictures::surface(&input.unit, &input.frame);
+    input.sharp.iter().for_each(|edge| _ = picture.cell(CellKind::PolyLine, edge));
+    let line = format!("{triangles} triangles, genus {genus}, {} sharp curves", curves.len());
+    run.finish(&solid, summary, &picture, &line)?;
     Ok(input)
 }
 

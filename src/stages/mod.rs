@@ -1,6 +1,7 @@
 //! The stages. Each computes its result from the earlier ones and writes `STAGE.json` and `STAGE.vtu`.
 
 pub mod blocks;
+mod creases;
 pub mod extract;
 pub mod fallback;
 pub mod field;
@@ -86,7 +87,12 @@ impl<'a> Run<'a> {
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.started.elapsed().as_secs_f64() > WORKING_SHARE * self.options.time_limit
+        self.has_spent(WORKING_SHARE)
+    }
+
+    /// Whether this share of the time limit has passed.
+    pub fn has_spent(&self, share: f64) -> bool {
+        self.started.elapsed().as_secs_f64() > share * self.options.time_limit
     }
 
     /// Reports progress, and says whether there is time for more.

@@ -1,17 +1,17 @@
 //! Pillows the T-mesh, then untangles and smooths it.
 
 use serde_json::json;
-use tsolid_optimize::{Effort, Target, pillow, smooth};
+use tsolid_optimize::{Effort, smooth};
 use tsolid_tmesh::ControlMesh;
 
-use super::Run;
 use super::mesh::Input;
+use super::{Run, creases};
 use crate::{Error, Stage, pictures};
 
 pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<ControlMesh, Error> {
     run.begin(Stage::Optimize)?;
-    let mut mesh = pillow(mesh).map_err(|error| Error::stopped(Stage::Optimize, error))?;
-    let target = Target::new(&input.unit, run.options.tolerance);
+    let mut mesh = creases::layered(mesh, input).map_err(|error| Error::stopped(Stage::Optimize, error))?;
+    let target = creases::target(mesh.tmesh(), input, run.options.tolerance);
     let standing = smooth(&mut mesh, &target, Effort::Full, &|share| run.proceed("smoothing", share));
     let summary = json!({"nodes": mesh.tmesh().census(), "jacobian_min_corner": standing.jacobian()});
     let line = format!("{} cells, scaled Jacobian at least {:.2}", standing.jacobians.len(), standing.jacobian());

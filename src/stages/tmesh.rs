@@ -4,7 +4,7 @@ use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
-use super::{Run, Stored};
+use super::{Run, Stored, creases};
 use crate::{Error, Stage, pictures};
 
 impl Stored for ControlMesh {}
@@ -17,8 +17,11 @@ pub fn run(run: &mut Run, input: &Input, polycube: &Polycube) -> Result<ControlM
             format!("the blocks need {} cells; raise --max-elements", polycube.cell_count()),
         ));
     }
-    let mesh = ControlMesh::from_polycube(polycube, &input.unit, run.options.tolerance)
-        .map_err(|error| Error::stopped(Stage::Tmesh, error))?;
+    let mesh = match polycube.keeps_creases {
+        true => creases::roots(polycube, input, run.options.tolerance),
+        false => ControlMesh::from_polycube(polycube, &input.unit, run.options.tolerance),
+    };
+    let mesh = mesh.map_err(|error| Error::stopped(Stage::Tmesh, error))?;
     let census = mesh.tmesh().census();
     let line =
         format!("{} cells, {} T-junctions", mesh.nodes().leaves().len(), census.edge_junctions + census.face_junctions);

@@ -2,9 +2,12 @@
 
 use std::fmt;
 
-use tsolid_optimize::{Effort, Target, pillow, smooth};
+use tsolid_creases::kept_share;
+use tsolid_optimize::{Effort, Target, smooth};
 use tsolid_polycube::{Error, Polycube};
-use tsolid_tmesh::ControlMesh;
+
+use super::creases;
+use super::mesh::Input;
 
 /// A flat face strays this share of its size from a surface that a cubic one still follows.
 const CHORD_SHARE: f64 = 0.15;
@@ -15,11 +18,16 @@ const MENDING: f64 = 150.0;
 /// A corner's scaled Jacobian below this marks a poor cell.
 const POOR: f64 = 0.12;
 
+/// What it is worth, in elements, to keep all the sharp curves and not none.
+const CREASES: f64 = 100_000.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
     pub cells: usize,
     jacobian: f64,
     distance: f64,
+    /// The share of the sharp curves' length that has found a place, if the blocks are meant to keep them.
+    kept: Option<f64>,
     /// The expected number of elements, with a surcharge for the risk of failure.
     pub cost: f64,
 }
@@ -27,12 +35,15 @@ pub struct Trial {
 impl Trial {
     pub fn run(
         polycube: &Polycube,
+        input: &Input,
         target: &Target,
         tolerance: f64,
         proceed: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Self, Error> {
-        let mut mesh = pillow(&ControlMesh::roots(polycube)?)?;
-        let standing = smooth(&mut mesh, target, Effort::Trial, proceed);
+        let mut mesh = creases::layered(&creases::roots(polycube, input, tolerance)?, input)?;
+        let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
+        let creased = kept.map(|_| creases::target(mesh.tmesh(), input, tolerance));
+        let standing = smooth(&mut mesh, creased.as_ref().unwrap_or(target), Effort::Trial, proceed);
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
             standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
@@ -42,17 +53,19 @@ impl Trial {
             cells,
             jacobian: standing.jacobian(),
             distance: standing.distance(),
-            cost: cells as f64 + MENDING * (misses + poor),
+            kept,
+            cost: cells as f64 + MENDING * (misses + poor) + CREASES * (1.0 - kept.unwrap_or(1.0)),
         })
     }
 }
 
 impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { cells, jacobian, distance, cost } = self;
+        let Self { cells, jacobian, distance, kept, cost } = self;
+        let kept = kept.map_or(String::new(), |share| format!(" with {:.0}% of the creases", 100.0 * share));
         write!(
             f,
-            "{cells} cells with a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}, predicted cost {cost:.0}"
+            "{cells} cells with a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}{kept}, predicted cost {cost:.0}"
         )
     }
 }

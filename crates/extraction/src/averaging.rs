@@ -2,7 +2,8 @@
 //!
 //! A cell's eight inner Bézier points blend its corners by 8/27, 4/27, 2/27 and 1/27, and every other Bézier point is
 //! the mean of the nearest inner points of the cells around it. On the boundary the same rule runs on the boundary
-//! quadrilaterals. On a regular grid this is the uniform cubic B-spline, with a natural end condition.
+//! quadrilaterals. Along a crease it runs on the edges, and a sharp corner is its own Bézier point.
+//! On a regular grid this is the uniform cubic B-spline, with a natural end condition.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -42,6 +43,9 @@ struct Vertex {
     cells: Vec<u32>,
     /// The blending functions that have this vertex's function as a child, and by how much.
     parents: Terms,
+    /// The vertices that a crease leads to.
+    creases: Vec<u32>,
+    is_corner: bool,
 }
 
 /// Some cells of one uniform level, and their vertices.
@@ -108,6 +112,15 @@ impl Level {
         if *self.numbers.entry(cell).or_insert(number) == number {
             let corners = std::array::from_fn(|c| self.add_vertex(tmesh.canonical(cell.corner(c))));
             corners.iter().for_each(|&v| self.vertices[v as usize].cells.push(number));
+            for c in (0..8).filter(|_| !tmesh.marks().edges.is_empty()) {
+                let vertex = &mut self.vertices[corners[c] as usize];
+                vertex.is_corner = tmesh.corner_at(cell.corner(c)).is_some();
+                for axis in (0..3).filter(|&axis| tmesh.curve_along(cell.corner(c), axis).is_some()) {
+                    if !vertex.creases.contains(&corners[c ^ 1 << axis]) {
+                        vertex.creases.push(corners[c ^ 1 << axis]);
+                    }
+                }
+            }
             let sides = tmesh.boundary_sides(cell.root, cell.low, cell.corner(7).at);
             self.cells.push((corners, sides.map(|side| 1 << side).sum()));
         }
@@ -160,6 +173,22 @@ impl Level {
         }
     }
 
+    /// Bézier point `n` of a cell as a sum of vertices, if it lies on a crease.
+    fn on_crease(&self, corners: &[u32; 8], n: usize) -> Option<Terms> {
+        let (carrier, nearest) = carrier(n);
+        let (own, vertex) = (corners[nearest], &self.vertices[corners[nearest] as usize]);
+        match carrier.count_ones() {
+            _ if vertex.creases.is_empty() => None,
+            1 if vertex.is_corner => Some(vec![(own, 1.0)]),
+            1 => Some(vertex.creases.iter().map(|&next| (next, 1.0 / 6.0)).chain([(own, 2.0 / 3.0)]).collect()),
+            2 => {
+                let other = corners[(carrier ^ 1 << nearest).ilog2() as usize];
+                vertex.creases.contains(&other).then(|| vec![(own, 2.0 / 3.0), (other, 1.0 / 3.0)])
+            }
+            _ => None,
+        }
+    }
+
     fn vertex_functions(&self, number: u32) -> Rows {
         let own = self.cells[number as usize].0;
         let mut around: Vec<u32> = own.iter().flat_map(|&v| self.vertices[v as usize].cells.iter().copied()).collect();
@@ -184,7 +213,11 @@ impl Level {
             }
         }
         let mut rows = Rows::default();
-        for (n, corners, side, nearest) in terms {
+        let creased: [Option<Terms>; 64] = std::array::from_fn(|n| self.on_crease(&own, n));
+        for (n, sum) in creased.iter().enumerate() {
+            sum.iter().flatten().for_each(|&(vertex, share)| rows.entry(vertex)[n] += share);
+        }
+        for (n, corners, side, nearest) in terms.into_iter().filter(|term| creased[term.0].is_none()) {
             let (total, normal) = match (side, counts[n]) {
                 (None, [cells, 0]) => (27 * cells, 0),
                 (None, _) => continue,

@@ -34,22 +34,36 @@ impl Hierarchy {
 
     /// The coefficients at a vertex of `level`, from those that `coarse` gives at the vertices of the level above.
     ///
-    /// They are the mean of the trilinear values at the centres of the cells around it, or of the boundary faces.
+    /// They are the mean of the trilinear values at the centres of the cells around it, or of the boundary faces or
+    /// the crease edges. A sharp corner keeps its own.
     pub fn subdivided<'a>(&self, level: u8, site: Site, coarse: impl Fn(u32) -> &'a Terms) -> Terms {
         let octants: Vec<_> = self.forest.octants(site).collect();
-        let sides = |n: usize| {
-            let Site { cell, at } = octants[n].reach([0; 3]);
-            self.forest.boundary_sides(cell, at, at).map(move |side| (n, Some(side)))
+        // Each centre is an octant, and the axes along which it stays at the site, as a set.
+        let image = |n: usize| octants[n].reach([0; 3]);
+        let corner = |n: usize| self.forest.corner_at(image(n)).map(|_| (n, 0b111));
+        let edges = |n: usize| {
+            (0..3).filter(move |&a| self.forest.curve_along(image(n), a).is_some()).map(move |a| (n, 0b111 ^ 1 << a))
         };
-        let mut centres: Vec<(usize, Option<usize>)> = (0..octants.len()).flat_map(sides).collect();
-        if centres.is_empty() {
-            centres.extend((0..octants.len()).map(|n| (n, None)));
-        }
+        let faces = |n: usize| {
+            self.forest.boundary_sides(image(n).cell, image(n).at, image(n).at).map(move |side| (n, 1 << (side / 2)))
+        };
+        let mut creases: Vec<(usize, u8)> = (0..octants.len()).flat_map(edges).collect();
+        // Several octants may hold one crease edge.
+        let tip = |&(n, stays): &(usize, u8)| {
+            self.forest.canonical(octants[n].reach([0, 1, 2].map(|a| i32::from(stays >> a & 1 == 0))))
+        };
+        creases.sort_by_key(tip);
+        creases.dedup_by_key(|centre| tip(centre));
+        let choices = [corner(0).into_iter().collect(), creases, (0..octants.len()).flat_map(faces).collect()];
+        let centres = choices
+            .into_iter()
+            .find(|centres| !centres.is_empty())
+            .unwrap_or_else(|| (0..octants.len()).map(|n| (n, 0)).collect());
         let mut vertices = Vec::new();
-        for &(n, side) in &centres {
+        for &(n, stays) in &centres {
             let (child, parent) = (octants[n].cell(level), octants[n].cell(level - 1));
-            let upper = [0, 1, 2].map(|a| match side {
-                Some(side) if side / 2 == a => (side % 2) as f64,
+            let upper = [0, 1, 2].map(|a| match stays >> a & 1 {
+                1 => f64::from(image(n).at[a] != parent.low[a]),
                 _ => 0.25 + 0.5 * f64::from(child.low[a] != parent.low[a]),
             });
             let weight =

@@ -15,7 +15,7 @@ mod weighted;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tsolid_bezier::{Face, InvalidSpline, Point, Spline};
-use tsolid_tmesh::{ControlMesh, Nodes, TMesh};
+use tsolid_tmesh::{ControlMesh, Nodes, Site, TMesh};
 
 use crate::truncated::{Anchor, split_around, truncated};
 
@@ -101,6 +101,11 @@ impl TSpline {
 
     fn anchors(&self) -> Vec<Anchor> {
         if self.basis == Basis::Truncated { truncated(&self.tmesh).1 } else { node_anchors(&self.tmesh.nodes()) }
+    }
+
+    /// The parametric point that each control point belongs to.
+    pub fn sites(&self) -> Vec<Site> {
+        self.anchors().into_iter().map(|anchor| anchor.1).collect()
     }
 
     /// The element faces on the solid's boundary.

@@ -53,14 +53,14 @@ fn function_at(tmesh: &TMesh, anchor: Site) -> Children {
     if rays.as_flattened().iter().all(|&interval| interval == step) {
         return Children { level, terms: vec![(anchor, 1.0)] };
     }
-    let on_boundary = star.touches_boundary();
+    let strata = tmesh.strata(anchor);
     let profile = |spoke: usize| {
         // Without a way back, the knots are mirrored.
         let ([a, b], [c, d]) = (rays[star.opposite(spoke).unwrap_or(spoke)], rays[spoke]);
         let ahead = uniform_children([-a - b, -a, 0, c, c + d].map(|knot| knot / step)).filter(|child| child.0 >= 0);
         let mut profile: Vec<f64> = ahead.map(|child| child.1).collect();
-        // Only functions anchored on the boundary reach it, so there they must sum to one by themselves.
-        if on_boundary && !star.is_on_boundary(spoke) {
+        // Only functions anchored on the boundary or on a crease reach it, so there they must sum to one by themselves.
+        if !strata.is_empty() && tmesh.strata(star.tip(spoke)) != strata {
             profile[0] = 1.0;
         }
         profile
@@ -71,15 +71,10 @@ fn function_at(tmesh: &TMesh, anchor: Site) -> Children {
         found.extend(walk(tmesh, octant, level, spokes.map(|spoke| &profiles[spoke][..])));
     }
     found.sort_by_key(|term| term.0);
-    let is_inner = |site: Site| {
-        tmesh.images(site).all(|image| tmesh.boundary_sides(image.cell, image.at, image.at).next().is_none())
-    };
+    let reaches = |site: Site| tmesh.strata(site).iter().all(|stratum| strata.contains(stratum));
     // Octants agree on the vertices that they share, except beside a singular edge.
     let mean = |same: &[(Site, f64)]| (same[0].0, same.iter().map(|term| term.1).sum::<f64>() / same.len() as f64);
-    Children {
-        level,
-        terms: found.chunk_by(|a, b| a.0 == b.0).map(mean).filter(|term| on_boundary || is_inner(term.0)).collect(),
-    }
+    Children { level, terms: found.chunk_by(|a, b| a.0 == b.0).map(mean).filter(|term| reaches(term.0)).collect() }
 }
 
 /// Lays the outer product of three profiles over the cells of `level` in one octant, nearest cells first.

@@ -59,8 +59,7 @@ impl TSpline {
 
     /// The T-mesh with each node at its control point, or on the spline if it has none.
     pub fn control_mesh(&self) -> ControlMesh {
-        let points: FxHashMap<Site, Point> =
-            self.anchors().into_iter().map(|anchor| anchor.1).zip(self.spline.positions()).collect();
+        let points: FxHashMap<Site, Point> = self.sites().into_iter().zip(self.spline.positions()).collect();
         let spline = Evaluator::new(self);
         ControlMesh::new(self.tmesh.clone(), |_, site| {
             points.get(&site).copied().unwrap_or_else(|| spline.at_site(site))

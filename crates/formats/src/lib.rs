@@ -16,5 +16,5 @@ pub mod vtk;
 
 pub use atomic::write_atomically;
 pub use error::{Place, ReadError};
-pub use read::{parse_mesh, read_mesh};
+pub use read::{parse_mesh, read_mesh, read_segments};
 pub use text::to_text;

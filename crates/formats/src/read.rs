@@ -4,7 +4,7 @@ use crate::text::{self, Words};
 use crate::{ReadError, obj, off, ply, stl};
 use std::io::{self, Read};
 use std::path::Path;
-use tsolid_mesh::Soup;
+use tsolid_mesh::{Point, Soup};
 
 /// Larger files are not read. This ends an endless stream, and keeps every vertex number within 32 bits.
 const LARGEST_FILE: u64 = 4 << 30;
@@ -13,6 +13,13 @@ const LARGEST_FILE: u64 = 4 << 30;
 pub fn read_mesh(path: &Path) -> Result<Soup, ReadError> {
     let bytes = read_bytes(path).map_err(|error| ReadError::Io { path: path.to_owned(), error })?;
     parse_mesh(&bytes, path.extension().and_then(|extension| extension.to_str()))
+}
+
+/// Reads the segments of the lines in an OBJ file.
+pub fn read_segments(path: &Path) -> Result<Vec<[Point; 2]>, ReadError> {
+    obj::parse_segments(&text::to_text(
+        &read_bytes(path).map_err(|error| ReadError::Io { path: path.to_owned(), error })?,
+    ))
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {

@@ -8,11 +8,13 @@ mod bisect;
 mod clean;
 mod crossing;
 mod farthest;
+mod features;
 mod frame;
 mod inspect;
 mod nesting;
 mod problem;
 mod sample;
+mod sharp;
 mod soup;
 mod surface;
 mod topology;
@@ -22,12 +24,14 @@ mod weld;
 mod winding;
 
 pub use farthest::Farthest;
+pub use features::{Curve, Features, Foot};
 pub use frame::Frame;
 pub use inspect::{Inspection, inspect};
 pub use problem::{Problem, ProblemKind};
 pub use sample::Sample;
 pub use soup::Soup;
 pub use surface::Surface;
+pub use topology::Partition;
 pub use tree::{Hit, TriangleTree};
 pub use winding::winding_number;
 

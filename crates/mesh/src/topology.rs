@@ -14,14 +14,16 @@ pub(crate) fn ends(triangles: &[[u32; 3]], half_edge: usize) -> [u32; 2] {
 }
 
 /// Disjoint sets, each named by its lowest member.
-struct Partition(Vec<usize>);
+pub struct Partition(Vec<usize>);
 
 impl Partition {
-    fn new(count: usize) -> Self {
+    /// The numbers below `count`, each alone.
+    pub fn new(count: usize) -> Self {
         Self((0..count).collect())
     }
 
-    fn root(&mut self, mut i: usize) -> usize {
+    /// The name of the set that holds `i`.
+    pub fn root(&mut self, mut i: usize) -> usize {
         // Parents have lower numbers than their children, so the walk ends.
         while self.0[i] != i {
             self.0[i] = self.0[self.0[i]];
@@ -30,9 +32,21 @@ impl Partition {
         i
     }
 
-    fn join(&mut self, a: usize, b: usize) {
+    /// Unites two members' sets.
+    pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
         self.0[a.max(b)] = a.min(b);
+    }
+
+    /// The number of sets, and the set of each member, numbered in order of appearance.
+    pub fn labels(mut self) -> (usize, Vec<usize>) {
+        let (mut count, mut labels) = (0, vec![0; self.0.len()]);
+        for v in 0..labels.len() {
+            let root = self.root(v);
+            labels[v] = if root == v { count } else { labels[root] };
+            count += usize::from(root == v);
+        }
+        (count, labels)
     }
 }
 
@@ -43,13 +57,7 @@ pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec
         sets.join(a as usize, b as usize);
         sets.join(a as usize, c as usize);
     }
-    let (mut count, mut labels) = (0, vec![0; vertices]);
-    for v in 0..vertices {
-        let root = sets.root(v);
-        labels[v] = if root == v { count } else { labels[root] };
-        count += usize::from(root == v);
-    }
-    (count, labels)
+    sets.labels()
 }
 
 /// Half-edges, grouped by the pair of vertices they join.
@@ -85,7 +93,7 @@ impl Edges {
     }
 
     /// The two half-edges of each edge that has exactly two.
-    fn twins(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub(crate) fn twins(&self) -> impl Iterator<Item = (usize, usize)> {
         self.groups().filter(|group| group.len() == 2).map(|group| (group[0].1, group[1].1))
     }
 

@@ -8,6 +8,7 @@ use tsolid_bezier::{Face, Spline};
 use tsolid_mesh::Point;
 use tsolid_tmesh::ControlMesh;
 
+use crate::guides::Guide;
 use crate::lanes::{Lanes, Sixteen, Vectors, WIDTH, accumulate, scaled, splat, totals};
 
 /// A control point in single precision, with its weight.
@@ -33,6 +34,8 @@ pub struct Basis<const V: usize> {
     pub elements: Vec<Element<V>>,
     /// In the order of the elements.
     pub boundary: Vec<Face>,
+    /// For each boundary face.
+    pub guides: Vec<Guide>,
 }
 
 fn pack<const V: usize>(values: &[f64]) -> [Sixteen; V] {
@@ -70,12 +73,18 @@ impl Basis<1> {
                 mesh.tmesh().boundary_sides(leaf.root, leaf.low, leaf.corner(7).at).map(|side| Face { element, side }),
             );
         }
-        Self { rows: Arc::new(rows), weights: vec![1.0; mesh.positions().len()], elements, boundary }.with_shares()
+        let guide = |face: &Face| {
+            let leaf = mesh.nodes().leaves()[face.element].0;
+            Guide::new(mesh.tmesh(), leaf.root, leaf.low, leaf.corner(7).at, face.side)
+        };
+        let guides = boundary.iter().map(guide).collect();
+        Self { rows: Arc::new(rows), weights: vec![1.0; mesh.positions().len()], elements, boundary, guides }
+            .with_shares()
     }
 }
 
 impl Basis<4> {
-    pub fn tricubic(spline: &Spline, sizes: &[[f64; 3]], boundary: &[Face]) -> Self {
+    pub fn tricubic(spline: &Spline, sizes: &[[f64; 3]], boundary: &[Face], guides: Vec<Guide>) -> Self {
         let rows: Vec<[Sixteen; 4]> = spline.rows().par_iter().map(|row| pack(&row.dense())).collect();
         let weights: Vec<f32> = spline.points().iter().map(|point| point[3] as f32).collect();
         let convert = |(element, &size): (&tsolid_bezier::Element, &[f64; 3])| {
@@ -91,7 +100,7 @@ impl Basis<4> {
             Element { inverse_weights: sums.map(|sums| Sixteen(sums.map(f32::recip))), terms, size, share: 1.0 }
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
-        Self { rows: Arc::new(rows), weights, elements, boundary: boundary.to_vec() }.with_shares()
+        Self { rows: Arc::new(rows), weights, elements, boundary: boundary.to_vec(), guides }.with_shares()
     }
 }
 
@@ -117,9 +126,10 @@ impl<const V: usize> Basis<V> {
         }
         let renumber =
             |face: &Face| elements.binary_search(&face.element).ok().map(|element| Face { element, side: face.side });
-        let (weights, boundary) =
-            (originals.iter().map(|&a| self.weights[a]).collect(), self.boundary.iter().filter_map(renumber).collect());
-        (Self { rows: Arc::clone(&self.rows), weights, elements: kept, boundary }, originals)
+        let weights = originals.iter().map(|&a| self.weights[a]).collect();
+        let (boundary, guides) =
+            self.boundary.iter().zip(&self.guides).filter_map(|(face, &guide)| Some((renumber(face)?, guide))).unzip();
+        (Self { rows: Arc::clone(&self.rows), weights, elements: kept, boundary, guides }, originals)
     }
 
     pub fn weighted(&self, positions: &[Point]) -> Vec<Weighted> {

@@ -6,6 +6,7 @@
 mod basis;
 mod distortion;
 mod energy;
+mod guides;
 mod lanes;
 mod lbfgs;
 mod pillow;
@@ -14,6 +15,7 @@ mod relaxation;
 mod schedule;
 mod target;
 
+pub use guides::Guide;
 pub use pillow::pillow;
 pub use relaxation::Standing;
 pub use schedule::{Effort, Start, fit, smooth};

@@ -27,6 +27,12 @@ pub fn pillow(mesh: &ControlMesh) -> Result<ControlMesh, Error> {
         side.into_iter().for_each(|side| size[side / 2] *= THICKNESS);
         size
     });
+    let mut marks = mesh.tmesh().marks().clone();
+    let twin = |vertex: u32| twins.get(&vertex).copied().unwrap_or(vertex);
+    marks.corners.iter_mut().for_each(|(vertex, _)| *vertex = twin(*vertex));
+    marks.edges.iter_mut().for_each(|(edge, _)| *edge = edge.map(twin));
+    marks.faces.iter_mut().for_each(|(face, _)| face.0 = (count + faces.partition_point(|other| other < face)) as u32);
+    tmesh = tmesh.marked(marks);
     for cell in mesh.tmesh().split_cells() {
         tmesh.split(cell);
         for side in mesh.tmesh().boundary_sides(cell.root, cell.low, cell.corner(7).at) {

@@ -2,11 +2,14 @@
 //!
 //! A penalty acts along the line between the two points only, so the boundary slides freely on the surface.
 
+use std::collections::BTreeMap;
+
 use pulp::Simd;
 use rayon::prelude::*;
 use tsolid_mesh::{Hit, Point, TriangleTree};
 
 use crate::distortion::bernstein_values;
+use crate::guides::Guide;
 use crate::lanes::{Lanes, Sixteen, WIDTH, accumulate, dot, load, scaled, splat, totals};
 use crate::target::{Spot, Target};
 
@@ -33,11 +36,15 @@ const MOST_RIVALS: usize = 4;
 /// The share of its tolerance by which each wall of a narrow gap stays clear of the gap's middle.
 const CLEARANCE: f64 = 0.15;
 
+/// How much harder a sharp curve pulls than the surface.
+const CREASE_WEIGHT: f32 = 3.0;
+
 /// A boundary face of `N`×`N` points.
 #[derive(Clone)]
 pub struct FaceNet<const N: usize> {
     /// Each is a position and a weight.
     pub points: [[(Point, f64); N]; N],
+    pub guide: Guide,
 }
 
 impl<const N: usize> FaceNet<N> {
@@ -70,8 +77,17 @@ struct Pair {
     agreement: f64,
     /// The distance to the closest point, whichever way it faces.
     miss: f64,
-    /// Whether the surface point chose the face, and not the face the surface point.
-    is_backward: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// The face chose the surface point.
+    Forward,
+    /// The surface point chose the face.
+    Backward,
+    /// The face's edge chose a point of its sharp curve, whose "normal" points across the curve.
+    Crease,
 }
 
 impl Pair {
@@ -110,9 +126,9 @@ impl<const N: usize> Pulls<N> {
         for (lane, pair) in pairs.take(WIDTH).enumerate() {
             let offset = pair.from - pair.to.point;
             // Close by, the line between the points is mostly noise.
-            let direction = (offset * 1.0_f64.copysign(offset.dot(&pair.to.normal))
-                + pair.to.normal * (0.1 * tolerance))
-                .normalize();
+            let line = offset * 1.0_f64.copysign(offset.dot(&pair.to.normal)) + pair.to.normal * (0.1 * tolerance);
+            let (direction, firmness) =
+                if pair.kind == Kind::Crease { (pair.to.normal, CREASE_WEIGHT) } else { (line.normalize(), 1.0) };
             for (slot, value) in pulls.basis.as_flattened_mut().iter_mut().zip(face.basis(pair.at).as_flattened()) {
                 slot.0[lane] = *value as f32;
             }
@@ -122,11 +138,11 @@ impl<const N: usize> Pulls<N> {
             }
             let weight = ((FAR * tolerance / pair.distance()).min(1.0) * STRENGTH) as f32 / (N * N) as f32;
             let emphasis = target.emphasis(pair.to.point);
-            pulls.weights.0[lane] = weight * emphasis;
-            let is_tip = pair.is_backward && pair.miss > f64::from(SLACK) * tolerance;
+            pulls.weights.0[lane] = weight * emphasis * firmness;
+            let is_tip = pair.kind == Kind::Backward && pair.miss > f64::from(SLACK) * tolerance;
             let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[usize::from(N > 2)] * emphasis.sqrt() };
             pulls.damping.0[lane] = weight * damping;
-            let gap = if target.confines(pair.from) {
+            let gap = if pair.kind != Kind::Crease && target.confines(pair.from) {
                 Some(0.0)
             } else {
                 (pair.agreement > 0.7).then(|| target.gap(&pair.to)).flatten()
@@ -194,11 +210,49 @@ fn keep_worst<const N: usize>(pairs: &mut Vec<Pair>, tolerance: f64) {
     pairs.truncate(rivals.clamp(1, MOST_RIVALS));
 }
 
-/// Pairs each face with the surface in `N`×`N` bins, keeping the worst pairs of each bin in each direction.
+/// The pairs of a face's edges with their sharp curves. The face beyond each edge pulls in another direction.
+fn crease_pairs<'a, const N: usize>(face: &'a FaceNet<N>, target: &'a Target) -> impl Iterator<Item = Pair> + 'a {
+    let samples =
+        face.guide.creases().flat_map(|(curve, along)| (0..=N).map(move |n| (curve, along(n as f64 / N as f64))));
+    samples.filter_map(move |(curve, at)| {
+        let curve = target.features.curves.get(curve as usize)?;
+        let from = face.at(at);
+        let foot = curve.nearest(from);
+        let side = usize::from(target.region_of(curve.patches[0]) != face.guide.region);
+        let across = curve.tangent(foot.segment).cross(&curve.normals[foot.segment][side]);
+        let to = Spot { point: foot.point, normal: across, region: face.guide.region };
+        Some(Pair { at, from, to, agreement: 0.0, miss: (from - foot.point).norm(), kind: Kind::Crease })
+    })
+}
+
+/// Pairs each face with its own region of the surface.
 pub fn pair_up<const N: usize>(
     faces: &[FaceNet<N>],
     target: &Target,
     spots: &[Spot],
+    tolerance: f64,
+) -> Vec<Pairing<N>> {
+    let mut regions: BTreeMap<u32, (Vec<usize>, Vec<u32>)> = BTreeMap::new();
+    faces.iter().enumerate().for_each(|(n, face)| regions.entry(face.guide.region).or_default().0.push(n));
+    for (n, spot) in (0..).zip(spots) {
+        regions.entry(spot.region).and_modify(|region| region.1.push(n));
+    }
+    let in_region = |(&region, (members, numbers)): (&u32, &(Vec<usize>, Vec<u32>))| {
+        let faces: Vec<FaceNet<N>> = members.iter().map(|&n| faces[n].clone()).collect();
+        let spots: Vec<(u32, Spot)> = numbers.iter().map(|&n| (n, spots[n as usize])).collect();
+        members.clone().into_iter().zip(pair_region(&faces, target, region, &spots, tolerance))
+    };
+    let mut pairings: Vec<(usize, Pairing<N>)> = regions.par_iter().flat_map_iter(in_region).collect();
+    pairings.sort_by_key(|pairing| pairing.0);
+    pairings.into_iter().map(|pairing| pairing.1).collect()
+}
+
+/// Pairs each face with the surface in `N`×`N` bins, keeping the worst pairs of each bin in each direction.
+fn pair_region<const N: usize>(
+    faces: &[FaceNet<N>],
+    target: &Target,
+    region: u32,
+    spots: &[(u32, Spot)],
     tolerance: f64,
 ) -> Vec<Pairing<N>> {
     let bin_corner = |n: usize| [n % (N + 1), n / (N + 1)].map(|i| i as f64 / N as f64);
@@ -220,7 +274,7 @@ pub fn pair_up<const N: usize>(
     let reach = 2.0 * tolerance + faces.iter().map(FaceNet::size).sum::<f64>() / faces.len() as f64 * 0.5;
 
     let tree = TriangleTree::new(&grid, &triangles);
-    let from_surface = |(number, spot): (usize, &Spot)| {
+    let from_surface = |(number, spot): &(u32, Spot)| {
         let (hit, miss) = partner(&tree, &normals, spot.point, spot.normal, reach)?;
         let (bin, [_, b, c]) = (hit.triangle as usize / 2, hit.barycentric);
         let at = in_bin(bin, if hit.triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
@@ -228,11 +282,11 @@ pub fn pair_up<const N: usize>(
         // The triangles cut across tips, where the face itself is closer.
         let from = faces[bin / (N * N)].at(at);
         let miss = miss.min((from - spot.point).norm());
-        Some((number as u32, bin, Pair { at, from, to: *spot, agreement, miss, is_backward: true }))
+        Some((*number, bin, Pair { at, from, to: *spot, agreement, miss, kind: Kind::Backward }))
     };
     let mut backward: Vec<Vec<Pair>> = vec![Vec::new(); faces.len() * N * N];
     let mut owned = vec![Vec::new(); faces.len()];
-    for (spot, bin, pair) in spots.par_iter().enumerate().filter_map(from_surface).collect::<Vec<_>>() {
+    for (spot, bin, pair) in spots.par_iter().filter_map(from_surface).collect::<Vec<_>>() {
         owned[bin / (N * N)].push(spot);
         if pair.miss > 0.2 * tolerance {
             backward[bin].push(pair);
@@ -240,14 +294,15 @@ pub fn pair_up<const N: usize>(
     }
     backward.par_iter_mut().for_each(|pairs| keep_worst::<N>(pairs, tolerance));
 
+    let surface = target.region(region);
     let pairing = |(number, (face, spots)): (usize, (&FaceNet<N>, Vec<u32>))| {
         let from_boundary = |bin: usize| {
             let normal = (normals[2 * bin] + normals[2 * bin + 1]).try_normalize(0.0).unwrap_or_default();
             let pair = |offset: [f64; 2]| {
                 let (at, from) = (in_bin(bin, offset), face.at(in_bin(bin, offset)));
-                let (hit, miss) = partner(&target.tree, &target.normals, from, normal, reach)?;
-                let to = Spot { point: hit.point, normal: target.normals[hit.triangle as usize] };
-                Some(Pair { at, from, to, agreement: normal.dot(&to.normal), miss, is_backward: false })
+                let (hit, miss) = partner(&surface.tree, &surface.normals, from, normal, reach)?;
+                let to = Spot { point: hit.point, normal: surface.normals[hit.triangle as usize], region };
+                Some(Pair { at, from, to, agreement: normal.dot(&to.normal), miss, kind: Kind::Forward })
             };
             // Only where the centre comes near the tolerance can the rest of the bin exceed it.
             let centre = pair([0.5; 2])?;
@@ -258,7 +313,7 @@ pub fn pair_up<const N: usize>(
         };
         let bins = number * N * N..(number + 1) * N * N;
         let mut pairs: Vec<Pair> = bins.clone().filter_map(from_boundary).collect();
-        pairs.extend(backward[bins].iter().flatten());
+        pairs.extend(backward[bins].iter().flatten().copied().chain(crease_pairs(face, target)));
         let pulls =
             pairs.chunks(WIDTH).map(|pairs| Pulls::new(face, pairs.iter().copied(), target, tolerance)).collect();
         let strained = pairs.iter().filter(|pair| pair.miss > STRAINED * tolerance).map(|pair| pair.to.point).collect();

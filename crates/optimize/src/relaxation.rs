@@ -1,11 +1,14 @@
 //! One round of optimisation: measure the elements, pair the boundary with the surface, and descend.
 
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use tsolid_mesh::Point;
+use tsolid_tmesh::Stratum;
 
 use crate::basis::Basis;
 use crate::distortion::{Density, Distortion};
 use crate::energy::{Energy, Finding, batches, nodes_on};
+use crate::guides::confine;
 use crate::lanes::WIDTH;
 use crate::lbfgs::minimise;
 use crate::pulls::{FaceNet, Pairing, pair_up};
@@ -55,14 +58,24 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub pairings: Vec<Pairing<N>>,
     findings: Vec<Finding>,
     densities: Vec<Density>,
-    /// The control points that stay where they are, because elements outside this part use them.
-    frozen: Vec<usize>,
+    /// For each control point, the projection onto the ways that it may move.
+    freedoms: Vec<Matrix3<f64>>,
     tolerance: f64,
     spots: Vec<Spot>,
 }
 
 impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
-    pub fn new(basis: Basis<V>, positions: Vec<Point>, target: &Target, tolerance: f64, spacing: f64) -> Self {
+    /// `strata` says what each control point lies on.
+    pub fn new(
+        basis: Basis<V>,
+        mut positions: Vec<Point>,
+        strata: &[Vec<Stratum>],
+        target: &Target,
+        tolerance: f64,
+        spacing: f64,
+    ) -> Self {
+        let freedoms =
+            positions.iter_mut().zip(strata).map(|(position, strata)| confine(position, strata, target)).collect();
         let (spots, densities) = (target.spots(spacing), vec![Density::Usual; basis.elements.len()]);
         let mut this = Self {
             basis,
@@ -70,7 +83,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             pairings: Vec::new(),
             findings: Vec::new(),
             densities,
-            frozen: Vec::new(),
+            freedoms,
             tolerance,
             spots,
         };
@@ -102,7 +115,8 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             pairings: Vec::new(),
             findings: Vec::new(),
             densities: elements.iter().map(|&e| self.densities[e]).collect(),
-            frozen: (0..originals.len()).filter(|&n| !is_free[originals[n]]).collect(),
+            // The others stay, because elements outside this part use them.
+            freedoms: originals.iter().map(|&a| self.freedoms[a] * f64::from(is_free[a])).collect(),
             tolerance: self.tolerance,
             spots: faces.flat_map(|(_, pairing)| &pairing.spots).map(|&spot| self.spots[spot as usize]).collect(),
         };
@@ -142,7 +156,10 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             let face = self.basis.boundary[n];
             let (nodes, inverse) = (nodes_on::<N>(face.side), &self.basis.elements[face.element].inverse_weights);
             let weighted = |b: usize| (point(b), 1.0 / f64::from(inverse[b / WIDTH].0[b % WIDTH]));
-            FaceNet { points: std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes[i + N * j]))) }
+            FaceNet {
+                points: std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes[i + N * j]))),
+                guide: self.basis.guides[n],
+            }
         });
         self.pairings = pair_up(&faces, target, &self.spots, self.tolerance);
     }
@@ -170,7 +187,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             start = energy.evaluate(&self.positions);
         }
         let mut preconditioner = energy.preconditioner(&start.findings);
-        self.frozen.iter().for_each(|&a| preconditioner[a].fill(0.0));
+        preconditioner.iter_mut().zip(&self.freedoms).for_each(|(block, freedom)| *block = freedom * *block * freedom);
         let mut positions = self.positions.clone();
         self.findings = minimise(&mut positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
         self.positions = positions;
@@ -210,7 +227,8 @@ mod tests {
                 .unwrap();
         let noise = |n: usize, salt: f64| Point::from_fn(|c, _| ((3 * n + c) as f64 * salt).sin());
         let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();
-        let mut relaxation = Relaxation::<N, M, V>::new(basis, positions, &Target::new(&surface, 0.1), 0.1, 0.1);
+        let mut relaxation =
+            Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &Target::new(&surface, 0.1), 0.1, 0.1);
         relaxation.watch([0]);
         let mut energy = relaxation.energy(0.9, 1.0);
         energy.distortion.regularisation = 0.3;
@@ -238,7 +256,7 @@ mod tests {
         let element = tsolid_bezier::Element::tricubic((0..64).collect(), (0..64).collect());
         let spline = tsolid_bezier::Spline::new(points, rows, vec![element]).unwrap();
         assert_gradient::<4, 64, 4>(
-            Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary()),
+            Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary(), vec![Default::default(); 6]),
             &spline.positions(),
             0.1,
         );

@@ -1,11 +1,13 @@
 //! The sequences of rounds that smooth a control mesh and fit a spline.
 
 use rayon::prelude::*;
-use tsolid_bezier::{Face, Spline};
+use tsolid_bezier::Face;
+use tsolid_extraction::TSpline;
 use tsolid_mesh::Point;
-use tsolid_tmesh::{ControlMesh, SIDE};
+use tsolid_tmesh::{ControlMesh, SIDE, Site, Stratum, TMesh};
 
 use crate::basis::Basis;
+use crate::guides::Guide;
 use crate::relaxation::{Relaxation, Round};
 use crate::{Standing, Target};
 
@@ -54,7 +56,9 @@ pub fn smooth(
     let size = (0..roots).map(longest).sum::<f64>() / f64::from(roots);
     let tolerance = size * CHORD_SHARE;
     let basis = Basis::trilinear(mesh, &masters);
-    let mut relaxation = Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), target, tolerance, size / 3.0);
+    let strata = strata(mesh.tmesh(), mesh.nodes().sites());
+    let mut relaxation =
+        Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), &strata, target, tolerance, size / 3.0);
     let rounds = if effort == Effort::Trial { 8 } else { 20 };
     for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, SMOOTHING);
@@ -65,6 +69,10 @@ pub fn smooth(
         *position = if masters.is_empty() { moved[node] } else { mean() };
     }
     relaxation.standing()
+}
+
+fn strata(tmesh: &TMesh, sites: &[Site]) -> Vec<Vec<Stratum>> {
+    sites.par_iter().map(|&site| tmesh.strata(site)).collect()
 }
 
 type Tricubic = Relaxation<4, 64, 4>;
@@ -79,20 +87,24 @@ pub enum Start<'a> {
     Spline(&'a [usize]),
 }
 
-/// Moves the control points of `spline` until its boundary meets the surface and its elements are as square as they can be.
+/// Moves the control points of `tspline` until its boundary meets the surface and its elements are as square as they can be.
 ///
-/// `sizes` are the lengths that each element's edges should have. The places that are missed stay emphasised in `target`.
+/// The places that are missed stay emphasised in `target`.
 pub fn fit(
-    spline: &mut Spline,
-    sizes: &[[f64; 3]],
-    boundary: &[Face],
+    tspline: &mut TSpline,
     start: Start,
     target: &mut Target,
     proceed: &(dyn Fn(f64) -> bool + Sync),
 ) -> Standing {
     let tolerance = target.tolerance;
-    let mut whole =
-        Tricubic::new(Basis::tricubic(spline, sizes, boundary), spline.positions(), target, tolerance, 0.8 * tolerance);
+    let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
+    let guide = |face: &Face| {
+        let span = tspline.spans[face.element];
+        Guide::new(&tspline.tmesh, span.root, span.low, span.high, face.side)
+    };
+    let basis = Basis::tricubic(&tspline.spline, &sizes, &boundary, boundary.iter().map(guide).collect());
+    let strata = strata(&tspline.tmesh, &tspline.sites());
+    let mut whole = Tricubic::new(basis, tspline.spline.positions(), &strata, target, tolerance, 0.8 * tolerance);
     let mut suspects: &[usize] = &[];
     match start {
         Start::ControlMesh => rounds(&mut whole, target, &|| proceed(0.0)),
@@ -114,7 +126,7 @@ pub fn fit(
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
         whole.locally(&seeds, target, |part, target| rounds(part, target, &proceed));
     }
-    spline.set_positions(whole.positions.iter().copied());
+    tspline.spline.set_positions(whole.positions.iter().copied());
     whole.standing()
 }
 

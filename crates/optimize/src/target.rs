@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_mesh::{Point, Surface, TriangleTree};
+use tsolid_mesh::{Features, Point, Surface, TriangleTree};
+use tsolid_tmesh::Marks;
 
 /// Walls that face each other within this many tolerances form a gap that the fit must keep open.
 const NARROW_GAP: f64 = 2.5;
@@ -11,17 +12,50 @@ const EMPHASIS_CUBE: f64 = 1.5;
 /// A harder pull would gain little distance for much skew.
 const MOST_EMPHASIS: f32 = 70.0;
 
+/// A region is flat if no vertex is further from its plane than this share of the tolerance, as rounding leaves it.
+const FLAT: f64 = 0.01;
+
 /// A point of the surface, with its normal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spot {
     pub point: Point,
     pub normal: Point,
+    pub region: u32,
+}
+
+/// A part of the surface between the sharp curves that are kept.
+pub(crate) struct Region {
+    pub tree: TriangleTree,
+    pub normals: Vec<Point>,
+    /// A point of it, if it is flat.
+    pub plane: Option<Spot>,
+}
+
+impl Region {
+    fn new(surface: &Surface, region: u32, members: &[usize], tolerance: f64) -> Self {
+        let (x, triangles): (_, Vec<[u32; 3]>) =
+            (surface.vertices(), members.iter().map(|&t| surface.triangles()[t]).collect());
+        let corners = || triangles.iter().map(|triangle| triangle.map(|v| x[v as usize]));
+        let normal = corners().map(|[a, b, c]| (b - a).cross(&(c - a))).sum::<Point>().try_normalize(0.0);
+        let point = corners().flatten().sum::<Point>() / (3 * triangles.len()) as f64;
+        let is_flat = |normal: &Point| corners().flatten().all(|p| (p - point).dot(normal).abs() < FLAT * tolerance);
+        Self {
+            tree: TriangleTree::new(x, &triangles),
+            normals: members.iter().map(|&t| surface.normal(t)).collect(),
+            plane: normal.filter(is_flat).map(|normal| Spot { point, normal, region }),
+        }
+    }
 }
 
 /// A surface and the distance within which it should be met.
 pub struct Target {
-    pub(crate) tree: TriangleTree,
-    pub(crate) normals: Vec<Point>,
+    whole: Region,
+    /// Empty if no sharp curve is kept.
+    regions: Vec<Region>,
+    /// For each triangle, its region.
+    labels: Vec<u32>,
+    pub(crate) features: Features,
+    patch_regions: Vec<u32>,
     pub(crate) tolerance: f64,
     samples: Vec<Spot>,
     /// Points that a closer measurement found to be missed.
@@ -33,8 +67,24 @@ pub struct Target {
 }
 
 impl Target {
-    /// Prepares `surface`.
+    /// Prepares `surface` for a mesh without creases.
     pub fn new(surface: &Surface, tolerance: f64) -> Self {
+        Self::creased(surface, &Features::default(), &Marks::default(), tolerance)
+    }
+
+    /// Prepares `surface` for a mesh on which `marks` stand for its `features`.
+    pub fn creased(surface: &Surface, features: &Features, marks: &Marks, tolerance: f64) -> Self {
+        let label = |t: usize| marks.regions.get(*features.patches.get(t)? as usize).copied();
+        let mut members = vec![Vec::new(); marks.regions.len()];
+        let labels: Vec<u32> = (0..surface.triangles().len())
+            .map(|t| label(t).filter(|&n| (n as usize) < members.len()).unwrap_or(0))
+            .collect();
+        labels
+            .iter()
+            .enumerate()
+            .for_each(|(t, &n)| members.get_mut(n as usize).into_iter().for_each(|members| members.push(t)));
+        let region = |(n, members): (usize, &Vec<usize>)| Region::new(surface, n as u32, members, tolerance);
+        let regions: Vec<Region> = members.par_iter().enumerate().map(region).collect();
         let normals: Vec<Point> = (0..surface.triangles().len()).into_par_iter().map(|t| surface.normal(t)).collect();
         let mut at_vertices = vec![Point::zeros(); surface.vertices().len()];
         for (&[a, b, c], normal) in surface.triangles().iter().zip(&normals) {
@@ -44,17 +94,23 @@ impl Target {
             }
         }
         let spot = |(n, sample): (usize, &tsolid_mesh::Sample)| {
-            let normal =
-                at_vertices.get(n).and_then(|sum| sum.try_normalize(0.0)).unwrap_or(normals[sample.triangle as usize]);
-            Spot { point: sample.point, normal }
+            let normal = at_vertices
+                .get(n)
+                .filter(|_| regions.is_empty())
+                .and_then(|sum| sum.try_normalize(0.0))
+                .unwrap_or(normals[sample.triangle as usize]);
+            Spot { point: sample.point, normal, region: labels[sample.triangle as usize] }
         };
         // A very tight tolerance is met on smooth parts or not at all, and those need no denser samples.
         let spacing = (1.5 * tolerance).max((surface.area() / 1e5).sqrt());
         let samples = surface.samples(spacing).iter().enumerate().map(spot).collect();
         let tree = TriangleTree::new(surface.vertices(), surface.triangles());
         Self {
-            tree,
-            normals,
+            whole: Region { tree, normals, plane: None },
+            regions,
+            labels,
+            features: features.clone(),
+            patch_regions: marks.regions.clone(),
             tolerance,
             samples,
             witnesses: Vec::new(),
@@ -63,15 +119,21 @@ impl Target {
         }
     }
 
-    /// The surface's triangles.
-    pub fn tree(&self) -> &TriangleTree {
-        &self.tree
+    /// A region, or the whole surface if it has none.
+    pub(crate) fn region(&self, region: u32) -> &Region {
+        self.regions.get(region as usize).unwrap_or(&self.whole)
+    }
+
+    pub(crate) fn region_of(&self, patch: u32) -> u32 {
+        self.patch_regions.get(patch as usize).copied().unwrap_or(0)
     }
 
     /// Makes later fits attend to the surface at `point`.
     pub fn add_witness(&mut self, point: Point) {
-        let spot =
-            self.tree.closest(point).map(|hit| Spot { point: hit.point, normal: self.normals[hit.triangle as usize] });
+        let spot = self.whole.tree.closest(point).map(|hit| {
+            let triangle = hit.triangle as usize;
+            Spot { point: hit.point, normal: self.whole.normals[triangle], region: self.labels[triangle] }
+        });
         self.witnesses.extend(spot);
     }
 
@@ -114,18 +176,18 @@ impl Target {
         let mut taken = FxHashSet::default();
         let is_first = |spot: &&Spot| {
             let facing = 2 * spot.normal.iamax() + usize::from(spot.normal[spot.normal.iamax()] < 0.0);
-            taken.insert(([0, 1, 2].map(|a| (spot.point[a] / spacing).floor() as i32), facing))
+            taken.insert(([0, 1, 2].map(|a| (spot.point[a] / spacing).floor() as i32), facing, spot.region))
         };
         self.samples.iter().filter(is_first).chain(&self.witnesses).copied().collect()
     }
 
     /// The width of the narrow gap in front of `spot`, if there is one.
     pub(crate) fn gap(&self, spot: &Spot) -> Option<f64> {
-        let hit = self.tree.ray(
+        let hit = self.whole.tree.ray(
             spot.point + spot.normal * (1e-4 * self.tolerance),
             spot.normal,
             NARROW_GAP * self.tolerance,
         )?;
-        (self.normals[hit.triangle as usize].dot(&spot.normal) < -0.6).then_some(hit.distance)
+        (self.whole.normals[hit.triangle as usize].dot(&spot.normal) < -0.6).then_some(hit.distance)
     }
 }

@@ -28,12 +28,14 @@ pub struct Polycube {
     pub cell_size: f64,
     /// Where the boundary faces lie on the surface. Without it they lie near it, flat between their corners.
     pub map: Option<SurfaceMap>,
+    /// Whether the sharp features are to be laid along its edges.
+    pub keeps_creases: bool,
 }
 
 impl Polycube {
     /// A polycube whose blocks are trilinear.
     pub fn new(blocks: Complex, vertices: Vec<Point>, cell_size: f64) -> Self {
-        Self { blocks, vertices, cell_size, map: None }
+        Self { blocks, vertices, cell_size, map: None, keeps_creases: false }
     }
 
     /// Whether the parts refer to each other properly, as they may not in an edited file.

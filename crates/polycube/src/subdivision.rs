@@ -1,6 +1,6 @@
 //! Cuts blocks into cells, with equal counts along each chord so that the result is conforming.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_mesh::Point;
 
 use crate::{Complex, Error, Image, Locator, Polycube, corner_offset, side_corners};
@@ -43,6 +43,52 @@ pub struct Subdivision {
     pub pieces: Vec<Piece>,
 }
 
+impl Subdivision {
+    /// Cuts each block into its `counts` of cells, which must agree along each chord and should have its `size`.
+    fn new(
+        blocks: &Complex,
+        corners: &[Point],
+        counts: &[[i32; 3]],
+        size: impl Fn(usize) -> [f64; 3],
+    ) -> Result<Self, Error> {
+        let (mut ids, mut vertices, mut cells, mut pieces) = (FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
+        for (block, &[nx, ny, nz]) in (0..).zip(counts) {
+            let (x, size) = (blocks.cell(block).map(|v| corners[v as usize]), size(block as usize));
+            for n in 0..nx * ny * nz {
+                let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz], size };
+                cells.push(std::array::from_fn(|corner| {
+                    let offset = corner_offset(corner);
+                    let point = Image { cell: block, at: [0, 1, 2].map(|a| piece.index[a] + offset[a]) };
+                    let first = blocks.images(point, |b| counts[b as usize]).next().unwrap_or(point);
+                    *ids.entry(first).or_insert_with(|| {
+                        vertices.push(trilinear(&x, piece.in_block(offset.map(f64::from))));
+                        vertices.len() as u32 - 1
+                    })
+                }));
+                pieces.push(piece);
+            }
+        }
+        Ok(Self { cells: Complex::try_from(cells)?, vertices, pieces })
+    }
+
+    /// The cells with the chords of some `edges` halved. Each edge has its lower vertex first.
+    ///
+    /// The pieces of the result refer to these cells as their blocks.
+    pub fn halved(&self, edges: &FxHashSet<[u32; 2]>) -> Result<Self, Error> {
+        let (chords, mut halved) = (self.cells.chords(), FxHashSet::default());
+        for (corners, chords) in self.cells.cells().iter().zip(&chords) {
+            let is_named = |&axis: &usize| (0..8).any(|c| edges.contains(&[corners[c], corners[c ^ 1 << axis]]));
+            halved.extend((0..3).filter(is_named).map(|axis| chords[axis]));
+        }
+        let counts: Vec<[i32; 3]> =
+            chords.iter().map(|chords| chords.map(|chord| 1 + i32::from(halved.contains(&chord)))).collect();
+        let size = |cell: usize| {
+            [0, 1, 2].map(|a| self.pieces[cell].size[a] / f64::from(counts[cell][a]).powf(KEPT_PROPORTION))
+        };
+        Self::new(&self.cells, &self.vertices, &counts, size)
+    }
+}
+
 impl Polycube {
     /// The mean length of the chord along each axis of each block.
     fn chord_lengths(&self) -> Vec<[f64; 3]> {
@@ -79,29 +125,14 @@ impl Polycube {
     pub fn subdivide(&self, locator: Option<&Locator>) -> Result<Subdivision, Error> {
         let lengths = self.chord_lengths();
         let counts = self.counts(&lengths);
-        let (mut ids, mut vertices, mut cells, mut pieces) = (FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
-        for (block, &[nx, ny, nz]) in (0..).zip(&counts) {
-            let x = self.blocks.cell(block).map(|v| self.vertices[v as usize]);
-
-            let size = [0, 1, 2].map(|a| {
-                let r = (lengths[block as usize][a] / f64::from([nx, ny, nz][a]) / self.cell_size).max(0.1);
+        let size = |block: usize| {
+            [0, 1, 2].map(|a| {
+                let r = (lengths[block][a] / f64::from(counts[block][a]) / self.cell_size).max(0.1);
                 self.cell_size * r.powf(KEPT_PROPORTION)
-            });
-            for n in 0..nx * ny * nz {
-                let piece = Piece { block, index: [n % nx, n / nx % ny, n / (nx * ny)], counts: [nx, ny, nz], size };
-                cells.push(std::array::from_fn(|corner| {
-                    let offset = corner_offset(corner);
-                    let point = Image { cell: block, at: [0, 1, 2].map(|a| piece.index[a] + offset[a]) };
-                    let first = self.blocks.images(point, |b| counts[b as usize]).next().unwrap_or(point);
-                    *ids.entry(first).or_insert_with(|| {
-                        vertices.push(trilinear(&x, piece.in_block(offset.map(f64::from))));
-                        vertices.len() as u32 - 1
-                    })
-                }));
-                pieces.push(piece);
-            }
-        }
-        let cells = Complex::try_from(cells)?;
+            })
+        };
+        let Subdivision { cells, mut vertices, pieces } =
+            Subdivision::new(&self.blocks, &self.vertices, &counts, size)?;
         if let Some(locator) = locator {
             place_by_map(&cells, &mut vertices, |cell, side, corner| {
                 let piece = pieces[cell as usize];

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_mesh::{Point, Surface, TriangleTree};
 use tsolid_polycube::{Error, Polycube, Subdivision, side_corners, trilinear};
 
-use crate::{Cell, Nodes, SIDE, Site, TMesh};
+use crate::{Cell, Marks, Nodes, SIDE, Site, TMesh};
 
 /// Levels of refinement decided from the map alone. The fit decides the rest, from the spline's own error.
 const MAPPED_LEVELS: usize = 2;
@@ -64,7 +64,13 @@ impl ControlMesh {
         Ok(Self::from_roots(&polycube.subdivide(polycube.map.as_ref().map(|map| map.locator()).as_ref())?))
     }
 
-    fn from_roots(roots: &Subdivision) -> Self {
+    /// The same mesh with these sharp features.
+    pub fn marked(self, marks: Marks) -> Self {
+        Self { tmesh: self.tmesh.marked(marks), ..self }
+    }
+
+    /// The mesh with one root for each cell.
+    pub fn from_roots(roots: &Subdivision) -> Self {
         Self::new(TMesh::new(roots.cells.clone(), |root| roots.pieces[root].size), |_, site| {
             trilinear(&roots.cells.cell(site.cell).map(|v| roots.vertices[v as usize]), unit(site))
         })

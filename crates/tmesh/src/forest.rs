@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tsolid_polycube::{Complex, corner_offset};
 
-use crate::Site;
+use crate::{Marks, Site};
 
 /// The deepest level of refinement.
 pub const DEEPEST: u8 = 7;
@@ -57,6 +57,7 @@ pub struct TMesh {
     sizes: Vec<[f64; 3]>,
     /// For each tree node, where its eight children start, or 0 for a leaf. The roots come first.
     children: Vec<u32>,
+    marks: Marks,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,11 +65,12 @@ struct Stored {
     roots: Complex,
     sizes: Vec<[f64; 3]>,
     split: Vec<Cell>,
+    marks: Marks,
 }
 
 impl From<TMesh> for Stored {
     fn from(mesh: TMesh) -> Self {
-        Self { split: mesh.cells(true), roots: mesh.roots, sizes: mesh.sizes }
+        Self { split: mesh.cells(true), roots: mesh.roots, sizes: mesh.sizes, marks: mesh.marks }
     }
 }
 
@@ -88,7 +90,7 @@ impl TryFrom<Stored> for TMesh {
         if !stored.split.iter().all(exists) {
             return Err("a split cell lies outside the forest");
         }
-        let mut mesh = Self::new(stored.roots, |root| stored.sizes[root]);
+        let mut mesh = Self::new(stored.roots, |root| stored.sizes[root]).marked(stored.marks);
         stored.split.into_iter().for_each(|cell| mesh.split(cell));
         Ok(mesh)
     }
@@ -98,7 +100,18 @@ impl TMesh {
     /// An unrefined forest. `size(root)` gives the lengths in space that a root's edges should have.
     pub fn new(roots: Complex, size: impl Fn(usize) -> [f64; 3]) -> Self {
         let count = roots.cells().len();
-        Self { roots, sizes: (0..count).map(size).collect(), children: vec![0; count] }
+        Self { roots, sizes: (0..count).map(size).collect(), children: vec![0; count], marks: Marks::default() }
+    }
+
+    /// The same forest with these sharp features.
+    pub fn marked(self, mut marks: Marks) -> Self {
+        marks.sort();
+        Self { marks, ..self }
+    }
+
+    /// Its sharp features.
+    pub fn marks(&self) -> &Marks {
+        &self.marks
     }
 
     /// How the roots are glued.

@@ -5,11 +5,13 @@
 
 mod control;
 mod forest;
+mod marks;
 mod nodes;
 mod star;
 
 pub use control::ControlMesh;
 pub use forest::{Cell, DEEPEST, SIDE, TMesh};
+pub use marks::{Marks, Stratum};
 pub use nodes::{Census, NodeKind, Nodes};
 pub use star::{Octant, Star};
 pub use tsolid_polycube::Image as Site;

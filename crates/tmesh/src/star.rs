@@ -139,6 +139,11 @@ impl Star {
         &self.octants
     }
 
+    /// The point one unit along a spoke.
+    pub fn tip(&self, spoke: usize) -> Site {
+        self.spokes[spoke].tip
+    }
+
     /// The spoke that continues `spoke` through the node: the only one that shares no cell with it.
     pub fn opposite(&self, spoke: usize) -> Option<usize> {
         let mut apart =

@@ -186,5 +186,5 @@ pub fn stack_cubes(
     place_by_map(&blocks, &mut vertices, |block, side, corner| {
         locator.on_surface(block, side, corner_offset(corner).map(f64::from))
     });
-    Ok(Polycube { blocks, vertices, cell_size, map: Some(map) })
+    Ok(Polycube { map: Some(map), ..Polycube::new(blocks, vertices, cell_size) })
 }

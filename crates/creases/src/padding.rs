@@ -1,0 +1,118 @@
+//! A further layer of cells round each patch whose outline would flatten a cell (Liu 2015, figure 3.8).
+//!
+//! A face with two edges on one smooth curve has an angle of 180°. Shrinking the pillow cells of its patch and filling
+//! the gap puts a ring of faces along the outline, so that exactly two meet at each of its vertices.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_mesh::{Features, Partition, Point};
+use tsolid_polycube::{Complex, Error, side_corners};
+use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
+
+use crate::skin::outline;
+
+/// The widest angle, in degrees, that one face may span between two curves.
+const WIDEST: f64 = 125.0;
+/// The thickness that the new cells should have, over that of the cells that they surround.
+const THICKNESS: f64 = 0.7;
+/// How far a vertex moves towards the centres of its cells to make room.
+const SHRINKAGE: f64 = 0.6;
+
+/// Whether the face before and after `vertex` runs along curves that meet there at too wide an angle.
+fn is_flattened(marks: &Marks, features: &Features, [before, vertex, after]: [u32; 3]) -> bool {
+    // The direction in which a curve leaves the corner, and the normal to the left of that.
+    let leaving = |to: u32| {
+        let curve = features.curves.get(marks.curve([vertex, to])? as usize)?;
+        let last = curve.normals.len() - 1;
+        Some(match marks.curve_from([vertex, to]) {
+            Some(_) => (curve.tangent(0), curve.normals[0][0]),
+            None => (-curve.tangent(last), curve.normals[last][1]),
+        })
+    };
+    let (Some((first, normal)), Some((second, _))) = (leaving(after), leaving(before)) else { return false };
+    let angle = first.cross(&second).dot(&normal).atan2(first.dot(&second)).to_degrees();
+    marks.corner(vertex).is_none() || !(-10.0..=WIDEST).contains(&angle)
+}
+
+fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usize)> {
+    let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
+    let has_flat_angle = |&(cell, side): &(u32, usize)| {
+        let outline = outline(roots, cell, side);
+        (0..4).any(|n| is_flattened(marks, features, [0, 1, 2].map(|k| outline[(n + k) % 4])))
+    };
+    roots.boundary().filter(has_flat_angle).collect()
+}
+
+/// Pads a pillowed mesh without T-junctions, wherever one face would span too wide an angle between sharp curves.
+pub fn pad(mesh: ControlMesh, features: &Features) -> Result<ControlMesh, Error> {
+    let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
+    let region = |&(cell, side): &(u32, usize)| marks.region(cell, side);
+    let regions: FxHashSet<u32> = flattened_faces(&mesh, features).iter().map(region).collect();
+    if regions.is_empty() {
+        return Ok(mesh);
+    }
+    let sets = roots.boundary().filter(|face| regions.contains(&region(face))).map(|face| (face.0, region(&face)));
+    let mesh = surround(&mesh, &sets.collect())?;
+    // A curve with one region on both sides is not on any outline, so the cells at its bends are padded singly.
+    let singles: FxHashMap<u32, u32> =
+        flattened_faces(&mesh, features).into_iter().map(|(cell, _)| (cell, cell)).collect();
+    if singles.is_empty() { Ok(mesh) } else { surround(&mesh, &singles) }
+}
+
+/// Shrinks each set of cells, and puts a new cell on each face between it and the rest. `sets` gives each cell's set.
+fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMesh, Error> {
+    let (tmesh, roots) = (mesh.tmesh(), mesh.tmesh().roots());
+    let members: Vec<u32> = (0..roots.cells().len() as u32).filter(|cell| sets.contains_key(cell)).collect();
+    // The corners that meet at a vertex within one set share the copy of that vertex.
+    let (mut sectors, mut interfaces) = (Partition::new(8 * roots.cells().len()), Vec::new());
+    for (cell, side) in members.iter().flat_map(|&cell| (0..6).map(move |side| (cell, side))) {
+        match roots.neighbour(cell, side) {
+            Some(other) if sets.get(&other) == sets.get(&cell) => {
+                for corner in side_corners(side) {
+                    let theirs = roots.cell(other).iter().position(|&v| v == roots.cell(cell)[corner]).unwrap_or(0);
+                    sectors.join(8 * cell as usize + corner, 8 * other as usize + theirs);
+                }
+            }
+            Some(_) => interfaces.push((cell, side)),
+            None => {}
+        }
+    }
+    let (mut positions, mut copies) = (vec![Point::zeros(); roots.vertex_count()], FxHashMap::default());
+    for (leaf, nodes) in mesh.nodes().leaves() {
+        (0..8).for_each(|c| positions[roots.cell(leaf.root)[c] as usize] = mesh.positions()[nodes[c] as usize]);
+    }
+    for (cell, corner) in interfaces.iter().flat_map(|&(cell, side)| side_corners(side).map(|corner| (cell, corner))) {
+        let next = (roots.vertex_count() + copies.len()) as u32;
+        copies.entry(sectors.root(8 * cell as usize + corner)).or_insert(next);
+    }
+
+    let (mut cells, mut moves) = (roots.cells().to_vec(), vec![(Point::zeros(), 0.0); copies.len()]);
+    for (cell, corner) in members.iter().flat_map(|&cell| (0..8).map(move |corner| (cell, corner))) {
+        let Some(&copy) = copies.get(&sectors.root(8 * cell as usize + corner)) else { continue };
+        // A vertex on the boundary moves along it.
+        let outer = (0..6).find(|&side| roots.neighbour(cell, side).is_none() && side_corners(side).contains(&corner));
+        let around = outer.map_or(roots.cell(cell).to_vec(), |side| roots.face(cell, side).to_vec());
+        let centre = around.iter().map(|&v| positions[v as usize]).sum::<Point>() / around.len() as f64;
+        let entry = &mut moves[copy as usize - roots.vertex_count()];
+        *entry = (entry.0 + positions[roots.cell(cell)[corner] as usize].lerp(&centre, SHRINKAGE), entry.1 + 1.0);
+        cells[cell as usize][corner] = copy;
+    }
+    positions.extend(moves.into_iter().map(|(sum, count)| sum / count));
+
+    let mut sizes: Vec<[f64; 3]> = (0..cells.len() as u32).map(|root| tmesh.nominal_size(root, [SIDE; 3])).collect();
+    let mut marks = tmesh.marks().clone();
+    for (cell, side) in interfaces {
+        let (axis, shrunk, mut size) = (1 << (side / 2), cells[cell as usize], sizes[cell as usize]);
+        size[side / 2] *= THICKNESS;
+        let outer = (0..6).filter(|&outer| outer / 2 != side / 2 && roots.neighbour(cell, outer).is_none());
+        marks.faces.extend(outer.map(|outer| ((cells.len() as u32, outer), tmesh.marks().region(cell, outer))));
+        cells.push(std::array::from_fn(|c| {
+            if c & axis == side % 2 * axis { roots.cell(cell)[c] } else { shrunk[c ^ axis] }
+        }));
+        sizes.push(size);
+    }
+    let place = |padded: &TMesh, site: Site| {
+        positions
+            [padded.roots().cell(site.cell)[(0..3).map(|a| usize::from(site.at[a] > 0) << a).sum::<usize>()] as usize]
+    };
+    Ok(ControlMesh::new(TMesh::new(Complex::try_from(cells)?, |root| sizes[root]), place).marked(marks))
+}

@@ -1,0 +1,93 @@
+//! Matches the areas between the paths with the patches between the curves, and drops the paths that spoil the match.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+use tsolid_mesh::{Features, Partition, Point, Surface, TriangleTree};
+use tsolid_tmesh::Marks;
+
+use crate::Crowding;
+use crate::routing::Routes;
+use crate::skin::Skin;
+
+fn edges(path: &[u32]) -> impl Iterator<Item = [u32; 2]> + '_ {
+    path.windows(2).map(|pair| [pair[0], pair[1]])
+}
+
+/// For each face, the area that the paths enclose it in.
+fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
+    let cut: FxHashSet<[u32; 2]> =
+        routes.paths.iter().flatten().flat_map(|path| edges(path)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
+    let mut parts = Partition::new(skin.faces.len());
+    for edge in skin.outlines.iter().flat_map(|outline| (0..4).map(|n| [outline[n], outline[(n + 1) % 4]])) {
+        if !cut.contains(&edge) {
+            let [left, right] = skin.sides(edge);
+            parts.join(left, right);
+        }
+    }
+    parts.labels().1
+}
+
+/// For each patch, its region: those on both sides of a curve without a path are one.
+fn regions(features: &Features, routes: &Routes) -> Vec<u32> {
+    let mut parts = Partition::new(features.patch_count());
+    for (curve, _) in features.curves.iter().zip(&routes.paths).filter(|(_, path)| path.is_none()) {
+        parts.join(curve.patches[0] as usize, curve.patches[1] as usize);
+    }
+    parts.labels().1.into_iter().map(|region| region as u32).collect()
+}
+
+pub fn label(
+    skin: &Skin,
+    surface: &Surface,
+    features: &Features,
+    mut routes: Routes,
+    crowded: &mut Vec<Crowding>,
+) -> Marks {
+    // Each turn drops a path, or is the last.
+    loop {
+        let (areas, regions) = (areas(skin, &routes), regions(features, &routes));
+        // Each side of each path claims an area for a region.
+        let mut claims: Vec<(usize, usize, u32)> = Vec::new();
+        for (n, path) in routes.paths.iter().enumerate().filter_map(|(n, path)| Some((n, path.as_ref()?))) {
+            let sides = skin.sides([path[0], path[1]]).into_iter().zip(features.curves[n].patches);
+            claims.extend(sides.map(|(face, patch)| (n, areas[face], regions[patch as usize])));
+        }
+        let mut votes: BTreeMap<usize, BTreeMap<u32, f64>> = BTreeMap::new();
+        for &(n, area, region) in &claims {
+            *votes.entry(area).or_default().entry(region).or_default() += features.curves[n].length();
+        }
+        let winner = |area: usize| Some(*votes.get(&area)?.iter().max_by(|a, b| a.1.total_cmp(b.1))?.0);
+        let losers = claims.iter().filter(|&&(_, area, region)| winner(area) != Some(region)).map(|claim| claim.0);
+        match losers.min_by(|&a, &b| features.curves[a].length().total_cmp(&features.curves[b].length())) {
+            Some(loser) => {
+                let path = routes.paths[loser].take().unwrap_or_default();
+                crowded.extend(path.first().into_iter().chain(path.last()).map(|&vertex| (vertex, Point::zeros())));
+            }
+            None => {
+                // A body without any path lies in the region of whatever is nearest to it.
+                let tree = std::cell::LazyCell::new(|| TriangleTree::new(surface.vertices(), surface.triangles()));
+                let nearest = |face: usize| {
+                    let hit = tree.closest(skin.positions[skin.outlines[face][0] as usize])?;
+                    Some(regions[features.patches[hit.triangle as usize] as usize])
+                };
+                let region = |face: usize| winner(areas[face]).or_else(|| nearest(face)).unwrap_or(0);
+                let mut marks = path_marks(features, &routes);
+                marks.faces = skin.faces.iter().enumerate().map(|(n, &face)| (face, region(n))).collect();
+                marks.regions = regions;
+                return marks;
+            }
+        }
+    }
+}
+
+fn path_marks(features: &Features, routes: &Routes) -> Marks {
+    let (mut marks, mut corners) = (Marks::default(), BTreeMap::new());
+    for (n, path) in (0..).zip(&routes.paths).filter_map(|(n, path)| Some((n, path.as_ref()?))) {
+        marks.edges.extend(edges(path).map(|edge| (edge, n)));
+        let ends = features.curves[n as usize].ends.into_iter().flatten();
+        corners.extend(ends.filter_map(|corner| Some((routes.corners[corner as usize]?, corner))));
+    }
+    marks.corners.extend(corners);
+    marks
+}

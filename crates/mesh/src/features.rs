@@ -1,0 +1,188 @@
+//! Sharp curves, the corners where they end and the patches between them (Liu 2015, §3.2).
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::sharp::Hinge;
+use crate::topology::Partition;
+use crate::triangle::nearest_fraction;
+use crate::{Point, Surface};
+
+/// A curve that turns by more than this many degrees at a vertex has a corner there.
+const CORNER_DEGREES: f64 = 50.0;
+/// A curve with a loose end is noise unless it is longer than this share of the solid's size.
+const SHORTEST_LOOSE: f64 = 0.03;
+
+/// A chain of sharp edges.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Curve {
+    /// Its vertices. A closed curve repeats the first at the end.
+    pub points: Vec<Point>,
+    /// For each segment, the normals to its left and to its right.
+    pub normals: Vec<[Point; 2]>,
+    /// The corners at its start and its end, unless it is a loop without any.
+    pub ends: Option<[u32; 2]>,
+    /// The patches to its left and to its right.
+    pub patches: [u32; 2],
+    /// The arc length at each point.
+    along: Vec<f64>,
+}
+
+/// The point of a curve that is nearest to another.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Foot {
+    /// Its position.
+    pub point: Point,
+    /// Its arc length.
+    pub along: f64,
+    /// The segment that it lies on.
+    pub segment: usize,
+}
+
+impl Curve {
+    /// Its length.
+    pub fn length(&self) -> f64 {
+        self.along[self.along.len() - 1]
+    }
+
+    /// Whether it ends where it starts.
+    pub fn is_closed(&self) -> bool {
+        self.ends.is_none_or(|[start, end]| start == end)
+    }
+
+    /// The direction of a segment.
+    pub fn tangent(&self, segment: usize) -> Point {
+        (self.points[segment + 1] - self.points[segment]).try_normalize(0.0).unwrap_or_default()
+    }
+
+    fn foot(&self, segment: usize, share: f64) -> Foot {
+        let along = self.along[segment] + share * (self.along[segment + 1] - self.along[segment]);
+        Foot { point: self.points[segment].lerp(&self.points[segment + 1], share), along, segment }
+    }
+
+    /// Its nearest point.
+    pub fn nearest(&self, point: Point) -> Foot {
+        let foot = |n: usize| self.foot(n, nearest_fraction(self.points[n], self.points[n + 1], point));
+        let feet = (0..self.normals.len()).map(foot).map(|foot| ((foot.point - point).norm_squared(), foot));
+        feet.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(|| self.foot(0, 0.0), |nearest| nearest.1)
+    }
+
+    /// The middles of equal pieces that are no longer than `spacing`.
+    pub fn samples(&self, spacing: f64) -> impl Iterator<Item = Foot> + '_ {
+        let count = (self.length() / spacing).ceil().clamp(1.0, 1e5);
+        (0..count as usize).map(move |n| {
+            let along = (n as f64 + 0.5) / count * self.length();
+            let segment = self.along.partition_point(|&start| start <= along).clamp(1, self.normals.len()) - 1;
+            self.foot(segment, (along - self.along[segment]) / (self.along[segment + 1] - self.along[segment]))
+        })
+    }
+}
+
+/// The sharp features of a surface.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Features {
+    /// Where curves meet, end or turn sharply.
+    pub corners: Vec<Point>,
+    /// The curves.
+    pub curves: Vec<Curve>,
+    /// For each triangle, its patch.
+    pub patches: Vec<u32>,
+}
+
+/// A chain of hinges, each turned to run along it.
+type Chain = Vec<Hinge>;
+
+fn chains(surface: &Surface, sharp: &[Hinge]) -> (Vec<Chain>, FxHashSet<u32>) {
+    let mut leaving: FxHashMap<u32, Vec<Hinge>> = FxHashMap::default();
+    for &hinge @ Hinge { ends: [a, b], sides: [left, right] } in sharp {
+        leaving.entry(a).or_default().push(hinge);
+        leaving.entry(b).or_default().push(Hinge { ends: [b, a], sides: [right, left] });
+    }
+    let direction =
+        |hinge: &Hinge| surface.vertices()[hinge.ends[1] as usize] - surface.vertices()[hinge.ends[0] as usize];
+    let is_corner = |hinges: &[Hinge]| !matches!(hinges, [a, b] if direction(a).angle(&-direction(b)).to_degrees() <= CORNER_DEGREES);
+    let corners: FxHashSet<u32> =
+        leaving.iter().filter(|(_, hinges)| is_corner(hinges)).map(|(&vertex, _)| vertex).collect();
+    let mut starts: Vec<Hinge> = leaving.values().flatten().copied().collect();
+    starts.sort_by_key(|hinge| (!corners.contains(&hinge.ends[0]), hinge.ends));
+    let (mut chains, mut used) = (Vec::new(), FxHashSet::default());
+    for start in starts {
+        let next = |last: &Hinge| {
+            let onward = leaving[&last.ends[1]].iter().find(|hinge| hinge.ends[1] != last.ends[0]);
+            onward.copied().filter(|_| !corners.contains(&last.ends[1]))
+        };
+        let is_new = |&Hinge { ends: [a, b], .. }: &Hinge| used.insert([a.min(b), a.max(b)]);
+        let chain: Chain = std::iter::successors(Some(start), next).take_while(is_new).collect();
+        chains.extend((!chain.is_empty()).then_some(chain));
+    }
+    (chains, corners)
+}
+
+impl Features {
+    /// Joins the `sharp` edges, given by their vertices in increasing order, into curves. Other pairs are ignored.
+    pub fn new(surface: &Surface, sharp: &[[u32; 2]]) -> Self {
+        if sharp.is_empty() {
+            return Self::default();
+        }
+        let (hinges, mut sharp, x) =
+            (surface.hinges(), FxHashSet::from_iter(sharp.iter().copied()), surface.vertices());
+        let chosen = |sharp: &FxHashSet<_>| {
+            hinges.iter().filter(|hinge| sharp.contains(&hinge.ends)).copied().collect::<Vec<_>>()
+        };
+        let step = |hinge: &Hinge| (x[hinge.ends[1] as usize] - x[hinge.ends[0] as usize]).norm();
+        let mut degrees: FxHashMap<u32, usize> = FxHashMap::default();
+        sharp.iter().flatten().for_each(|&vertex| *degrees.entry(vertex).or_default() += 1);
+        let shortest = SHORTEST_LOOSE * surface.frame().size;
+        for chain in chains(surface, &chosen(&sharp)).0 {
+            let is_loose = [chain[0].ends[0], chain[chain.len() - 1].ends[1]].iter().any(|end| degrees[end] == 1);
+            if is_loose && chain.iter().map(step).sum::<f64>() < shortest {
+                chain.iter().for_each(|&Hinge { ends: [a, b], .. }| _ = sharp.remove(&[a.min(b), a.max(b)]));
+            }
+        }
+
+        let mut parts = Partition::new(surface.triangles().len());
+        for hinge in hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)) {
+            parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
+        }
+        let patches: Vec<u32> = parts.labels().1.into_iter().map(|patch| patch as u32).collect();
+        let ((chains, corners), normals) = (chains(surface, &chosen(&sharp)), surface.lent_normals(&hinges));
+        let mut corners: Vec<u32> = corners.into_iter().collect();
+        corners.sort_unstable();
+        let curve = |chain: &Chain| {
+            let [start, end] = [chain[0].ends[0], chain[chain.len() - 1].ends[1]];
+            let corner = |vertex: u32| corners.binary_search(&vertex).ok().map(|n| n as u32);
+            let lengths = chain.iter().scan(0.0, |sum, hinge| {
+                *sum += step(hinge);
+                Some(*sum)
+            });
+            Curve {
+                points: [start]
+                    .into_iter()
+                    .chain(chain.iter().map(|hinge| hinge.ends[1]))
+                    .map(|v| x[v as usize])
+                    .collect(),
+                normals: chain.iter().map(|hinge| hinge.sides.map(|t| normals[t as usize])).collect(),
+                ends: corner(start).zip(corner(end)).map(Into::into),
+                patches: chain[0].sides.map(|t| patches[t as usize]),
+                along: [0.0].into_iter().chain(lengths).collect(),
+            }
+        };
+        Self {
+            curves: chains.iter().map(curve).collect(),
+            corners: corners.iter().map(|&v| x[v as usize]).collect(),
+            patches,
+        }
+    }
+
+    /// How many patches there are.
+    pub fn patch_count(&self) -> usize {
+        self.patches.iter().max().map_or(0, |&last| last as usize + 1)
+    }
+
+    /// The total length of the curves.
+    pub fn length(&self) -> f64 {
+        self.curves.iter().map(Curve::length).sum()
+    }
+}

@@ -1,0 +1,95 @@
+//! Which root vertices, edges and faces stand for the corners, curves and patches of the surface.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{SIDE, Site, TMesh};
+
+/// The sharp features on the boundary of the roots. Each list is sorted by its keys.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Marks {
+    /// A vertex and its corner.
+    pub corners: Vec<(u32, u32)>,
+    /// An edge, in the direction of its curve, and that curve.
+    pub edges: Vec<([u32; 2], u32)>,
+    /// A root with one of its sides, and its region. Any other boundary face is in region 0.
+    pub faces: Vec<((u32, usize), u32)>,
+    /// For each patch of the surface, its region: patches count as one where the curve between them is not kept.
+    pub regions: Vec<u32>,
+}
+
+fn look_up<K: Ord + Copy>(list: &[(K, u32)], key: K) -> Option<u32> {
+    list.binary_search_by_key(&key, |entry| entry.0).ok().map(|n| list[n].1)
+}
+
+impl Marks {
+    /// The corner at a vertex.
+    pub fn corner(&self, vertex: u32) -> Option<u32> {
+        look_up(&self.corners, vertex)
+    }
+
+    /// The curve that runs from the first vertex to the second.
+    pub fn curve_from(&self, edge: [u32; 2]) -> Option<u32> {
+        look_up(&self.edges, edge)
+    }
+
+    /// The curve along an edge, in either direction.
+    pub fn curve(&self, [a, b]: [u32; 2]) -> Option<u32> {
+        self.curve_from([a, b]).or_else(|| self.curve_from([b, a]))
+    }
+
+    /// The region of a boundary face.
+    pub fn region(&self, root: u32, side: usize) -> u32 {
+        look_up(&self.faces, (root, side)).unwrap_or(0)
+    }
+
+    pub(crate) fn sort(&mut self) {
+        self.corners.sort_unstable();
+        self.edges.sort_unstable();
+        self.faces.sort_unstable();
+    }
+}
+
+/// A part of the boundary that a point can lie on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stratum {
+    /// A sharp corner.
+    Corner(u32),
+    /// A sharp curve.
+    Curve(u32),
+    /// A smooth region.
+    Region(u32),
+}
+
+impl TMesh {
+    /// The vertex of a root that is nearest to a site in it, with `along` taken as 0 or as [`SIDE`].
+    fn root_vertex(&self, site: Site, along: Option<(usize, usize)>) -> u32 {
+        let end =
+            |a: usize| along.filter(|along| along.0 == a).map_or(usize::from(site.at[a] == SIDE), |along| along.1);
+        self.roots().cell(site.cell)[end(0) | end(1) << 1 | end(2) << 2]
+    }
+
+    /// The curve on which a line through `site` along `axis` of its root runs.
+    pub fn curve_along(&self, site: Site, axis: usize) -> Option<u32> {
+        let is_on_edge = !self.marks().edges.is_empty() && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
+        is_on_edge.then(|| self.marks().curve([0, 1].map(|end| self.root_vertex(site, Some((axis, end))))))?
+    }
+
+    /// The sharp corner at a site.
+    pub fn corner_at(&self, site: Site) -> Option<u32> {
+        site.at.iter().all(|x| x % SIDE == 0).then(|| self.marks().corner(self.root_vertex(site, None)))?
+    }
+
+    /// Everything that a point lies on, in order. An inner point lies on nothing.
+    pub fn strata(&self, site: Site) -> Vec<Stratum> {
+        let mut strata: Vec<Stratum> = self.corner_at(site).map(Stratum::Corner).into_iter().collect();
+        for image in self.images(site) {
+            strata.extend((0..3).filter_map(|axis| self.curve_along(image, axis)).map(Stratum::Curve));
+            let sides = self.boundary_sides(image.cell, image.at, image.at);
+            strata.extend(sides.map(|side| Stratum::Region(self.marks().region(image.cell, side))));
+        }
+        strata.sort_unstable();
+        strata.dedup();
+        strata
+    }
+}

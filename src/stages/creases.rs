@@ -1,0 +1,65 @@
+//! Lays the sharp features on the root cells, and measures afterwards which of them the spline has kept.
+
+use tsolid_creases::{creased_roots, pad};
+use tsolid_extraction::TSpline;
+use tsolid_mesh::{Curve, Point};
+use tsolid_optimize::{Guide, Target, pillow};
+use tsolid_polycube::{Error, Polycube};
+use tsolid_tmesh::{ControlMesh, TMesh};
+
+use super::mesh::Input;
+use crate::{Creases, LostCrease};
+
+/// The straight pieces that stand for a creased element edge when it is measured.
+const PIECES: usize = 8;
+
+/// The root cells, with the features marked on them if the polycube is meant to keep those.
+pub fn roots(polycube: &Polycube, input: &Input, tolerance: f64) -> Result<ControlMesh, Error> {
+    match polycube.keeps_creases {
+        true => creased_roots(polycube, &input.unit, &input.features, tolerance),
+        false => ControlMesh::roots(polycube),
+    }
+}
+
+/// The mesh with its pillow layer, and with a further one round the patches that need it.
+pub fn layered(mesh: &ControlMesh, input: &Input) -> Result<ControlMesh, Error> {
+    pad(pillow(mesh)?, &input.features)
+}
+
+/// The surface as a mesh with the marks of `tmesh` must meet it.
+pub fn target(tmesh: &TMesh, input: &Input, tolerance: f64) -> Target {
+    Target::creased(&input.unit, &input.features, tmesh.marks(), tolerance)
+}
+
+/// A curve is kept if the spline has a crease within the tolerance of all of it.
+pub fn measure(tspline: &TSpline, input: &Input, tolerance: f64) -> Creases {
+    let curves = &input.features.curves;
+    let mut pieces: Vec<Vec<[Point; 2]>> = vec![Vec::new(); curves.len()];
+    for face in tspline.boundary() {
+        let span = tspline.spans[face.element];
+        for (curve, along) in Guide::new(&tspline.tmesh, span.root, span.low, span.high, face.side).creases() {
+            let patch = tspline.spline.net(face.element).patch(face.side);
+            let piece = |n: usize| [n, n + 1].map(|n| patch.at(along(n as f64 / PIECES as f64)));
+            pieces.get_mut(curve as usize).into_iter().for_each(|pieces| pieces.extend((0..PIECES).map(piece)));
+        }
+    }
+    let gap = |point: Point, [a, b]: &[Point; 2]| {
+        let share = ((point - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0);
+        (a.lerp(b, share) - point).norm()
+    };
+    let is_lost = |(curve, pieces): &(&Curve, &Vec<[Point; 2]>)| {
+        !curve.samples(tolerance).all(|foot| pieces.iter().any(|piece| gap(foot.point, piece) <= tolerance))
+    };
+    let describe = |(curve, _): (&Curve, _)| LostCrease {
+        place: input
+            .frame
+            .to_input(curve.samples(curve.length()).next().map_or(curve.points[0], |middle| middle.point))
+            .into(),
+        length: curve.length() * input.frame.size,
+    };
+    let mut lost: Vec<LostCrease> = curves.iter().zip(&pieces).filter(is_lost).map(describe).collect();
+    lost.sort_by(|a, b| b.length.total_cmp(&a.length));
+    let length: f64 = lost.iter().map(|crease| crease.length / input.frame.size).sum();
+    let length_kept = if curves.is_empty() { 1.0 } else { (1.0 - length / input.features.length()).max(0.0) };
+    Creases { found: curves.len(), length_kept, lost }
+}
