@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
+use tsolid_mesh::{Farthest, Point, Soup, Surface, TriangleTree};
 
 use crate::{Fault, Report, Status};
 
@@ -10,6 +10,9 @@ use crate::{Fault, Report, Status};
 const MEASURING_ERROR: f64 = 0.02;
 /// The share of the tolerance that is left for the measured distance.
 pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
+/// Where the two surfaces seem to coincide, the search for a gap stops at this share of the tolerance. That still proves
+/// the tolerance, and the search would otherwise have no found distance to prune by.
+const EXACT_SLACK: f64 = 0.25;
 /// The least and the most steps along a face's side when it is cut into triangles.
 const STEPS: (f64, f64) = (3.0, 32.0);
 /// Faces are trimmed by this share on every side before the crossing test, so that neighbours do not touch.
@@ -74,7 +77,8 @@ impl Certificate {
         let patches: Vec<(Face, Patch)> = spline.boundary().into_par_iter().map(patch).collect();
         let size = surface.frame().size;
         let error = MEASURING_ERROR * tolerance * size;
-        let (found, crossings) = rayon::join(|| distances(&patches, surface, error), || crossings(&patches, error));
+        let (found, crossings) =
+            rayon::join(|| distances(&patches, surface, tolerance * size), || crossings(&patches, error));
 
         let mut by_element = vec![0.0_f64; gauss.len()];
         found
@@ -128,13 +132,18 @@ impl Certificate {
 }
 
 /// The farthest point of each triangle of the boundary from the surface, and of the surface from the boundary.
-fn distances(patches: &[(Face, Patch)], surface: &Surface, error: f64) -> Vec<(f64, Flaw)> {
+fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<(f64, Flaw)> {
+    let error = MEASURING_ERROR * allowed;
     let (boundary, owners) = tessellate(patches, error, 0.0);
     let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
     let theirs = TriangleTree::new(surface.vertices(), surface.triangles());
-    let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error).into_par_iter().zip(&owners);
-    let inward = ours
-        .farthest_from(surface.vertices(), surface.triangles(), error)
+    let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error);
+    let search = |slack: f64| ours.farthest_from(surface.vertices(), surface.triangles(), slack);
+    let is_close = |found: &Vec<Farthest>| found.iter().all(|farthest| farthest.distance < error);
+    let inward =
+        is_close(&outward).then(|| search(EXACT_SLACK * allowed)).filter(is_close).unwrap_or_else(|| search(error));
+    let outward = outward.into_par_iter().zip(&owners);
+    let inward = inward
         .into_par_iter()
         .map(|farthest| (farthest, ours.closest(farthest.point).map_or(&0, |hit| &owners[hit.triangle as usize])));
     outward

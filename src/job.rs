@@ -130,9 +130,7 @@ impl<'a> Job<'a> {
             Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
             Stage::Field => drop(field::run(run, input)?),
             Stage::Polycube => {
-                let fields = matches!(run.options.method, Method::Auto | Method::Harmonic)
-                    .then(|| run.load(Stage::Field))
-                    .transpose()?;
+                let fields = (run.options.method != Method::Voxel).then(|| run.load(Stage::Field)).transpose()?;
                 Contest::hold(run, input, fields.as_ref())?.advance(run)?;
             }
             Stage::Tmesh => {

@@ -17,6 +17,8 @@ pub enum Method {
     Auto,
     /// Cubes split and merged at the saddles of a harmonic field
     Harmonic,
+    /// Unions and differences of cubes and tori; suits machined parts and rings
+    Boolean,
     /// Cells of a grid that is aligned to the surface; suits any solid
     Voxel,
 }

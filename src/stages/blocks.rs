@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use serde_json::json;
 use tsolid_optimize::Target;
-use tsolid_polycube::{Polycube, Voxels, harmonic_polycube};
+use tsolid_polycube::{Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
 
 use super::field::Fields;
 use super::mesh::Input;
@@ -37,11 +37,14 @@ enum Recipe {
     Field(usize),
     Grid,
     CreasedGrid,
+    Rings(usize),
+    Boxes,
+    CreasedBoxes,
 }
 
 impl Recipe {
     fn keeps_creases(self) -> bool {
-        self == Self::CreasedGrid
+        matches!(self, Self::CreasedGrid | Self::CreasedBoxes)
     }
 }
 
@@ -89,6 +92,7 @@ impl Entry {
     fn method(&self) -> Method {
         match self.recipe {
             Recipe::Field(_) => Method::Harmonic,
+            Recipe::Rings(_) | Recipe::Boxes | Recipe::CreasedBoxes => Method::Boolean,
             Recipe::Grid | Recipe::CreasedGrid => Method::Voxel,
         }
     }
@@ -96,8 +100,9 @@ impl Entry {
     fn candidate(&self) -> Candidate {
         let field = match self.recipe {
             Recipe::Field(n) => format!("field {}, ", n + 1),
-            Recipe::Grid => String::new(),
-            Recipe::CreasedGrid => "with creases, ".into(),
+            Recipe::Rings(n) => format!("rings from field {}, ", n + 1),
+            Recipe::Grid | Recipe::Boxes => String::new(),
+            Recipe::CreasedGrid | Recipe::CreasedBoxes => "with creases, ".into(),
         };
         let outcome = match &self.state {
             State::Planned(cells) => format!("not tried: its {cells:.0} cells or so cost more than a better candidate"),
@@ -131,10 +136,13 @@ impl<'a> Contest<'a> {
         let voxels = (OnceLock::new(), cell_size(input, run.options, VOXEL_SIZES[1], run.options.tolerance));
         let target = Target::new(&input.unit, run.options.tolerance);
         let mut entries = Vec::new();
-        if !input.features.curves.is_empty() && run.options.method != Method::Harmonic {
+        for recipe in
+            [Recipe::CreasedBoxes, Recipe::CreasedGrid].into_iter().filter(|_| !input.features.curves.is_empty())
+        {
             let size = |factor: f64| cell_size(input, run.options, factor, run.options.tolerance);
-            entries.extend(CREASED_SIZES.map(|factor| Entry::planned(input, Recipe::CreasedGrid, size(factor))));
+            entries.extend(CREASED_SIZES.map(|factor| Entry::planned(input, recipe, size(factor))));
         }
+        entries.retain(|entry| [Method::Auto, entry.method()].contains(&run.options.method));
         Ok(Self {
             input,
             fields,
@@ -155,7 +163,9 @@ impl<'a> Contest<'a> {
         let size = |factor: f64, tolerance: f64| cell_size(input, options, factor, tolerance);
         let planned = |recipe: Recipe, cell_size: f64| Entry::planned(input, recipe, cell_size);
         contest.has_smooth = true;
-        let count = fields.filter(|_| options.method != Method::Voxel).map_or(0, |fields| fields.fields.len());
+        let count = fields
+            .filter(|_| matches!(options.method, Method::Auto | Method::Harmonic))
+            .map_or(0, |fields| fields.fields.len());
         let coarse = size(HARMONIC_SIZES[0], options.tolerance.max(FIELD_TOLERANCE));
         let tried = contest.try_fields(run, count, coarse).into_iter().enumerate();
         contest.entries.extend(tried.map(|(n, state)| Entry { state, ..planned(Recipe::Field(n), coarse) }));
@@ -176,7 +186,12 @@ impl<'a> Contest<'a> {
                 entry.state = State::Settled(format!("{verdict} the trial of the fields: {trial}"));
             }
         }
-        if options.method != Method::Harmonic {
+        if options.method == Method::Boolean {
+            let count = fields.map_or(0, |fields| fields.fields.len());
+            plans.extend((0..count).map(|n| planned(Recipe::Rings(n), size(HARMONIC_SIZES[0], options.tolerance))));
+            plans.extend(VOXEL_SIZES.map(|factor| planned(Recipe::Boxes, size(factor, options.tolerance))));
+        }
+        if matches!(options.method, Method::Auto | Method::Voxel) {
             plans.extend(VOXEL_SIZES.map(|factor| planned(Recipe::Grid, size(factor, options.tolerance))));
         }
         for plan in plans {
@@ -205,6 +220,14 @@ impl<'a> Contest<'a> {
         };
         if let (Recipe::Field(n), Some(fields)) = (recipe, self.fields) {
             return harmonic_polycube(&fields.surface, &fields.fields[n], cell_size).map_err(explain);
+        }
+        if let (Recipe::Rings(n), Some(fields)) = (recipe, self.fields) {
+            return ring_polycube(&fields.surface, &fields.fields[n], cell_size).map_err(explain);
+        }
+        if matches!(recipe, Recipe::Boxes | Recipe::CreasedBoxes) {
+            let mut polycube = box_polycube(&self.input.unit, &self.input.sharp, cell_size).map_err(explain)?;
+            polycube.keeps_creases = recipe.keeps_creases();
+            return Ok(polycube);
         }
         let sample = || {
             Voxels::new(&self.input.unit, self.voxels.1, &|| run.proceed("sampling on a grid", 0.0)).map_err(explain)
@@ -242,7 +265,12 @@ impl<'a> Contest<'a> {
             }
             Ok(State::Tried(Box::new(polycube), trial))
         });
-        tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
+        tried.unwrap_or_else(|reason| {
+            if std::env::var("LOG").is_ok() {
+                eprintln!(" not built {reason}");
+            }
+            State::Settled(format!("not built: {reason}"))
+        })
     }
 
     /// Raises the estimates for smaller cells, of which there will be more than the entry just tried has.

@@ -52,10 +52,34 @@ pub fn pad(mesh: ControlMesh, features: &Features) -> Result<ControlMesh, Error>
     }
     let sets = roots.boundary().filter(|face| regions.contains(&region(face))).map(|face| (face.0, region(&face)));
     let mesh = surround(&mesh, &sets.collect())?;
-    // A curve with one region on both sides is not on any outline, so the cells at its bends are padded singly.
-    let singles: FxHashMap<u32, u32> =
-        flattened_faces(&mesh, features).into_iter().map(|(cell, _)| (cell, cell)).collect();
-    if singles.is_empty() { Ok(mesh) } else { surround(&mesh, &singles) }
+    let bands = bands(&mesh, features);
+    if bands.is_empty() { Ok(mesh) } else { surround(&mesh, &bands) }
+}
+
+/// A curve with one region on both sides is on no outline. If it flattens a face, the cells along that side form a set.
+fn bands(mesh: &ControlMesh, features: &Features) -> FxHashMap<u32, u32> {
+    let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
+    let edges = |(cell, side): (u32, usize)| {
+        let outline = outline(roots, cell, side);
+        (0..4).map(move |n| [outline[n], outline[(n + 1) % 4]])
+    };
+    let band = |edge: [u32; 2]| Some(2 * marks.curve(edge)? + u32::from(marks.curve_from(edge).is_none()));
+    let needed: FxHashSet<u32> = flattened_faces(mesh, features).into_iter().flat_map(edges).filter_map(band).collect();
+    let lefts: FxHashMap<[u32; 2], (u32, usize)> =
+        roots.boundary().flat_map(|face| edges(face).map(move |edge| (edge, face))).collect();
+    let mut sets = FxHashMap::default();
+    for first in roots.boundary().flat_map(edges) {
+        let Some(band) = band(first).filter(|band| needed.contains(band)) else { continue };
+        // Turn about the edge's start, from face to face, as far as the next curve.
+        let turn = |&edge: &[u32; 2]| {
+            let [before, vertex] = edges(*lefts.get(&edge)?).find(|entering| entering[1] == edge[0])?;
+            (marks.curve([before, vertex]).is_none() && marks.corner(vertex).is_none()).then_some([vertex, before])
+        };
+        for edge in std::iter::successors(Some(first), turn).take(Complex::MOST_AROUND_VERTEX) {
+            lefts.get(&edge).into_iter().for_each(|face| _ = sets.entry(face.0).or_insert(band));
+        }
+    }
+    sets
 }
 
 /// Shrinks each set of cells, and puts a new cell on each face between it and the rest. `sets` gives each cell's set.
@@ -100,6 +124,20 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
 
     let mut sizes: Vec<[f64; 3]> = (0..cells.len() as u32).map(|root| tmesh.nominal_size(root, [SIDE; 3])).collect();
     let mut marks = tmesh.marks().clone();
+    // A curve that runs inside a set has shrunk with it, and must cross the new ring to reach its corner.
+    let mut moved: FxHashMap<[u32; 2], [u32; 2]> = FxHashMap::default();
+    for (cell, side) in members.iter().flat_map(|&cell| (0..6).map(move |side| (cell, side))) {
+        if roots.neighbour(cell, side).is_some_and(|other| sets.get(&other) == sets.get(&cell)) {
+            let corners = side_corners(side);
+            let pairs = corners.into_iter().flat_map(|a| corners.map(|b| [a, b]));
+            moved.extend(pairs.map(|pair| (pair.map(|c| roots.cell(cell)[c]), pair.map(|c| cells[cell as usize][c]))));
+        }
+    }
+    let stretched = |&(edge @ [from, to], curve): &([u32; 2], u32)| {
+        let [a, b] = moved.get(&edge).copied().unwrap_or(edge);
+        [[from, a], [a, b], [b, to]].into_iter().filter(|[a, b]| a != b).map(move |edge| (edge, curve))
+    };
+    marks.edges = marks.edges.iter().flat_map(stretched).collect();
     for (cell, side) in interfaces {
         let (axis, shrunk, mut size) = (1 << (side / 2), cells[cell as usize], sizes[cell as usize]);
         size[side / 2] *= THICKNESS;

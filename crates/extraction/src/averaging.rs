@@ -180,7 +180,14 @@ impl Level {
         match carrier.count_ones() {
             _ if vertex.creases.is_empty() => None,
             1 if vertex.is_corner => Some(vec![(own, 1.0)]),
-            1 => Some(vertex.creases.iter().map(|&next| (next, 1.0 / 6.0)).chain([(own, 2.0 / 3.0)]).collect()),
+            1 => Some(
+                vertex
+                    .creases
+                    .iter()
+                    .map(|&next| (next, 1.0 / (3 * vertex.creases.len()) as f64))
+                    .chain([(own, 2.0 / 3.0)])
+                    .collect(),
+            ),
             2 => {
                 let other = corners[(carrier ^ 1 << nearest).ilog2() as usize];
                 vertex.creases.contains(&other).then(|| vec![(own, 2.0 / 3.0), (other, 1.0 / 3.0)])

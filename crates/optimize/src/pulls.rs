@@ -213,12 +213,15 @@ fn keep_worst<const N: usize>(pairs: &mut Vec<Pair>, tolerance: f64) {
 /// The pairs of a face's edges with their sharp curves. The face beyond each edge pulls in another direction.
 fn crease_pairs<'a, const N: usize>(face: &'a FaceNet<N>, target: &'a Target) -> impl Iterator<Item = Pair> + 'a {
     let samples =
-        face.guide.creases().flat_map(|(curve, along)| (0..=N).map(move |n| (curve, along(n as f64 / N as f64))));
-    samples.filter_map(move |(curve, at)| {
+        face.guide.creases().flat_map(|(curve, along)| (0..=N).map(move |n| (curve, n, along(n as f64 / N as f64))));
+    samples.filter_map(move |(curve, n, at)| {
         let curve = target.features.curves.get(curve as usize)?;
         let from = face.at(at);
         let foot = curve.nearest(from);
-        let side = usize::from(target.region_of(curve.patches[0]) != face.guide.region);
+        let side = match curve.patches.map(|patch| target.region_of(patch) == face.guide.region) {
+            [true, true] => n % 2,
+            [_, is_right] => usize::from(is_right),
+        };
         let across = curve.tangent(foot.segment).cross(&curve.normals[foot.segment][side]);
         let to = Spot { point: foot.point, normal: across, region: face.guide.region };
         Some(Pair { at, from, to, agreement: 0.0, miss: (from - foot.point).norm(), kind: Kind::Crease })

@@ -1,5 +1,6 @@
 //! The block complex that every method ends in, its map to the surface, and the methods that build it.
 
+mod boolean;
 mod complex;
 mod harmonic;
 mod map;
@@ -9,6 +10,7 @@ mod voxel;
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::Point;
 
+pub use boolean::{Boolean, box_polycube, ring_polycube};
 pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use map::{Locator, SurfaceMap};
@@ -30,12 +32,14 @@ pub struct Polycube {
     pub map: Option<SurfaceMap>,
     /// Whether the sharp features are to be laid along its edges.
     pub keeps_creases: bool,
+    /// The primitives that it is made from, if the Boolean method made it.
+    pub tree: Option<Boolean>,
 }
 
 impl Polycube {
     /// A polycube whose blocks are trilinear.
     pub fn new(blocks: Complex, vertices: Vec<Point>, cell_size: f64) -> Self {
-        Self { blocks, vertices, cell_size, map: None, keeps_creases: false }
+        Self { blocks, vertices, cell_size, map: None, keeps_creases: false, tree: None }
     }
 
     /// Whether the parts refer to each other properly, as they may not in an edited file.
@@ -56,6 +60,9 @@ pub enum Error {
     /// The field's contours do not cut the surface into tubes and caps.
     #[error("the contours of the field do not cut the surface into tubes: {0}")]
     Layout(&'static str),
+    /// Cubes and tori do not make up the solid.
+    #[error("the primitives do not make up the solid: {0}")]
+    Primitives(&'static str),
     /// No affordable grid shows the solid's topology.
     #[error("a handle, a gap or a wall is too fine for the largest grid")]
     #[non_exhaustive]

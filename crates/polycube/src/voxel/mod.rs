@@ -18,8 +18,9 @@ use rustc_hash::FxHashMap;
 use tsolid_mesh::{Point, Surface};
 
 use crate::{Complex, Error, Polycube, corner_offset};
-use annealing::Cells;
-use grid::Grid;
+pub(crate) use alignment::aligned_axes;
+pub(crate) use annealing::Cells;
+pub(crate) use grid::{Grid, indices, with};
 
 /// Voxels along the edge of the smallest cell asked for.
 const VOXELS_PER_CELL: f64 = 3.0;
@@ -42,7 +43,7 @@ pub struct Voxels {
 impl Voxels {
     /// Samples `surface` finely enough for cells of `cell_size` and for its topology. `proceed` can end the search.
     pub fn new(surface: &Surface, cell_size: f64, proceed: &dyn Fn() -> bool) -> Result<Self, Error> {
-        let axes = alignment::aligned_axes(surface);
+        let axes = aligned_axes(surface);
         let aligned = surface.mapped(|p| axes.tr_mul(&p));
         let (low, high) = aligned.bounds();
         // The margin keeps one empty layer on every side, and its odd part keeps voxel centres off round coordinates.
@@ -91,7 +92,7 @@ impl Voxels {
                 .collect::<Vec<_>>()
         });
         let (mut ids, mut vertices, mut blocks) = (FxHashMap::default(), Vec::new(), Vec::new());
-        for block in grid::indices([0, 1, 2].map(|axis| cuts[axis].len().saturating_sub(1))) {
+        for block in indices([0, 1, 2].map(|axis| cuts[axis].len().saturating_sub(1))) {
             if cells.inside[[0, 1, 2].map(|axis| cuts[axis][block[axis]])] {
                 blocks.push(std::array::from_fn(|corner| {
                     let planes = [0, 1, 2].map(|axis| cuts[axis][block[axis] + corner_offset(corner)[axis] as usize]);
