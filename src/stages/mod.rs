@@ -8,6 +8,7 @@ pub mod field;
 pub mod fit;
 pub mod mesh;
 pub mod optimize;
+mod recipe;
 pub mod tmesh;
 mod trial;
 

@@ -114,7 +114,7 @@ impl Cylinder {
     }
 
     /// Takes concentric squares to circles, at equal angles along each side.
-    pub fn rounded(&self, point: Point) -> Point {
+    fn rounded(&self, point: Point) -> Point {
         let offset = self.radial(point);
         let (long, mut round) = (offset.iamax(), point - offset);
         if offset[long] != 0.0 {
@@ -124,6 +124,12 @@ impl Cylinder {
             round[short] += offset[long] / SQUARE * sine;
         }
         round
+    }
+
+    /// The rounded point, and how far outward or inward a wall that is meant to be there may lie.
+    pub fn rounded_roughly(&self, point: Point) -> (Point, Point) {
+        let round = self.rounded(point);
+        (round, self.radial(round) * ROUNDNESS)
     }
 
     /// For a point in the cylinder, the one just outside its wall.

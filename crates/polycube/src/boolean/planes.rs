@@ -1,6 +1,7 @@
 //! The planes that bound the cubes: on the flat faces and the sides of the cylinders' cubes, and evenly between them.
 
-use tsolid_mesh::Surface;
+use nalgebra::{Matrix3, Rotation3};
+use tsolid_mesh::{Point, Surface};
 
 use super::cylinders::Cylinder;
 
@@ -8,6 +9,19 @@ use super::cylinders::Cylinder;
 const ACROSS: f64 = 0.9999;
 /// Planes are no nearer to each other than this share of a cell, and a face needs the square of it to claim one.
 const NEAREST: f64 = 0.15;
+
+/// Turns `axes` by a trifle, so that the largest triangle across any of them is exactly across it.
+pub fn squared_to_faces(surface: &Surface, axes: Matrix3<f64>) -> Matrix3<f64> {
+    let area = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
+        axes.tr_mul(&(b - a).cross(&(c - a)))
+    };
+    let across = surface.triangles().iter().map(area).filter(|area| area.amax() > ACROSS * area.norm());
+    let largest = across.max_by(|a, b| a.norm().total_cmp(&b.norm()));
+    let turn =
+        largest.and_then(|area| Rotation3::rotation_between(&Point::ith(area.iamax(), area[area.iamax()]), &area));
+    axes * turn.unwrap_or_default()
+}
 
 /// The planes along one axis, with an empty layer at each end.
 pub fn planes(surface: &Surface, cylinders: &[Cylinder], axis: usize, cell_size: f64) -> Vec<f64> {

@@ -1,0 +1,117 @@
+//! The ways to make a block structure, and the cell sizes at which each is proposed.
+
+use std::sync::OnceLock;
+
+use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
+
+use super::Run;
+use super::field::Fields;
+use super::mesh::Input;
+use crate::{Method, Options};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Recipe {
+    /// From the harmonic field with this number.
+    Field(usize),
+    Rings(usize),
+    Boxes {
+        creased: bool,
+    },
+    Grid {
+        creased: bool,
+    },
+}
+
+impl Recipe {
+    pub const SMOOTH_GRID: Self = Self::Grid { creased: false };
+
+    pub fn method(self) -> Method {
+        match self {
+            Self::Field(_) => Method::Harmonic,
+            Self::Rings(_) | Self::Boxes { .. } => Method::Boolean,
+            Self::Grid { .. } => Method::Voxel,
+        }
+    }
+
+    pub fn is_creased(self) -> bool {
+        matches!(self, Self::Boxes { creased: true } | Self::Grid { creased: true })
+    }
+
+    /// What sets it apart within its method.
+    pub fn variant(self) -> String {
+        match self {
+            Self::Field(n) => format!("field {}, ", n + 1),
+            Self::Rings(n) => format!("rings from field {}, ", n + 1),
+            _ if self.is_creased() => "with creases, ".into(),
+            _ => String::new(),
+        }
+    }
+
+    /// The cell sizes to try, over the geometric mean of the tolerance and the solid's thickness.
+    pub fn factors(self) -> &'static [f64] {
+        match self {
+            Self::Field(_) => &[1.5, 1.1],
+            Self::Rings(_) => &[1.5],
+            // Cells with creases need not be small to reach into the corners.
+            _ if self.is_creased() => &[1.5, 1.1, 0.85],
+            // Grid cells do not follow the shape, so they must be smaller.
+            _ => &[1.1, 0.85, 0.65, 0.5],
+        }
+    }
+}
+
+/// About how many cells of this size the solid needs, with its pillow layer.
+pub fn cells(input: &Input, size: f64) -> f64 {
+    input.unit.volume() / size.powi(3) + 1.4 * input.unit.area() / size.powi(2)
+}
+
+/// The cell size for a `factor`, or a larger one if the element limit leaves no room for that.
+pub fn cell_size(input: &Input, options: &Options, factor: f64, tolerance: f64) -> f64 {
+    // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
+    let scale = (tolerance * (3.0 * input.unit.volume() / input.unit.area()).max(4.0 * tolerance)).sqrt();
+    let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
+    growing.find(|&size| 1.5 * cells(input, size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
+}
+
+/// Follows recipes for one solid.
+pub struct Builder<'a> {
+    pub input: &'a Input,
+    fields: Option<&'a Fields>,
+    /// The fine grid, made when first needed.
+    voxels: OnceLock<Result<Voxels, String>>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(input: &'a Input, fields: Option<&'a Fields>) -> Self {
+        Self { input, fields, voxels: OnceLock::new() }
+    }
+
+    pub fn field_count(&self) -> usize {
+        self.fields.map_or(0, |fields| fields.fields.len())
+    }
+
+    pub fn build(&self, run: &Run, recipe: Recipe, size: f64) -> Result<Polycube, String> {
+        let (input, options) = (self.input, run.options);
+        let explain = |error: Error| match error {
+            Error::Unresolved { place: Some(place), .. } => {
+                let [x, y, z]: [f32; 3] = input.frame.to_input(place).cast().into();
+                format!("{error}, near ({x}, {y}, {z})")
+            }
+            _ => error.to_string(),
+        };
+        let sample = || {
+            let finest = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
+            Voxels::new(&input.unit, finest, &|| run.proceed("sampling on a grid", 0.0)).map_err(explain)
+        };
+        let built = match (recipe, self.fields) {
+            (Recipe::Field(n), Some(fields)) => harmonic_polycube(&fields.surface, &fields.fields[n], size),
+            (Recipe::Rings(n), Some(fields)) => ring_polycube(&fields.surface, &fields.fields[n], size),
+            (Recipe::Field(_) | Recipe::Rings(_), None) => return Err("there is no field to work from".into()),
+            (Recipe::Boxes { .. }, _) => box_polycube(&input.unit, &input.sharp, size),
+            (Recipe::Grid { .. }, _) => self.voxels.get_or_init(sample).as_ref()?.polycube(size),
+        };
+        let mut polycube = built.map_err(explain)?;
+        polycube.keeps_creases = recipe.is_creased();
+        Ok(polycube)
+    }
+}
