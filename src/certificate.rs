@@ -1,5 +1,7 @@
 //! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance and self-crossing.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
 use tsolid_mesh::{Farthest, Point, Soup, Surface, TriangleTree};
@@ -17,6 +19,8 @@ const EXACT_SLACK: f64 = 0.25;
 const STEPS: (f64, f64) = (3.0, 32.0);
 /// Faces are trimmed by this share on every side before the crossing test, so that neighbours do not touch.
 const TRIM: f64 = 0.01;
+/// More faces that seem to cross are not worth a closer look.
+const MOST_SUSPECTS: usize = 600;
 
 /// Something wrong at one place.
 #[derive(Clone, Copy, Debug)]
@@ -43,9 +47,9 @@ pub struct Certificate {
 }
 
 /// The boundary as triangles, each with its element.
-fn tessellate(patches: &[(Face, Patch)], deviation: f64, trim: f64) -> (Soup, Vec<usize>) {
+fn tessellate(patches: &[(Face, Patch)], deviation: f64, least: f64, trim: f64) -> (Soup, Vec<usize>) {
     let grid = |(_, patch): &(Face, Patch)| {
-        let n = patch.steps_within(deviation).max(STEPS.0).min(STEPS.1) as u32;
+        let n = patch.steps_within(deviation).max(least).min(STEPS.1) as u32;
         let at = |i: u32| (f64::from(i) / f64::from(n)).clamp(trim, 1.0 - trim);
         (n, (0..(n + 1) * (n + 1)).map(|k| patch.at([at(k % (n + 1)), at(k / (n + 1))])).collect::<Vec<_>>())
     };
@@ -134,7 +138,7 @@ impl Certificate {
 /// The farthest point of each triangle of the boundary from the surface, and of the surface from the boundary.
 fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<(f64, Flaw)> {
     let error = MEASURING_ERROR * allowed;
-    let (boundary, owners) = tessellate(patches, error, 0.0);
+    let (boundary, owners) = tessellate(patches, error, STEPS.0, 0.0);
     let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
     let theirs = TriangleTree::new(surface.vertices(), surface.triangles());
     let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error);
@@ -152,11 +156,24 @@ fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<
         .collect()
 }
 
+/// On a flat patch, the chords of a curved edge can overlap the next face. So suspects are tested again, more finely.
 fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
-    let (boundary, owners) = tessellate(patches, error, TRIM);
-    let flaw = |t: u32| Flaw {
-        element: owners[t as usize],
-        place: boundary.vertices[boundary.triangles[t as usize][0] as usize],
+    let crossings = |patches: &[(Face, Patch)], least: f64| {
+        let (boundary, owners) = tessellate(patches, error, least, TRIM);
+        let flaw = |t: u32| Flaw {
+            element: owners[t as usize],
+            place: boundary.vertices[boundary.triangles[t as usize][0] as usize],
+        };
+        TriangleTree::new(&boundary.vertices, &boundary.triangles)
+            .crossings()
+            .into_iter()
+            .flatten()
+            .map(flaw)
+            .collect::<Vec<_>>()
     };
-    TriangleTree::new(&boundary.vertices, &boundary.triangles).crossings().into_iter().flatten().map(flaw).collect()
+    let coarse = crossings(patches, STEPS.0);
+    let elements: BTreeSet<usize> = coarse.iter().map(|flaw| flaw.element).collect();
+    let suspects: Vec<(Face, Patch)> =
+        patches.iter().filter(|(face, _)| elements.contains(&face.element)).cloned().collect();
+    if suspects.len() <= MOST_SUSPECTS && crossings(&suspects, STEPS.1).is_empty() { Vec::new() } else { coarse }
 }

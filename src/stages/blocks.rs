@@ -25,8 +25,6 @@ const CREASED_TRIALS: f64 = 32_000.0;
 const CREASED_ATTEMPTS: f64 = 8_000.0;
 /// Nor is any finished once this share of the time limit has passed.
 const CREASED_TIME: f64 = 0.35;
-/// A candidate with creases whose predicted cost is this many times its cells will not come right.
-const HOPELESS: f64 = 10.0;
 
 impl Stored for Polycube {
     fn is_consistent(&self) -> bool {
@@ -214,7 +212,7 @@ impl<'a> Contest<'a> {
             *trials -= trial.cells as f64;
             let is_spent = *trials < 0.0;
             self.withdraw(|_, entry| is_spent && entry.is_planned());
-            if trial.cells > run.options.max_elements || trial.cost > HOPELESS * trial.cells as f64 {
+            if trial.cells > run.options.max_elements || trial.is_hopeless() {
                 self.entries[tried].state = State::Settled(format!("failed its trial: {trial}"));
             }
         }

@@ -20,6 +20,12 @@ const POOR: f64 = 0.12;
 
 /// What it is worth, in elements, to keep all the sharp curves and not none.
 const CREASES: f64 = 100_000.0;
+/// Blocks with room for a smaller share of the curves' length lack a part of the solid.
+const ENOUGH_KEPT: f64 = 0.85;
+/// Folds in a smaller share of the cells may yet come out.
+const FEW_FOLDS: f64 = 0.01;
+/// Blocks with creases whose cost is this many times their cells will not come right.
+const HOPELESS: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
@@ -43,7 +49,16 @@ impl Trial {
         let mut mesh = creases::layered(&creases::roots(polycube, input, tolerance)?, input)?;
         let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
         let creased = kept.map(|_| creases::target(mesh.tmesh(), input, tolerance));
-        let standing = smooth(&mut mesh, creased.as_ref().unwrap_or(target), Effort::Trial, proceed);
+        let target = creased.as_ref().unwrap_or(target);
+        let mut standing = smooth(&mut mesh, target, Effort::Trial, proceed);
+        // Creases start further from their places, so a few folds may only need more time.
+        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
+        if kept.is_some_and(|kept| kept >= ENOUGH_KEPT)
+            && folds > 0.0
+            && folds < FEW_FOLDS * standing.jacobians.len() as f64
+        {
+            standing = smooth(&mut mesh, target, Effort::Trial, proceed);
+        }
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
             standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
@@ -56,6 +71,12 @@ impl Trial {
             kept,
             cost: cells as f64 + MENDING * (misses + poor) + CREASES * (1.0 - kept.unwrap_or(1.0)),
         })
+    }
+
+    /// Whether these are blocks with creases that are not worth finishing.
+    pub fn is_hopeless(&self) -> bool {
+        self.kept
+            .is_some_and(|kept| kept < ENOUGH_KEPT || self.cost - CREASES * (1.0 - kept) > HOPELESS * self.cells as f64)
     }
 }
 

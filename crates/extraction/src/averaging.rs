@@ -173,27 +173,40 @@ impl Level {
         }
     }
 
-    /// Bézier point `n` of a cell as a sum of vertices, if it lies on a crease.
-    fn on_crease(&self, corners: &[u32; 8], n: usize) -> Option<Terms> {
+    /// Bézier point `n` of a cell as a sum of vertices, if the nearest vertex is sharp and the mean does not apply.
+    ///
+    /// A mean across a crease or round a corner would cut through the angle, and leave the solid where that is reflex.
+    fn near_crease(&self, corners: &[u32; 8], n: usize) -> Option<Terms> {
         let (carrier, nearest) = carrier(n);
         let (own, vertex) = (corners[nearest], &self.vertices[corners[nearest] as usize]);
-        match carrier.count_ones() {
-            _ if vertex.creases.is_empty() => None,
-            1 if vertex.is_corner => Some(vec![(own, 1.0)]),
-            1 => Some(
-                vertex
-                    .creases
-                    .iter()
-                    .map(|&next| (next, 1.0 / (3 * vertex.creases.len()) as f64))
-                    .chain([(own, 2.0 / 3.0)])
-                    .collect(),
-            ),
-            2 => {
-                let other = corners[(carrier ^ 1 << nearest).ilog2() as usize];
-                vertex.creases.contains(&other).then(|| vec![(own, 2.0 / 3.0), (other, 1.0 / 3.0)])
-            }
-            _ => None,
+        let spans = |carrier: u8| (0..8).filter(move |c| carrier >> c & 1 == 1);
+        let blend = |corners: &[u32; 8], carrier: u8, nearest: usize| -> Terms {
+            let rank = carrier.count_ones().ilog2();
+            spans(carrier)
+                .map(|c| (corners[c], f64::from(1 << (rank - (c ^ nearest).count_ones())) / f64::from(3_u32.pow(rank))))
+                .collect()
+        };
+        if vertex.creases.is_empty() || carrier == 0xff {
+            return None;
         }
+        if vertex.is_corner || spans(carrier).any(|c| vertex.creases.contains(&corners[c])) {
+            return Some(blend(corners, carrier, nearest));
+        }
+        // What is left takes the mean along the crease alone: of its two edges, or of the two faces on them.
+        let part = |&next: &u32| {
+            let holds = |cell: &u32| {
+                let theirs = &self.cells[*cell as usize].0;
+                let position = |v: u32| theirs.iter().position(|&u| u == v);
+                let (origin, members) =
+                    (position(own)?, spans(carrier).map(|c| position(corners[c])).collect::<Option<Vec<_>>>()?);
+                let step = position(next)? ^ origin;
+                Some(blend(theirs, members.iter().map(|c| 1 << c | 1 << (c ^ step)).sum(), origin))
+            };
+            vertex.cells.iter().find_map(holds)
+        };
+        let parts: Vec<Terms> = vertex.creases.iter().filter(|_| carrier.count_ones() <= 2).filter_map(part).collect();
+        let count = parts.len() as f64;
+        (parts.len() >= 2).then(|| parts.into_iter().flatten().map(|(vertex, share)| (vertex, share / count)).collect())
     }
 
     fn vertex_functions(&self, number: u32) -> Rows {
@@ -220,9 +233,12 @@ impl Level {
             }
         }
         let mut rows = Rows::default();
-        let creased: [Option<Terms>; 64] = std::array::from_fn(|n| self.on_crease(&own, n));
+        let creased: [Option<Terms>; 64] = std::array::from_fn(|n| self.near_crease(&own, n));
         for (n, sum) in creased.iter().enumerate() {
-            sum.iter().flatten().for_each(|&(vertex, share)| rows.entry(vertex)[n] += share);
+            sum.iter()
+                .flatten()
+                .filter(|term| !self.terms(term.0).is_empty())
+                .for_each(|&(vertex, share)| rows.entry(vertex)[n] += share);
         }
         for (n, corners, side, nearest) in terms.into_iter().filter(|term| creased[term.0].is_none()) {
             let (total, normal) = match (side, counts[n]) {
