@@ -146,16 +146,18 @@ impl<'a> Contest<'a> {
         let tried: Vec<Entry> = built.into_par_iter().enumerate().map(tried).collect();
         self.entries.extend(tried);
         let Some(best) = self.cheapest() else { return };
-        // Smaller cells do not mend a structure that is this far off, and `auto` has the grid to turn to.
+        // No cell size mends a structure that is this far off, and `auto` has the grid to turn to.
         let is_hopeless =
             options.method == Method::Auto && self.entries[best].cost() > Some(options.max_elements as f64);
-        for (n, entry) in self.entries.iter_mut().enumerate().filter(|(n, _)| *n != best || coarse != wanted) {
+        for (n, entry) in
+            self.entries.iter_mut().enumerate().filter(|(n, _)| *n != best || coarse != wanted || is_hopeless)
+        {
             if let State::Tried(_, trial) = &entry.state {
                 let verdict = if n == best { "won" } else { "lost" };
                 entry.state = State::Settled(format!("{verdict} the trial of the fields: {trial}"));
             }
         }
-        self.enter(run, self.entries[best].recipe, if is_hopeless { &factors[..1] } else { factors });
+        self.enter(run, self.entries[best].recipe, if is_hopeless { &[] } else { factors });
     }
 
     fn cheapest(&self) -> Option<usize> {
@@ -183,14 +185,6 @@ impl<'a> Contest<'a> {
             let proceed = |share: f64| run.proceed("trying a candidate", share);
             let trial = Trial::run(&polycube, self.builder.input, &self.target, run.options.tolerance, &proceed)
                 .map_err(|error| error.to_string())?;
-            if std::env::var("LOG").is_ok() {
-                eprintln!(
-                    " trial {} {:.4} {trial} t {:.0}",
-                    polycube.tree.is_some(),
-                    polycube.cell_size,
-                    run.started.elapsed().as_secs_f64()
-                );
-            }
             Ok(State::Tried(Box::new(polycube), trial))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))

@@ -83,16 +83,6 @@ fn fit_and_refine(
         let is_short =
             |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..count).filter(is_short).collect();
-        if std::env::var("LOG").is_ok() {
-            eprintln!(
-                "  pass {pass} {count} d {:.2} J {:.2} short {} neg {} t {:.0}",
-                standing.distance() / tolerance,
-                standing.jacobian(),
-                short.len(),
-                standing.jacobians.iter().filter(|j| **j < 0.0).count(),
-                run.started.elapsed().as_secs_f64()
-            );
-        }
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
             let measured = Measured::new(&tspline, input, tolerance);

@@ -22,8 +22,9 @@ const POOR: f64 = 0.12;
 const CREASES: f64 = 100_000.0;
 /// Blocks with room for a smaller share of the curves' length lack a part of the solid.
 const ENOUGH_KEPT: f64 = 0.85;
-/// Folds in a smaller share of the cells may yet come out.
-const FEW_FOLDS: f64 = 0.01;
+/// Folds in a smaller share of the cells may yet come out, so the trial is extended for as long as each extension halves them.
+const FEW_FOLDS: f64 = 0.05;
+const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
 
@@ -52,12 +53,17 @@ impl Trial {
         let target = creased.as_ref().unwrap_or(target);
         let mut standing = smooth(&mut mesh, target, Effort::Trial, proceed);
         // Creases start further from their places, so a few folds may only need more time.
-        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
-        if kept.is_some_and(|kept| kept >= ENOUGH_KEPT)
-            && folds > 0.0
-            && folds < FEW_FOLDS * standing.jacobians.len() as f64
-        {
-            standing = smooth(&mut mesh, target, Effort::Trial, proceed);
+        let mut most = if kept.is_some_and(|kept| kept >= ENOUGH_KEPT) {
+            FEW_FOLDS * standing.jacobians.len() as f64
+        } else {
+            0.0
+        };
+        for _ in 0..MOST_EXTENSIONS {
+            let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
+            if folds == 0.0 || folds > most {
+                break;
+            }
+            (standing, most) = (smooth(&mut mesh, target, Effort::Trial, proceed), folds / 2.0);
         }
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =

@@ -7,7 +7,7 @@ use tsolid_fixtures::{Mesh, fork, random_solid, torus, tripod};
 use crate::Sandbox;
 
 /// The volume by Gauss quadrature of det J.
-fn volume(spline: &Spline) -> f64 {
+pub fn volume(spline: &Spline) -> f64 {
     let rule = [(0.5 - 0.15_f64.sqrt(), 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + 0.15_f64.sqrt(), 5.0 / 18.0)];
     let of_element = |element: usize| {
         let net = spline.net(element);
@@ -19,7 +19,7 @@ fn volume(spline: &Spline) -> f64 {
 
 /// Builds, and checks what follows from a certificate. Returns the report.
 #[track_caller]
-fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
+pub fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
     sandbox.expect(0, format!("build {mesh} -o out {flags}").trim());
     let (report, surface) =
         (sandbox.json("out/report.json"), tsolid::inspect(&sandbox.path(mesh)).unwrap().surface.unwrap());
@@ -29,7 +29,7 @@ fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
 
     let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
     assert_eq!(report["elements"], spline.elements().len());
-    let shell = 0.5 * number("hausdorff") * surface.frame().size * surface.area();
+    let shell = (0.5 * number("hausdorff") + 1e-12) * surface.frame().size * surface.area();
     assert!((volume(&spline) - surface.volume()).abs() < shell, "{mesh}");
     let tmesh: tsolid_tmesh::TMesh =
         serde_json::from_value(sandbox.json("out/fit.json")["result"]["tmesh"].take()).unwrap();
@@ -136,7 +136,7 @@ fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
 #[test]
 fn the_element_limit_leaves_the_best_result_and_names_the_place() {
     let sandbox = Sandbox::new();
-    let outcome = sandbox.expect(4, "build box.stl -o out --tolerance 0.001 --max-elements 600");
+    let outcome = sandbox.expect(4, "build box.stl -o out --tolerance 0.001 --max-elements 600 --sharp-angle off");
     assert!(outcome.stderr.contains("--max-elements") && outcome.stderr.contains(" near ("), "{outcome:?}");
     let report = sandbox.json("out/report.json");
     assert_eq!(report["status"], "failed");
@@ -150,7 +150,8 @@ fn the_element_limit_leaves_the_best_result_and_names_the_place() {
 fn the_time_limit_leaves_the_best_result() {
     let sandbox = Sandbox::new();
     for method in ["harmonic", "voxel", "auto"] {
-        let outcome = sandbox.expect(4, &format!("build box.stl -o out --method {method} --time-limit 1e-9"));
+        let outcome =
+            sandbox.expect(4, &format!("build box.stl -o out --method {method} --time-limit 1e-9 --sharp-angle off"));
         assert!(outcome.stderr.contains("--time-limit"), "{outcome:?}");
         assert!(sandbox.path("out/spline.json").exists());
     }

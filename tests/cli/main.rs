@@ -1,6 +1,7 @@
 //! The command line, as a script would use it.
 
 mod build;
+mod creases;
 mod refusals;
 mod solve;
 mod stages;

@@ -13,12 +13,22 @@ fn the_example_of_the_readme_concentrates_stress_at_the_hole() {
     let solution = sandbox.json("out/solution.json");
     let number = |pointer: &str| solution.pointer(pointer).unwrap().as_f64().unwrap();
     assert!(solution["format"] == "tsolid-solution" && solution["status"] == "solved");
-    // The end has an area of 0.56, and a hole of half the width raises the stress a little over fourfold.
-    let force = -number("/reactions/0/value/0");
-    assert!((force / 0.56e6 - 1.0).abs() < 0.15, "{force}");
-    assert!((4.0..5.0).contains(&(number("/probes/0/stress/0") / (force / 0.56))), "{solution}");
+    assert!((number("/reactions/0/value/0") / -0.56e6 - 1.0).abs() < 1e-3);
+    assert!((4.0e6..4.7e6).contains(&number("/probes/0/stress/0")), "{solution}");
     let picture = sandbox.read("out/solution.vtu");
     assert!(["displacement", "stress", "von_mises"].iter().all(|name| picture.contains(&format!("Name=\"{name}\""))));
+}
+
+#[test]
+fn the_stress_concentration_at_a_hole_is_that_of_the_handbooks() {
+    let sandbox = Sandbox::new();
+    sandbox.expect(0, "build plate_with_hole.obj -o out --tolerance 0.002 --basis truncated");
+    // Without lateral contraction a thick plate is in plane stress, for which the factor is tabulated.
+    sandbox.write("plane.json", &sandbox.read("plate_in_tension.json").replace("0.3}", "0}"));
+    sandbox.expect(0, "solve out --problem plane.json");
+    let factor = sandbox.json("out/solution.json")["probes"][0]["stress"][0].as_f64().unwrap() / 2e6;
+    let handbook = 3.0 - 3.13 / 2.0 + 3.66 / 4.0 - 1.53 / 8.0;
+    assert!((factor / handbook - 1.0).abs() < 0.02, "{factor}");
 }
 
 #[test]

@@ -48,9 +48,6 @@ pub fn creased_roots(
         let (routes, mut crowded) = route(&skin, features, polycube.cell_size);
         let marks = regions::label(&skin, surface, features, routes, &mut crowded);
         let share = kept_share(features, &marks);
-        if std::env::var("LOG").is_ok() {
-            eprintln!("  cells {} kept {share:.3} crowded {}", roots.pieces.len(), crowded.len());
-        }
         if best.as_ref().is_none_or(|(best, _)| share > *best) {
             best = Some((share, ControlMesh::from_roots(&roots).marked(marks)));
         }

@@ -61,9 +61,6 @@ pub fn label(
         let losers = claims.iter().filter(|&&(_, area, region)| winner(area) != Some(region)).map(|claim| claim.0);
         match losers.min_by(|&a, &b| features.curves[a].length().total_cmp(&features.curves[b].length())) {
             Some(loser) => {
-                if std::env::var("LOG").is_ok() {
-                    eprintln!("   loser {loser} {:.3}", features.curves[loser].length());
-                }
                 let path = routes.paths[loser].take().unwrap_or_default();
                 crowded.extend(path.first().into_iter().chain(path.last()).map(|&vertex| (vertex, Point::zeros())));
             }

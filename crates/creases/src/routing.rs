@@ -188,11 +188,6 @@ pub fn route(skin: &Skin, features: &Features, size: f64) -> (Routes, Vec<Crowdi
     order.sort_by(|&a, &b| curves[a].length().total_cmp(&curves[b].length()));
     for n in order {
         let curve = &curves[n];
-        if std::env::var("LOG").is_ok()
-            && paths[n].as_ref().is_none_or(|path| owned(curve, path).iter().any(|&v| users[v as usize] > 1))
-        {
-            eprintln!("   drop {n} {:.3} {:?}", curve.length(), paths[n].as_ref().map(|p| p.len()));
-        }
         if let Some(path) = paths[n].take_if(|path| owned(curve, path).iter().any(|&v| users[v as usize] > 1)) {
             owned(curve, &path).iter().for_each(|&v| users[v as usize] -= 1);
         } else if paths[n].is_none() {

@@ -99,10 +99,6 @@ pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Re
     let axes = squared_to_faces(surface, aligned_axes(surface));
     let aligned = surface.mapped(|p| axes.tr_mul(&p));
     let cylinders = cylinders(&aligned, &Features::new(&aligned, sharp));
-    if std::env::var("CYL").is_ok() {
-        eprintln!("{axes}");
-        cylinders.iter().for_each(|c| eprintln!("{c:.3?}"));
-    }
     let planes = [0, 1, 2].map(|axis| planes(&aligned, &cylinders, axis, cell_size));
     if planes.iter().map(Vec::len).product::<usize>() > MOST_CELLS {
         return Err(Error::Unresolved { place: None });
@@ -125,7 +121,7 @@ pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Re
         }));
     }
     let blocks = Complex::try_from(blocks)?;
-    if std::env::var("CYL").is_err() && blocks.boundary_euler() != surface.euler() {
+    if blocks.boundary_euler() != surface.euler() {
         return Err(Error::Primitives("the cubes have another genus than the surface"));
     }
 
