@@ -27,6 +27,7 @@ fn the_stress_concentration_at_a_hole_is_that_of_the_handbooks() {
     sandbox.write("plane.json", &sandbox.read("plate_in_tension.json").replace("0.3}", "0}"));
     sandbox.expect(0, "solve out --problem plane.json");
     let factor = sandbox.json("out/solution.json")["probes"][0]["stress"][0].as_f64().unwrap() / 2e6;
+    // Roark's Formulas for Stress and Strain, table 17.1, for a hole of half the width and the stress on the net section.
     let handbook = 3.0 - 3.13 / 2.0 + 3.66 / 4.0 - 1.53 / 8.0;
     assert!((factor / handbook - 1.0).abs() < 0.02, "{factor}");
 }

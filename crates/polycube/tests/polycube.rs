@@ -122,7 +122,8 @@ fn a_turned_box_is_one_block() {
 #[test]
 fn a_hole_much_smaller_than_a_cell_stays_open_where_it_is() {
     // Squeezing the plate towards its axis shrinks the hole far more than the outline.
-    let plate = solid(fixtures::plate_with_hole()).bisected(0.05);
+    let plate =
+        solid(fixtures::plate_with_hole()).mapped(|p| Point::new(p.x.clamp(-1.0, 1.0), p.y, p.z)).bisected(0.05);
     let surface = plate.mapped(|p| Point::new(p.x * p.xy().norm(), p.y * p.xy().norm(), p.z * 0.5) * 2.0);
     let polycube = voxel_polycube(&surface, 0.15);
     assert_eq!(polycube.blocks.boundary_euler(), 0);

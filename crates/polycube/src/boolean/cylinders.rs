@@ -77,8 +77,8 @@ impl Cylinder {
             if outward.abs() > 0.5 && radial.iter().any(|r| r.norm() > (1.0 - ROUNDNESS) * self.radius) {
                 facing += outward;
                 for r in radial {
-                    sectors |=
-                        1 << ((r[(self.axis + 2) % 3].atan2(r[(self.axis + 1) % 3]) / TAU + 1.01) * 12.0) as u32 % 12;
+                    let turn = r[(self.axis + 2) % 3].atan2(r[(self.axis + 1) % 3]) / TAU;
+                    sectors |= 1 << (((turn + 1.01) * 12.0) as u32 % 12);
                 }
             }
         }
