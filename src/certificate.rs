@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
-use tsolid_mesh::{Farthest, Point, Soup, Surface, TriangleTree};
+use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
 
 use crate::{Fault, Report, Status};
 
@@ -12,9 +12,9 @@ use crate::{Fault, Report, Status};
 const MEASURING_ERROR: f64 = 0.02;
 /// The share of the tolerance that is left for the measured distance.
 pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
-/// Where the two surfaces seem to coincide, the search for a gap stops at this share of the tolerance. That still proves
-/// the tolerance, and the search would otherwise have no found distance to prune by.
-const EXACT_SLACK: f64 = 0.25;
+/// The search from the mesh may skip distances below this share of the tolerance, if the other search found them or
+/// found next to none. That still proves the tolerance, and large flat triangles would otherwise take long.
+const NEGLIGIBLE: f64 = 0.3;
 /// The least and the most steps along a face's side when it is cut into triangles.
 const STEPS: (f64, f64) = (3.0, 32.0);
 /// Faces are trimmed by this share on every side before the crossing test, so that neighbours do not touch.
@@ -142,10 +142,9 @@ fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<
     let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
     let theirs = TriangleTree::new(surface.vertices(), surface.triangles());
     let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error);
-    let search = |slack: f64| ours.farthest_from(surface.vertices(), surface.triangles(), slack);
-    let is_close = |found: &Vec<Farthest>| found.iter().all(|farthest| farthest.distance < error);
-    let inward =
-        is_close(&outward).then(|| search(EXACT_SLACK * allowed)).filter(is_close).unwrap_or_else(|| search(error));
+    let most = outward.iter().map(|farthest| farthest.distance).fold(0.0, f64::max);
+    let known = if most < error { NEGLIGIBLE * allowed } else { most.min(NEGLIGIBLE * allowed) };
+    let inward = ours.farthest_beyond(surface.vertices(), surface.triangles(), known, error);
     let outward = outward.into_par_iter().zip(&owners);
     let inward = inward
         .into_par_iter()

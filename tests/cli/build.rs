@@ -8,10 +8,14 @@ use crate::Sandbox;
 
 /// The volume by Gauss quadrature of det J.
 pub fn volume(spline: &Spline) -> f64 {
-    let rule = [(0.5 - 0.15_f64.sqrt(), 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + 0.15_f64.sqrt(), 5.0 / 18.0)];
+    // Five points integrate det J of a polynomial element exactly.
+    let spread = 2.0 * (10.0_f64 / 7.0).sqrt();
+    let pair = |sign: f64| ((5.0 + sign * spread).sqrt() / 6.0, (322.0 - sign * 13.0 * 70_f64.sqrt()) / 1800.0);
+    let [(near, heavy), (far, light)] = [-1.0, 1.0].map(pair);
+    let rule = [(0.5 - far, light), (0.5 - near, heavy), (0.5, 64.0 / 225.0), (0.5 + near, heavy), (0.5 + far, light)];
     let of_element = |element: usize| {
         let net = spline.net(element);
-        let points = (0..27).map(|n| [rule[n % 3], rule[n / 3 % 3], rule[n / 9]]);
+        let points = (0..125).map(|n| [rule[n % 5], rule[n / 5 % 5], rule[n / 25]]);
         points.map(|p| net.jet(p.map(|p| p.0)).1.determinant() * p[0].1 * p[1].1 * p[2].1).sum::<f64>()
     };
     (0..spline.elements().len()).map(of_element).sum()

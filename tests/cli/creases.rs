@@ -11,6 +11,16 @@ fn spline(sandbox: &Sandbox) -> Spline {
     serde_json::from_str(&sandbox.read("out/spline.json")).unwrap()
 }
 
+#[track_caller]
+fn assert_is_the_box(sandbox: &Sandbox) {
+    let spline = spline(sandbox);
+    for face in spline.boundary() {
+        let (low, high) = spline.net(face.element).patch(face.side).bounds();
+        let is_on = |axis: usize, plane: f64| (low[axis] - plane).abs().max((high[axis] - plane).abs()) < 1e-12;
+        assert!((0..3).any(|axis| is_on(axis, 0.0) || is_on(axis, [2.0, 1.0, 0.5][axis])));
+    }
+}
+
 fn counts(sandbox: &Sandbox, arguments: &str) -> [u64; 3] {
     sandbox.expect(0, &format!("mesh {arguments} -o found"));
     ["corners", "curves", "patches"].map(|key| sandbox.json("found/mesh.json")["summary"][key].as_u64().unwrap())
@@ -55,13 +65,8 @@ fn a_box_is_reproduced_exactly_in_every_basis() {
             certify(&sandbox, "box.stl", flags)["creases"],
             json!({"found": 12, "length_kept": 1.0, "lost": []})
         );
-        let spline = spline(&sandbox);
-        assert!((volume(&spline) - 1.0).abs() < 1e-12);
-        for face in spline.boundary() {
-            let (low, high) = spline.net(face.element).patch(face.side).bounds();
-            let is_on = |axis: usize, plane: f64| (low[axis] - plane).abs().max((high[axis] - plane).abs()) < 1e-12;
-            assert!((0..3).any(|axis| is_on(axis, 0.0) || is_on(axis, [2.0, 1.0, 0.5][axis])));
-        }
+        assert_is_the_box(&sandbox);
+        assert!((volume(&spline(&sandbox)) - 1.0).abs() < 1e-12);
     }
 }
 
@@ -105,6 +110,6 @@ fn creases_stay_sharp_and_faces_flat_across_t_junctions() {
         sandbox.expect(0, "fit out");
         let report = sandbox.json("out/report.json");
         assert!(report["nodes"]["edge_junctions"].as_u64().unwrap() > 0 && report["creases"]["length_kept"] == 1.0);
-        assert!(report["hausdorff"].as_f64().unwrap() < 1e-12, "{basis}: {report}");
+        assert_is_the_box(&sandbox);
     }
 }

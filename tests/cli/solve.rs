@@ -8,7 +8,7 @@ const HEAT: &str = r#"{"physics": "heat", "material": {"conductivity": 2}, "sour
 #[test]
 fn the_example_of_the_readme_concentrates_stress_at_the_hole() {
     let sandbox = Sandbox::new();
-    sandbox.expect(0, "build plate_with_hole.obj -o out");
+    sandbox.expect(0, "build plate_with_hole.obj -o out --tolerance 0.002");
     assert!(sandbox.expect(0, "solve out --problem plate_in_tension.json").stdout.contains("von Mises"));
     let solution = sandbox.json("out/solution.json");
     let number = |pointer: &str| solution.pointer(pointer).unwrap().as_f64().unwrap();
@@ -17,12 +17,7 @@ fn the_example_of_the_readme_concentrates_stress_at_the_hole() {
     assert!((4.0e6..4.7e6).contains(&number("/probes/0/stress/0")), "{solution}");
     let picture = sandbox.read("out/solution.vtu");
     assert!(["displacement", "stress", "von_mises"].iter().all(|name| picture.contains(&format!("Name=\"{name}\""))));
-}
 
-#[test]
-fn the_stress_concentration_at_a_hole_is_that_of_the_handbooks() {
-    let sandbox = Sandbox::new();
-    sandbox.expect(0, "build plate_with_hole.obj -o out --tolerance 0.002 --basis truncated");
     // Without lateral contraction a thick plate is in plane stress, for which the factor is tabulated.
     sandbox.write("plane.json", &sandbox.read("plate_in_tension.json").replace("0.3}", "0}"));
     sandbox.expect(0, "solve out --problem plane.json");

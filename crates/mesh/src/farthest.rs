@@ -38,13 +38,18 @@ impl TriangleTree {
     /// A triangle is searched only as far as it could raise that maximum. A slack below 1e-5 of a triangle's longest
     /// edge counts as that. The distance is infinite if the tree is empty or a vertex is missing or not finite.
     pub fn farthest_from(&self, vertices: &[Point], triangles: &[[u32; 3]], slack: f64) -> Vec<Farthest> {
+        self.farthest_beyond(vertices, triangles, 0.0, slack)
+    }
+
+    /// The same, but without searching for any distance below `known`.
+    pub fn farthest_beyond(&self, vertices: &[Point], triangles: &[[u32; 3]], known: f64, slack: f64) -> Vec<Farthest> {
         let mut used = vec![false; vertices.len()];
         for &triangle in triangles.iter().filter(|&&t| sound_corners(vertices, t).is_some()) {
             triangle.iter().for_each(|&v| used[v as usize] = true);
         }
         let probes: Vec<_> = vertices.par_iter().zip(used).map(|(&p, used)| used.then(|| self.probe(p))?).collect();
         // Triangles share this bound and no later one, so the result does not depend on their order.
-        let floor = probes.iter().flatten().map(|probe| probe.distance).fold(0.0, f64::max);
+        let floor = probes.iter().flatten().map(|probe| probe.distance).fold(known, f64::max);
         let search = |triangle: &[u32; 3]| {
             let [a, b, c] = triangle.map(|v| probes.get(v as usize).copied().flatten());
             self.search([a?, b?, c?], floor, slack)
