@@ -15,7 +15,7 @@ const PIECES: usize = 8;
 
 /// The root cells, with the features marked on them if the polycube is meant to keep those.
 pub fn roots(polycube: &Polycube, input: &Input, tolerance: f64) -> Result<ControlMesh, Error> {
-    match polycube.keeps_creases {
+    match polycube.keeps_creases && !input.features.curves.is_empty() {
         true => creased_roots(polycube, &input.unit, &input.features, tolerance),
         false => ControlMesh::roots(polycube),
     }

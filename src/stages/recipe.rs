@@ -9,6 +9,9 @@ use super::field::Fields;
 use super::mesh::Input;
 use crate::{Method, Options};
 
+/// Finding paths for more sharp curves takes minutes, and they would not all find room.
+const MOST_CURVES: usize = 2000;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Recipe {
     /// From the harmonic field with this number.
@@ -92,6 +95,9 @@ impl<'a> Builder<'a> {
 
     pub fn build(&self, run: &Run, recipe: Recipe, size: f64) -> Result<Polycube, String> {
         let (input, options) = (self.input, run.options);
+        if recipe.is_creased() && input.features.curves.len() > MOST_CURVES {
+            return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
+        }
         let explain = |error: Error| match error {
             Error::Unresolved { place: Some(place), .. } => {
                 let [x, y, z]: [f32; 3] = input.frame.to_input(place).cast().into();

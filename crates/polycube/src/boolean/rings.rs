@@ -36,7 +36,7 @@ fn best_sides(directions: &[Point]) -> Option<(Matrix3<f64>, Vec<usize>)> {
     let fit = |sides: Vec<usize>| {
         let moment: Matrix3<f64> =
             directions.iter().zip(&sides).map(|(direction, &side)| direction * side_normal(side).transpose()).sum();
-        let svd = moment.svd(true, true);
+        let svd = moment.try_svd(true, true, f64::EPSILON, 200)?;
         let (mut left, right) = (svd.u?, svd.v_t?);
         let mirror = (left * right).determinant();
         left.column_mut(2).scale_mut(mirror);
