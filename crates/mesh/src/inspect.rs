@@ -14,6 +14,14 @@ const THINNEST_SHELL: f64 = 1e-8;
 /// A crossing that close to a triangle's edge is rounding.
 const CROSSING_MARGIN: f64 = 1e-6;
 
+/// The repairs that change the shape, and so are made only on request.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// Close each hole with triangles between the vertices round it.
+    pub fill_holes: bool,
+}
+
 /// What [`inspect`] found. The counts are those after repair.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -40,7 +48,12 @@ pub struct Inspection {
 ///
 /// Normals end up pointing out of the material, so those of a cavity point into the cavity.
 /// A mesh that needs no repair keeps its numbering.
-pub fn inspect(mut soup: Soup) -> Inspection {
+pub fn inspect(soup: Soup) -> Inspection {
+    inspect_with(soup, &Repairs::default())
+}
+
+/// Like [`inspect`], with further `repairs`.
+pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
     let mut found = Inspection { vertices: soup.vertices.len(), triangles: soup.triangles.len(), ..Default::default() };
     if let Some(problem) = unusable(&soup) {
         return Inspection { problems: vec![problem], ..found };
@@ -50,7 +63,10 @@ pub fn inspect(mut soup: Soup) -> Inspection {
     (found.vertices, found.triangles, found.components) = (soup.vertices.len(), soup.triangles.len(), count);
 
     let edges = Edges::new(&soup.triangles);
-    let problems = manifold_problems(&soup, &edges);
+    let mut problems = manifold_problems(&soup, &edges);
+    for open in problems.iter_mut().filter(|problem| problem.kind == ProblemKind::Open && !repairs.fill_holes) {
+        open.remedy = "close the holes with --fill-holes, or export the part as a closed solid";
+    }
     if !problems.is_empty() {
         return Inspection { problems, ..found };
     }
@@ -87,7 +103,8 @@ pub(crate) fn unusable(soup: &Soup) -> Option<Problem> {
     (wild > 0).then(|| {
         // Such a vertex has no place of its own, so point at a neighbour.
         let spoilt = (0..soup.triangles.len()).map(|t| soup.corners(t)).filter(|t| !t.iter().all(is_finite));
-        Problem::new(ProblemKind::NonFinite, wild, spoilt.flatten().find(is_finite))
+        let rests = spoilt.map(|t| t.into_iter().filter(is_finite).collect::<Vec<_>>()).filter(|rest| !rest.is_empty());
+        Problem::new(ProblemKind::NonFinite, wild, rests.clone().flatten().next()).showing(rests)
     })
 }
 
@@ -97,9 +114,9 @@ pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
     [
         soup.triangles.is_empty().then(|| Problem::new(ProblemKind::Empty, 0, None)),
         // Before open edges, which are often just the free sides of a fin on one of these.
-        Problem::at(ProblemKind::NonManifoldEdge, edges.with_degree(|n| n > 2).map(|e| midpoint(soup, e))),
-        Problem::at(ProblemKind::Open, edges.with_degree(|n| n == 1).map(|e| midpoint(soup, e))),
-        Problem::at(ProblemKind::NonManifoldVertex, pinched.into_iter().map(|v| soup.vertices[v])),
+        Problem::on(ProblemKind::NonManifoldEdge, soup, edges.with_degree(|n| n > 2)),
+        Problem::on(ProblemKind::Open, soup, edges.with_degree(|n| n == 1)),
+        Problem::on(ProblemKind::NonManifoldVertex, soup, pinched.into_iter().map(|v| [v as u32])),
     ]
     .into_iter()
     .flatten()
@@ -107,18 +124,16 @@ pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
 }
 
 pub(crate) fn winding_problem(soup: &Soup, edges: &Edges) -> Option<Problem> {
-    Problem::at(ProblemKind::NonOrientable, edges.miswound(&soup.triangles).map(|e| midpoint(soup, e)))
-}
-
-fn midpoint(soup: &Soup, [a, b]: [u32; 2]) -> Point {
-    (soup.vertices[a as usize] + soup.vertices[b as usize]) / 2.0
+    Problem::on(ProblemKind::NonOrientable, soup, edges.miswound(&soup.triangles))
 }
 
 /// Turns each shell to face out of the material, provided that the shells bound any.
 fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
     let shells = surface.shells();
     let is_sheet = |s: &&Surface| s.volume().abs() <= THINNEST_SHELL * s.area() * s.frame().size;
-    let sheets = Problem::at(ProblemKind::ZeroVolume, shells.iter().filter(is_sheet).map(|s| s.vertices()[0]));
+    let sheets: Vec<&Surface> = shells.iter().filter(is_sheet).collect();
+    let faces = sheets.iter().flat_map(|s| (0..s.triangles().len()).map(|t| s.soup().corners(t)));
+    let sheets = Problem::at(ProblemKind::ZeroVolume, sheets.iter().map(|s| s.vertices()[0])).map(|p| p.showing(faces));
     let mut soup = surface.into_soup();
     if let Some(problem) = sheets.or_else(|| crossing_problem(&soup)) {
         return Err(problem);
@@ -132,7 +147,11 @@ fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
 fn crossing_problem(soup: &Soup) -> Option<Problem> {
     let margin = CROSSING_MARGIN * Frame::around(&soup.vertices).size;
     let pairs = TriangleTree::new(&soup.vertices, &soup.triangles).first_crossings();
-    let places =
-        pairs.iter().filter_map(|&[s, t]| cross_beyond(soup.corners(s as usize), soup.corners(t as usize), margin));
-    Problem::at(ProblemKind::SelfIntersecting, places)
+    let deep =
+        |[s, t]: [u32; 2]| Some(([s, t], cross_beyond(soup.corners(s as usize), soup.corners(t as usize), margin)?));
+    let (pairs, places): (Vec<_>, Vec<_>) = pairs.into_iter().filter_map(deep).unzip();
+    let mut crossed = pairs.into_flattened();
+    crossed.sort_unstable();
+    crossed.dedup();
+    Some(Problem::at(ProblemKind::SelfIntersecting, places)?.showing(crossed.iter().map(|&t| soup.corners(t as usize))))
 }

@@ -26,7 +26,7 @@ mod winding;
 pub use farthest::Farthest;
 pub use features::{Curve, Features, Foot};
 pub use frame::Frame;
-pub use inspect::{Inspection, inspect};
+pub use inspect::{Inspection, Repairs, inspect, inspect_with};
 pub use problem::{Problem, ProblemKind};
 pub use sample::Sample;
 pub use soup::Soup;

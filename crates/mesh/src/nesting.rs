@@ -31,7 +31,8 @@ pub(crate) fn cavities(shells: &[Surface]) -> Result<Vec<bool>, Problem> {
             for (inner, outer) in [(a, b), (b, a)] {
                 let (inside, outside): (Vec<_>, Vec<_>) = probes(&shells[inner]).partition(|&p| contains(outer, p));
                 if !inside.is_empty() && !outside.is_empty() {
-                    return Err(Problem::new(ProblemKind::SelfIntersecting, 1, Some(inside[0])));
+                    return Err(Problem::new(ProblemKind::SelfIntersecting, 1, Some(inside[0]))
+                        .showing(inside.iter().map(|&p| [p])));
                 }
                 odd[inner] ^= outside.is_empty();
             }

@@ -1,6 +1,6 @@
 //! Why a mesh is not a solid.
 
-use crate::Point;
+use crate::{Point, Soup};
 use serde::Serialize;
 use std::fmt;
 
@@ -29,7 +29,10 @@ pub enum ProblemKind {
     SelfIntersecting,
 }
 
-/// One kind of defect: how often it occurs, one place where it does, and what to do about it.
+/// The most entries in [`Problem::defects`].
+const MOST_DEFECTS: usize = 1_000_000;
+
+/// One kind of defect: how often it occurs, where it does, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Problem {
@@ -41,11 +44,31 @@ pub struct Problem {
     pub place: Option<[f64; 3]>,
     /// What the user can do.
     pub remedy: &'static str,
+    /// Every occurrence, up to a million, in the input's frame: one point for a vertex, two for an edge and three
+    /// for a triangle. All are finite, so a non-finite vertex is shown by the rest of its triangles.
+    #[serde(skip)]
+    pub defects: Vec<Vec<Point>>,
 }
 
 impl Problem {
     pub(crate) fn new(kind: ProblemKind, count: usize, place: Option<Point>) -> Self {
-        Self { kind, count, place: place.map(Into::into), remedy: kind.wording().2 }
+        Self { kind, count, place: place.map(Into::into), remedy: kind.wording().2, defects: Vec::new() }
+    }
+
+    pub(crate) fn showing(self, defects: impl IntoIterator<Item = impl Into<Vec<Point>>>) -> Self {
+        Self { defects: defects.into_iter().take(MOST_DEFECTS).map(Into::into).collect(), ..self }
+    }
+
+    /// The problem of each of `cells`, which are vertices or edges of `soup`, if there are any.
+    pub(crate) fn on<const N: usize>(
+        kind: ProblemKind,
+        soup: &Soup,
+        cells: impl Iterator<Item = [u32; N]>,
+    ) -> Option<Self> {
+        let cells: Vec<[u32; N]> = cells.collect();
+        let points = |cell: &[u32; N]| cell.map(|v| soup.vertices[v as usize]);
+        let middle = points(cells.first()?).iter().sum::<Point>() / N as f64;
+        Some(Self::new(kind, cells.len(), Some(middle)).showing(cells.iter().map(points)))
     }
 
     /// The problem that occurs at each of `places`, if there are any.
