@@ -22,8 +22,26 @@ pub enum ReadError {
     #[error("the file is a Git LFS pointer, not a mesh; fetch its content with `git lfs pull`")]
     LfsPointer,
     /// The content is in none of the known formats.
-    #[error("the file is not OBJ, PLY, STL or OFF; unpack it, or export it as a triangle mesh in one of those formats")]
+    #[error("the file is not OBJ, PLY, STL, OFF or VTK; export it as a mesh in one of those formats")]
     UnknownFormat,
+    /// The content is in a format that is known, but not read here.
+    #[error("the file is {format}; {remedy}")]
+    OtherFormat {
+        /// What the file is.
+        format: &'static str,
+        /// What the user can do.
+        remedy: &'static str,
+    },
+    /// The file is beyond a limit on size or nesting.
+    #[error("the file is beyond the limit of {most} {things}; {remedy}")]
+    TooLarge {
+        /// The limit.
+        most: u64,
+        /// What it counts.
+        things: &'static str,
+        /// What the user can do.
+        remedy: &'static str,
+    },
     /// The content breaks the rules of its format.
     #[error("unreadable at {place}: {cause}; {remedy}")]
     Malformed {
@@ -64,10 +82,21 @@ impl Place {
     }
 
     pub(crate) fn unexpected(self, expected: &str, found: &str) -> ReadError {
-        // The word may be a megabyte of binary data.
-        let shown: String = found.chars().take(24).flat_map(char::escape_debug).collect();
-        self.invalid(format!("expected {expected}, found `{shown}`"))
+        self.invalid(format!("expected {expected}, found `{}`", shown(found)))
     }
+
+    pub(crate) fn not_a_number(self, expected: &str, found: &str) -> ReadError {
+        if !(found.contains(',') && found.contains(|letter: char| letter.is_ascii_digit())) {
+            return self.unexpected(expected, found);
+        }
+        let cause = format!("the comma in `{}` may be a decimal comma or a separator", shown(found));
+        self.refuse(cause, "write decimal points and put only spaces between numbers, or export in binary")
+    }
+}
+
+/// The start of a word, which may be a megabyte of binary data.
+fn shown(word: &str) -> String {
+    word.chars().take(24).flat_map(char::escape_debug).collect()
 }
 
 impl fmt::Display for Place {

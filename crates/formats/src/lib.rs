@@ -1,10 +1,14 @@
-//! Readers of triangle meshes, and a writer of VTK files.
+//! Readers of triangle and hexahedral meshes, and a writer of VTK files.
 //!
 //! [`read_mesh`] takes OBJ, PLY, STL and OFF, and leaves it to [`tsolid_mesh::inspect()`] to judge the triangles.
+//! [`read_model`] takes all-hexahedral VTK files as well.
 //! Memory follows the size of the file, never a count in its header.
 
 mod atomic;
 mod error;
+mod hexahedra;
+mod limits;
+mod number;
 mod obj;
 mod off;
 mod ply;
@@ -16,5 +20,6 @@ pub mod vtk;
 
 pub use atomic::write_atomically;
 pub use error::{Place, ReadError};
-pub use read::{parse_mesh, read_mesh, read_segments};
+pub use hexahedra::Hexahedra;
+pub use read::{Model, parse_mesh, parse_model, read_mesh, read_model, read_segments};
 pub use text::to_text;

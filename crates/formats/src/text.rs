@@ -39,6 +39,12 @@ pub(crate) fn line_length(bytes: &[u8]) -> (usize, usize) {
     }
 }
 
+/// The number of line endings.
+pub(crate) fn line_ends(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'\n' || byte == b'\r').count()
+        - bytes.windows(2).filter(|pair| pair == b"\r\n").count()
+}
+
 /// A cursor over words that skips `#` comments. As an iterator it runs on across lines.
 pub(crate) struct Words<'a> {
     line: SplitAsciiWhitespace<'a>,

@@ -1,5 +1,6 @@
 //! The text at the head of a PLY file.
 
+use crate::number::Scalar;
 use crate::text::line_length;
 use crate::{Place, ReadError};
 
@@ -8,14 +9,6 @@ pub(super) enum Encoding {
     Text,
     LittleEndian,
     BigEndian,
-}
-
-/// A type of number, with its size in bytes.
-#[derive(Clone, Copy)]
-pub(super) enum Scalar {
-    Signed(usize),
-    Unsigned(usize),
-    Float(usize),
 }
 
 pub(super) struct Property {
@@ -85,17 +78,5 @@ fn property(words: &[&str], place: Place) -> Result<Property, ReadError> {
 }
 
 fn scalar(name: &str, place: Place) -> Result<Scalar, ReadError> {
-    Ok(match name {
-        "char" | "int8" => Scalar::Signed(1),
-        "short" | "int16" => Scalar::Signed(2),
-        "int" | "int32" => Scalar::Signed(4),
-        "int64" => Scalar::Signed(8),
-        "uchar" | "uint8" => Scalar::Unsigned(1),
-        "ushort" | "uint16" => Scalar::Unsigned(2),
-        "uint" | "uint32" => Scalar::Unsigned(4),
-        "uint64" => Scalar::Unsigned(8),
-        "float" | "float32" => Scalar::Float(4),
-        "double" | "float64" => Scalar::Float(8),
-        _ => return Err(place.unexpected("a type such as `float`", name)),
-    })
+    Scalar::named(name).ok_or_else(|| place.unexpected("a type such as `float`", name))
 }

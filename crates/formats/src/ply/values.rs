@@ -1,6 +1,6 @@
 //! The numbers of a PLY file's body, in either encoding.
 
-use super::header::Scalar;
+use crate::number::Scalar;
 use crate::text::Words;
 use crate::{Place, ReadError};
 
@@ -23,18 +23,10 @@ impl Values<'_> {
             Self::Text(words) => return words.value("a number"),
             Self::Binary { bytes, offset, is_big_endian } => (bytes, offset, *is_big_endian),
         };
-        let (Scalar::Signed(size) | Scalar::Unsigned(size) | Scalar::Float(size)) = scalar;
+        let size = scalar.size();
         let field = bytes.get(*offset..*offset + size).ok_or_else(|| Place::Byte(bytes.len()).truncated("a number"))?;
         *offset += size;
-        let append = |bits: u64, &byte: &u8| (bits << 8) | u64::from(byte);
-        let bits = if is_big_endian { field.iter().fold(0, append) } else { field.iter().rfold(0, append) };
-        let unused = 64 - 8 * size;
-        Ok(match scalar {
-            Scalar::Signed(_) => ((bits << unused) as i64 >> unused) as f64,
-            Scalar::Unsigned(_) => bits as f64,
-            Scalar::Float(4) => f32::from_bits(bits as u32).into(),
-            Scalar::Float(_) => f64::from_bits(bits),
-        })
+        Ok(scalar.decode(field, is_big_endian))
     }
 
     /// `value` as a count or an index.

@@ -23,7 +23,7 @@ pub enum CellKind {
 }
 
 /// VTK goes round the bottom face and then round the top.
-const HEXAHEDRON_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
+pub(crate) const HEXAHEDRON_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
 
 /// Points, cells and named values on them. Mistakes in building are reported by [`write_vtu`](Self::write_vtu).
 #[derive(Clone, Debug, Default)]
