@@ -8,8 +8,10 @@ use tsolid_bezier::Spline;
 use tsolid_formats::vtk::Grid;
 use tsolid_solver::{Problem, Settings, Solution};
 
-use crate::directory::Directory;
+use crate::directory::names::SOLUTION;
+use crate::directory::{Directory, Transaction};
 use crate::job::Silent;
+use crate::options::time_limit_complaint;
 use crate::{Error, Observer, Report, Stage, Status};
 
 /// The settings of an analysis.
@@ -39,8 +41,8 @@ impl AnalysisOptions {
     fn settings(&self) -> Result<Settings, Error> {
         let complaint = if self.adapt.is_some_and(|goal| !(goal > 0.0 && goal < 1.0)) {
             "--adapt is a relative error, above 0 and below 1"
-        } else if !(self.time_limit.is_finite() && self.time_limit > 0.0) {
-            "--time-limit must be a positive number of seconds"
+        } else if let Some(complaint) = time_limit_complaint(self.time_limit) {
+            complaint
         } else if !(1..=Self::MOST_UNKNOWNS).contains(&self.max_unknowns) {
             "--max-unknowns must be from 1 to 8000000"
         } else {
@@ -92,6 +94,7 @@ impl<'a> Analysis<'a> {
             std::fs::read(problem).map_err(|error| Error::Io { action: "read", path: problem.into(), error })?;
         let problem = Problem::from_json(&tsolid_formats::to_text(&bytes)).map_err(explain)?;
         let spline: Spline = self.directory.read("spline", Stage::Fit)?;
+        let transaction = Transaction::begin(&self.directory, SOLUTION)?;
         if self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status != Status::Certified) {
             self.observer.warning("this spline is not certified; see report.json");
         }
@@ -99,21 +102,22 @@ impl<'a> Analysis<'a> {
             self.observer.analysing(task, share);
             started.elapsed().as_secs_f64() <= self.options.time_limit
         };
-        let result = tsolid_solver::solve(&spline, &problem, &settings, &progress).map_err(explain);
-        // A refused problem changes nothing. After any other outcome, an earlier solution must not pass for this one.
-        if !matches!(result, Err(Error::Refused { .. })) {
-            self.directory.remove_solution()?;
-        }
-        let mut solution = result?;
+        let mut solution = match tsolid_solver::solve(&spline, &problem, &settings, &progress).map_err(explain) {
+            Ok(solution) => solution,
+            Err(error @ Error::Refused { .. }) => return Err(error),
+            // An earlier solution must not pass for this one.
+            Err(error) => return transaction.commit(&SOLUTION).and(Err(error)),
+        };
 
         let picture = std::mem::take(&mut solution.picture);
         let mut grid = Grid::interpolating(picture.points);
         picture.point_data.into_iter().for_each(|(name, values)| _ = grid.point_data(name, values));
         picture.cell_data.into_iter().for_each(|(name, values)| _ = grid.cell_data(name, values));
-        self.directory.draw("solution", &grid)?;
+        transaction.work.draw("solution", &grid)?;
         let status = if solution.shortfall.is_some() { "failed" } else { "solved" };
         let seconds = (started.elapsed().as_secs_f64() * 1e3).round() / 1e3;
-        self.directory.write("solution", &SolutionFile { status, solution: &solution, seconds })?;
+        transaction.work.write("solution", &SolutionFile { status, solution: &solution, seconds })?;
+        transaction.commit(&SOLUTION)?;
         solution.shortfall.take().map_or(Ok(solution), |reason| Err(Error::Unsolved(reason)))
     }
 }

@@ -1,5 +1,6 @@
 //! Chains the stages, in memory or through the files of a directory.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -8,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_bezier::Spline;
 
 use crate::certificate::Certificate;
-use crate::directory::Directory;
+use crate::directory::{Directory, Transaction, names};
 use crate::stages::{Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, tmesh};
 use crate::{Error, Fault, Method, Options, Report, Status};
 
@@ -55,6 +56,8 @@ pub(crate) struct Silent;
 impl Observer for Silent {}
 
 /// Work on one output directory. It runs on the current rayon thread pool, and no result depends on that pool's size.
+///
+/// The directory changes only when a call has done its work. One that is killed or cannot write leaves it as it was.
 pub struct Job<'a> {
     directory: Directory,
     options: Options,
@@ -96,9 +99,11 @@ impl<'a> Job<'a> {
     /// Runs the stages up to and including `last`. There is a report if that is [`Stage::Fit`].
     pub fn build_until(&self, mesh: &Path, last: Stage) -> Result<Option<Report>, Error> {
         let mut run = self.start()?;
-        let input = mesh::run(&mut run, mesh)?;
-        let result = Self::chain(&mut run, &input, last);
-        self.conclude(&run, result)
+        let accepted = mesh::accept(&run, mesh)?;
+        self.transact(&mut run, Stage::Mesh..=last, |run| {
+            let input = mesh::run(run, accepted)?;
+            Self::chain(run, &input, last)
+        })
     }
 
     fn chain(run: &mut Run, input: &mesh::Input, last: Stage) -> Result<Option<Report>, Error> {
@@ -119,10 +124,10 @@ impl<'a> Job<'a> {
 
     /// Runs one stage after [`Stage::Mesh`] from the files in the directory. Only [`Stage::Fit`] gives a report.
     pub fn run_stage(&self, stage: Stage) -> Result<Option<Report>, Error> {
-        let mut run = self.start()?;
-        let input = mesh::load(&mut run)?;
-        let result = Self::one_stage(&mut run, &input, stage);
-        self.conclude(&run, result)
+        self.transact(&mut self.start()?, stage..=stage, |run| {
+            let input = mesh::load(run)?;
+            Self::one_stage(run, &input, stage)
+        })
     }
 
     fn one_stage(run: &mut Run, input: &mesh::Input, stage: Stage) -> Result<Option<Report>, Error> {
@@ -130,7 +135,8 @@ impl<'a> Job<'a> {
             Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
             Stage::Field => drop(field::run(run, input)?),
             Stage::Polycube => {
-                let fields = (run.options.method != Method::Voxel).then(|| run.load(Stage::Field)).transpose()?;
+                let uses_fields = input.method(run.options.method).uses_fields();
+                let fields = uses_fields.then(|| run.load(Stage::Field)).transpose()?;
                 Contest::hold(run, input, fields.as_ref())?.advance(run)?;
             }
             Stage::Tmesh => {
@@ -153,21 +159,29 @@ impl<'a> Job<'a> {
         Ok(None)
     }
 
-    /// Writes the verdict last of all, and for a stage that stopped short too.
-    fn conclude(&self, run: &Run, result: Result<Option<Report>, Error>) -> Result<Option<Report>, Error> {
-        match result {
-            Ok(Some(report)) => {
-                self.directory.write("report", &report)?;
-                report.creases.warning().into_iter().for_each(|warning| self.observer.warning(&warning));
-                certified(report).map(Some)
-            }
+    /// Runs `stages`, and puts their files in place together with the verdict, also if one stopped short.
+    fn transact(
+        &self,
+        run: &mut Run,
+        stages: RangeInclusive<Stage>,
+        work: impl FnOnce(&mut Run) -> Result<Option<Report>, Error>,
+    ) -> Result<Option<Report>, Error> {
+        let written = Stage::ALL.into_iter().filter(|stage| stages.contains(stage)).flat_map(names::of_stage);
+        let written = written.chain(["options.json", "report.json"].map(String::from));
+        let transaction = Transaction::begin(&self.directory, written)?;
+        let result = work(run);
+        let verdict = match &result {
+            Ok(report) => report.clone(),
             Err(error @ Error::Stopped { .. }) => {
-                self.directory
-                    .write("report", &Report { faults: vec![Fault::general(error.to_string())], ..run.report() })?;
-                Err(error)
+                Some(Report { faults: vec![Fault::general(error.to_string())], ..run.report() })
             }
-            other => other,
-        }
+            Err(_) => return result,
+        };
+        verdict.iter().try_for_each(|report| transaction.work.write("report", report).map(drop))?;
+        transaction.commit(&names::outdated_by(*stages.start()))?;
+        let Some(report) = result? else { return Ok(None) };
+        report.creases.warning().into_iter().for_each(|warning| self.observer.warning(&warning));
+        certified(report).map(Some)
     }
 
     /// Measures the stored spline against the stored mesh again, and changes no file. The report of an `Ok` is certified.

@@ -11,6 +11,7 @@ mod analysis;
 mod certificate;
 mod directory;
 mod error;
+mod input;
 mod job;
 mod options;
 mod pictures;
@@ -19,8 +20,8 @@ mod stages;
 
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
+pub use input::{draw_defects, inspect, inspect_as, refusal};
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};
 pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
-pub use stages::mesh::{inspect, refusal};
 pub use tsolid_solver::{Physics, Solution};

@@ -21,6 +21,14 @@ pub enum Method {
     Boolean,
     /// Cells of a grid that is aligned to the surface; suits any solid
     Voxel,
+    /// The cells of the input, which is a hexahedral mesh
+    Hexahedra,
+}
+
+impl Method {
+    pub(crate) fn uses_fields(self) -> bool {
+        matches!(self, Self::Auto | Self::Harmonic | Self::Boolean)
+    }
 }
 
 /// The blending functions.
@@ -74,6 +82,8 @@ pub struct Options {
     pub tolerance: f64,
     /// The blending functions.
     pub basis: Basis,
+    /// Whether to close the holes of an open mesh, instead of refusing it.
+    pub fill_holes: bool,
     /// Which edges become creases.
     pub sharp_angle: SharpAngle,
     /// An OBJ file whose lines run along the edges that become creases, instead of those that `sharp_angle` finds.
@@ -94,6 +104,7 @@ impl Default for Options {
             method: Method::default(),
             tolerance: 0.01,
             basis: Basis::default(),
+            fill_holes: false,
             sharp_angle: SharpAngle::default(),
             creases: None,
             minima: Vec::new(),
@@ -111,8 +122,8 @@ impl Options {
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let complaint = if !Self::TOLERANCES.contains(&self.tolerance) {
             "--tolerance is a share of the mesh's size, from 0.00001 to 0.5"
-        } else if !(self.time_limit.is_finite() && self.time_limit > 0.0) {
-            "--time-limit must be a positive number of seconds"
+        } else if let Some(complaint) = time_limit_complaint(self.time_limit) {
+            complaint
         } else if matches!(self.sharp_angle, SharpAngle::Degrees(degrees) if !(degrees > 0.0 && degrees <= 180.0)) {
             "--sharp-angle must be above 0 and at most 180 degrees"
         } else if self.max_elements == 0 {
@@ -126,6 +137,10 @@ impl Options {
         };
         Err(Error::Usage(complaint.into()))
     }
+}
+
+pub(crate) fn time_limit_complaint(seconds: f64) -> Option<&'static str> {
+    (!(seconds.is_finite() && seconds > 0.0)).then_some("--time-limit must be a positive number of seconds")
 }
 
 macro_rules! display_as_flag {

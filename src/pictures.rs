@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use tsolid_bezier::Spline;
 use tsolid_field::{Field, Kind, Rings, contour, critical_points, descend, wedges};
 use tsolid_formats::vtk::{CellKind, Grid};
-use tsolid_mesh::{Frame, Point, Surface};
+use tsolid_mesh::{Frame, Point, Problem, Surface};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::{ControlMesh, NodeKind};
 
@@ -50,6 +50,18 @@ pub fn fields(surface: &Surface, fields: &[Field], frame: &Frame) -> Grid {
         let on_lines = lines.iter().flatten().map(|at| if n == 0 { at.1 } else { 0.0 });
         grid.point_data(format!("field_{}", n + 1), field.values.iter().copied().chain(on_lines).collect());
     }
+    grid
+}
+
+/// What is wrong with a mesh.
+pub fn defects(problems: &[Problem]) -> Grid {
+    let all = || (0..).zip(problems).flat_map(|(n, problem)| problem.defects.iter().map(move |defect| (n, defect)));
+    let (mut grid, mut next) = (Grid::new(all().flat_map(|(_, points)| points).map(|&p| p.into()).collect()), 0..);
+    for (_, points) in all() {
+        let kind = if points.len() == 3 { CellKind::Triangle } else { CellKind::PolyLine };
+        grid.cell(kind, &next.by_ref().take(points.len()).collect::<Vec<u32>>());
+    }
+    grid.cell_data("problem", all().map(|(n, _)| f64::from(n)).collect());
     grid
 }
 

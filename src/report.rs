@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use tsolid_mesh::coordinates;
 use tsolid_tmesh::Census;
 
 use crate::{Basis, Method, Options, Stage};
@@ -40,8 +41,8 @@ impl Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.cause)?;
-        if let Some([x, y, z]) = self.place.map(|place| place.map(|x| x as f32)) {
-            write!(f, " near ({x}, {y}, {z})")?;
+        if let Some(place) = self.place {
+            write!(f, " near {}", coordinates(place))?;
         }
         self.element.map_or(Ok(()), |element| write!(f, ", element {element}"))
     }
@@ -83,9 +84,9 @@ pub struct Creases {
 
 impl Creases {
     pub(crate) fn warning(&self) -> Option<String> {
-        let [x, y, z] = self.lost.first()?.place.map(|x| x as f32);
+        let place = coordinates(self.lost.first()?.place);
         Some(format!(
-            "{} of {} sharp curves ({:.1}% of their length) are rounded within the tolerance, the longest near ({x}, {y}, {z}); \
+            "{} of {} sharp curves ({:.1}% of their length) are rounded within the tolerance, the longest near {place}; \
              report.json lists them",
             self.lost.len(),
             self.found,

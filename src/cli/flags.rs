@@ -15,6 +15,9 @@ pub struct Flags {
     /// The blending functions [default: rational]
     #[arg(long, help_heading = "Result")]
     basis: Option<Basis>,
+    /// Close the holes of an open mesh, instead of refusing it
+    #[arg(long, help_heading = "Result")]
+    fill_holes: bool,
     /// Which edges become creases [default: auto]
     #[arg(long, value_name = "auto|off|DEGREES", help_heading = "Result")]
     sharp_angle: Option<SharpAngle>,
@@ -44,6 +47,7 @@ impl Flags {
     /// Overrides `options` for work that starts at `first`, unless a flag comes too late to have an effect.
     pub fn apply(self, options: &mut Options, first: Stage) -> Result<(), Error> {
         let owners = [
+            ("--fill-holes", self.fill_holes, Stage::Mesh),
             ("--sharp-angle", self.sharp_angle.is_some(), Stage::Mesh),
             ("--creases", self.creases.is_some(), Stage::Mesh),
             ("--minimum", !self.minimum.is_empty(), Stage::Field),
@@ -57,6 +61,7 @@ impl Flags {
         options.method = self.method.unwrap_or(options.method);
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
         options.basis = self.basis.unwrap_or(options.basis);
+        options.fill_holes |= self.fill_holes;
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
         options.creases = self.creases.or(options.creases.take());
         options.max_elements = self.max_elements.unwrap_or(options.max_elements);

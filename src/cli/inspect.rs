@@ -3,15 +3,21 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use tsolid::Error;
+use tsolid::{Error, Options};
 use tsolid_mesh::{Inspection, Problem};
 
 use super::terminal::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An OBJ, PLY, STL or OFF file
+    /// An OBJ, PLY, STL, OFF or hexahedral VTK file; - for standard input
     mesh: PathBuf,
+    /// Close the holes of an open mesh first
+    #[arg(long)]
+    fill_holes: bool,
+    /// Draw the vertices, edges and triangles at fault in this VTK file
+    #[arg(long, value_name = "FILE.vtu")]
+    defects: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -19,8 +25,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let describe = |problem: &Problem| json!({"kind": problem.kind, "count": problem.count, "place": problem.place, "message": problem.to_string()});
-    let (found, problems, verdict) = match tsolid::inspect(&arguments.mesh) {
+    let mut options = Options::default();
+    options.fill_holes = arguments.fill_holes;
+    let (found, problems, verdict) = match tsolid::inspect_as(&arguments.mesh, &options) {
         Ok(found) => {
+            arguments.defects.iter().try_for_each(|path| tsolid::draw_defects(&found, path))?;
             let problems = found.problems.iter().map(describe).collect();
             let verdict = tsolid::refusal(&arguments.mesh, &found);
             (found, problems, verdict)

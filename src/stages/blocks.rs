@@ -8,7 +8,7 @@ use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
 use super::field::Fields;
-use super::mesh::Input;
+use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
 use super::trial::Trial;
 use super::{Run, Stored};
@@ -86,6 +86,7 @@ pub struct Contest<'a> {
 
 impl<'a> Contest<'a> {
     pub fn hold(run: &mut Run, input: &'a Input, fields: Option<&'a Fields>) -> Result<Self, Error> {
+        check_method(run.options, input.hexahedra.is_some())?;
         run.begin(Stage::Polycube)?;
         let (builder, target) = (Builder::new(input, fields), Target::new(&input.unit, run.options.tolerance));
         let allowance = Some(
@@ -93,7 +94,9 @@ impl<'a> Contest<'a> {
         );
         let mut contest = Self { builder, target, entries: Vec::new(), current: None, is_fresh: true, allowance };
         if !input.features.curves.is_empty() {
-            for recipe in [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }] {
+            for recipe in
+                [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }, Recipe::Hexahedra { creased: true }]
+            {
                 contest.enter(run, recipe, recipe.factors());
             }
         }
@@ -103,8 +106,14 @@ impl<'a> Contest<'a> {
     /// Plans a recipe at some cell sizes, if the chosen method allows it.
     fn enter(&mut self, run: &Run, recipe: Recipe, factors: &[f64]) {
         let (input, options) = (self.builder.input, run.options);
-        for &factor in factors.iter().filter(|_| [Method::Auto, recipe.method()].contains(&options.method)) {
-            let cell_size = cell_size(input, options, factor, options.tolerance);
+        let given = input.hexahedra.as_ref().filter(|_| recipe.method() == Method::Hexahedra);
+        let is_allowed = match input.method(options.method) {
+            Method::Auto => recipe.method() != Method::Hexahedra,
+            method => method == recipe.method(),
+        };
+        for &factor in factors.iter().filter(|_| is_allowed) {
+            let mut cell_size = cell_size(input, options, factor, options.tolerance);
+            given.into_iter().for_each(|given| cell_size = cell_size.min(given.cell_size));
             if !self.entries.iter().any(|entry| (entry.recipe, entry.cell_size) == (recipe, cell_size)) {
                 let growth = if recipe.is_creased() { CREASED_GROWTH } else { 1.0 };
                 self.entries.push(Entry { recipe, cell_size, state: State::Planned(growth * cells(input, cell_size)) });
@@ -113,7 +122,8 @@ impl<'a> Contest<'a> {
     }
 
     fn enter_smooth(&mut self, run: &Run) {
-        let (method, input) = (run.options.method, self.builder.input);
+        let input = self.builder.input;
+        let method = input.method(run.options.method);
         self.allowance = None;
         if matches!(method, Method::Auto | Method::Harmonic) {
             self.enter_best_field(run);
@@ -121,8 +131,12 @@ impl<'a> Contest<'a> {
         for recipe in (0..self.builder.field_count()).filter(|_| input.unit.genus() > 0).map(Recipe::Rings) {
             self.enter(run, recipe, recipe.factors());
         }
-        // Without creases, boxes have nothing over the grid, which is surer of the topology.
-        let last = if method == Method::Boolean { Recipe::Boxes { creased: false } } else { Recipe::SMOOTH_GRID };
+        let last = match method {
+            Method::Boolean => Recipe::Boxes { creased: false },
+            Method::Hexahedra => Recipe::Hexahedra { creased: false },
+            // Without creases, boxes have nothing over the grid, which is surer of the topology.
+            _ => Recipe::SMOOTH_GRID,
+        };
         self.enter(run, last, last.factors());
     }
 

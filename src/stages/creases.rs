@@ -23,7 +23,7 @@ pub fn roots(polycube: &Polycube, input: &Input, tolerance: f64) -> Result<Contr
 
 /// The mesh with its pillow layer, and with a further one round the patches that need it.
 pub fn layered(mesh: &ControlMesh, input: &Input) -> Result<ControlMesh, Error> {
-    pad(pillow(mesh)?, &input.features)
+    pad(if mesh.tmesh().roots().is_pillowed() { mesh.clone() } else { pillow(mesh)? }, &input.features)
 }
 
 /// The surface as a mesh with the marks of `tmesh` must meet it.

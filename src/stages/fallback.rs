@@ -27,7 +27,6 @@ fn merit(report: &Report) -> f64 {
 pub fn build(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Report, Error> {
     let home = run.directory.clone();
     let result = attempts(run, input, contest);
-    home.scratch().discard();
     run.directory = home;
     result
 }

@@ -30,7 +30,7 @@ pub fn run(run: &mut Run, input: &Input) -> Result<Fields, Error> {
     run.begin(Stage::Field)?;
     let surface = input.unit.bisected(1.5 * (input.unit.area() / RESOLUTION).sqrt());
     let is_given = !run.options.minima.is_empty();
-    let proposals = if run.options.method == Method::Voxel {
+    let proposals = if !input.method(run.options.method).uses_fields() {
         Vec::new()
     } else if is_given {
         let unit =

@@ -4,12 +4,16 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
-use tsolid_formats::{ReadError, read_mesh, read_segments};
-use tsolid_mesh::{Features, Frame, Inspection, Problem, Surface};
+use tsolid_mesh::{Features, Frame, Inspection, Surface, coordinates};
+use tsolid_polycube::Polycube;
 
 use super::{Run, Stored};
-use crate::{Error, Options, SharpAngle, Stage, pictures};
+use crate::directory::names::DEFECTS;
+use crate::directory::{Directory, Transaction};
+use crate::input::{draw_defects, read, reasons, unreadable};
+use crate::{Error, Method, Options, SharpAngle, Stage, pictures};
 
 /// The solid, as given and in the frame that the stages work in: centred, with a longest edge of 1.
 pub struct Input {
@@ -20,6 +24,8 @@ pub struct Input {
     pub sharp: Vec<[u32; 2]>,
     /// Those edges as curves on the unit surface.
     pub features: Features,
+    /// The cells of a hexahedral input, in the unit frame.
+    pub hexahedra: Option<Polycube>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -27,19 +33,26 @@ struct Solid {
     #[serde(flatten)]
     surface: Surface,
     sharp: Vec<[u32; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    hexahedra: Option<Polycube>,
 }
 
 impl Input {
-    fn new(Solid { surface, sharp }: Solid) -> Self {
+    fn new(Solid { surface, sharp, hexahedra }: Solid) -> Self {
         let frame = surface.frame();
         let unit = surface.mapped(|p| frame.to_unit(p));
-        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp }
+        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp, hexahedra }
+    }
+
+    /// The method to use when `asked` for one: given hexahedra are not set aside unless a method is named.
+    pub fn method(&self, asked: Method) -> Method {
+        if asked == Method::Auto && self.hexahedra.is_some() { Method::Hexahedra } else { asked }
     }
 }
 
 impl Stored for Solid {
     fn is_consistent(&self) -> bool {
-        self.surface.volume() > 0.0
+        self.surface.volume() > 0.0 && self.hexahedra.as_ref().is_none_or(Polycube::is_consistent)
     }
 }
 
@@ -54,46 +67,56 @@ fn sharp_edges(surface: &Surface, options: &Options) -> Result<Vec<[u32; 2]>, Er
     };
     let segments = read_segments(path).map_err(|error| unreadable(path, error))?;
     surface.edges_along(&segments).map_err(|[from, to]| {
-        let [from, to] = [from, to].map(|p| format!("({}, {}, {})", p.x as f32, p.y as f32, p.z as f32));
+        let [from, to] = [from, to].map(coordinates);
         let reason =
             format!("the line from {from} to {to} does not run along edges of the mesh; join the mesh's own vertices");
         Error::Refused { path: path.clone(), reason }
     })
 }
 
-fn unreadable(path: &Path, error: ReadError) -> Error {
-    match error {
-        ReadError::Io { path, error } => Error::Io { action: "read", path, error },
-        refusal => Error::Refused { path: path.into(), reason: refusal.to_string() },
+/// Refuses a mesh, and leaves the directory as it was but for a picture of the defects.
+fn refuse(home: &Directory, path: &Path, found: &Inspection) -> Error {
+    let draw = || {
+        let transaction = Transaction::begin(home, [DEFECTS])?;
+        draw_defects(found, &transaction.work.0.join(DEFECTS))?;
+        transaction.commit(&[DEFECTS])
+    };
+    let mut reason = reasons(&found.problems);
+    if found.problems.iter().any(|problem| !problem.defects.is_empty()) {
+        reason += &match draw() {
+            Ok(()) => format!("\n{} shows every defect", home.0.join(DEFECTS).display()),
+            Err(error) => format!("\nthere is no picture of the defects: {error}"),
+        };
     }
+    Error::Refused { path: path.into(), reason }
 }
 
-/// Reads the mesh in the file at `path`, repairs what is safe and says whether it is a solid.
-pub fn inspect(path: &Path) -> Result<Inspection, Error> {
-    read_mesh(path).map(tsolid_mesh::inspect).map_err(|error| unreadable(path, error))
-}
+/// A mesh that has been read and accepted, which takes no change to the directory.
+pub struct Accepted(Solid, Inspection);
 
-/// The error for an inspected mesh that is not a solid.
-pub fn refusal(path: &Path, found: &Inspection) -> Option<Error> {
-    found.surface.is_none().then(|| refuse(path, &found.problems))
-}
-
-fn refuse(path: &Path, problems: &[Problem]) -> Error {
-    Error::Refused {
-        path: path.into(),
-        reason: problems.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"),
+pub fn accept(run: &Run, path: &Path) -> Result<Accepted, Error> {
+    let (mut found, mut hexahedra) = read(path, run.options)?;
+    let surface = found.surface.take().ok_or_else(|| refuse(&run.home, path, &found))?;
+    check_method(run.options, hexahedra.is_some())?;
+    if let Some(blocks) = &mut hexahedra {
+        let frame = surface.frame();
+        blocks.vertices.iter_mut().for_each(|p| *p = frame.to_unit(*p));
+        blocks.cell_size /= frame.size;
     }
-}
-
-pub fn run(run: &mut Run, path: &Path) -> Result<Input, Error> {
-    // A refused mesh leaves the directory as it was.
-    let began = std::time::Instant::now();
-    let found = inspect(path)?;
-    let surface = found.surface.ok_or_else(|| refuse(path, &found.problems))?;
     found.repairs.iter().for_each(|repair| run.observer.warning(repair));
-    let solid = Solid { sharp: sharp_edges(&surface, run.options)?, surface };
+    Ok(Accepted(Solid { sharp: sharp_edges(&surface, run.options)?, surface, hexahedra }, found))
+}
+
+pub fn check_method(options: &Options, has_hexahedra: bool) -> Result<(), Error> {
+    match options.method == Method::Hexahedra && !has_hexahedra {
+        true => Err(Error::Usage("--method hexahedra needs a hexahedral VTK mesh, and this one has triangles".into())),
+        false => Ok(()),
+    }
+}
+
+pub fn run(run: &mut Run, Accepted(solid, found): Accepted) -> Result<Input, Error> {
     run.begin(Stage::Mesh)?;
-    run.stage.1 = began;
+    run.stage.1 = run.started;
     let input = Input::new(solid.clone());
     let (triangles, genus) = (found.triangles, input.surface.genus());
     let Features { corners, curves, .. } = &input.features;

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_formats::vtk::Grid;
 use tsolid_polycube::Polycube;
 
-use crate::directory::Directory;
+use crate::directory::{Directory, Fingerprint};
 use crate::{Candidate, Error, Method, Observer, Options, Report, Stage};
 
 /// The share of the time limit after which nothing more is improved. The rest is for measuring and writing the result.
@@ -32,6 +32,9 @@ pub struct History {
     pub seconds: BTreeMap<Stage, f64>,
     pub method: Option<Method>,
     pub candidates: Vec<Candidate>,
+    /// Those of the earlier stages' files, by which a stale file is known.
+    #[serde(default)]
+    pub fingerprints: BTreeMap<Stage, String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,6 +69,9 @@ pub fn from_blocks(
 
 /// One call's passage through the stages.
 pub struct Run<'a> {
+    /// Where earlier stages are read from.
+    pub home: Directory,
+    /// Where new files go.
     pub directory: Directory,
     pub options: &'a Options,
     pub observer: &'a dyn Observer,
@@ -78,7 +84,8 @@ impl<'a> Run<'a> {
     pub fn new(directory: &'a Directory, options: &'a Options, observer: &'a dyn Observer) -> Self {
         let started = Instant::now();
         Self {
-            directory: directory.clone(),
+            home: directory.clone(),
+            directory: directory.work(),
             options,
             observer,
             history: History::default(),
@@ -105,8 +112,9 @@ impl<'a> Run<'a> {
     pub fn begin(&mut self, stage: Stage) -> Result<(), Error> {
         self.stage = (stage, Instant::now());
         self.observer.progress(stage, "", 0.0);
-        self.directory.invalidate(stage)?;
-        self.directory.write("options", self.options)
+        self.history.fingerprints.split_off(&stage);
+        self.directory.clear(stage)?;
+        self.directory.write("options", self.options).map(drop)
     }
 
     /// Writes the present stage's files. `line` is for the terminal.
@@ -121,27 +129,38 @@ impl<'a> Run<'a> {
         self.directory.draw(&stage.to_string(), picture)?;
         let seconds = (began.elapsed().as_secs_f64() * 1e3).round() / 1e3;
         *self.history.seconds.entry(stage).or_default() += seconds;
-        self.directory.write(&stage.to_string(), &StageFile { history: self.history.clone(), summary, result })?;
+        let file = StageFile { history: self.history.clone(), summary, result };
+        self.history.fingerprints.insert(stage, self.directory.write(&stage.to_string(), &file)?);
         self.observer.finished(stage, line, seconds);
         Ok(())
     }
 
     pub fn load<R: Stored>(&mut self, stage: Stage) -> Result<R, Error> {
-        let file: StageFile<R, serde::de::IgnoredAny> = self.directory.read(&stage.to_string(), stage)?;
+        let name = stage.to_string();
+        let bytes = self.home.bytes(&name, stage)?;
+        let file: StageFile<R, serde::de::IgnoredAny> = self.home.parse(&name, stage, &bytes)?;
         if !file.result.is_consistent() {
-            return Err(self.directory.refuse(
-                &stage.to_string(),
-                stage,
-                "the file is damaged: its parts do not fit together",
-            ));
+            return Err(self.home.refuse(&name, stage, "the file is damaged: its parts do not fit together"));
+        }
+        for (&source, recorded) in file.history.fingerprints.range(..stage) {
+            let read = || self.home.bytes(&source.to_string(), source).ok().map(|bytes| Fingerprint::of(&bytes));
+            if self.history.fingerprints.get(&source).cloned().or_else(read).is_some_and(|now| now != *recorded) {
+                let next = Stage::ALL.into_iter().find(|&later| later > source).unwrap_or(stage);
+                let reason = format!(
+                    "the file is stale: it was made from another {source}.json than the one beside it; \
+                     run the stages again from `tsolid {next}`"
+                );
+                return Err(Error::Refused { path: self.home.path(&name), reason });
+            }
         }
         self.history = file.history;
+        self.history.fingerprints.insert(stage, Fingerprint::of(&bytes));
         Ok(file.result)
     }
 
     /// A failed report with the history so far.
     pub fn report(&self) -> Report {
-        let History { seconds, method, candidates } = self.history.clone();
+        let History { seconds, method, candidates, .. } = self.history.clone();
         Report { method: method.unwrap_or(self.options.method), candidates, seconds, ..Report::empty(self.options) }
     }
 }

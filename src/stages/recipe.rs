@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use tsolid_mesh::coordinates;
 use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
 
 use super::Run;
@@ -23,6 +24,10 @@ pub enum Recipe {
     Grid {
         creased: bool,
     },
+    /// The cells of the input.
+    Hexahedra {
+        creased: bool,
+    },
 }
 
 impl Recipe {
@@ -33,11 +38,12 @@ impl Recipe {
             Self::Field(_) => Method::Harmonic,
             Self::Rings(_) | Self::Boxes { .. } => Method::Boolean,
             Self::Grid { .. } => Method::Voxel,
+            Self::Hexahedra { .. } => Method::Hexahedra,
         }
     }
 
     pub fn is_creased(self) -> bool {
-        matches!(self, Self::Boxes { creased: true } | Self::Grid { creased: true })
+        matches!(self, Self::Boxes { creased: true } | Self::Grid { creased: true } | Self::Hexahedra { creased: true })
     }
 
     /// What sets it apart within its method.
@@ -55,6 +61,8 @@ impl Recipe {
         match self {
             Self::Field(_) => &[1.5, 1.1],
             Self::Rings(_) => &[1.5],
+            // The first leaves the given cells whole.
+            Self::Hexahedra { .. } => &[f64::INFINITY, 1.5, 0.85],
             // Cells with creases need not be small to reach into the corners.
             _ if self.is_creased() => &[1.5, 1.1, 0.85],
             // Grid cells do not follow the shape, so they must be smaller.
@@ -100,8 +108,7 @@ impl<'a> Builder<'a> {
         }
         let explain = |error: Error| match error {
             Error::Unresolved { place: Some(place), .. } => {
-                let [x, y, z]: [f32; 3] = input.frame.to_input(place).cast().into();
-                format!("{error}, near ({x}, {y}, {z})")
+                format!("{error}, near {}", coordinates(input.frame.to_input(place)))
             }
             _ => error.to_string(),
         };
@@ -115,6 +122,11 @@ impl<'a> Builder<'a> {
             (Recipe::Field(_) | Recipe::Rings(_), None) => return Err("there is no field to work from".into()),
             (Recipe::Boxes { .. }, _) => box_polycube(&input.unit, &input.sharp, size),
             (Recipe::Grid { .. }, _) => self.voxels.get_or_init(sample).as_ref()?.polycube(size),
+            (Recipe::Hexahedra { .. }, _) => {
+                let mut given = input.hexahedra.clone().ok_or("the input has no hexahedra")?;
+                given.cell_size = size;
+                Ok(given)
+            }
         };
         let mut polycube = built.map_err(explain)?;
         polycube.keeps_creases = recipe.is_creased();

@@ -2,7 +2,9 @@
 
 mod build;
 mod creases;
+mod hexahedra;
 mod refusals;
+mod safety;
 mod solve;
 mod stages;
 

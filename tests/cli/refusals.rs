@@ -15,14 +15,37 @@ fn inspect_describes_a_solid() {
 }
 
 #[test]
-fn an_open_mesh_is_refused_with_its_place_and_nothing_is_written() {
+fn an_open_mesh_is_refused_with_its_place_and_a_picture() {
     let sandbox = Sandbox::new();
     sandbox.write("open.obj", OPEN_TETRAHEDRON);
     let complaint = sandbox.expect(3, "build open.obj -o out").stderr;
     assert!(complaint.contains("open.obj: the mesh is open: 3 edges") && complaint.contains("near ("), "{complaint}");
-    assert!(!sandbox.path("out").exists());
+    assert_eq!(std::fs::read_dir(sandbox.path("out")).unwrap().count(), 1);
+    assert!(sandbox.read("out/defects.vtu").contains("NumberOfCells=\"3\""));
     let found: Value = serde_json::from_str(&sandbox.expect(3, "inspect open.obj --json").stdout).unwrap();
     assert_eq!((&found["solid"], &found["problems"][0]["kind"]), (&false.into(), &"open".into()));
+}
+
+#[test]
+fn holes_are_filled_on_request_and_that_is_said() {
+    let sandbox = Sandbox::new();
+    sandbox.write("open.obj", OPEN_TETRAHEDRON);
+    assert!(sandbox.expect(3, "mesh open.obj -o out").stderr.contains("--fill-holes"));
+    assert!(sandbox.expect(0, "mesh open.obj -o out --fill-holes").stderr.contains("1 hole"));
+    assert!(!sandbox.path("out/defects.vtu").exists());
+    let found: Value = serde_json::from_str(&sandbox.expect(0, "inspect open.obj --json --fill-holes").stdout).unwrap();
+    assert!((found["volume"].as_f64().unwrap() - 8.0 / 6.0).abs() < 1e-12);
+}
+
+#[test]
+fn inspect_draws_crossing_triangles() {
+    let sandbox = Sandbox::new();
+    let faces = "f -4 -2 -3\nf -4 -3 -1\nf -4 -1 -2\nf -3 -2 -1\n";
+    let corners = ["v 0 0 0\nv 2 0 0\nv 0 2 0\nv 0 0 2\n", "v .5 .5 .5\nv 3 .5 .5\nv .5 3 .5\nv .5 .5 3\n"];
+    sandbox.write("two.obj", &corners.map(|corners| format!("{corners}{faces}")).concat());
+    assert!(sandbox.expect(3, "inspect two.obj --defects crossing.vtu").stderr.contains("near ("));
+    // The slanted face of the first cuts the three upright ones of the second.
+    assert!(sandbox.read("crossing.vtu").contains("NumberOfCells=\"4\""));
 }
 
 #[test]

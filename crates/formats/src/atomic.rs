@@ -14,14 +14,15 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
     let fill = |file: File| {
         let mut buffered = BufWriter::with_capacity(BUFFER_BYTES, file);
         write(&mut buffered)?;
-        buffered.flush()
+        buffered.into_inner().map_err(io::IntoInnerError::into_error)
     };
     if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fill(File::create(path)?);
+        return fill(File::create(path)?).map(drop);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let temporary = Temporary::beside(&path);
-    fill(File::create_new(&temporary.0)?)?;
+    // Network file systems report a full disk only when the data reach them.
+    fill(File::create_new(&temporary.0)?)?.sync_data()?;
     fs::rename(&temporary.0, &path)
 }
 

@@ -37,3 +37,9 @@ pub use winding::winding_number;
 
 /// A position or a direction.
 pub type Point = nalgebra::Vector3<f64>;
+
+/// A position as messages give it, in single precision.
+pub fn coordinates(point: impl Into<[f64; 3]>) -> String {
+    let [x, y, z] = point.into().map(|x| x as f32);
+    format!("({x}, {y}, {z})")
+}

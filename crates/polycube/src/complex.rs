@@ -124,6 +124,16 @@ impl Complex {
         sides.filter(|&(cell, side)| self.neighbour(cell, side).is_none())
     }
 
+    /// Whether the cells at the boundary already form a pillow layer: each touches it in one face, and nowhere else.
+    pub fn is_pillowed(&self) -> bool {
+        let is_in_layer = |vertex: u32, cell: u32| {
+            let mut outer = (0..6).filter(|&side| self.neighbour(cell, side).is_none());
+            outer.next().is_some_and(|side| self.face(cell, side).contains(&vertex)) && outer.next().is_none()
+        };
+        let mut vertices = self.boundary().flat_map(|(cell, side)| self.face(cell, side));
+        vertices.all(|vertex| self.star(vertex).iter().all(|&cell| is_in_layer(vertex, cell)))
+    }
+
     /// The Euler characteristic of the boundary.
     pub fn boundary_euler(&self) -> i64 {
         let vertices: FxHashSet<u32> = self.boundary().flat_map(|(cell, side)| self.face(cell, side)).collect();

@@ -3,6 +3,7 @@
 mod boolean;
 mod complex;
 mod harmonic;
+mod hexahedra;
 mod map;
 mod subdivision;
 mod voxel;
@@ -13,6 +14,7 @@ use tsolid_mesh::Point;
 pub use boolean::{Boolean, box_polycube, ring_polycube};
 pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
+pub use hexahedra::hexahedral_polycube;
 pub use map::{Locator, SurfaceMap};
 pub use subdivision::{Piece, Subdivision, trilinear};
 
@@ -57,6 +59,17 @@ pub enum Error {
     /// The cells do not form a manifold complex.
     #[error("not a block complex: {0}")]
     Complex(&'static str),
+    /// One cell of a given mesh does not fit the others.
+    #[error("hexahedron {cell}, counted from 0, near {} {fault}", tsolid_mesh::coordinates(*place))]
+    #[non_exhaustive]
+    Cell {
+        /// Its number among the hexahedra.
+        cell: usize,
+        /// Its centre.
+        place: Point,
+        /// What is wrong with it.
+        fault: &'static str,
+    },
     /// The field's contours do not cut the surface into tubes and caps.
     #[error("the contours of the field do not cut the surface into tubes: {0}")]
     Layout(&'static str),

@@ -91,7 +91,7 @@ impl Subdivision {
 
 impl Polycube {
     /// The mean length of the chord along each axis of each block.
-    fn chord_lengths(&self) -> Vec<[f64; 3]> {
+    pub(crate) fn chord_lengths(&self) -> Vec<[f64; 3]> {
         let chords = self.blocks.chords();
         let mut lengths = vec![(0.0, 0.0); 3 * chords.len()];
         for (corners, chords) in self.blocks.cells().iter().zip(&chords) {

@@ -85,9 +85,17 @@ impl Grid {
     ///
     /// Fails with [`io::ErrorKind::InvalidInput`], before writing anything, if cells or data do not fit the points.
     pub fn write_vtu(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_labelled_vtu("", out)
+    }
+
+    /// The same with a `label` in a comment at the top, where it must not have two hyphens in a row.
+    pub fn write_labelled_vtu(&self, label: &str, out: &mut dyn Write) -> io::Result<()> {
         self.validate().map_err(|mistake| io::Error::new(io::ErrorKind::InvalidInput, mistake))?;
         let (points, cells) = (self.points.len(), self.types.len());
         writeln!(out, r#"<?xml version="1.0"?>"#)?;
+        if !label.is_empty() {
+            writeln!(out, "<!-- {label} -->")?;
+        }
         // Below version 2.2, VTK swaps two edges of a higher-order hexahedron as it reads.
         writeln!(
             out,

@@ -1,0 +1,45 @@
+//! Which files of an output directory are ours.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::Path;
+
+use crate::Stage;
+
+/// What an analysis writes, the verdict last.
+pub const SOLUTION: [&str; 2] = ["solution.vtu", "solution.json"];
+/// The defects of the mesh last refused.
+pub const DEFECTS: &str = "defects.vtu";
+
+/// Our files name their format within this many bytes, unless another program has reordered their fields.
+const HEAD: u64 = 1024;
+
+/// What one stage writes.
+pub fn of_stage(stage: Stage) -> Vec<String> {
+    let results = ["bezier.vtu", "spline.json"].into_iter().filter(|_| stage == Stage::Fit).map(String::from);
+    ["vtu", "json"].map(|extension| format!("{stage}.{extension}")).into_iter().chain(results).collect()
+}
+
+/// Everything that running `stage` outdates, the verdicts last.
+pub fn outdated_by(stage: Stage) -> Vec<String> {
+    let stages = Stage::ALL.into_iter().filter(|&later| later >= stage).flat_map(of_stage);
+    let first = ["options.json", DEFECTS].map(String::from).into_iter();
+    first.chain(stages).chain(SOLUTION.into_iter().chain(["report.json"]).map(String::from)).collect()
+}
+
+/// The `format` of the file `NAME.*`.
+pub fn format(name: &str) -> String {
+    format!("tsolid-{name}")
+}
+
+/// Whether there is something at `path` that tsolid did not write.
+pub fn is_foreign(path: &Path) -> bool {
+    let Ok(metadata) = fs::metadata(path) else { return path.is_symlink() };
+    let mark = format!("\"{}\"", format(&path.file_stem().unwrap_or_default().to_string_lossy()));
+    let is_marked = |length: u64| {
+        let mut bytes = Vec::new();
+        _ = File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes));
+        bytes.windows(mark.len()).any(|window| window == mark.as_bytes())
+    };
+    !(metadata.is_file() && (metadata.len() == 0 || is_marked(HEAD) || is_marked(super::LARGEST_FILE)))
+}

@@ -1,0 +1,59 @@
+//! Reads a mesh file, and says whether it is a solid.
+
+use std::path::Path;
+
+use tsolid_formats::{Model, ReadError, read_model};
+use tsolid_mesh::{Inspection, Problem, Repairs, inspect_with};
+use tsolid_polycube::{Polycube, hexahedral_polycube};
+
+use crate::{Error, Options, directory, pictures};
+
+pub fn unreadable(path: &Path, error: ReadError) -> Error {
+    match error {
+        ReadError::Io { path, error } => Error::Io { action: "read", path, error },
+        refusal => Error::Refused { path: path.into(), reason: refusal.to_string() },
+    }
+}
+
+/// The verdict on the surface in a file, and its cells if it is a hexahedral mesh.
+pub fn read(path: &Path, options: &Options) -> Result<(Inspection, Option<Polycube>), Error> {
+    let refuse = |reason: String| Error::Refused { path: path.into(), reason };
+    let (soup, blocks) = match read_model(path).map_err(|error| unreadable(path, error))? {
+        Model::Triangles(soup) => (soup, None),
+        Model::Hexahedra(mesh) => {
+            let blocks = hexahedral_polycube(&mesh.vertices, &mesh.cells)
+                .map_err(|error| refuse(format!("{error}; export a conforming mesh of whole hexahedra")))?;
+            (blocks.boundary_triangles(), Some(blocks))
+        }
+        _ => return Err(refuse("it holds neither triangles nor hexahedra; export one of those".into())),
+    };
+    let mut repairs = Repairs::default();
+    repairs.fill_holes = options.fill_holes;
+    Ok((inspect_with(soup, &repairs), blocks))
+}
+
+/// Reads the mesh in the file at `path`, repairs what is safe and says whether it is a solid.
+///
+/// The path `-` is standard input. Of a hexahedral mesh, the boundary is inspected.
+pub fn inspect(path: &Path) -> Result<Inspection, Error> {
+    inspect_as(path, &Options::default())
+}
+
+/// Like [`inspect`], with the repairs that `options` ask for.
+pub fn inspect_as(path: &Path, options: &Options) -> Result<Inspection, Error> {
+    Ok(read(path, options)?.0)
+}
+
+/// The error for an inspected mesh that is not a solid.
+pub fn refusal(path: &Path, found: &Inspection) -> Option<Error> {
+    found.surface.is_none().then(|| Error::Refused { path: path.into(), reason: reasons(&found.problems) })
+}
+
+pub fn reasons(problems: &[Problem]) -> String {
+    problems.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
+}
+
+/// Draws the vertices, edges and triangles at fault in the VTK file `path`. The cell data `problem` counts from 0.
+pub fn draw_defects(found: &Inspection, path: &Path) -> Result<(), Error> {
+    directory::draw(path, "defects", &pictures::defects(&found.problems))
+}
