@@ -7,31 +7,19 @@ use rayon::prelude::*;
 use robust::{Coord, Coord3D, orient2d, orient3d};
 use std::ops::ControlFlow;
 
-/// Crossings kept for one triangle when only a verdict is needed, so that a tangle cannot fill the memory.
-const ENOUGH_CROSSINGS: usize = 16;
-
 impl TriangleTree {
     /// The pairs of triangles whose interiors meet, each ascending, in ascending order.
     ///
     /// Overlap within one plane counts. Contact along an edge or at a vertex does not, shared or not,
     /// and a triangle of zero area has no interior.
     pub fn crossings(&self) -> Vec<[u32; 2]> {
-        self.crossings_up_to(usize::MAX)
-    }
-
-    /// Like [`crossings`](Self::crossings), but gives up on a triangle once it is known to cross many.
-    pub(crate) fn first_crossings(&self) -> Vec<[u32; 2]> {
-        self.crossings_up_to(ENOUGH_CROSSINGS)
-    }
-
-    fn crossings_up_to(&self, each: usize) -> Vec<[u32; 2]> {
         let crossed_by = |facet: &Facet| {
             let mut pairs = Vec::new();
             self.overlapping(bounds(&facet.corners), |other| {
                 if facet.index < other.index && interiors_meet(facet.corners, other.corners) {
                     pairs.push([facet.index, other.index]);
                 }
-                if pairs.len() < each { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                ControlFlow::Continue(())
             });
             pairs
         };
@@ -41,8 +29,11 @@ impl TriangleTree {
     }
 }
 
-/// A place near the crossing of `s` and `t`, if they still cross with a rim of width `margin` cut off each.
+/// A place near the crossing of `s` and `t`, if they cross, and still do with a rim of width `margin` cut off each.
 pub(crate) fn cross_beyond(s: [Point; 3], t: [Point; 3], margin: f64) -> Option<Point> {
+    if !interiors_meet(s, t) {
+        return None;
+    }
     let is_coplanar = t.iter().all(|&p| side(s[0], s[1], s[2], p) == 0);
     let (s, t) = (inset(s, margin)?, inset(t, margin)?);
     // Rounding in `inset` takes coplanar triangles out of their plane.
@@ -52,7 +43,7 @@ pub(crate) fn cross_beyond(s: [Point; 3], t: [Point; 3], margin: f64) -> Option<
 }
 
 /// The points of the triangle further than `margin` from its edges: a smaller copy about the incentre.
-fn inset([a, b, c]: [Point; 3], margin: f64) -> Option<[Point; 3]> {
+pub(crate) fn inset([a, b, c]: [Point; 3], margin: f64) -> Option<[Point; 3]> {
     let [la, lb, lc] = [c - b, a - c, b - a].map(|edge| edge.norm());
     let radius = 2.0 * area_vector(&[a, b, c]).norm() / (la + lb + lc);
     let centre = a + ((b - a) * lb + (c - a) * lc) / (la + lb + lc);

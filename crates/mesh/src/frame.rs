@@ -32,5 +32,7 @@ impl Frame {
 /// Lowest and highest corner of the box around `points`; inside out when there are none.
 pub(crate) fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
     let empty = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
-    points.into_iter().fold(empty, |(low, high), p| (low.zip_map(p, f64::min), high.zip_map(p, f64::max)))
+    // Comparisons take one instruction, unlike `f64::min`, and skip NaN just the same.
+    let (lower, higher) = (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });
+    points.into_iter().fold(empty, |(low, high), p| (low.zip_map(p, lower), high.zip_map(p, higher)))
 }

@@ -1,18 +1,16 @@
 //! Decides whether triangles bound a solid.
 
+use crate::cells::deep_crossings;
 use crate::clean::clean;
-use crate::crossing::cross_beyond;
+use crate::fill::fill_holes;
 use crate::nesting::cavities;
 use crate::topology::{Edges, components};
-use crate::{Frame, Point, Problem, ProblemKind, Soup, Surface, TriangleTree};
+use crate::{Point, Problem, ProblemKind, Soup, Surface};
 
 /// Sixth powers of lengths occur, and must stay within the range of a double.
 const LARGEST_COORDINATE: f64 = 1e50;
 /// A shell thinner than this on average, over its size, is a doubled sheet.
 const THINNEST_SHELL: f64 = 1e-8;
-/// Single precision moves a vertex by a tenth of this, over the mesh's size, which can turn a sliver over.
-/// A crossing that close to a triangle's edge is rounding.
-const CROSSING_MARGIN: f64 = 1e-6;
 
 /// The repairs that change the shape, and so are made only on request.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -58,26 +56,36 @@ pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
     if let Some(problem) = unusable(&soup) {
         return Inspection { problems: vec![problem], ..found };
     }
-    found.repairs = clean(&mut soup);
+    let mut edges;
+    (found.repairs, edges) = clean(&mut soup);
+    let (mut added, mut open_remedy) = (0, "close the holes with --fill-holes, or export the part as a closed solid");
+    if repairs.fill_holes && edges.open().next().is_some() {
+        if edges.with_degree(|n| n > 2).next().is_some() {
+            open_remedy = "mend the non-manifold edges first, since holes are not filled while there are any";
+        } else {
+            open_remedy = "no patch was found that closes the surface there without crossing it, \
+                           so close it in a mesh editor, or export the part as a closed solid";
+            drop(edges);
+            let filled = fill_holes(&mut soup);
+            found.repairs.extend(filled.sentences());
+            (added, edges) = (filled.added, Edges::new(&soup.triangles));
+        }
+    }
     let (count, shell_of) = components(soup.vertices.len(), &soup.triangles);
     (found.vertices, found.triangles, found.components) = (soup.vertices.len(), soup.triangles.len(), count);
 
-    let edges = Edges::new(&soup.triangles);
     let mut problems = manifold_problems(&soup, &edges);
-    for open in problems.iter_mut().filter(|problem| problem.kind == ProblemKind::Open && !repairs.fill_holes) {
-        open.remedy = "close the holes with --fill-holes, or export the part as a closed solid";
-    }
+    problems.iter_mut().filter(|problem| problem.kind == ProblemKind::Open).for_each(|open| open.remedy = open_remedy);
     if !problems.is_empty() {
         return Inspection { problems, ..found };
     }
-    let as_given = soup.triangles.clone();
-    let flips = edges.flips(&as_given);
-    if flips.contains(&true) {
-        soup.triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip).for_each(|(t, _)| t.swap(1, 2));
-        if let Some(problem) = winding_problem(&soup, &Edges::new(&soup.triangles)) {
-            return Inspection { problems: vec![problem], ..found };
-        }
+    let as_given = soup.triangles[..soup.triangles.len() - added].to_vec();
+    let flips = edges.flips(&soup.triangles);
+    if let Some(problem) = Problem::on(ProblemKind::NonOrientable, &soup, edges.miswound(&soup.triangles, &flips)) {
+        return Inspection { problems: vec![problem], ..found };
     }
+    drop(edges);
+    soup.triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip).for_each(|(t, _)| t.swap(1, 2));
     let surface = Surface::unchecked(soup);
     found.genus = Some(surface.genus());
     match outward(surface, &shell_of) {
@@ -123,10 +131,6 @@ pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
     .collect()
 }
 
-pub(crate) fn winding_problem(soup: &Soup, edges: &Edges) -> Option<Problem> {
-    Problem::on(ProblemKind::NonOrientable, soup, edges.miswound(&soup.triangles))
-}
-
 /// Turns each shell to face out of the material, provided that the shells bound any.
 fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
     let shells = surface.shells();
@@ -145,11 +149,7 @@ fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
 }
 
 fn crossing_problem(soup: &Soup) -> Option<Problem> {
-    let margin = CROSSING_MARGIN * Frame::around(&soup.vertices).size;
-    let pairs = TriangleTree::new(&soup.vertices, &soup.triangles).first_crossings();
-    let deep =
-        |[s, t]: [u32; 2]| Some(([s, t], cross_beyond(soup.corners(s as usize), soup.corners(t as usize), margin)?));
-    let (pairs, places): (Vec<_>, Vec<_>) = pairs.into_iter().filter_map(deep).unzip();
+    let (pairs, places): (Vec<_>, Vec<_>) = deep_crossings(soup, 0).into_iter().unzip();
     let mut crossed = pairs.into_flattened();
     crossed.sort_unstable();
     crossed.dedup();

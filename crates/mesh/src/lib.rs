@@ -5,10 +5,12 @@
 //! No result depends on the number of threads.
 
 mod bisect;
+mod cells;
 mod clean;
 mod crossing;
 mod farthest;
 mod features;
+mod fill;
 mod frame;
 mod inspect;
 mod nesting;

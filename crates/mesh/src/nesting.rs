@@ -1,7 +1,12 @@
 //! Which shells lie inside which.
 
+use crate::frame::bounds;
+use crate::triangle::{area_vector, longest_edge_first};
 use crate::{Point, Problem, ProblemKind, Surface, TriangleTree};
+use nalgebra::Matrix3;
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 
 /// Triangles of one shell that are tested against another. One would do, except that two shells may pass through
 /// each other exactly along edges, where no two triangles cross.
@@ -13,8 +18,12 @@ const SKEW: Point = Point::new(0.573_219_468_1, 0.331_907_152_3, 0.749_186_034_7
 pub(crate) fn cavities(shells: &[Surface]) -> Result<Vec<bool>, Problem> {
     let boxes: Vec<_> = shells.iter().map(Surface::bounds).collect();
     let trees: Vec<OnceCell<(TriangleTree, f64)>> = shells.iter().map(|_| OnceCell::new()).collect();
+    let hulls: Vec<OnceCell<Hull>> = shells.iter().map(|_| OnceCell::new()).collect();
     let contains = |outer: usize, p: Point| {
         let shell = &shells[outer];
+        if hulls[outer].get_or_init(|| Hull::of(shell)).excludes(p) {
+            return false;
+        }
         let (tree, volume) =
             trees[outer].get_or_init(|| (TriangleTree::new(shell.vertices(), shell.triangles()), shell.volume()));
         // Only the facing of the first hit is used. Unlike parity, it is right when the ray meets an edge.
@@ -22,23 +31,49 @@ pub(crate) fn cavities(shells: &[Surface]) -> Result<Vec<bool>, Problem> {
             .is_some_and(|hit| shell.normal(hit.triangle as usize).dot(&SKEW) * volume > 0.0)
     };
 
-    let mut order: Vec<usize> = (0..shells.len()).collect();
-    order.sort_by(|&a, &b| boxes[a].0.x.total_cmp(&boxes[b].0.x));
-    let mut odd = vec![false; shells.len()];
-    for (rank, &a) in order.iter().enumerate() {
-        let near = order[rank + 1..].iter().take_while(|&&b| boxes[b].0.x <= boxes[a].1.x);
-        for &b in near.filter(|&&b| boxes[b].0 <= boxes[a].1 && boxes[a].0 <= boxes[b].1) {
-            for (inner, outer) in [(a, b), (b, a)] {
-                let (inside, outside): (Vec<_>, Vec<_>) = probes(&shells[inner]).partition(|&p| contains(outer, p));
-                if !inside.is_empty() && !outside.is_empty() {
-                    return Err(Problem::new(ProblemKind::SelfIntersecting, 1, Some(inside[0]))
-                        .showing(inside.iter().map(|&p| [p])));
+    let probes: Vec<Vec<Point>> = shells.iter().map(|shell| probes(shell).collect()).collect();
+    let neighbours = TriangleTree::of_boxes(&boxes);
+    let (mut odd, mut straddling) = (vec![false; shells.len()], BTreeMap::new());
+    for (outer, &(low, high)) in boxes.iter().enumerate() {
+        neighbours.overlapping((low, high), |neighbour| {
+            let inner = neighbour.index as usize;
+            if inner != outer {
+                let mut inside = probes[inner].iter().filter(|&&p| low <= p && p <= high && contains(outer, p));
+                match inside.next() {
+                    Some(_) if 1 + inside.count() == probes[inner].len() => odd[inner] ^= true,
+                    Some(&p) => _ = straddling.entry([inner.min(outer), inner.max(outer)]).or_insert(p),
+                    None => {}
                 }
-                odd[inner] ^= outside.is_empty();
             }
-        }
+            ControlFlow::Continue(())
+        });
     }
-    Ok(odd)
+    match Problem::at(ProblemKind::SelfIntersecting, straddling.values().copied()) {
+        Some(problem) => Err(problem.showing(straddling.values().map(|&p| [p]))),
+        None => Ok(odd),
+    }
+}
+
+/// A box along a shell's largest triangle. It fits a tilted rod or plate, whose slivers make rays slow.
+struct Hull {
+    axes: Matrix3<f64>,
+    bounds: (Point, Point),
+}
+
+impl Hull {
+    fn of(shell: &Surface) -> Self {
+        let faces = (0..shell.triangles().len()).map(|t| shell.soup().corners(t));
+        let largest = faces.map(|t| (area_vector(&t).norm_squared(), t)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let corners = longest_edge_first(&largest.unwrap_or_default().1);
+        let (along, normal) = (corners[1] - corners[0], area_vector(&corners));
+        let axes = Matrix3::from_columns(&[along, normal, along.cross(&normal)]).transpose();
+        Self { axes, bounds: bounds(&shell.vertices().iter().map(|p| axes * p).collect::<Vec<_>>()) }
+    }
+
+    fn excludes(&self, p: Point) -> bool {
+        let p = self.axes * p;
+        !(self.bounds.0 <= p && p <= self.bounds.1)
+    }
 }
 
 fn probes(shell: &Surface) -> impl Iterator<Item = Point> {

@@ -1,6 +1,7 @@
 //! Triangles as a file gives them.
 
 use crate::Point;
+use crate::triangle::area_vector;
 use serde::{Deserialize, Serialize};
 
 /// Any triangles: nothing is promised of them until [`inspect`](crate::inspect()) has seen them.
@@ -21,6 +22,10 @@ impl Soup {
         self.corners(triangle).iter().sum::<Point>() / 3.0
     }
 
+    pub(crate) fn area(&self) -> f64 {
+        (0..self.triangles.len()).map(|t| area_vector(&self.corners(t)).norm()).sum()
+    }
+
     /// Whether each vertex belongs to a triangle.
     pub(crate) fn used(&self) -> Vec<bool> {
         let mut used = vec![false; self.vertices.len()];
@@ -31,6 +36,9 @@ impl Soup {
     /// Drops the vertices of no triangle, keeping the order of the rest, and returns how many went.
     pub(crate) fn drop_unused(&mut self) -> usize {
         let used = self.used();
+        if !used.contains(&false) {
+            return 0;
+        }
         let mut renumbered = vec![0; used.len()];
         let mut kept = 0;
         for v in (0..used.len()).filter(|&v| used[v]) {
@@ -39,6 +47,7 @@ impl Soup {
             kept += 1;
         }
         self.vertices.truncate(kept);
+        self.vertices.shrink_to_fit();
         self.renumber(&renumbered);
         used.len() - kept
     }

@@ -1,7 +1,7 @@
 //! The boundary of a solid.
 
 use crate::frame::bounds;
-use crate::inspect::{manifold_problems, unusable, winding_problem};
+use crate::inspect::{manifold_problems, unusable};
 use crate::topology::{Edges, components};
 use crate::triangle::{area_vector, unit_normal};
 use crate::{Frame, Point, Soup};
@@ -45,7 +45,7 @@ impl Surface {
 
     /// Total area.
     pub fn area(&self) -> f64 {
-        (0..self.0.triangles.len()).map(|t| area_vector(&self.0.corners(t)).norm()).sum()
+        self.0.area()
     }
 
     /// Enclosed volume. It is negative for the shell of a cavity taken alone.
@@ -115,9 +115,9 @@ impl<'de> Deserialize<'de> for Surface {
         if let Some(problem) = manifold_problems(&soup, &edges).first() {
             return Err(D::Error::custom(problem));
         }
-        match winding_problem(&soup, &edges) {
-            Some(_) => Err(D::Error::custom("the mesh has neighbouring triangles that are not wound alike")),
-            None => Ok(Self(soup)),
+        if edges.miswound(&soup.triangles, &vec![false; soup.triangles.len()]).next().is_some() {
+            return Err(D::Error::custom("the mesh has neighbouring triangles that are not wound alike"));
         }
+        Ok(Self(soup))
     }
 }

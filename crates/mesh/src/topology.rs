@@ -2,9 +2,7 @@
 //!
 //! Corner `3t + i` is vertex `i` of triangle `t`. The half-edge of the same number runs from it to the next corner.
 
-use rayon::prelude::*;
-
-fn next(corner: usize) -> usize {
+pub(crate) fn next(corner: usize) -> usize {
     if corner % 3 == 2 { corner - 2 } else { corner + 1 }
 }
 
@@ -60,6 +58,34 @@ pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec
     sets.labels()
 }
 
+/// The `count` values of `item` in ascending order, which must begin with the order of their `vertex`.
+///
+/// Few share a vertex, so dealing them out by it leaves almost nothing to compare.
+pub(crate) fn sorted_by_vertex<T: Copy + Default + Ord>(
+    count: usize,
+    item: impl Fn(usize) -> T,
+    vertex: impl Fn(&T) -> u32,
+) -> Vec<T> {
+    let mut slots = Vec::new();
+    for v in (0..count).map(|i| vertex(&item(i)) as usize) {
+        if v >= slots.len() {
+            slots.resize(v + 1, 0);
+        }
+        slots[v] += 1;
+    }
+    let mut total = 0;
+    slots.iter_mut().for_each(|slot| total += std::mem::replace(slot, total));
+    let mut sorted = vec![T::default(); count];
+    for item in (0..count).map(item) {
+        let slot = &mut slots[vertex(&item) as usize];
+        sorted[*slot] = item;
+        *slot += 1;
+    }
+    let mut start = 0;
+    slots.into_iter().for_each(|end| sorted[std::mem::replace(&mut start, end)..end].sort_unstable());
+    sorted
+}
+
 /// Half-edges, grouped by the pair of vertices they join.
 pub(crate) struct Edges(Vec<([u32; 2], usize)>);
 
@@ -69,9 +95,7 @@ impl Edges {
             let [a, b] = ends(triangles, half_edge);
             ([a.min(b), a.max(b)], half_edge)
         };
-        let mut half_edges: Vec<_> = (0..3 * triangles.len()).map(keyed).collect();
-        half_edges.par_sort_unstable_by_key(|&([a, b], half_edge)| ((u64::from(a) << 32) | u64::from(b), half_edge));
-        Self(half_edges)
+        Self(sorted_by_vertex(3 * triangles.len(), keyed, |&([low, _], _)| low))
     }
 
     fn groups(&self) -> impl Iterator<Item = &[([u32; 2], usize)]> {
@@ -81,6 +105,11 @@ impl Edges {
     /// The ends of the edges whose number of triangles satisfies `wanted`.
     pub(crate) fn with_degree(&self, wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = [u32; 2]> {
         self.groups().filter(move |group| wanted(group.len())).map(|group| group[0].0)
+    }
+
+    /// The half-edges that are alone on their edge.
+    pub(crate) fn open(&self) -> impl Iterator<Item = usize> {
+        self.groups().filter(|group| group.len() == 1).map(|group| group[0].1)
     }
 
     /// For each half-edge, the number of triangles on its edge.
@@ -97,13 +126,15 @@ impl Edges {
         self.groups().filter(|group| group.len() == 2).map(|group| (group[0].1, group[1].1))
     }
 
-    /// The ends of the edges that both of their triangles run along in the same direction.
-    pub(crate) fn miswound(&self, triangles: &[[u32; 3]]) -> impl Iterator<Item = [u32; 2]> {
-        self.twins().filter(|&(g, h)| ends(triangles, g) == ends(triangles, h)).map(|(g, _)| ends(triangles, g))
+    /// The ends of the edges that both of their triangles run along in the same direction, even after `flips`.
+    pub(crate) fn miswound(&self, triangles: &[[u32; 3]], flips: &[bool]) -> impl Iterator<Item = [u32; 2]> {
+        let clash =
+            |&(g, h): &(usize, usize)| (ends(triangles, g) == ends(triangles, h)) == (flips[g / 3] == flips[h / 3]);
+        self.twins().filter(clash).map(|(g, _)| ends(triangles, g))
     }
 
-    /// The vertices whose triangles form more than one fan.
-    pub(crate) fn pinched(&self, vertices: usize, triangles: &[[u32; 3]]) -> Vec<usize> {
+    /// The corners, in sets that are joined across edges round their vertex.
+    pub(crate) fn fans(&self, triangles: &[[u32; 3]]) -> Partition {
         let vertex = triangles.as_flattened();
         let mut fans = Partition::new(vertex.len());
         for pair in self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
@@ -112,8 +143,14 @@ impl Edges {
             fans.join(g, start);
             fans.join(next(g), end);
         }
+        fans
+    }
+
+    /// The vertices whose triangles form more than one fan.
+    pub(crate) fn pinched(&self, vertices: usize, triangles: &[[u32; 3]]) -> Vec<usize> {
+        let (vertex, fans) = (triangles.as_flattened(), self.fans(triangles));
         let mut count = vec![0usize; vertices];
-        for corner in (0..vertex.len()).filter(|&corner| fans.root(corner) == corner) {
+        for corner in (0..vertex.len()).filter(|&corner| fans.0[corner] == corner) {
             count[vertex[corner] as usize] += 1;
         }
         (0..vertices).filter(|&v| count[v] > 1).collect()
@@ -121,18 +158,22 @@ impl Edges {
 
     /// The triangles to reverse so that neighbours are wound alike, if the surface is orientable.
     pub(crate) fn flips(&self, triangles: &[[u32; 3]]) -> Vec<bool> {
-        let mut twin = vec![None; self.0.len()];
-        for (g, h) in self.twins() {
-            (twin[g], twin[h]) = (Some(h), Some(g));
-        }
         let (mut flips, mut seen) = (vec![false; triangles.len()], vec![false; triangles.len()]);
+        if self.miswound(triangles, &flips).next().is_none() {
+            return flips;
+        }
+        // An open edge is its own twin, which leads nowhere new.
+        let mut twin: Vec<usize> = (0..self.0.len()).collect();
+        for (g, h) in self.twins() {
+            (twin[g], twin[h]) = (h, g);
+        }
         let mut pending = Vec::new();
         for seed in 0..triangles.len() {
             if !std::mem::replace(&mut seen[seed], true) {
                 pending.push(seed);
             }
             while let Some(t) = pending.pop() {
-                for (g, h) in (3 * t..3 * t + 3).filter_map(|g| Some((g, twin[g]?))) {
+                for (g, h) in (3 * t..3 * t + 3).map(|g| (g, twin[g])) {
                     if !std::mem::replace(&mut seen[h / 3], true) {
                         flips[h / 3] = flips[t] ^ (ends(triangles, g) == ends(triangles, h));
                         pending.push(h / 3);

@@ -69,6 +69,12 @@ impl TriangleTree {
         tree
     }
 
+    /// A tree for finding the boxes that overlap another. Each is held as a flat triangle along its diagonal.
+    pub(crate) fn of_boxes(boxes: &[(Point, Point)]) -> Self {
+        let vertices: Vec<Point> = boxes.iter().flat_map(|&(low, high)| [low, high]).collect();
+        Self::new(&vertices, &(0..boxes.len() as u32).map(|i| [2 * i, 2 * i, 2 * i + 1]).collect::<Vec<_>>())
+    }
+
     /// Adds a node over `items`, which are centres with their triangles, and returns it with its box.
     fn add_node(
         &mut self,

@@ -1,8 +1,11 @@
 //! Merges vertices that stand for the same point.
 
-use crate::topology::Edges;
 use crate::{Frame, Soup};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
+
+/// Width of the cells in which neighbours are sought, in tolerances. Most vertices are then well inside one.
+const CELL: f64 = 8.0;
 
 /// Merges vertices at exactly the same position and returns how many went.
 pub(crate) fn weld_exact(soup: &mut Soup) -> usize {
@@ -14,33 +17,30 @@ pub(crate) fn weld_exact(soup: &mut Soup) -> usize {
     soup.drop_unused()
 }
 
-/// Merges boundary vertices closer than `tolerance` times the mesh's size and returns how many went,
-/// or `None` if there is no boundary. Merges do not chain, so no vertex moves further than that.
-pub(crate) fn weld_cracks(soup: &mut Soup, tolerance: f64) -> Option<usize> {
-    let mut boundary: Vec<u32> = Edges::new(&soup.triangles).with_degree(|n| n == 1).flatten().collect();
-    if boundary.is_empty() {
-        return None;
-    }
-    boundary.sort_unstable();
-    boundary.dedup();
+/// Merges those of the `boundary` vertices that are closer than `tolerance` times the mesh's size, and returns how
+/// many went. Merges do not chain, so no vertex moves further than that.
+pub(crate) fn weld_cracks(soup: &mut Soup, boundary: &[bool], tolerance: f64) -> usize {
     let frame = Frame::around(&soup.vertices);
     let scaled = |v: u32| frame.to_unit(soup.vertices[v as usize]) / tolerance;
     let mut merged: Vec<u32> = (0..soup.vertices.len() as u32).collect();
-    // Cells are twice the tolerance wide, so a neighbour lies in one of the eight nearest.
-    let mut kept: FxHashMap<[i64; 3], Vec<u32>> = FxHashMap::default();
-    for v in boundary {
+    // The vertices kept in a cell form a list. Cells that share a hash share a list, which does no harm.
+    let (mut last, mut earlier) = (FxHashMap::<u32, u32>::default(), vec![None; merged.len()]);
+    let key = |cell: [i64; 3]| FxBuildHasher.hash_one(cell) as u32;
+    for v in (0..merged.len() as u32).filter(|&v| boundary[v as usize]) {
         let p = scaled(v);
-        let cell = |shift: [f64; 3]| [0, 1, 2].map(|axis| ((p[axis] + shift[axis]) / 2.0).floor() as i64);
+        let cell = |shift: f64| [0, 1, 2].map(|axis| ((p[axis] + shift) / CELL + 0.5).floor() as i64);
+        let (low, high) = (cell(-1.0), cell(1.0));
         let nearest = (0..8)
-            .filter_map(|octant| kept.get(&cell([1, 2, 4].map(|bit| if octant & bit == 0 { -1.0 } else { 1.0 }))))
-            .flatten()
-            .map(|&w| ((scaled(w) - p).norm_squared(), w))
+            .filter(|octant| (0..3).all(|axis| octant >> axis & 1 == 0 || low[axis] < high[axis]))
+            .map(|octant| last.get(&key([0, 1, 2].map(|axis| low[axis] + (octant >> axis & 1)))).copied())
+            .flat_map(|head| std::iter::successors(head, |&w| earlier[w as usize]))
+            .map(|w| ((scaled(w) - p).norm_squared(), w))
             .min_by(|a, b| a.0.total_cmp(&b.0));
         match nearest {
             Some((squared, w)) if squared <= 1.0 => merged[v as usize] = w,
-            _ => kept.entry(cell([0.0; 3])).or_default().push(v),
+            _ => earlier[v as usize] = last.insert(key(cell(0.0)), v),
         }
     }
     soup.renumber(&merged);
-    Some(soup.drop_unused())
+    soup.drop_unused()
 }

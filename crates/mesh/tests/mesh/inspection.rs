@@ -1,17 +1,17 @@
 use crate::{Random, corners, soup, surface, unwelded};
 use nalgebra::Rotation3;
 use tsolid_fixtures as fixtures;
-use tsolid_mesh::{Point, ProblemKind, Soup, Surface, inspect, winding_number};
+use tsolid_mesh::{Point, ProblemKind, Repairs, Soup, Surface, inspect, inspect_with, winding_number};
 
 fn cuboid() -> Soup {
     soup(fixtures::cuboid())
 }
 
-fn moved(soup: Soup, map: impl Fn(Point) -> Point) -> Soup {
+pub fn moved(soup: Soup, map: impl Fn(Point) -> Point) -> Soup {
     Soup { vertices: soup.vertices.into_iter().map(map).collect(), ..soup }
 }
 
-fn joined(mut a: Soup, b: Soup) -> Soup {
+pub fn joined(mut a: Soup, b: Soup) -> Soup {
     a.triangles.extend(b.triangles.iter().map(|t| t.map(|v| v + a.vertices.len() as u32)));
     a.vertices.extend(b.vertices);
     a
@@ -131,6 +131,31 @@ fn shells_that_cross_exactly_along_edges_are_refused() {
 }
 
 #[test]
+fn defects_hold_every_occurrence() {
+    let defects = |soup: Soup| inspect(soup).problems.remove(0).defects;
+    let corner = Point::new(2.0, 1.0, 0.5);
+    assert_eq!(defects(two_cuboids([2.0, 1.0, 0.5])), [[corner]]);
+    assert_eq!(defects(two_cuboids([2.0, 1.0, 0.0])), [[Point::new(2.0, 1.0, 0.0), corner]]);
+    assert_eq!(defects(moved(cuboid(), |p| Point::new(p.x, p.y, 1e-12 * p.z))).len(), 12);
+
+    let mut open = cuboid();
+    let lost = corners(&open.vertices, open.triangles.remove(0));
+    let edges = defects(open);
+    assert!(edges.len() == 3 && edges.iter().all(|edge| edge.len() == 2 && edge.iter().all(|p| lost.contains(p))));
+
+    let crossed = two_cuboids([0.3, 0.21, 0.13]);
+    let pairs = tsolid_mesh::TriangleTree::new(&crossed.vertices, &crossed.triangles).crossings();
+    let involved = (0..24).filter(|t| pairs.as_flattened().contains(t));
+    let expected: Vec<_> = involved.map(|t| corners(&crossed.vertices, crossed.triangles[t as usize])).collect();
+    assert_eq!(defects(crossed), expected);
+
+    let mut wild = cuboid();
+    wild.vertices[3].x = f64::NAN;
+    let rests = defects(wild);
+    assert!(rests.len() >= 3 && rests.iter().all(|rest| rest.len() == 2 && rest.iter().all(|p| p.x.is_finite())));
+}
+
+#[test]
 fn message_gives_cause_place_and_remedy() {
     assert_eq!(
         inspect(two_cuboids([2.0, 1.0, 0.5])).problems[0].to_string(),
@@ -145,8 +170,11 @@ fn arbitrary_soups_get_a_verdict() {
     for round in 0..3000 {
         let vertices = (0..5).map(|_| random.point(1.5).map(f64::round) * [1.0, 1e-200, 1e49][round % 3]).collect();
         let triangles = (0..round % 14).map(|_| [(); 3].map(|()| (5.0 * random.fraction()) as u32)).collect();
-        let found = inspect(Soup { vertices, triangles });
-        assert_eq!(found.volume.is_some_and(|volume| volume > 0.0), found.problems.is_empty());
+        let (soup, mut repairs) = (Soup { vertices, triangles }, Repairs::default());
+        repairs.fill_holes = true;
+        for found in [inspect(soup.clone()), inspect_with(soup, &repairs)] {
+            assert_eq!(found.volume.is_some_and(|volume| volume > 0.0), found.problems.is_empty());
+        }
     }
 }
 
