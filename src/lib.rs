@@ -1,17 +1,31 @@
 //! Turns a closed triangle mesh into a solid T-spline whose every element is proven valid.
 //!
-//! ```no_run
-//! let job = tsolid::Job::new("out", tsolid::Options::default());
-//! let report = job.build("fixtures/torus.off".as_ref())?;
-//! println!("{} elements", report.elements);
-//! # Ok::<(), tsolid::Error>(())
+//! A [`Job`] builds a solid into a directory, as `tsolid build` does, and an [`Analysis`] solves a problem on it.
+//! The library prints nothing: an [`Observer`] hears of progress and warnings.
+//!
 //! ```
+//! use tsolid::{Job, Options, Status};
+//!
+//! let directory = tempfile::tempdir()?;
+//! let mut options = Options::default();
+//! options.tolerance = 0.02;
+//!
+//! let report = Job::new(directory.path(), options).build("fixtures/torus.off".as_ref())?;
+//! assert_eq!(report.status, Status::Certified);
+//! assert!(report.hausdorff <= 0.02 && report.jacobian_min_gauss > 0.0);
+//! assert!(directory.path().join("spline.json").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A result that falls short is an [`Error::NotCertified`], which holds the [`Report`].
+//! `examples/torus.rs` also follows the stages and checks the stored result.
 
 mod analysis;
 mod certificate;
 mod directory;
 mod error;
 mod input;
+mod fingerprint;
 mod job;
 mod options;
 mod pictures;

@@ -16,6 +16,9 @@ pub struct Source {
     output: PathBuf,
     #[command(flatten)]
     flags: Flags,
+    /// Work for `batch`: take the options from standard input, and end when that closes
+    #[arg(long, hide = true)]
+    supervised: bool,
 }
 
 #[derive(clap::Args)]
@@ -28,8 +31,11 @@ pub struct Arguments {
 }
 
 pub fn run(source: Source, last: Stage) -> Result<(), Error> {
-    let (mut options, terminal) = (Options::default(), Terminal::new());
+    let (mut options, terminal) = (Options::default(), Terminal::default());
     source.flags.apply(&mut options, Stage::Mesh)?;
+    if source.supervised {
+        options = super::batch::enlist()?;
+    }
     let result = Job::new(&source.output, options).observed_by(&terminal).build_until(&source.mesh, last);
     terminal.conclude(result, &source.output)
 }

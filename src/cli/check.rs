@@ -19,5 +19,5 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let mut job = Job::resume(&arguments.directory)?;
     job.options_mut().tolerance = arguments.tolerance.unwrap_or(job.options_mut().tolerance);
-    Terminal::new().conclude(job.check().map(Some), &arguments.directory)
+    Terminal::default().conclude(job.check().map(Some), &arguments.directory)
 }

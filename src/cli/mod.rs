@@ -1,17 +1,33 @@
 //! The command line: one file for each command.
 
+mod batch;
 mod build;
 mod check;
+mod compare;
+mod failure;
 mod flags;
 mod inspect;
+mod manual;
+mod output;
+mod progress;
 mod solve;
 mod stage;
+mod summary;
+mod table;
 mod terminal;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use tsolid::{Error, Stage};
+use clap::{CommandFactory, Parser, Subcommand};
+use tsolid::Stage;
+
+use failure::Failure;
+
+/// The end of a command's help.
+macro_rules! examples {
+    ($($line:literal),+) => { concat!("Examples:", $("\n  ", $line),+) };
+}
 
 /// Turns a closed triangle mesh into a certified solid T-spline for isogeometric analysis.
 #[derive(Parser)]
@@ -20,71 +36,125 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// Threads to use; results do not depend on it [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, help_heading = "General", display_order = 900, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Print one JSON document on standard output, also on failure
+    #[arg(long, global = true, help_heading = "General", display_order = 900)]
+    json: bool,
+    /// Print no progress and no warnings
+    #[arg(short, long, global = true, help_heading = "General", display_order = 900)]
+    quiet: bool,
 }
 
 const AFTER_HELP: &str = "Examples:
   tsolid build part.stl -o out --tolerance 0.005
   tsolid inspect part.stl
   tsolid solve out --problem load.json --adapt 0.02
+  tsolid batch parts/*.stl -o runs
+  tsolid compare baseline.json runs
 
 Exit codes: 0 done (for build, certified), 1 I/O error, 2 wrong usage, 3 input refused, 4 fell short";
 
 #[derive(Subcommand)]
 enum Command {
     /// Run the whole pipeline on a mesh
+    #[command(after_help = examples!(
+        "tsolid build part.stl -o out",
+        "tsolid build part.stl -o out --tolerance 0.002 --time-limit 600",
+        "tsolid build scan.ply -o out --sharp-angle off --json"
+    ))]
     Build(build::Arguments),
     /// Say whether a mesh is a solid, and if not, why and where
+    #[command(after_help = examples!("tsolid inspect part.stl", "tsolid inspect part.stl --json"))]
     Inspect(inspect::Arguments),
     /// Measure a stored spline again
+    #[command(after_help = examples!("tsolid check out", "tsolid check out --tolerance 0.005"))]
     Check(check::Arguments),
     /// Analyse a stored spline: elasticity, vibration, heat or Poisson's equation
+    #[command(after_help = examples!(
+        "tsolid solve out --problem load.json",
+        "tsolid solve out --problem load.json --adapt 0.02"
+    ))]
     Solve(solve::Arguments),
+    /// Build many meshes in parallel, and summarise them
+    #[command(after_help = examples!(
+        "tsolid batch parts/*.stl -o runs --jobs 4 --tolerance 0.005",
+        "find parts -name '*.stl' -print0 | tsolid batch --from - -o runs",
+        "tsolid batch --from meshes.txt -o runs --shard $SLURM_ARRAY_TASK_ID/20"
+    ))]
+    Batch(batch::Arguments),
+    /// Hold a build or a batch against a baseline; exit 4 on a regression
+    #[command(after_help = examples!(
+        "tsolid compare baseline.json runs",
+        "tsolid compare before after --elements 25 --jacobian 0.1 --time 50"
+    ))]
+    Compare(compare::Arguments),
     /// Stage 1: read, weld, orient and check a mesh
+    #[command(after_help = examples!("tsolid mesh part.stl -o out --sharp-angle 40"))]
     Mesh(build::Source),
     /// Stage 2: solve for harmonic fields and find their critical points
+    #[command(after_help = examples!("tsolid field out", "tsolid field out --minimum 0,0,-1 --maximum 0,0,1"))]
     Field(stage::Arguments),
     /// Stage 3: cut the solid into blocks
+    #[command(after_help = examples!("tsolid polycube out --method harmonic"))]
     Polycube(stage::Arguments),
     /// Stage 4: grow balanced octrees in the blocks
+    #[command(after_help = examples!("tsolid tmesh out"))]
     Tmesh(stage::Arguments),
     /// Stage 5: pillow, untangle and smooth the T-mesh
+    #[command(after_help = examples!("tsolid optimize out"))]
     Optimize(stage::Arguments),
     /// Stage 6: build the blending functions and Bézier elements
+    #[command(after_help = examples!("tsolid extract out --basis truncated"))]
     Extract(stage::Arguments),
     /// Stage 7: fit, refine and certify the spline
+    #[command(after_help = examples!("tsolid fit out --tolerance 0.005"))]
     Fit(stage::Arguments),
+    /// Print the completions for a shell
+    #[command(after_help = examples!(
+        "tsolid completions bash > ~/.local/share/bash-completion/completions/tsolid",
+        "tsolid completions fish > ~/.config/fish/completions/tsolid.fish"
+    ))]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = examples!("tsolid man | man -l -"))]
+    Man,
 }
 
 pub fn main() -> ExitCode {
-    let Arguments { command, threads } = Arguments::parse();
+    let Arguments { command, threads, json, quiet } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(answer) => return output::answer_instead(&answer),
+    };
+    output::start(json, quiet);
     if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global() {
-        terminal::complain(&format!("cannot start the threads: {error}; lower --threads"));
-        return ExitCode::FAILURE;
+        return output::finish(Err(Failure::internal(format!("cannot start the threads: {error}; lower --threads"))));
     }
     // Running on the pool spares every parallel loop a hand-over from this thread.
-    match rayon::scope(|_| run(command)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal::complain(&error.to_string());
-            ExitCode::from(error.exit_code())
-        }
-    }
+    let result = catch_unwind(AssertUnwindSafe(|| rayon::scope(|_| run(command, threads))));
+    output::finish(result.unwrap_or_else(|panic| Err(Failure::from_panic(&*panic))))
 }
 
-fn run(command: Command) -> Result<(), Error> {
+fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
     match command {
-        Command::Build(arguments) => build::run(arguments.source, arguments.until),
-        Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Check(arguments) => check::run(arguments),
-        Command::Solve(arguments) => solve::run(arguments),
-        Command::Mesh(source) => build::run(source, Stage::Mesh),
-        Command::Field(arguments) => stage::run(Stage::Field, arguments),
-        Command::Polycube(arguments) => stage::run(Stage::Polycube, arguments),
-        Command::Tmesh(arguments) => stage::run(Stage::Tmesh, arguments),
-        Command::Optimize(arguments) => stage::run(Stage::Optimize, arguments),
-        Command::Extract(arguments) => stage::run(Stage::Extract, arguments),
-        Command::Fit(arguments) => stage::run(Stage::Fit, arguments),
+        Command::Build(arguments) => build::run(arguments.source, arguments.until)?,
+        Command::Inspect(arguments) => inspect::run(&arguments)?,
+        Command::Check(arguments) => check::run(arguments)?,
+        Command::Solve(arguments) => solve::run(arguments)?,
+        Command::Mesh(source) => build::run(source, Stage::Mesh)?,
+        Command::Field(arguments) => stage::run(Stage::Field, arguments)?,
+        Command::Polycube(arguments) => stage::run(Stage::Polycube, arguments)?,
+        Command::Tmesh(arguments) => stage::run(Stage::Tmesh, arguments)?,
+        Command::Optimize(arguments) => stage::run(Stage::Optimize, arguments)?,
+        Command::Extract(arguments) => stage::run(Stage::Extract, arguments)?,
+        Command::Fit(arguments) => stage::run(Stage::Fit, arguments)?,
+        Command::Batch(arguments) => batch::run(arguments, threads)?,
+        Command::Compare(arguments) => compare::run(&arguments)?,
+        Command::Completions { shell } => manual::completions(Arguments::command(), shell),
+        Command::Man => manual::page(Arguments::command())?,
     }
+    Ok(())
 }

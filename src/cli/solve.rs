@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use tsolid::{Analysis, AnalysisOptions, Error, Solution};
 
-use super::terminal::{Terminal, print};
+use super::output;
+use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,12 +30,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let (mut options, terminal) = (AnalysisOptions::default(), Terminal::new());
+    let (mut options, terminal) = (AnalysisOptions::default(), Terminal::default());
     (options.refine, options.adapt) = (arguments.refine, arguments.adapt);
     (options.max_unknowns, options.time_limit) = (arguments.max_unknowns, arguments.time_limit);
-    let result = Analysis::new(&arguments.directory, options).observed_by(&terminal).solve(&arguments.problem);
-    terminal.clear();
-    print(&summary(&result?, &arguments.directory));
+    let solution = Analysis::new(&arguments.directory, options).observed_by(&terminal).solve(&arguments.problem)?;
+    output::show("solution", &solution, &summary(&solution, &arguments.directory));
     Ok(())
 }
 

@@ -17,7 +17,7 @@ pub struct Arguments {
 }
 
 pub fn run(stage: Stage, arguments: Arguments) -> Result<(), Error> {
-    let terminal = Terminal::new();
+    let terminal = Terminal::default();
     let mut job = Job::resume(&arguments.directory)?.observed_by(&terminal);
     arguments.flags.apply(job.options_mut(), stage)?;
     terminal.conclude(job.run_stage(stage), &arguments.directory)

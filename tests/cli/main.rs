@@ -1,12 +1,16 @@
 //! The command line, as a script would use it.
 
+mod batch;
 mod build;
+mod compare;
 mod creases;
 mod hexahedra;
 mod refusals;
 mod safety;
 mod solve;
 mod stages;
+#[cfg(target_os = "linux")]
+mod unix;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -1,0 +1,125 @@
+//! `summary.json`: what `batch` writes and `compare` reads.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::failure::Failure;
+use super::output::{self, VERSION};
+
+/// What became of a mesh.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Certified,
+    /// The stages up to `--until` ran.
+    Done,
+    Failed,
+    Refused,
+    Error,
+    Crashed,
+    Timeout,
+    /// Its shard has not reached it.
+    #[default]
+    Pending,
+}
+
+impl Status {
+    pub fn is_good(self) -> bool {
+        matches!(self, Self::Certified | Self::Done)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One mesh. The figures are those of `report.json`, and absent without a spline.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Entry {
+    /// The subdirectory.
+    pub name: String,
+    /// The path as it was given.
+    pub mesh: String,
+    pub status: Status,
+    pub method: Option<String>,
+    pub tolerance: Option<f64>,
+    pub elements: Option<u64>,
+    pub control_points: Option<u64>,
+    pub hausdorff: Option<f64>,
+    pub jacobian_min_gauss: Option<f64>,
+    pub creases_kept: Option<f64>,
+    pub seconds: Option<f64>,
+    /// Why the status is not good.
+    pub message: Option<String>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// Whether the result is from an earlier run.
+    #[serde(default)]
+    pub skipped: bool,
+}
+
+impl Entry {
+    /// The figures of a report, without a name.
+    pub fn from_report(report: &Value) -> Self {
+        Self {
+            status: Status::deserialize(&report["status"]).unwrap_or_default(),
+            method: report["method"].as_str().map(String::from),
+            tolerance: report["tolerance"].as_f64(),
+            elements: report["elements"].as_u64(),
+            control_points: report["control_points"].as_u64(),
+            hausdorff: report["hausdorff"].as_f64(),
+            jacobian_min_gauss: report["jacobian_min_gauss"].as_f64(),
+            creases_kept: report["creases"]["length_kept"].as_f64(),
+            seconds: report["seconds"].as_object().map(|stages| stages.values().filter_map(Value::as_f64).sum()),
+            ..Self::default()
+        }
+    }
+
+    pub fn without_result(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: Some(message.into()), ..Self::default() }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Summary {
+    #[serde(skip_deserializing)]
+    pub counts: BTreeMap<Status, usize>,
+    pub meshes: Vec<Entry>,
+}
+
+impl Summary {
+    pub fn new(meshes: Vec<Entry>) -> Self {
+        let mut counts = BTreeMap::new();
+        meshes.iter().for_each(|entry| *counts.entry(entry.status).or_default() += 1);
+        Self { counts, meshes }
+    }
+
+    pub fn document(&self) -> Value {
+        output::document("summary", self)
+    }
+}
+
+/// Reads a document of one of the formats `tsolid-KIND`.
+pub fn read_document(path: &Path, kinds: &[&str]) -> Result<Value, Failure> {
+    let file = File::open(path).map_err(|error| Failure::io("read", path, error))?;
+    let refuse = |cause: &str| Failure::refused(path, format!("this is not a tsolid {}: {cause}", kinds.join(" or ")));
+    let document: Value = serde_json::from_reader(BufReader::new(file))
+        .map_err(|error| if error.is_io() { Failure::io("read", path, error) } else { refuse(&error.to_string()) })?;
+    let (format, version) = (&document["format"], &document["version"]);
+    if !kinds.iter().any(|kind| *format == format!("tsolid-{kind}")) {
+        return Err(refuse(&format!("its format is {format}")));
+    }
+    if *version != VERSION {
+        let reason = format!("the file has version {version}, and this tsolid reads version {VERSION}; upgrade tsolid");
+        return Err(Failure::refused(path, reason));
+    }
+    Ok(document)
+}
