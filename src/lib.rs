@@ -22,10 +22,10 @@
 
 mod analysis;
 mod certificate;
+mod digest;
 mod directory;
 mod error;
 mod input;
-mod fingerprint;
 mod job;
 mod options;
 mod pictures;

@@ -9,7 +9,7 @@ use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// A closed triangle mesh: OBJ, PLY, STL or OFF
+    /// A closed mesh (OBJ, PLY, STL, OFF) or a hexahedral one (VTK); - for standard input
     mesh: PathBuf,
     /// The directory to write to
     #[arg(short, long, value_name = "DIR")]

@@ -6,7 +6,7 @@ use serde_json::json;
 use tsolid::{Error, Options};
 use tsolid_mesh::{Inspection, Problem};
 
-use super::terminal::print;
+use super::output::{is_json, print};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,9 +18,6 @@ pub struct Arguments {
     /// Draw the vertices, edges and triangles at fault in this VTK file
     #[arg(long, value_name = "FILE.vtu")]
     defects: Option<PathBuf>,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
@@ -34,13 +31,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
             let verdict = tsolid::refusal(&arguments.mesh, &found);
             (found, problems, verdict)
         }
-        Err(error @ Error::Refused { .. }) if arguments.json => {
+        Err(error @ Error::Refused { .. }) if is_json() => {
             (Inspection::default(), vec![json!({"kind": "unreadable", "message": error.to_string()})], Some(error))
         }
         Err(error) => return Err(error),
     };
     let Inspection { vertices, triangles, components, genus, volume, repairs, .. } = &found;
-    if arguments.json {
+    if is_json() {
         let fields = json!({
             "format": "tsolid-inspection", "version": 1, "solid": verdict.is_none(), "vertices": vertices, "triangles": triangles,
             "components": components, "genus": genus, "volume": volume, "problems": problems, "repairs": repairs,

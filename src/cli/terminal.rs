@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use serde_json::json;
 use tsolid::{Error, Observer, Report, Stage, Status};
 
-pub use super::output::print;
 use super::{output, progress};
 
 #[derive(Default)]

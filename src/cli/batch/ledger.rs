@@ -45,8 +45,8 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn open(directory: PathBuf, fingerprint: &str, until: Stage) -> Result<Self, Failure> {
-        let ledger = Self { directory, options: format!("{fingerprint} until {until}"), until };
+    pub fn open(directory: PathBuf, settings: &str, until: Stage) -> Result<Self, Failure> {
+        let ledger = Self { directory, options: format!("{settings} until {until}"), until };
         ledger.claim_summaries()?;
         let records = ledger.directory.join(RECORDS);
         fs::create_dir_all(&records).map_err(|error| Failure::io("create", &records, error))?;

@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<(), Failure> {
     let Arguments { meshes, output, from, jobs, shard, force, retry, until, flags, kill_after } = arguments;
     let mut options = Options::default();
     flags.apply(&mut options, Stage::Mesh)?;
-    let fingerprint = options.fingerprint()?;
+    let settings = options.digest()?;
     let patience = kill_after.unwrap_or(2.0 * options.time_limit + GRACE);
     if patience.is_nan() || patience <= 0.0 {
         return Err(Failure::usage("--kill-after must be a positive number of seconds"));
@@ -84,7 +84,7 @@ pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<(), Failure> {
     let jobs = jobs.map_or(cores / usize::from(threads.unwrap_or(1)), usize::from).min(share.len()).max(1);
     let threads = threads.map_or((cores / jobs).clamp(1, 1024), usize::from);
     let worker = Worker::new(&options, until, threads, Duration::try_from_secs_f64(patience).unwrap_or(Duration::MAX))?;
-    let batch = Batch { ledger: Ledger::open(output, &fingerprint, until)?, worker, force, retry };
+    let batch = Batch { ledger: Ledger::open(output, &settings, until)?, worker, force, retry };
 
     // An interrupted batch must not leave the summary of an earlier one standing.
     batch.ledger.summarise(&meshes, &[])?;

@@ -7,9 +7,9 @@ use crate::{Error, Options};
 impl Options {
     /// A digest of these options, of the content of the file they name, and of the version of this library.
     ///
-    /// A stored result for the same mesh and fingerprint need not be built again. Options that no job would accept
+    /// A stored result for the same mesh and digest need not be built again. Options that no job would accept
     /// have none.
-    pub fn fingerprint(&self) -> Result<String, Error> {
+    pub fn digest(&self) -> Result<String, Error> {
         self.validate()?;
         let settings = Self { creases: self.creases.as_ref().map(|_| "".into()), ..self.clone() };
         let settings = serde_json::to_vec(&settings).map_err(|error| Error::Usage(error.to_string()))?;
