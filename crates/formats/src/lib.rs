@@ -5,7 +5,9 @@
 //! Memory follows the size of the file, never a count in its header.
 
 mod atomic;
+mod encoding;
 mod error;
+mod foreign;
 mod hexahedra;
 mod limits;
 mod number;
@@ -14,12 +16,13 @@ mod off;
 mod ply;
 mod polygon;
 mod read;
+mod source;
 mod stl;
 mod text;
 pub mod vtk;
 
 pub use atomic::write_atomically;
+pub use encoding::to_text;
 pub use error::{Place, ReadError};
 pub use hexahedra::Hexahedra;
-pub use read::{Model, parse_mesh, parse_model, read_mesh, read_model, read_segments};
-pub use text::to_text;
+pub use read::{Model, parse_mesh, parse_model, read_mesh, read_model, read_segments, read_text};

@@ -14,6 +14,11 @@ const EXPORT: &str = "export the mesh again, without other data";
 
 /// This also ends an endless stream.
 pub(crate) const BYTES: Limit = Limit { most: 4 << 30, things: "bytes", remedy: DECIMATE };
+pub(crate) const TRIANGLES: Limit = Limit { most: 50_000_000, things: "triangles", remedy: DECIMATE };
+/// STL gives each triangle its own.
+pub(crate) const VERTICES: Limit = Limit { most: 3 * TRIANGLES.most, things: "vertices", remedy: DECIMATE };
+/// The corners of one face.
+pub(crate) const CORNERS: usize = 100_000;
 /// About four million hexahedra. At eight bytes a number, this bounds what a compressed file inflates to.
 pub(crate) const VTK_NUMBERS: Limit = Limit { most: 50_000_000, things: "numbers in its arrays", remedy: DECIMATE };
 pub(crate) const XML_DEPTH: Limit = Limit { most: 64, things: "levels of XML", remedy: EXPORT };

@@ -54,7 +54,7 @@ pub(crate) fn real(word: &str) -> Option<f64> {
     word.parse().ok().or_else(|| {
         // Microsoft's C library prints `-1.#IND` or `-nan(ind)`, often as the normal of a flat triangle.
         let unsigned = word.trim_start_matches(['+', '-']);
-        let is_special = ["1.#", "nan("].iter().any(|prefix| unsigned.starts_with(prefix));
+        let is_special = ["1.#", "nan(", "NAN("].iter().any(|prefix| unsigned.starts_with(prefix));
         if is_special { Some(f64::NAN) } else { word.replacen(['D', 'd'], "e", 1).parse().ok() }
     })
 }

@@ -5,44 +5,49 @@ use crate::polygon::Polygons;
 use crate::text::Words;
 use tsolid_mesh::Soup;
 
-/// What follows the keyword in `word`. Some exporters leave no space before the first count.
-pub(crate) fn after_keyword(word: &str) -> Option<&str> {
-    let word = word.trim_start_matches(['S', 'T', 'C', 'N', '4', 'n']);
-    word.split_at_checked(3).filter(|(keyword, _)| keyword.eq_ignore_ascii_case("OFF")).map(|(_, rest)| rest)
+/// What precedes and follows the keyword in `word`. Some exporters leave no space before the first count.
+pub(crate) fn around_keyword(word: &str) -> Option<(&str, &str)> {
+    let rest = word.trim_start_matches(|letter| "STCN4stcn".contains(letter));
+    let (_, after) = rest.split_at_checked(3).filter(|(keyword, _)| keyword.eq_ignore_ascii_case("OFF"))?;
+    Some((&word[..word.len() - rest.len()], after))
 }
 
 pub(crate) fn parse(text: &str) -> Result<Soup, ReadError> {
     let mut words = Words::new(text);
     let (vertex_count, face_count) = counts(&mut words)?;
-    let (mut vertices, mut faces, mut face) = (Vec::new(), Polygons::numbered_from(0), Vec::new());
-    for _ in 0..vertex_count {
-        words.skip_line();
-        vertices
-            .push([words.value("a coordinate")?, words.value("a coordinate")?, words.value("a coordinate")?].into());
-    }
-    for _ in 0..face_count {
-        words.skip_line();
-        face.clear();
-        for _ in 0..words.value::<u32>("a face's number of corners")? {
-            face.push(words.value("a vertex index")?);
+    words.records(|words| {
+        let (mut faces, mut face) = (Polygons::numbered_from(0), Vec::new());
+        // The number of edges means nothing, and may be missing.
+        words.on_line();
+        for _ in 0..vertex_count {
+            words.end_record();
+            let mut coordinate = || words.real("a coordinate");
+            faces.vertex([coordinate()?, coordinate()?, coordinate()?].into())?;
         }
-        faces.push(&face, words.place());
-    }
-    faces.triangulate(vertices)
+        for _ in 0..face_count {
+            words.end_record();
+            face.clear();
+            for _ in 0..words.whole::<u32>("a face's number of corners")? {
+                face.push(words.whole("a vertex index")?);
+            }
+            faces.push(&face, words.place())?;
+        }
+        faces.triangulate()
+    })
 }
 
 /// The numbers of vertices and faces.
 fn counts(words: &mut Words) -> Result<(u64, u64), ReadError> {
     const EXPECTED: &str = "the number of vertices";
     let first = words.next().unwrap_or_default();
-    let count = match after_keyword(first) {
-        Some("") => words.next().ok_or_else(|| words.place().truncated(EXPECTED))?,
-        Some(count) => count,
-        None => first,
+    let (prefix, count) = match around_keyword(first) {
+        Some((prefix, "")) => (prefix, words.next().ok_or_else(|| words.place().truncated(EXPECTED))?),
+        other => other.unwrap_or(("", first)),
     };
-    let has_other_dimension = first.split_once("OFF").is_some_and(|(prefix, _)| prefix.contains(['4', 'n']));
-    if count == "BINARY" || has_other_dimension {
+    // `NOFF` has normals, but `nOFF` gives its dimension.
+    let has_other_dimension = prefix.contains('4') || first.contains("nOFF");
+    if count.eq_ignore_ascii_case("BINARY") || has_other_dimension {
         return Err(words.place().refuse("only three-dimensional OFF in text is read", "export it so, or as PLY"));
     }
-    Ok((count.parse().map_err(|_| words.place().unexpected(EXPECTED, count))?, words.value("the number of faces")?))
+    Ok((count.parse().map_err(|_| words.place().not_a_number(EXPECTED, count))?, words.whole("the number of faces")?))
 }

@@ -1,6 +1,6 @@
 //! Faces with any number of corners, cut into triangles.
 
-use crate::{Place, ReadError};
+use crate::{Place, ReadError, limits};
 use tsolid_mesh::{Point, Soup};
 
 /// A corner that turns by less than this many radians is straight, so that rounding makes no slivers of a side.
@@ -9,9 +9,11 @@ const STRAIGHT: f64 = 1e-6;
 const STEPS: usize = 200_000_000;
 /// Enough for any number of faces with a few hundred corners.
 const STEPS_PER_CORNER: usize = 1000;
+const TRIANGULATE: &str = "export the mesh as triangles";
 
-/// Faces waiting for their vertices, which may come later in the file.
+/// Vertices and faces, in whichever order the file gives them.
 pub(crate) struct Polygons {
+    vertices: Vec<Point>,
     corners: Vec<u32>,
     /// The number of corners of each face, and where it was read.
     faces: Vec<(usize, Place)>,
@@ -21,22 +23,40 @@ pub(crate) struct Polygons {
 
 impl Polygons {
     pub(crate) fn numbered_from(base: u64) -> Self {
-        Self { corners: Vec::new(), faces: Vec::new(), base }
+        Self { vertices: Vec::new(), corners: Vec::new(), faces: Vec::new(), base }
+    }
+
+    /// Adds a vertex, and returns its index.
+    pub(crate) fn vertex(&mut self, point: Point) -> Result<u32, ReadError> {
+        self.vertices.push(point);
+        limits::VERTICES.check(self.vertices.len()).map(|()| self.vertices.len() as u32 - 1)
+    }
+
+    pub(crate) fn vertex_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    fn triangle_count(&self) -> usize {
+        self.corners.len() - 2 * self.faces.len()
     }
 
     /// Adds a face. One with fewer than three corners is a point or a line, and bounds nothing.
-    pub(crate) fn push(&mut self, corners: &[u32], place: Place) {
+    pub(crate) fn push(&mut self, corners: &[u32], place: Place) -> Result<(), ReadError> {
+        if corners.len() > limits::CORNERS {
+            return Err(place.refuse(format!("a face is beyond the limit of {} corners", limits::CORNERS), TRIANGULATE));
+        }
         if corners.len() >= 3 {
             self.corners.extend(corners);
             self.faces.push((corners.len(), place));
         }
+        limits::TRIANGLES.check(self.triangle_count())
     }
 
     /// Cuts each face of n corners into n - 2 triangles wound like it.
-    pub(crate) fn triangulate(self, vertices: Vec<Point>) -> Result<Soup, ReadError> {
-        let mut triangles = Vec::with_capacity(self.faces.len());
+    pub(crate) fn triangulate(self) -> Result<Soup, ReadError> {
+        let mut triangles = Vec::with_capacity(self.triangle_count());
         let mut steps = STEPS.saturating_add(STEPS_PER_CORNER.saturating_mul(self.corners.len()));
-        let mut rest = self.corners.as_slice();
+        let (vertices, mut rest) = (self.vertices, self.corners.as_slice());
         for (count, place) in self.faces {
             let face;
             (face, rest) = rest.split_at(count);
@@ -49,9 +69,9 @@ impl Polygons {
                 continue;
             }
             let outline = flatten(face.iter().map(|&v| vertices[v as usize] - vertices[face[0] as usize]).collect());
-            let pieces = fan(&outline).or_else(|| clip_ears(&outline, &mut steps)).ok_or_else(|| {
-                place.refuse(format!("a face of {count} corners is too intricate"), "export the mesh as triangles")
-            })?;
+            let pieces = fan(&outline)
+                .or_else(|| clip_ears(&outline, &mut steps))
+                .ok_or_else(|| place.refuse(format!("a face of {count} corners is too intricate"), TRIANGULATE))?;
             triangles.extend(pieces.into_iter().map(|piece| piece.map(|i| face[i])));
         }
         Ok(Soup { vertices, triangles })

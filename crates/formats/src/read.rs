@@ -1,10 +1,15 @@
 //! Chooses the reader for a file.
 
-use crate::text::{self, Words};
-use crate::{Hexahedra, ReadError, hexahedra, limits, obj, off, ply, stl};
-use std::io::{self, Read};
+use crate::encoding::{decode, to_text, without_marks};
+use crate::limits::{BYTES, Limit};
+use crate::source::Source;
+use crate::text::Words;
+use crate::{Hexahedra, ReadError, foreign, hexahedra, obj, off, ply, stl};
 use std::path::Path;
 use tsolid_mesh::{Point, Soup};
+
+/// Text STL is read this many bytes at a time.
+const CHUNK: u64 = 1 << 18;
 
 /// What a mesh file holds.
 #[derive(Clone, Debug)]
@@ -40,38 +45,49 @@ pub fn parse_mesh(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadErr
 
 /// Reads a mesh from a file, or from standard input if `path` is `-`; see [`parse_model`].
 pub fn read_model(path: &Path) -> Result<Model, ReadError> {
-    parse_model(&read_bytes(path)?, path.extension().and_then(|extension| extension.to_str()))
+    let (mut source, mut start) = (Source::open(path, BYTES)?, Vec::new());
+    source.append(&mut start, CHUNK)?;
+    if !start.contains(&0) && Words::new(&decode(&start)).next().is_some_and(stl::is_first_word) {
+        return stream_stl(source, start).map(Model::Triangles);
+    }
+    parse_model(&source.finish(start)?, path.extension().and_then(|extension| extension.to_str()))
+}
+
+fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Result<Soup, ReadError> {
+    let mut reader = stl::TextReader::new();
+    while let added @ 1.. = source.append(&mut bytes, CHUNK)? {
+        // Cut where a line begins, so never between CR and LF.
+        let is_cut = |&at: &usize| bytes[..at].ends_with(b"\n") || (bytes[..at].ends_with(b"\r") && bytes[at] != b'\n');
+        if let Some(cut) = (bytes.len() - added..bytes.len()).rfind(is_cut) {
+            reader.feed(&decode(&bytes[..cut]))?;
+            bytes.drain(..cut);
+        }
+    }
+    reader.feed(&decode(&bytes))?;
+    reader.finish()
 }
 
 /// Reads the segments of the lines in an OBJ file.
 pub fn read_segments(path: &Path) -> Result<Vec<[Point; 2]>, ReadError> {
-    obj::parse_segments(&text::to_text(&read_bytes(path)?))
+    obj::parse_segments(&read_text(path, BYTES.most)?)
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
-    let failed = |error| ReadError::Io { path: path.to_owned(), error };
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        let file = std::fs::File::open(path).map_err(failed)?;
-        limits::BYTES.check(file.metadata().map_err(failed)?.len())?;
-        Box::new(file)
-    };
-    let mut bytes = Vec::new();
-    limits::BYTES.check(source.take(limits::BYTES.most + 1).read_to_end(&mut bytes).map_err(failed)?)?;
-    Ok(bytes)
+/// Reads a file of at most `most` bytes, or standard input if `path` is `-`, as [`to_text`] does.
+pub fn read_text(path: &Path, most: u64) -> Result<String, ReadError> {
+    let limit = Limit { most, remedy: "check that it is the right file", ..BYTES };
+    Ok(to_text(&Source::open(path, limit)?.finish(Vec::new())?))
 }
 
 /// Parses a mesh, cutting polygons into triangles. Every index in the result is in range; nothing is repaired.
 ///
-/// The content decides the format. `extension`, in any case, matters only for an OFF file without its keyword
-/// and a binary STL file of the wrong length.
+/// The content decides the format. `extension`, in any case, only helps with a damaged OFF or binary STL file.
 pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Result<Model, ReadError> {
-    if stl::has_binary_length(bytes) {
-        return stl::parse_binary(bytes).map(Model::Triangles);
+    BYTES.check(bytes.len())?;
+    if let Some(soup) = stl::parse_exact(bytes) {
+        return soup.map(Model::Triangles);
     }
-    let bytes = &*text::without_marks(bytes);
-    match hexahedra::parse(bytes) {
+    let bytes = &*without_marks(bytes);
+    match foreign::recognise(bytes).map(Err).or_else(|| hexahedra::parse(bytes)) {
         Some(hexahedra) => hexahedra.map(Model::Hexahedra),
         None => parse_surface(bytes, extension).map(Model::Triangles),
     }
@@ -79,24 +95,31 @@ pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Result<Model, ReadE
 
 fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadError> {
     let is_named = |name: &str| extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name));
-    if bytes.trim_ascii().is_empty() {
-        return Err(ReadError::Empty);
-    }
-    if bytes.starts_with(b"version https://git-lfs") {
-        return Err(ReadError::LfsPointer);
-    }
     if ply::has_magic(bytes) {
         return ply::parse(bytes);
     }
-    if is_named("stl") && stl::looks_binary(bytes) {
-        return stl::parse_binary(bytes);
+    if stl::looks_binary(bytes) && (is_named("stl") || stl::begins_with_facet(bytes)) {
+        return stl::parse_inexact(bytes);
     }
-    let text = text::decode(bytes);
+    let text = decode(bytes);
     let first = Words::new(&text).next().unwrap_or_default();
-    if first.get(..5).is_some_and(|word| word.eq_ignore_ascii_case("solid")) {
-        if stl::looks_binary(bytes) { stl::parse_binary(bytes) } else { stl::parse_text(&text) }
-    } else if off::after_keyword(first).is_some() || (is_named("off") && first.parse::<u64>().is_ok()) {
+    if text.trim_ascii().is_empty() {
+        Err(ReadError::Empty)
+    } else if stl::is_first_word(first) && stl::looks_binary(bytes) {
+        stl::parse_inexact(bytes)
+    } else if stl::is_first_word(first) {
+        let mut reader = stl::TextReader::new();
+        reader.feed(&text)?;
+        reader.finish()
+    } else if off::around_keyword(first).is_some() {
         off::parse(&text)
+    } else if first.parse::<u64>().is_ok() {
+        // OFF may omit its keyword, but other files begin with a number too.
+        match off::parse(&text) {
+            result if is_named("off") => result,
+            Ok(soup) if !soup.triangles.is_empty() => Ok(soup),
+            _ => obj::parse(&text),
+        }
     } else {
         obj::parse(&text)
     }

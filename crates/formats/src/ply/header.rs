@@ -1,5 +1,6 @@
 //! The text at the head of a PLY file.
 
+use crate::encoding::decode;
 use crate::number::Scalar;
 use crate::text::line_length;
 use crate::{Place, ReadError};
@@ -37,7 +38,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Header, ReadError> {
     let (mut lines, mut offset, mut ending) = (0, 0, 0);
     while offset < bytes.len() {
         let (end, next) = line_length(&bytes[offset..]);
-        let line = String::from_utf8_lossy(&bytes[offset..offset + end]).to_ascii_lowercase();
+        let line = decode(&bytes[offset..offset + end]).to_ascii_lowercase();
         lines += 1;
         let place = Place::Line(lines);
         match *line.split_ascii_whitespace().collect::<Vec<_>>() {

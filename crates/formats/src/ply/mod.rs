@@ -4,39 +4,47 @@ mod header;
 mod values;
 
 use crate::ReadError;
+use crate::encoding::decode;
 use crate::polygon::Polygons;
-use crate::text::{self, Words};
-use header::{Element, Encoding};
-use tsolid_mesh::{Point, Soup};
+use crate::text::Words;
+use header::{Element, Encoding, Header};
+use tsolid_mesh::Soup;
 use values::Values;
 
 /// Separates one triangle strip from the next.
 const RESTART: f64 = -1.0;
 
 pub(crate) fn has_magic(bytes: &[u8]) -> bool {
-    bytes.trim_ascii_start().split(u8::is_ascii_whitespace).next().is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
+    bytes
+        .trim_ascii_start()
+        .split(|byte| !byte.is_ascii_graphic())
+        .next()
+        .is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Soup, ReadError> {
     let header = header::parse(bytes)?;
-    let body;
-    let mut values = if header.encoding == Encoding::Text {
-        body = text::decode(&bytes[header.bytes..]);
-        Values::Text(Words::after(header.lines, &body))
+    if header.encoding == Encoding::Text {
+        let body = decode(&bytes[header.bytes..]);
+        Words::after(header.lines, &body).records(|words| read_body(&header, Values::Text(words)))
     } else {
-        Values::Binary { bytes, offset: header.bytes, is_big_endian: header.encoding == Encoding::BigEndian }
-    };
-    let (mut vertices, mut faces) = (Vec::new(), Polygons::numbered_from(0));
+        let is_big_endian = header.encoding == Encoding::BigEndian;
+        read_body(&header, Values::Binary { bytes, offset: header.bytes, is_big_endian })
+    }
+}
+
+fn read_body(header: &Header, mut values: Values) -> Result<Soup, ReadError> {
+    let mut faces = Polygons::numbered_from(0);
     for element in header.elements.iter().filter(|element| element.count > 0) {
         match element.name.as_str() {
-            "vertex" => read_vertices(element, &mut values, &mut vertices)?,
+            "vertex" => read_vertices(element, &mut values, &mut faces)?,
             "face" => read_faces(element, &mut values, &mut faces)?,
             "tristrips" => read_strips(element, &mut values, &mut faces)?,
             _ if element.properties.is_empty() => {}
             _ => read_records(element, &mut values, |_, _| Ok(()))?,
         }
     }
-    faces.triangulate(vertices)
+    faces.triangulate()
 }
 
 /// Hands each record to `take` as one list of numbers for each property.
@@ -66,24 +74,18 @@ fn find_property(element: &Element, names: &[&str], is_list: bool) -> Result<usi
 }
 
 fn find_indices(element: &Element) -> Result<usize, ReadError> {
-    find_property(element, &["vertex_indices", "vertex_index"], true)
+    find_property(element, &["vertex_indices", "vertex_index", "vertex_indexes"], true)
 }
 
-fn read_vertices(element: &Element, values: &mut Values, vertices: &mut Vec<Point>) -> Result<(), ReadError> {
+fn read_vertices(element: &Element, values: &mut Values, faces: &mut Polygons) -> Result<(), ReadError> {
     let [x, y, z] = ["x", "y", "z"].map(|name| find_property(element, &[name], false));
     let axes = [x?, y?, z?];
-    read_records(element, values, |record, _| {
-        vertices.push(axes.map(|axis| record[axis][0]).into());
-        Ok(())
-    })
+    read_records(element, values, |record, _| faces.vertex(axes.map(|axis| record[axis][0]).into()).map(drop))
 }
 
 fn read_faces(element: &Element, values: &mut Values, faces: &mut Polygons) -> Result<(), ReadError> {
     let indices = find_indices(element)?;
-    read_records(element, values, |record, values| {
-        faces.push(&to_indices(&record[indices], values)?, values.place());
-        Ok(())
-    })
+    read_records(element, values, |record, values| faces.push(&to_indices(&record[indices], values)?, values.place()))
 }
 
 fn read_strips(element: &Element, values: &mut Values, faces: &mut Polygons) -> Result<(), ReadError> {
@@ -94,7 +96,7 @@ fn read_strips(element: &Element, values: &mut Values, faces: &mut Polygons) -> 
                 let [a, b, c] = [window[i % 2], window[1 - i % 2], window[2]];
                 // A strip repeats a vertex to turn a corner.
                 if a != b && b != c && c != a {
-                    faces.push(&[a, b, c], values.place());
+                    faces.push(&[a, b, c], values.place())?;
                 }
             }
         }

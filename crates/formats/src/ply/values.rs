@@ -4,12 +4,12 @@ use crate::number::Scalar;
 use crate::text::Words;
 use crate::{Place, ReadError};
 
-pub(super) enum Values<'a> {
-    Text(Words<'a>),
+pub(super) enum Values<'a, 'text> {
+    Text(&'a mut Words<'text>),
     Binary { bytes: &'a [u8], offset: usize, is_big_endian: bool },
 }
 
-impl Values<'_> {
+impl Values<'_, '_> {
     pub(super) fn place(&self) -> Place {
         match self {
             Self::Text(words) => words.place(),
@@ -20,7 +20,7 @@ impl Values<'_> {
     /// Every call consumes input or fails, which bounds the loops over the header's counts.
     pub(super) fn next(&mut self, scalar: Scalar) -> Result<f64, ReadError> {
         let (bytes, offset, is_big_endian) = match self {
-            Self::Text(words) => return words.value("a number"),
+            Self::Text(words) => return words.real("a number"),
             Self::Binary { bytes, offset, is_big_endian } => (bytes, offset, *is_big_endian),
         };
         let size = scalar.size();
@@ -37,7 +37,7 @@ impl Values<'_> {
 
     pub(super) fn end_record(&mut self) {
         if let Self::Text(words) = self {
-            words.skip_line();
+            words.end_record();
         }
     }
 }
