@@ -4,6 +4,7 @@ mod batch;
 mod build;
 mod compare;
 mod creases;
+mod forms;
 mod hexahedra;
 mod refusals;
 mod safety;

@@ -4,6 +4,7 @@
 //! the gradient of a scalar. A scalar is the first component of a vector whose others are zero.
 
 mod entry;
+mod json;
 mod reader;
 
 use nalgebra::Matrix3;

@@ -1,10 +1,9 @@
 //! Reads a problem file.
 
-use serde_json::Value;
 use tsolid_bezier::Point;
 
 use super::entry::Entry;
-use super::{Components, Condition, Material, Physics, Problem};
+use super::{Components, Condition, Material, Physics, Problem, json};
 use crate::Error;
 use crate::expression::{Expression, Scope};
 
@@ -12,10 +11,12 @@ use crate::expression::{Expression, Scope};
 const MOST_MODES: f64 = 200.0;
 
 impl Problem {
+    /// The size of the largest problem file, which has room for about 100,000 probes.
+    pub const MOST_BYTES: u64 = 8 << 20;
+
     /// Reads the text of a problem file.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        let value: Value = serde_json::from_str(text)
-            .map_err(|error| Error::Problem(format!("this is not JSON: {error}; correct it")))?;
+        let value = json::parse(text)?;
         let file = Entry { key: String::new(), value: &value };
         let physics = header(&file)?;
         let own: &[&str] = match physics {
