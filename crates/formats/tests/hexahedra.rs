@@ -123,6 +123,7 @@ fn text(file: Vec<u8>) -> String {
 #[test]
 fn every_form_gives_the_same_cells() {
     let windows = format!("\u{feff}{}", text(legacy(false, false)).to_lowercase().replace('\n', "\r\n"));
+    let windows = windows.replace(' ', "\u{a0}");
     for file in files().into_iter().chain([windows.encode_utf16().flat_map(u16::to_le_bytes).collect()]) {
         assert_eq!(read(&file).unwrap(), expected(), "{}", file.escape_ascii());
     }

@@ -5,12 +5,15 @@ mod payload;
 mod vtu;
 mod xml;
 
+use crate::encoding::decode;
 use crate::number::whole;
 use crate::vtk::HEXAHEDRON_ORDER;
 use crate::{Place, ReadError};
 use std::collections::HashMap;
 use tsolid_mesh::Point;
 
+/// Room for the line that marks a legacy file, and blank ones before it.
+const FIRST_LINE: usize = 256;
 const VOXEL: usize = 11;
 const HEXAHEDRON: usize = 12;
 const REMESH: &str = "only hexahedra of eight nodes are read, so remesh, or export the surface as PLY or STL";
@@ -27,11 +30,13 @@ pub struct Hexahedra {
 
 /// Reads `bytes` if they begin as a VTK file does.
 pub(crate) fn parse(bytes: &[u8]) -> Option<Result<Hexahedra, ReadError>> {
-    if legacy::has_magic(bytes) {
-        Some(legacy::parse(bytes).and_then(|piece| join(&[piece])))
-    } else {
-        vtu::has_magic(bytes).then(|| join(&vtu::parse(bytes)?))
-    }
+    let is_legacy = legacy::has_magic(decode(&bytes[..bytes.len().min(FIRST_LINE)]).as_bytes());
+    (is_legacy || vtu::has_magic(bytes)).then(|| {
+        // Binary arrays always hold a zero, in a length or a cell type.
+        let text = (!bytes.contains(&0)).then(|| decode(bytes));
+        let file = text.as_deref().map_or(bytes, str::as_bytes);
+        join(&if is_legacy { vec![legacy::parse(file)?] } else { vtu::parse(file)? })
+    })
 }
 
 /// An offset in a file. It becomes a line only for a message, since counting lines is slow.
