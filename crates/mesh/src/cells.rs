@@ -55,7 +55,8 @@ impl Plane {
     /// Whether `core` reaches below and above. Both hold if the plane is not finite.
     #[inline]
     fn sides(&self, core: &[Point; 3]) -> [bool; 2] {
-        let [a, b, c] = core.map(|p| self.normal.dot(&p) - self.offset);
+        let height = |p: &Point| self.normal.dot(p) - self.offset;
+        let (a, b, c) = (height(&core[0]), height(&core[1]), height(&core[2]));
         [!((a > SLACK) & (b > SLACK) & (c > SLACK)), !((a < -SLACK) & (b < -SLACK) & (c < -SLACK))]
     }
 
@@ -89,8 +90,8 @@ impl Search<'_> {
         }
         let count = cell.len();
         // Most cells yield to a cut judged on few triangles.
-        let halves = [16, 64, 256].into_iter().filter(|&tries| count > SMALL_CELL.max(2 * tries));
-        let mut found = match halves.into_iter().find_map(|tries| self.cut(&cell, tries)) {
+        let mut efforts = [16, 64, 256].into_iter().filter(|&tries| count > SMALL_CELL.max(2 * tries));
+        let mut found = match efforts.find_map(|tries| self.cut(&cell, tries)) {
             None if count <= 8 * SMALL_CELL => self.every_pair(&cell),
             None => self.by_boxes(&cell, room),
             Some([below, above]) => {

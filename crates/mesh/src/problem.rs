@@ -38,7 +38,8 @@ const MOST_DEFECTS: usize = 1_000_000;
 pub struct Problem {
     /// What is wrong.
     pub kind: ProblemKind,
-    /// How many edges, vertices, shells or pairs of triangles are affected.
+    /// How many edges, vertices, shells or pairs of triangles are affected. The search for crossings stops at
+    /// 200,000 pairs.
     pub count: usize,
     /// One occurrence, in the input's frame. `None` when the defect has no place.
     pub place: Option<[f64; 3]>,

@@ -1,11 +1,11 @@
 //! Merges vertices that stand for the same point.
 
-use crate::{Frame, Soup};
+use crate::{Frame, Point, Soup};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
 /// Width of the cells in which neighbours are sought, in tolerances. Most vertices are then well inside one.
-const CELL: f64 = 8.0;
+const CELL: f64 = 16.0;
 
 /// Merges vertices at exactly the same position and returns how many went.
 pub(crate) fn weld_exact(soup: &mut Soup) -> usize {
@@ -21,26 +21,56 @@ pub(crate) fn weld_exact(soup: &mut Soup) -> usize {
 /// many went. Merges do not chain, so no vertex moves further than that.
 pub(crate) fn weld_cracks(soup: &mut Soup, boundary: &[bool], tolerance: f64) -> usize {
     let frame = Frame::around(&soup.vertices);
-    let scaled = |v: u32| frame.to_unit(soup.vertices[v as usize]) / tolerance;
+    let scale = 1.0 / (frame.size * tolerance);
+    let scaled = |v: u32| (soup.vertices[v as usize] - frame.centre) * scale;
+    let boundary: Vec<u32> = (0..).zip(boundary).filter(|(_, open)| **open).map(|(v, _)| v).collect();
+    // Counting visits is much quicker than a search, and rules out most vertices that have no neighbour.
+    let mut visits = vec![0u8; (4 * boundary.len()).next_power_of_two()];
+    let mask = visits.len() - 1;
+    for &v in &boundary {
+        cells_near(scaled(v))
+            .for_each(|key| visits[key as usize & mask] = visits[key as usize & mask].saturating_add(1));
+    }
+    let mut crowded = boundary;
+    crowded.retain(|&v| cells_near(scaled(v)).any(|key| visits[key as usize & mask] > 1));
+    drop(visits);
+
     let mut merged: Vec<u32> = (0..soup.vertices.len() as u32).collect();
-    // The vertices kept in a cell form a list. Cells that share a hash share a list, which does no harm.
+    // The vertices kept in a cell form a list. Cells that share a key share a list, which does no harm.
     let (mut last, mut earlier) = (FxHashMap::<u32, u32>::default(), vec![None; merged.len()]);
-    let key = |cell: [i64; 3]| FxBuildHasher.hash_one(cell) as u32;
-    for v in (0..merged.len() as u32).filter(|&v| boundary[v as usize]) {
+    for v in crowded {
         let p = scaled(v);
-        let cell = |shift: f64| [0, 1, 2].map(|axis| ((p[axis] + shift) / CELL + 0.5).floor() as i64);
-        let (low, high) = (cell(-1.0), cell(1.0));
-        let nearest = (0..8)
-            .filter(|octant| (0..3).all(|axis| octant >> axis & 1 == 0 || low[axis] < high[axis]))
-            .map(|octant| last.get(&key([0, 1, 2].map(|axis| low[axis] + (octant >> axis & 1)))).copied())
-            .flat_map(|head| std::iter::successors(head, |&w| earlier[w as usize]))
+        let nearest = cells_near(p)
+            .flat_map(|key| std::iter::successors(last.get(&key).copied(), |&w| earlier[w as usize]))
             .map(|w| ((scaled(w) - p).norm_squared(), w))
             .min_by(|a, b| a.0.total_cmp(&b.0));
         match nearest {
             Some((squared, w)) if squared <= 1.0 => merged[v as usize] = w,
-            _ => earlier[v as usize] = last.insert(key(cell(0.0)), v),
+            _ => earlier[v as usize] = last.insert(key(cell(p, 0.0)), v),
         }
     }
     soup.renumber(&merged);
     soup.drop_unused()
+}
+
+/// The cell of `p`, in tolerances from the centre, after a `shift` along each axis.
+#[inline]
+fn cell(p: Point, shift: f64) -> [i64; 3] {
+    // The offset makes truncation round down, and keeps the centre, where faces often lie, off the walls.
+    let along = |x: f64| ((x + shift) / CELL + (f64::from(u32::MAX) + 0.5)) as i64;
+    [along(p.x), along(p.y), along(p.z)]
+}
+
+fn key([x, y, z]: [i64; 3]) -> u32 {
+    FxBuildHasher.hash_one((x, y, z)) as u32
+}
+
+/// The keys of the cells within one tolerance of `p`.
+#[inline]
+fn cells_near(p: Point) -> impl Iterator<Item = u32> {
+    let (low, high) = (cell(p, -1.0), cell(p, 1.0));
+    let straddled = (0..3).fold(0, |axes, axis| axes | i64::from(low[axis] < high[axis]) << axis);
+    // Counts down through the subsets of the straddled axes.
+    let steps = std::iter::successors(Some(straddled), move |&step| (step > 0).then_some((step - 1) & straddled));
+    steps.map(move |step| key([low[0] + (step & 1), low[1] + (step >> 1 & 1), low[2] + (step >> 2)]))
 }
