@@ -23,18 +23,8 @@ pub(crate) fn weld_cracks(soup: &mut Soup, boundary: &[bool], tolerance: f64) ->
     let frame = Frame::around(&soup.vertices);
     let scale = 1.0 / (frame.size * tolerance);
     let scaled = |v: u32| (soup.vertices[v as usize] - frame.centre) * scale;
-    let boundary: Vec<u32> = (0..).zip(boundary).filter(|(_, open)| **open).map(|(v, _)| v).collect();
-    // Counting visits is much quicker than a search, and rules out most vertices that have no neighbour.
-    let mut visits = vec![0u8; (4 * boundary.len()).next_power_of_two()];
-    let mask = visits.len() - 1;
-    for &v in &boundary {
-        cells_near(scaled(v))
-            .for_each(|key| visits[key as usize & mask] = visits[key as usize & mask].saturating_add(1));
-    }
-    let mut crowded = boundary;
-    crowded.retain(|&v| cells_near(scaled(v)).any(|key| visits[key as usize & mask] > 1));
-    drop(visits);
-
+    let boundary = (0..).zip(boundary).filter(|(_, open)| **open).map(|(v, _)| v);
+    let crowded = crowded(boundary.flat_map(|v| cells_near(scaled(v)).map(move |key| (v, key))).collect());
     let mut merged: Vec<u32> = (0..soup.vertices.len() as u32).collect();
     // The vertices kept in a cell form a list. Cells that share a key share a list, which does no harm.
     let (mut last, mut earlier) = (FxHashMap::<u32, u32>::default(), vec![None; merged.len()]);
@@ -51,6 +41,22 @@ pub(crate) fn weld_cracks(soup: &mut Soup, boundary: &[bool], tolerance: f64) ->
     }
     soup.renumber(&merged);
     soup.drop_unused()
+}
+
+/// Of vertices listed with each cell that they visit, those that may share one.
+///
+/// Counting in tight loops lets the reads overlap, so it is much quicker than a search for neighbours.
+fn crowded(visits: Vec<(u32, u32)>) -> Vec<u32> {
+    let mut counts = vec![0u8; (4 * visits.len()).next_power_of_two()];
+    let mask = counts.len() - 1;
+    for &(_, key) in &visits {
+        let count = &mut counts[key as usize & mask];
+        *count = count.saturating_add(1);
+    }
+    let shared: Vec<bool> = visits.iter().map(|&(_, key)| counts[key as usize & mask] > 1).collect();
+    let mut crowded: Vec<u32> = visits.iter().zip(shared).filter(|(_, shared)| *shared).map(|(&(v, _), _)| v).collect();
+    crowded.dedup();
+    crowded
 }
 
 /// The cell of `p`, in tolerances from the centre, after a `shift` along each axis.
