@@ -6,6 +6,8 @@ use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
 use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
 
+use crate::stages::features::astray;
+use crate::stages::mesh::Input;
 use crate::{Fault, Report, Status};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
@@ -44,6 +46,8 @@ pub struct Certificate {
     pub unproven: Vec<Flaw>,
     /// Places where the boundary crosses itself.
     pub crossings: Vec<Flaw>,
+    /// Places where a feature that the user wants kept is not.
+    pub astray: Vec<Flaw>,
 }
 
 /// The boundary as triangles, each with its element.
@@ -65,7 +69,8 @@ fn tessellate(patches: &[(Face, Patch)], deviation: f64, least: f64, trim: f64) 
 }
 
 impl Certificate {
-    pub fn measure(spline: &Spline, surface: &Surface, tolerance: f64) -> Self {
+    pub fn measure(spline: &Spline, input: &Input, tolerance: f64) -> Self {
+        let surface = &input.surface;
         let examine = |element: usize| {
             let net = spline.net(element);
             let doubt = match net.prove() {
@@ -100,11 +105,12 @@ impl Certificate {
             far: far.into_iter().map(|(_, flaw)| flaw).collect(),
             unproven: unproven.into_iter().flatten().collect(),
             crossings,
+            astray: astray(&patches, &input.kept.mapped(|p| input.frame.to_input(p)), WITHIN * tolerance * size),
         }
     }
 
     pub fn holds(&self) -> bool {
-        self.far.is_empty() && self.unproven.is_empty() && self.crossings.is_empty()
+        self.far.is_empty() && self.unproven.is_empty() && self.crossings.is_empty() && self.astray.is_empty()
     }
 
     pub fn jacobian_min(&self) -> f64 {
@@ -123,6 +129,7 @@ impl Certificate {
                 format!("the distance {:.3e} is not safely within the tolerance {}", self.hausdorff, self.tolerance),
             ),
             (&self.crossings, "the boundary crosses itself".into()),
+            (&self.astray, "a curve or a point of the features file is not kept within the tolerance".into()),
         ];
         let fault = |(flaws, cause): (&Vec<Flaw>, String)| {
             flaws.first().map(|flaw| Fault { cause, place: Some(flaw.place.into()), element: Some(flaw.element) })

@@ -5,16 +5,18 @@ use sha2::{Digest, Sha256};
 use crate::{Error, Options};
 
 impl Options {
-    /// A digest of these options, of the content of the file they name, and of the version of this library.
+    /// A digest of these options, of the content of the files they name, and of the version of this library.
     ///
     /// A stored result for the same mesh and digest need not be built again. Options that no job would accept
     /// have none.
     pub fn digest(&self) -> Result<String, Error> {
         self.validate()?;
-        let settings = Self { creases: self.creases.as_ref().map(|_| "".into()), ..self.clone() };
+        let files = [&self.creases, &self.features, &self.skeleton];
+        let [creases, features, skeleton] = files.map(|path| path.as_ref().map(|_| "".into()));
+        let settings = Self { creases, features, skeleton, ..self.clone() };
         let settings = serde_json::to_vec(&settings).map_err(|error| Error::Usage(error.to_string()))?;
         let mut digest = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")).chain_update(settings);
-        if let Some(path) = &self.creases {
+        for path in files.into_iter().flatten() {
             let copy = std::fs::metadata(path).and_then(|metadata| match metadata.is_file() {
                 true => std::io::copy(&mut std::fs::File::open(path)?, &mut digest),
                 false => Err(std::io::Error::other("it is not a regular file")),

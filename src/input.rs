@@ -1,11 +1,14 @@
 //! Reads a mesh file, and says whether it is a solid.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use tsolid_formats::{Model, ReadError, read_model};
 use tsolid_mesh::{Inspection, Problem, Repairs, inspect_with};
 use tsolid_polycube::{Polycube, hexahedral_polycube};
 
+use crate::directory::failed;
 use crate::{Error, Options, directory, pictures};
 
 pub fn unreadable(path: &Path, error: ReadError) -> Error {
@@ -13,6 +16,20 @@ pub fn unreadable(path: &Path, error: ReadError) -> Error {
         ReadError::Io { path, error } => Error::Io { action: "read", path, error },
         refusal => Error::Refused { path: path.into(), reason: refusal.to_string() },
     }
+}
+
+/// The content of a small file that a person may have written.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    const LARGEST: u64 = 16 << 20;
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)).map_err(failed("read", path))?;
+    if bytes.len() as u64 > LARGEST {
+        return Err(Error::Refused {
+            path: path.into(),
+            reason: "the file is over 16 MiB; is it the right one?".into(),
+        });
+    }
+    Ok(tsolid_formats::to_text(&bytes))
 }
 
 /// The verdict on the surface in a file, and its cells if it is a hexahedral mesh.

@@ -10,7 +10,9 @@ use tsolid_bezier::Spline;
 
 use crate::certificate::Certificate;
 use crate::directory::{Directory, Transaction, names};
-use crate::stages::{Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, tmesh};
+use crate::stages::{
+    Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, skeleton, tmesh,
+};
 use crate::{Error, Fault, Method, Options, Report, Status};
 
 /// A step of the pipeline.
@@ -22,6 +24,8 @@ pub enum Stage {
     Mesh,
     /// Solve for harmonic fields
     Field,
+    /// Shrink the surface to its curve skeleton
+    Skeleton,
     /// Cut the solid into blocks
     Polycube,
     /// Grow octrees in the blocks
@@ -35,8 +39,16 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Mesh, Self::Field, Self::Polycube, Self::Tmesh, Self::Optimize, Self::Extract, Self::Fit];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Mesh,
+        Self::Field,
+        Self::Skeleton,
+        Self::Polycube,
+        Self::Tmesh,
+        Self::Optimize,
+        Self::Extract,
+        Self::Fit,
+    ];
 }
 
 /// Hears how a job goes. Every method does nothing unless overridden.
@@ -111,10 +123,13 @@ impl<'a> Job<'a> {
             return Ok(None);
         }
         let fields = field::run(run, input)?;
+        let is_wanted =
+            last == Stage::Skeleton || (last > Stage::Skeleton && input.method(run.options.method).uses_skeleton());
+        let skeleton = is_wanted.then(|| skeleton::run(run, input, last == Stage::Skeleton)).transpose()?;
         if last < Stage::Polycube {
             return Ok(None);
         }
-        let mut contest = Contest::hold(run, input, Some(&fields))?;
+        let mut contest = Contest::hold(run, input, Some(&fields), skeleton)?;
         if last == Stage::Fit && run.options.method == Method::Auto {
             return fallback::build(run, input, &mut contest).map(Some);
         }
@@ -134,10 +149,12 @@ impl<'a> Job<'a> {
         match stage {
             Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
             Stage::Field => drop(field::run(run, input)?),
+            Stage::Skeleton => drop(skeleton::run(run, input, true)?),
             Stage::Polycube => {
-                let uses_fields = input.method(run.options.method).uses_fields();
-                let fields = uses_fields.then(|| run.load(Stage::Field)).transpose()?;
-                Contest::hold(run, input, fields.as_ref())?.advance(run)?;
+                let method = input.method(run.options.method);
+                let fields = method.uses_fields().then(|| run.load(Stage::Field)).transpose()?;
+                let skeleton = method.uses_skeleton().then(|| skeleton::load(run, input)).transpose()?;
+                Contest::hold(run, input, fields.as_ref(), skeleton)?.advance(run)?;
             }
             Stage::Tmesh => {
                 let polycube = run.load(Stage::Polycube)?;
@@ -191,7 +208,7 @@ impl<'a> Job<'a> {
         let spline: Spline = self.directory.read("spline", Stage::Fit)?;
         // The earlier report supplies only what cannot be measured, such as the method.
         let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| run.report());
-        Certificate::measure(&spline, &input.surface, self.options.tolerance).fill(&spline, &mut report);
+        Certificate::measure(&spline, &input, self.options.tolerance).fill(&spline, &mut report);
         self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
         certified(report)
     }

@@ -19,6 +19,8 @@ pub enum Method {
     Harmonic,
     /// Unions and differences of cubes and tori; suits machined parts and rings
     Boolean,
+    /// Cubes along the curve skeleton; suits limbs and tubes
+    Skeleton,
     /// Cells of a grid that is aligned to the surface; suits any solid
     Voxel,
     /// The cells of the input, which is a hexahedral mesh
@@ -28,6 +30,10 @@ pub enum Method {
 impl Method {
     pub(crate) fn uses_fields(self) -> bool {
         matches!(self, Self::Auto | Self::Harmonic | Self::Boolean)
+    }
+
+    pub(crate) fn uses_skeleton(self) -> bool {
+        matches!(self, Self::Auto | Self::Skeleton)
     }
 }
 
@@ -88,6 +94,10 @@ pub struct Options {
     pub sharp_angle: SharpAngle,
     /// An OBJ file whose lines run along the edges that become creases, instead of those that `sharp_angle` finds.
     pub creases: Option<PathBuf>,
+    /// A JSON file of curves and singular points that the elements must keep.
+    pub features: Option<PathBuf>,
+    /// A file with the skeleton to use, instead of the one from mean curvature flow.
+    pub skeleton: Option<PathBuf>,
     /// Points near which the harmonic field is least, in the mesh's coordinates. Chosen automatically if empty.
     pub minima: Vec<[f64; 3]>,
     /// Points near which it is greatest.
@@ -107,6 +117,8 @@ impl Default for Options {
             fill_holes: false,
             sharp_angle: SharpAngle::default(),
             creases: None,
+            features: None,
+            skeleton: None,
             minima: Vec::new(),
             maxima: Vec::new(),
             max_elements: 100_000,

@@ -6,6 +6,7 @@ use tsolid_field::{Field, Kind, Rings, contour, critical_points, descend, wedges
 use tsolid_formats::vtk::{CellKind, Grid};
 use tsolid_mesh::{Frame, Point, Problem, Surface};
 use tsolid_polycube::Polycube;
+use tsolid_skeleton::Skeleton;
 use tsolid_tmesh::{ControlMesh, NodeKind};
 
 fn grid(points: &[Point], frame: &Frame) -> Grid {
@@ -62,6 +63,23 @@ pub fn defects(problems: &[Problem]) -> Grid {
         grid.cell(kind, &next.by_ref().take(points.len()).collect::<Vec<u32>>());
     }
     grid.cell_data("problem", all().map(|(n, _)| f64::from(n)).collect());
+    grid
+}
+
+pub fn skeleton(skeleton: &Skeleton) -> Grid {
+    let mut grid = Grid::new(skeleton.nodes.iter().map(|&p| p.into()).collect());
+    skeleton.branches.iter().for_each(|branch| _ = grid.cell(CellKind::PolyLine, branch));
+    grid.cell_data("branch", (0..skeleton.branches.len()).map(|n| n as f64).collect());
+    grid
+}
+
+/// The singular `edges` of the roots, each with the number of cells round it.
+pub fn singular_graph(mesh: &ControlMesh, edges: &[([u32; 2], usize)], frame: &Frame) -> Grid {
+    let positions = mesh.root_positions();
+    let mut grid =
+        grid(&edges.iter().flat_map(|edge| edge.0.map(|v| positions[v as usize])).collect::<Vec<_>>(), frame);
+    (0..edges.len() as u32).for_each(|n| _ = grid.cell(CellKind::PolyLine, &[2 * n, 2 * n + 1]));
+    grid.cell_data("valence", edges.iter().map(|edge| edge.1 as f64).collect());
     grid
 }
 

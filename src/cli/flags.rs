@@ -24,6 +24,12 @@ pub struct Flags {
     /// Take the creases from the lines of an OBJ file instead
     #[arg(long, value_name = "FILE", conflicts_with = "sharp_angle", help_heading = "Result")]
     creases: Option<PathBuf>,
+    /// Keep the curves and singular points of this JSON file
+    #[arg(long, value_name = "FILE", help_heading = "Result")]
+    features: Option<PathBuf>,
+    /// Take the skeleton from an edited skeleton.json, or from the lines of an OBJ file
+    #[arg(long, value_name = "FILE", help_heading = "Result")]
+    skeleton: Option<PathBuf>,
     /// Hold the field at 0 at the vertex nearest this point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Harmonic field")]
     minimum: Vec<[f64; 3]>,
@@ -50,6 +56,8 @@ impl Flags {
             ("--fill-holes", self.fill_holes, Stage::Mesh),
             ("--sharp-angle", self.sharp_angle.is_some(), Stage::Mesh),
             ("--creases", self.creases.is_some(), Stage::Mesh),
+            ("--features", self.features.is_some(), Stage::Mesh),
+            ("--skeleton", self.skeleton.is_some(), Stage::Skeleton),
             ("--minimum", !self.minimum.is_empty(), Stage::Field),
             ("--maximum", !self.maximum.is_empty(), Stage::Field),
             ("--method", self.method.is_some(), Stage::Polycube),
@@ -64,6 +72,8 @@ impl Flags {
         options.fill_holes |= self.fill_holes;
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
         options.creases = self.creases.or(options.creases.take());
+        options.features = self.features.or(options.features.take());
+        options.skeleton = self.skeleton.or(options.skeleton.take());
         options.max_elements = self.max_elements.unwrap_or(options.max_elements);
         options.time_limit = self.time_limit.unwrap_or(options.time_limit);
         if !(self.minimum.is_empty() && self.maximum.is_empty()) {

@@ -95,19 +95,22 @@ enum Command {
     /// Stage 2: solve for harmonic fields and find their critical points
     #[command(after_help = examples!("tsolid field out", "tsolid field out --minimum 0,0,-1 --maximum 0,0,1"))]
     Field(stage::Arguments),
-    /// Stage 3: cut the solid into blocks
+    /// Stage 3: shrink the surface to its curve skeleton
+    #[command(after_help = examples!("tsolid skeleton out", "tsolid skeleton out --skeleton centre_lines.obj"))]
+    Skeleton(stage::Arguments),
+    /// Stage 4: cut the solid into blocks
     #[command(after_help = examples!("tsolid polycube out --method harmonic"))]
     Polycube(stage::Arguments),
-    /// Stage 4: grow balanced octrees in the blocks
+    /// Stage 5: grow balanced octrees in the blocks
     #[command(after_help = examples!("tsolid tmesh out"))]
     Tmesh(stage::Arguments),
-    /// Stage 5: pillow, untangle and smooth the T-mesh
+    /// Stage 6: pillow, untangle and smooth the T-mesh
     #[command(after_help = examples!("tsolid optimize out"))]
     Optimize(stage::Arguments),
-    /// Stage 6: build the blending functions and Bézier elements
+    /// Stage 7: build the blending functions and Bézier elements
     #[command(after_help = examples!("tsolid extract out --basis truncated"))]
     Extract(stage::Arguments),
-    /// Stage 7: fit, refine and certify the spline
+    /// Stage 8: fit, refine and certify the spline
     #[command(after_help = examples!("tsolid fit out --tolerance 0.005"))]
     Fit(stage::Arguments),
     /// Print the completions for a shell
@@ -146,6 +149,7 @@ fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
         Command::Solve(arguments) => solve::run(arguments)?,
         Command::Mesh(source) => build::run(source, Stage::Mesh)?,
         Command::Field(arguments) => stage::run(Stage::Field, arguments)?,
+        Command::Skeleton(arguments) => stage::run(Stage::Skeleton, arguments)?,
         Command::Polycube(arguments) => stage::run(Stage::Polycube, arguments)?,
         Command::Tmesh(arguments) => stage::run(Stage::Tmesh, arguments)?,
         Command::Optimize(arguments) => stage::run(Stage::Optimize, arguments)?,

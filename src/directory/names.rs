@@ -16,7 +16,12 @@ const HEAD: u64 = 1024;
 
 /// What one stage writes.
 pub fn of_stage(stage: Stage) -> Vec<String> {
-    let results = ["bezier.vtu", "spline.json"].into_iter().filter(|_| stage == Stage::Fit).map(String::from);
+    let results: &[&str] = match stage {
+        Stage::Optimize => &["singular.vtu"],
+        Stage::Fit => &["bezier.vtu", "spline.json"],
+        _ => &[],
+    };
+    let results = results.iter().map(ToString::to_string);
     ["vtu", "json"].map(|extension| format!("{stage}.{extension}")).into_iter().chain(results).collect()
 }
 

@@ -10,6 +10,7 @@ use tsolid_polycube::Polycube;
 use super::field::Fields;
 use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
+use super::skeleton::Found;
 use super::trial::Trial;
 use super::{Run, Stored};
 use crate::{Candidate, Error, Method, Stage, pictures};
@@ -85,10 +86,16 @@ pub struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    pub fn hold(run: &mut Run, input: &'a Input, fields: Option<&'a Fields>) -> Result<Self, Error> {
+    pub fn hold(
+        run: &mut Run,
+        input: &'a Input,
+        fields: Option<&'a Fields>,
+        skeleton: Option<Found>,
+    ) -> Result<Self, Error> {
         check_method(run.options, input.hexahedra.is_some())?;
         run.begin(Stage::Polycube)?;
-        let (builder, target) = (Builder::new(input, fields), Target::new(&input.unit, run.options.tolerance));
+        let (builder, target) =
+            (Builder::new(input, fields, skeleton), Target::new(&input.unit, run.options.tolerance));
         let allowance = Some(
             [CREASED_TRIALS, CREASED_ATTEMPTS].map(|cells| cells * (0.01 / run.options.tolerance).sqrt().max(1.0)),
         );
@@ -97,6 +104,11 @@ impl<'a> Contest<'a> {
             for recipe in
                 [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }, Recipe::Hexahedra { creased: true }]
             {
+                contest.enter(run, recipe, recipe.factors());
+            }
+            // Tubes seldom suit a machined part, but the rims of a region have a branch made for them.
+            let recipe = Recipe::Skeleton { creased: true };
+            if run.options.method == Method::Skeleton || input.has_relief() {
                 contest.enter(run, recipe, recipe.factors());
             }
         }
@@ -131,6 +143,8 @@ impl<'a> Contest<'a> {
         for recipe in (0..self.builder.field_count()).filter(|_| input.unit.genus() > 0).map(Recipe::Rings) {
             self.enter(run, recipe, recipe.factors());
         }
+        let tubes = Recipe::Skeleton { creased: false };
+        self.enter(run, tubes, &tubes.factors()[..if method == Method::Auto { 1 } else { tubes.factors().len() }]);
         let last = match method {
             Method::Boolean => Recipe::Boxes { creased: false },
             Method::Hexahedra => Recipe::Hexahedra { creased: false },
@@ -197,8 +211,7 @@ impl<'a> Contest<'a> {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
             let proceed = |share: f64| run.proceed("trying a candidate", share);
-            let trial = Trial::run(&polycube, self.builder.input, &self.target, run.options.tolerance, &proceed)
-                .map_err(|error| error.to_string())?;
+            let trial = Trial::run(&polycube, self.builder.input, &self.target, run.options.tolerance, &proceed)?;
             Ok(State::Tried(Box::new(polycube), trial))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
@@ -278,10 +291,12 @@ impl<'a> Contest<'a> {
 
     /// Whether `entry` is worth finishing if the candidate last returned fails.
     ///
-    /// After a field that is only a grid, and after a grid only a finer one.
+    /// After a field or a skeleton that is only a grid, and after a grid only a finer one.
     fn is_fallback(&self, entry: &Entry) -> bool {
         match self.current.map(|n| &self.entries[n]) {
-            Some(Entry { recipe: Recipe::Field(_), .. }) => entry.recipe == Recipe::SMOOTH_GRID,
+            Some(Entry { recipe: Recipe::Field(_) | Recipe::Skeleton { creased: false }, .. }) => {
+                entry.recipe == Recipe::SMOOTH_GRID
+            }
             Some(current) if current.recipe == Recipe::SMOOTH_GRID => {
                 entry.recipe == current.recipe && entry.cell_size < current.cell_size
             }

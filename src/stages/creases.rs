@@ -2,11 +2,13 @@
 
 use tsolid_creases::{creased_roots, pad};
 use tsolid_extraction::TSpline;
-use tsolid_mesh::{Curve, Point};
+use tsolid_features::KeptCurve;
+use tsolid_mesh::{Curve, Point, nearest_fraction};
 use tsolid_optimize::{Guide, Target, pillow};
 use tsolid_polycube::{Error, Polycube};
 use tsolid_tmesh::{ControlMesh, TMesh};
 
+use super::features::explain;
 use super::mesh::Input;
 use crate::{Creases, LostCrease};
 
@@ -21,14 +23,21 @@ pub fn roots(polycube: &Polycube, input: &Input, tolerance: f64) -> Result<Contr
     }
 }
 
-/// The mesh with its pillow layer, and with a further one round the patches that need it.
-pub fn layered(mesh: &ControlMesh, input: &Input) -> Result<ControlMesh, Error> {
-    pad(if mesh.tmesh().roots().is_pillowed() { mesh.clone() } else { pillow(mesh)? }, &input.features)
+/// The mesh with its pillow layer, with a further one round the patches that need it, and with the user's features marked.
+pub fn layered(mesh: &ControlMesh, input: &Input) -> Result<ControlMesh, String> {
+    let pillowed = if mesh.tmesh().roots().is_pillowed() { Ok(mesh.clone()) } else { pillow(mesh) };
+    let mesh = pillowed.and_then(|mesh| pad(mesh, &input.features)).map_err(|error| error.to_string())?;
+    if input.kept.is_empty() {
+        return Ok(mesh);
+    }
+    let marks = input.kept.mark(&mesh).map_err(|error| explain(&error, Some(&input.frame)))?;
+    Ok(mesh.marked(marks))
 }
 
 /// The surface as a mesh with the marks of `tmesh` must meet it.
 pub fn target(tmesh: &TMesh, input: &Input, tolerance: f64) -> Target {
-    Target::creased(&input.unit, &input.features, tmesh.marks(), tolerance)
+    let lines = input.kept.curves.iter().map(KeptCurve::path).collect();
+    Target::creased(&input.unit, &input.features, tmesh.marks(), tolerance).with_lines(lines)
 }
 
 /// A curve is kept if the spline has a crease within the tolerance of all of it.
@@ -43,10 +52,7 @@ pub fn measure(tspline: &TSpline, input: &Input, tolerance: f64) -> Creases {
             pieces.get_mut(curve as usize).into_iter().for_each(|pieces| pieces.extend((0..PIECES).map(piece)));
         }
     }
-    let gap = |point: Point, [a, b]: &[Point; 2]| {
-        let share = ((point - a).dot(&(b - a)) / (b - a).norm_squared()).clamp(0.0, 1.0);
-        (a.lerp(b, share) - point).norm()
-    };
+    let gap = |point: Point, &[a, b]: &[Point; 2]| (a.lerp(&b, nearest_fraction(a, b, point)) - point).norm();
     let is_lost = |(curve, pieces): &(&Curve, &Vec<[Point; 2]>)| {
         !curve.samples(tolerance).all(|foot| pieces.iter().any(|piece| gap(foot.point, piece) <= tolerance))
     };

@@ -43,7 +43,7 @@ impl Measured {
         Self {
             control: tspline.control_mesh(),
             creases: creases::measure(tspline, input, tolerance),
-            certificate: Certificate::measure(&spline, &input.surface, tolerance),
+            certificate: Certificate::measure(&spline, input, tolerance),
             spline,
         }
     }
@@ -86,16 +86,16 @@ fn fit_and_refine(
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
             let measured = Measured::new(&tspline, input, tolerance);
-            let Certificate { far, unproven, crossings, .. } = &measured.certificate;
+            let Certificate { far, unproven, crossings, astray, .. } = &measured.certificate;
             if measured.certificate.holds() {
                 return Ok((measured, None));
             }
             let place = |flaw: &Flaw| input.frame.to_unit(flaw.place);
             far.iter().for_each(|flaw| target.add_witness(place(flaw)));
             target.confine(crossings.iter().map(place));
-            target.emphasise(far.iter().chain(crossings).map(place), 3.0);
+            target.emphasise(far.iter().chain(crossings).chain(astray).map(place), 3.0);
             *(if was_second_fit { &mut short } else { &mut suspects }) =
-                elements_of(far.iter().chain(unproven).chain(crossings));
+                elements_of(far.iter().chain(unproven).chain(crossings).chain(astray));
         }
 
         let shortfall = shortfall(&standing, tolerance);

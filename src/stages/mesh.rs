@@ -4,12 +4,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tsolid_features::{Kept, Laid};
 use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
-use tsolid_mesh::{Features, Frame, Inspection, Surface, coordinates};
+use tsolid_mesh::{Features, Frame, Inspection, Point, Surface, coordinates};
 use tsolid_polycube::Polycube;
 
-use super::{Run, Stored};
+use super::{Run, Stored, features};
 use crate::directory::names::DEFECTS;
 use crate::directory::{Directory, Transaction};
 use crate::input::{draw_defects, read, reasons, unreadable};
@@ -26,6 +27,10 @@ pub struct Input {
     pub features: Features,
     /// The cells of a hexahedral input, in the unit frame.
     pub hexahedra: Option<Polycube>,
+    /// The features that the user wants kept, in the unit frame.
+    pub kept: Kept,
+    /// The unit surface before regions were removed or extruded, if any were.
+    plain: Option<Surface>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,13 +40,27 @@ struct Solid {
     sharp: Vec<[u32; 2]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     hexahedra: Option<Polycube>,
+    #[serde(default, skip_serializing_if = "Kept::is_empty")]
+    kept: Kept,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    plain: Option<Surface>,
 }
 
 impl Input {
-    fn new(Solid { surface, sharp, hexahedra }: Solid) -> Self {
+    fn new(Solid { surface, sharp, hexahedra, kept, plain }: Solid) -> Self {
         let frame = surface.frame();
         let unit = surface.mapped(|p| frame.to_unit(p));
-        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp, hexahedra }
+        let (kept, plain) = (kept.mapped(|p| frame.to_unit(p)), plain.map(|plain| plain.mapped(|p| frame.to_unit(p))));
+        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp, hexahedra, kept, plain }
+    }
+
+    /// The unit surface as it was given.
+    pub fn without_relief(&self) -> &Surface {
+        self.plain.as_ref().unwrap_or(&self.unit)
+    }
+
+    pub fn has_relief(&self) -> bool {
+        self.plain.is_some()
     }
 
     /// The method to use when `asked` for one: given hexahedra are not set aside unless a method is named.
@@ -50,9 +69,27 @@ impl Input {
     }
 }
 
+impl Solid {
+    /// Changes to the `surface` that the features file at `path` has made, whose `rims` are sharp too.
+    fn take_relief(&mut self, surface: Surface, mut rims: Vec<[Point; 2]>, path: &Path) -> Result<(), Error> {
+        rims.extend(self.sharp.iter().map(|edge| edge.map(|v| self.surface.vertices()[v as usize])));
+        self.sharp = surface.edges_along(&rims).map_err(|[place, _]| {
+            let reason = format!(
+                "a region that is moved holds a sharp edge near {}; keep it to one smooth patch",
+                coordinates(place)
+            );
+            Error::Refused { path: path.into(), reason }
+        })?;
+        self.plain = Some(std::mem::replace(&mut self.surface, surface));
+        Ok(())
+    }
+}
+
 impl Stored for Solid {
     fn is_consistent(&self) -> bool {
-        self.surface.volume() > 0.0 && self.hexahedra.as_ref().is_none_or(Polycube::is_consistent)
+        self.surface.volume() > 0.0
+            && self.kept.is_consistent()
+            && self.hexahedra.as_ref().is_none_or(Polycube::is_consistent)
     }
 }
 
@@ -95,16 +132,23 @@ fn refuse(home: &Directory, path: &Path, found: &Inspection) -> Error {
 pub struct Accepted(Solid, Inspection);
 
 pub fn accept(run: &Run, path: &Path) -> Result<Accepted, Error> {
-    let (mut found, mut hexahedra) = read(path, run.options)?;
+    let (mut found, hexahedra) = read(path, run.options)?;
     let surface = found.surface.take().ok_or_else(|| refuse(&run.home, path, &found))?;
     check_method(run.options, hexahedra.is_some())?;
-    if let Some(blocks) = &mut hexahedra {
-        let frame = surface.frame();
+    found.repairs.iter().for_each(|repair| run.observer.warning(repair));
+    let sharp = sharp_edges(&surface, run.options)?;
+    let mut solid = Solid { surface, sharp, hexahedra, kept: Kept::default(), plain: None };
+    if let Some(path) = &run.options.features {
+        let Laid { kept, relief, .. } = features::read(path, &solid.surface, run.options.tolerance)?;
+        solid.kept = kept;
+        relief.into_iter().try_for_each(|(surface, rims)| solid.take_relief(surface, rims, path))?;
+    }
+    if let Some(blocks) = &mut solid.hexahedra {
+        let frame = solid.surface.frame();
         blocks.vertices.iter_mut().for_each(|p| *p = frame.to_unit(*p));
         blocks.cell_size /= frame.size;
     }
-    found.repairs.iter().for_each(|repair| run.observer.warning(repair));
-    Ok(Accepted(Solid { sharp: sharp_edges(&surface, run.options)?, surface, hexahedra }, found))
+    Ok(Accepted(solid, found))
 }
 
 pub fn check_method(options: &Options, has_hexahedra: bool) -> Result<(), Error> {

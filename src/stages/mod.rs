@@ -4,11 +4,13 @@ pub mod blocks;
 mod creases;
 pub mod extract;
 pub mod fallback;
+pub mod features;
 pub mod field;
 pub mod fit;
 pub mod mesh;
 pub mod optimize;
 mod recipe;
+pub mod skeleton;
 pub mod tmesh;
 mod trial;
 
@@ -153,7 +155,10 @@ impl<'a> Run<'a> {
                 return Err(Error::Refused { path: self.home.path(&name), reason });
             }
         }
-        self.history = file.history;
+        let History { seconds, method, candidates, fingerprints } = file.history;
+        (self.history.method, self.history.candidates) = (method, candidates);
+        self.history.seconds.extend(seconds);
+        self.history.fingerprints.extend(fingerprints);
         self.history.fingerprints.insert(stage, Fingerprint::of(&bytes));
         Ok(file.result)
     }

@@ -4,10 +4,12 @@ use std::sync::OnceLock;
 
 use tsolid_mesh::coordinates;
 use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
+use tsolid_skeleton::Scaffold;
 
-use super::Run;
 use super::field::Fields;
 use super::mesh::Input;
+use super::skeleton::Found;
+use super::{Run, features};
 use crate::{Method, Options};
 
 /// Finding paths for more sharp curves takes minutes, and they would not all find room.
@@ -24,6 +26,9 @@ pub enum Recipe {
     Grid {
         creased: bool,
     },
+    Skeleton {
+        creased: bool,
+    },
     /// The cells of the input.
     Hexahedra {
         creased: bool,
@@ -37,13 +42,20 @@ impl Recipe {
         match self {
             Self::Field(_) => Method::Harmonic,
             Self::Rings(_) | Self::Boxes { .. } => Method::Boolean,
+            Self::Skeleton { .. } => Method::Skeleton,
             Self::Grid { .. } => Method::Voxel,
             Self::Hexahedra { .. } => Method::Hexahedra,
         }
     }
 
     pub fn is_creased(self) -> bool {
-        matches!(self, Self::Boxes { creased: true } | Self::Grid { creased: true } | Self::Hexahedra { creased: true })
+        match self {
+            Self::Field(_) | Self::Rings(_) => false,
+            Self::Boxes { creased }
+            | Self::Grid { creased }
+            | Self::Skeleton { creased }
+            | Self::Hexahedra { creased } => creased,
+        }
     }
 
     /// What sets it apart within its method.
@@ -61,6 +73,7 @@ impl Recipe {
         match self {
             Self::Field(_) => &[1.5, 1.1],
             Self::Rings(_) => &[1.5],
+            Self::Skeleton { .. } => &[1.5, 1.1, 0.85],
             // The first leaves the given cells whole.
             Self::Hexahedra { .. } => &[f64::INFINITY, 1.5, 0.85],
             // Cells with creases need not be small to reach into the corners.
@@ -90,11 +103,14 @@ pub struct Builder<'a> {
     fields: Option<&'a Fields>,
     /// The fine grid, made when first needed.
     voxels: OnceLock<Result<Voxels, String>>,
+    skeleton: Option<Found>,
+    /// The solid as measured along the skeleton, when first needed.
+    scaffold: OnceLock<Scaffold>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(input: &'a Input, fields: Option<&'a Fields>) -> Self {
-        Self { input, fields, voxels: OnceLock::new() }
+    pub fn new(input: &'a Input, fields: Option<&'a Fields>, skeleton: Option<Found>) -> Self {
+        Self { input, fields, voxels: OnceLock::new(), skeleton, scaffold: OnceLock::new() }
     }
 
     pub fn field_count(&self) -> usize {
@@ -122,6 +138,11 @@ impl<'a> Builder<'a> {
             (Recipe::Field(_) | Recipe::Rings(_), None) => return Err("there is no field to work from".into()),
             (Recipe::Boxes { .. }, _) => box_polycube(&input.unit, &input.sharp, size),
             (Recipe::Grid { .. }, _) => self.voxels.get_or_init(sample).as_ref()?.polycube(size),
+            (Recipe::Skeleton { .. }, _) => {
+                let skeleton = self.skeleton.as_ref().ok_or("there is no skeleton to work from")?.as_ref()?;
+                let measure = || Scaffold::new(input.without_relief(), &skeleton.mapped(|p| input.frame.to_unit(p)));
+                Ok(self.scaffold.get_or_init(measure).polycube(size).map_err(|error| error.to_string())?)
+            }
             (Recipe::Hexahedra { .. }, _) => {
                 let mut given = input.hexahedra.clone().ok_or("the input has no hexahedra")?;
                 given.cell_size = size;
@@ -130,6 +151,11 @@ impl<'a> Builder<'a> {
         };
         let mut polycube = built.map_err(explain)?;
         polycube.keeps_creases = recipe.is_creased();
-        Ok(polycube)
+        let is_skeleton = recipe.method() == Method::Skeleton;
+        if !input.kept.is_empty() {
+            let reshaped = input.kept.reshape(&polycube, &input.unit, is_skeleton);
+            polycube = reshaped.map_err(|error| features::explain(&error, Some(&input.frame)))?;
+        }
+        if is_skeleton { polycube.with_boundary_cubes().map_err(explain) } else { Ok(polycube) }
     }
 }

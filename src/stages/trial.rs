@@ -4,7 +4,7 @@ use std::fmt;
 
 use tsolid_creases::kept_share;
 use tsolid_optimize::{Effort, Target, smooth};
-use tsolid_polycube::{Error, Polycube};
+use tsolid_polycube::Polycube;
 
 use super::creases;
 use super::mesh::Input;
@@ -46,10 +46,12 @@ impl Trial {
         target: &Target,
         tolerance: f64,
         proceed: &(dyn Fn(f64) -> bool + Sync),
-    ) -> Result<Self, Error> {
-        let mut mesh = creases::layered(&creases::roots(polycube, input, tolerance)?, input)?;
+    ) -> Result<Self, String> {
+        let roots = creases::roots(polycube, input, tolerance).map_err(|error| error.to_string())?;
+        let mut mesh = creases::layered(&roots, input)?;
         let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
-        let creased = kept.map(|_| creases::target(mesh.tmesh(), input, tolerance));
+        let creased =
+            (kept.is_some() || !input.kept.is_empty()).then(|| creases::target(mesh.tmesh(), input, tolerance));
         let target = creased.as_ref().unwrap_or(target);
         let mut standing = smooth(&mut mesh, target, Effort::Trial, proceed);
         // Creases start further from their places, so a few folds may only need more time.

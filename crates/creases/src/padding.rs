@@ -8,8 +8,6 @@ use tsolid_mesh::{Features, Partition, Point};
 use tsolid_polycube::{Complex, Error, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
 
-use crate::skin::outline;
-
 /// The widest angle, in degrees, that one face may span between two curves.
 const WIDEST: f64 = 125.0;
 /// The thickness that the new cells should have, over that of the cells that they surround.
@@ -36,7 +34,7 @@ fn is_flattened(marks: &Marks, features: &Features, [before, vertex, after]: [u3
 fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usize)> {
     let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
     let has_flat_angle = |&(cell, side): &(u32, usize)| {
-        let outline = outline(roots, cell, side);
+        let outline = roots.outline(cell, side);
         (0..4).any(|n| is_flattened(marks, features, [0, 1, 2].map(|k| outline[(n + k) % 4])))
     };
     roots.boundary().filter(has_flat_angle).collect()
@@ -60,7 +58,7 @@ pub fn pad(mesh: ControlMesh, features: &Features) -> Result<ControlMesh, Error>
 fn bands(mesh: &ControlMesh, features: &Features) -> FxHashMap<u32, u32> {
     let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
     let edges = |(cell, side): (u32, usize)| {
-        let outline = outline(roots, cell, side);
+        let outline = roots.outline(cell, side);
         (0..4).map(move |n| [outline[n], outline[(n + 1) % 4]])
     };
     let band = |edge: [u32; 2]| Some(2 * marks.curve(edge)? + u32::from(marks.curve_from(edge).is_none()));
@@ -100,10 +98,7 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
             None => {}
         }
     }
-    let (mut positions, mut copies) = (vec![Point::zeros(); roots.vertex_count()], FxHashMap::default());
-    for (leaf, nodes) in mesh.nodes().leaves() {
-        (0..8).for_each(|c| positions[roots.cell(leaf.root)[c] as usize] = mesh.positions()[nodes[c] as usize]);
-    }
+    let (mut positions, mut copies) = (mesh.root_positions(), FxHashMap::default());
     for (cell, corner) in interfaces.iter().flat_map(|&(cell, side)| side_corners(side).map(|corner| (cell, corner))) {
         let next = (roots.vertex_count() + copies.len()) as u32;
         copies.entry(sectors.root(8 * cell as usize + corner)).or_insert(next);

@@ -19,7 +19,7 @@ fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
     let cut: FxHashSet<[u32; 2]> =
         routes.paths.iter().flatten().flat_map(|path| edges(path)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
     let mut parts = Partition::new(skin.faces.len());
-    for edge in skin.outlines.iter().flat_map(|outline| (0..4).map(|n| [outline[n], outline[(n + 1) % 4]])) {
+    for edge in skin.edges() {
         if !cut.contains(&edge) {
             let [left, right] = skin.sides(edge);
             parts.join(left, right);

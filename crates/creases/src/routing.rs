@@ -39,7 +39,7 @@ struct Step {
 type Corridor = FxHashMap<u32, Vec<Step>>;
 
 fn corridor(skin: &Skin, curve: &Curve, size: f64) -> Corridor {
-    let (low, high) = curve.points.iter().fold((curve.points[0], curve.points[0]), |(l, h), p| (l.inf(p), h.sup(p)));
+    let (low, high) = curve.bounds();
     let foot = |vertex: u32| {
         let position = skin.positions[vertex as usize];
         let foot = ((low - position).sup(&(position - high)).max() < REACH * size).then(|| curve.nearest(position))?;

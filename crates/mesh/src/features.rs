@@ -41,6 +41,39 @@ pub struct Foot {
 }
 
 impl Curve {
+    /// A curve across which the surface is smooth, from at least two points and the normal at each.
+    pub fn smooth(points: Vec<Point>, normals: &[Point]) -> Self {
+        let lengths = points.windows(2).scan(0.0, |sum, pair| {
+            *sum += (pair[1] - pair[0]).norm();
+            Some(*sum)
+        });
+        Self {
+            normals: normals[1..].iter().map(|&normal| [normal; 2]).collect(),
+            ends: (points.first() != points.last()).then_some([0, 1]),
+            patches: [0; 2],
+            along: [0.0].into_iter().chain(lengths).collect(),
+            points,
+        }
+    }
+
+    /// The lowest and the highest corner of its bounding box.
+    pub fn bounds(&self) -> (Point, Point) {
+        self.points.iter().fold((self.points[0], self.points[0]), |(low, high), p| (low.inf(p), high.sup(p)))
+    }
+
+    /// The arc length at one of its points.
+    pub fn arc_length(&self, point: usize) -> f64 {
+        self.along[point]
+    }
+
+    /// The point at an arc length, which wraps round a closed curve and stops at the ends of another.
+    pub fn at(&self, along: f64) -> Foot {
+        let along = if self.is_closed() { along.rem_euclid(self.length()) } else { along.min(self.length()).max(0.0) };
+        let segment = self.along.partition_point(|&start| start <= along).clamp(1, self.normals.len()) - 1;
+        let length = (self.along[segment + 1] - self.along[segment]).max(f64::MIN_POSITIVE);
+        self.foot(segment, (along - self.along[segment]) / length)
+    }
+
     /// Its length.
     pub fn length(&self) -> f64 {
         self.along[self.along.len() - 1]
@@ -71,11 +104,7 @@ impl Curve {
     /// The middles of equal pieces that are no longer than `spacing`.
     pub fn samples(&self, spacing: f64) -> impl Iterator<Item = Foot> + '_ {
         let count = (self.length() / spacing).ceil().clamp(1.0, 1e5);
-        (0..count as usize).map(move |n| {
-            let along = (n as f64 + 0.5) / count * self.length();
-            let segment = self.along.partition_point(|&start| start <= along).clamp(1, self.normals.len()) - 1;
-            self.foot(segment, (along - self.along[segment]) / (self.along[segment + 1] - self.along[segment]))
-        })
+        (0..count as usize).map(move |n| self.at((n as f64 + 0.5) / count * self.length()))
     }
 }
 

@@ -35,6 +35,7 @@ pub use soup::Soup;
 pub use surface::Surface;
 pub use topology::Partition;
 pub use tree::{Hit, TriangleTree};
+pub use triangle::nearest_fraction;
 pub use winding::winding_number;
 
 /// A position or a direction.

@@ -31,7 +31,7 @@ pub(crate) fn longest_edge_first(&[a, b, c]: &[Point; 3]) -> [Point; 3] {
 
 /// The fraction of the way from `a` to `b` at which that segment is nearest to `p`.
 #[inline]
-pub(crate) fn nearest_fraction(a: Point, b: Point, p: Point) -> f64 {
+pub fn nearest_fraction(a: Point, b: Point, p: Point) -> f64 {
     let (along, squared) = ((p - a).dot(&(b - a)), (b - a).norm_squared());
     if along <= 0.0 {
         0.0

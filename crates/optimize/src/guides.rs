@@ -1,7 +1,7 @@
 //! What the sharp features ask of each boundary face and each control point.
 
 use nalgebra::Matrix3;
-use tsolid_mesh::Point;
+use tsolid_mesh::{Curve, Point};
 use tsolid_tmesh::{Site, Stratum, TMesh};
 
 use crate::Target;
@@ -15,6 +15,16 @@ pub struct Guide {
     pub(crate) region: u32,
     /// The curves along its edges at `s` = 0 and 1, and at `t` = 0 and 1.
     curves: [Option<u32>; 4],
+    /// The same for curves that are no creases.
+    lines: [Option<u32>; 4],
+    /// The pin at each corner `s + 2t`.
+    pins: [Option<u32>; 4],
+}
+
+/// Each of `curves`, with the map from 0..1 along its edge to the face's parameters.
+fn along_edges(curves: [Option<u32>; 4]) -> impl Iterator<Item = (u32, impl Fn(f64) -> [f64; 2])> {
+    let along = |edge: usize| move |t: f64| if edge < 2 { [(edge % 2) as f64, t] } else { [t, (edge % 2) as f64] };
+    (0..4).filter_map(move |edge| Some((curves[edge]?, along(edge))))
 }
 
 impl Guide {
@@ -22,19 +32,36 @@ impl Guide {
     pub fn new(tmesh: &TMesh, root: u32, low: [i32; 3], high: [i32; 3], side: usize) -> Self {
         let (axis, end) = (side / 2, side % 2);
         let axes = [(axis + 2 - end) % 3, (axis + 1 + end) % 3];
-        let curve = |edge: usize| {
-            let mut at = low;
-            at[axis] = [low, high][end][axis];
-            at[axes[edge / 2]] = [low, high][edge % 2][axes[edge / 2]];
-            tmesh.curve_along(Site { cell: root, at }, axes[1 - edge / 2])
+        let corner = |corner: usize| {
+            let mut at = [low, high][end];
+            (0..2).for_each(|n| at[axes[n]] = [low, high][corner >> n & 1][axes[n]]);
+            Site { cell: root, at }
         };
-        Self { region: tmesh.marks().region(root, side), curves: std::array::from_fn(curve) }
+        let edges = [(0, 1), (1, 1), (0, 0), (2, 0)].map(|(start, along)| (corner(start), axes[along]));
+        Self {
+            region: tmesh.marks().region(root, side),
+            curves: edges.map(|(site, axis)| tmesh.curve_along(site, axis)),
+            lines: edges.map(|(site, axis)| tmesh.line_along(site, axis)),
+            pins: std::array::from_fn(|n| tmesh.pin_at(corner(n))),
+        }
     }
 
     /// Each sharp curve along an edge of the face, with the map from 0..1 along that edge to the face's parameters.
     pub fn creases(self) -> impl Iterator<Item = (u32, impl Fn(f64) -> [f64; 2])> {
-        let along = |edge: usize| move |t: f64| if edge < 2 { [(edge % 2) as f64, t] } else { [t, (edge % 2) as f64] };
-        (0..4).filter_map(move |edge| Some((self.curves[edge]?, along(edge))))
+        along_edges(self.curves)
+    }
+
+    /// The same for every curve that an edge must follow.
+    pub(crate) fn curves(self, target: &Target) -> impl Iterator<Item = (&Curve, impl Fn(f64) -> [f64; 2])> {
+        let kinds = [(self.curves, &target.features.curves), (self.lines, &target.lines)].into_iter();
+        kinds.flat_map(|(numbers, all)| {
+            along_edges(numbers).filter_map(|(n, along)| Some((all.get(n as usize)?, along)))
+        })
+    }
+
+    /// The parameters of each corner that is pinned, and its point.
+    pub(crate) fn pins(self, target: &Target) -> impl Iterator<Item = ([f64; 2], Point)> {
+        (0..4).filter_map(move |n| Some(([(n % 2) as f64, (n / 2) as f64], *target.pins.get(self.pins[n]? as usize)?)))
     }
 }
 

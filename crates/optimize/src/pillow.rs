@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tsolid_mesh::Point;
-use tsolid_polycube::{Complex, Error};
+use tsolid_polycube::Error;
 use tsolid_tmesh::{Cell, ControlMesh, SIDE, Site, TMesh};
 
 /// The thickness that the layer should have, over that of the cells beneath it.
@@ -12,16 +12,9 @@ const THICKNESS: f64 = 0.6;
 pub fn pillow(mesh: &ControlMesh) -> Result<ControlMesh, Error> {
     let core = mesh.tmesh().roots();
     let (count, faces): (_, Vec<(u32, usize)>) = (core.cells().len(), core.boundary().collect());
-    let (mut cells, mut twins) = (core.cells().to_vec(), FxHashMap::default());
-    for &(cell, side) in &faces {
-        let (normal, corners) = (1 << (side / 2), core.cell(cell));
-        cells.push(std::array::from_fn(|corner| {
-            let next = (core.vertex_count() + twins.len()) as u32;
-            let is_outer = corner & normal == side % 2 * normal;
-            if is_outer { *twins.entry(corners[corner]).or_insert(next) } else { corners[corner ^ normal] }
-        }));
-    }
-    let mut tmesh = TMesh::new(Complex::try_from(cells)?, |root| {
+    let (cells, sources) = core.covered(&faces)?;
+    let twins: FxHashMap<u32, u32> = sources.into_iter().zip(core.vertex_count() as u32..).collect();
+    let mut tmesh = TMesh::new(cells, |root| {
         let (source, side) = root.checked_sub(count).map_or((root as u32, None), |n| (faces[n].0, Some(faces[n].1)));
         let mut size = mesh.tmesh().nominal_size(source, [SIDE; 3]);
         side.into_iter().for_each(|side| size[side / 2] *= THICKNESS);

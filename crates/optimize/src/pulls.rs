@@ -210,12 +210,25 @@ fn keep_worst<const N: usize>(pairs: &mut Vec<Pair>, tolerance: f64) {
     pairs.truncate(rivals.clamp(1, MOST_RIVALS));
 }
 
-/// The pairs of a face's edges with their sharp curves. The face beyond each edge pulls in another direction.
+/// The pairs of a face's edges with their curves, and of its pins. The face beyond each edge pulls in another direction.
 fn crease_pairs<'a, const N: usize>(face: &'a FaceNet<N>, target: &'a Target) -> impl Iterator<Item = Pair> + 'a {
-    let samples =
-        face.guide.creases().flat_map(|(curve, along)| (0..=N).map(move |n| (curve, n, along(n as f64 / N as f64))));
-    samples.filter_map(move |(curve, n, at)| {
-        let curve = target.features.curves.get(curve as usize)?;
+    let samples = face
+        .guide
+        .curves(target)
+        .flat_map(|(curve, along)| (0..=N).map(move |n| (curve, n, along(n as f64 / N as f64))));
+    let pins = face.guide.pins(target).flat_map(move |(at, point)| {
+        let (from, region) = (face.at(at), face.guide.region);
+        let to = move |axis: usize| Spot { point, normal: Point::ith(axis, 1.0), region };
+        (0..3).map(move |axis| Pair {
+            at,
+            from,
+            to: to(axis),
+            agreement: 0.0,
+            miss: (from - point).norm(),
+            kind: Kind::Crease,
+        })
+    });
+    let on_curves = samples.map(move |(curve, n, at)| {
         let from = face.at(at);
         let foot = curve.nearest(from);
         let side = match curve.patches.map(|patch| target.region_of(patch) == face.guide.region) {
@@ -224,8 +237,9 @@ fn crease_pairs<'a, const N: usize>(face: &'a FaceNet<N>, target: &'a Target) ->
         };
         let across = curve.tangent(foot.segment).cross(&curve.normals[foot.segment][side]);
         let to = Spot { point: foot.point, normal: across, region: face.guide.region };
-        Some(Pair { at, from, to, agreement: 0.0, miss: (from - foot.point).norm(), kind: Kind::Crease })
-    })
+        Pair { at, from, to, agreement: 0.0, miss: (from - foot.point).norm(), kind: Kind::Crease }
+    });
+    on_curves.chain(pins)
 }
 
 /// Pairs each face with its own region of the surface.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_mesh::{Features, Point, Surface, TriangleTree};
+use tsolid_mesh::{Curve, Features, Point, Surface, TriangleTree};
 use tsolid_tmesh::Marks;
 
 /// Walls that face each other within this many tolerances form a gap that the fit must keep open.
@@ -55,6 +55,8 @@ pub struct Target {
     /// For each triangle, its region.
     labels: Vec<u32>,
     pub(crate) features: Features,
+    pub(crate) lines: Vec<Curve>,
+    pub(crate) pins: Vec<Point>,
     patch_regions: Vec<u32>,
     pub(crate) tolerance: f64,
     samples: Vec<Spot>,
@@ -110,6 +112,8 @@ impl Target {
             regions,
             labels,
             features: features.clone(),
+            lines: Vec::new(),
+            pins: marks.pins.iter().map(|pin| pin.1).collect(),
             patch_regions: marks.regions.clone(),
             tolerance,
             samples,
@@ -117,6 +121,11 @@ impl Target {
             emphasis: FxHashMap::default(),
             confined: FxHashSet::default(),
         }
+    }
+
+    /// The same with the curves that the marks' `lines` stand for.
+    pub fn with_lines(self, lines: Vec<Curve>) -> Self {
+        Self { lines, ..self }
     }
 
     /// A region, or the whole surface if it has none.

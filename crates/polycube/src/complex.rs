@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, Skin};
 
 /// The coordinates, 0 or 1, of corner `i + 2j + 4k` of a cube.
 pub fn corner_offset(corner: usize) -> [i32; 3] {
@@ -124,14 +124,34 @@ impl Complex {
         sides.filter(|&(cell, side)| self.neighbour(cell, side).is_none())
     }
 
-    /// Whether the cells at the boundary already form a pillow layer: each touches it in one face, and nowhere else.
-    pub fn is_pillowed(&self) -> bool {
-        let is_in_layer = |vertex: u32, cell: u32| {
-            let mut outer = (0..6).filter(|&side| self.neighbour(cell, side).is_none());
-            outer.next().is_some_and(|side| self.face(cell, side).contains(&vertex)) && outer.next().is_none()
+    /// The vertices of one side, anticlockwise from outside.
+    pub fn outline(&self, cell: u32, side: usize) -> [u32; 4] {
+        let [a, b, c, d] = self.face(cell, side);
+        [a, b, d, c]
+    }
+
+    /// The other end of each edge from `vertex`, once for each cell round that edge.
+    pub fn adjacent(&self, vertex: u32) -> Vec<u32> {
+        let in_cell = |&cell: &u32| {
+            let corners = self.cell(cell);
+            let own = corners.iter().position(|&v| v == vertex).unwrap_or(0);
+            [1, 2, 4].map(|step| corners[own ^ step])
         };
-        let mut vertices = self.boundary().flat_map(|(cell, side)| self.face(cell, side));
-        vertices.all(|vertex| self.star(vertex).iter().all(|&cell| is_in_layer(vertex, cell)))
+        self.star(vertex).iter().flat_map(in_cell).collect()
+    }
+
+    /// The singular graph: each edge that has other than four cells round it, or two on the boundary, with their number.
+    pub fn singular_edges(&self) -> Vec<([u32; 2], usize)> {
+        let (skin, mut singular) = (Skin::new(self), Vec::new());
+        for from in 0..self.vertex_count() as u32 {
+            let mut ends = self.adjacent(from);
+            ends.sort_unstable();
+            for cells in ends.chunk_by(|a, b| a == b).filter(|cells| from < cells[0]) {
+                let regular = if skin.neighbours[from as usize].contains(&cells[0]) { 2 } else { 4 };
+                singular.extend((cells.len() != regular).then_some(([from, cells[0]], cells.len())));
+            }
+        }
+        singular
     }
 
     /// The Euler characteristic of the boundary.

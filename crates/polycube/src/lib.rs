@@ -4,7 +4,9 @@ mod boolean;
 mod complex;
 mod harmonic;
 mod hexahedra;
+mod layers;
 mod map;
+mod skin;
 mod subdivision;
 mod voxel;
 
@@ -16,6 +18,7 @@ pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use hexahedra::hexahedral_polycube;
 pub use map::{Locator, SurfaceMap};
+pub use skin::Skin;
 pub use subdivision::{Piece, Subdivision, trilinear};
 
 pub use voxel::Voxels;

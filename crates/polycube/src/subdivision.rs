@@ -165,19 +165,11 @@ pub(crate) fn place_by_map(
             }
         }
     }
-    let neighbours = |v: usize| {
-        let in_cell = |&cell: &u32| {
-            let corners = cells.cell(cell);
-            let own = corners.iter().position(|&u| u as usize == v).unwrap_or(0);
-            [1, 2, 4].map(|step| corners[own ^ step] as usize)
-        };
-        cells.star(v as u32).iter().flat_map(in_cell).collect::<Vec<_>>()
-    };
-    let inner: Vec<(usize, Vec<usize>)> =
-        (0..vertices.len()).filter(|&v| !placed[v]).map(|v| (v, neighbours(v))).collect();
+    let inner: Vec<(usize, Vec<u32>)> =
+        (0..vertices.len()).filter(|&v| !placed[v]).map(|v| (v, cells.adjacent(v as u32))).collect();
     for _ in 0..SMOOTHING_SWEEPS {
         for (v, around) in &inner {
-            vertices[*v] = around.iter().map(|&u| vertices[u]).sum::<Point>() / around.len() as f64;
+            vertices[*v] = around.iter().map(|&u| vertices[u as usize]).sum::<Point>() / around.len() as f64;
         }
     }
 }

@@ -137,6 +137,18 @@ impl ControlMesh {
         trilinear(&corners, [0, 1, 2].map(|a| f64::from(site.at[a] - leaf.low[a]) / f64::from(leaf.size())))
     }
 
+    /// The position of each vertex of the roots.
+    pub fn root_positions(&self) -> Vec<Point> {
+        let roots = self.tmesh.roots();
+        let mut positions = vec![Point::zeros(); roots.vertex_count()];
+        for (leaf, nodes) in self.nodes.leaves() {
+            for corner in (0..8).filter(|&corner| leaf.corner(corner).at.iter().all(|x| x % SIDE == 0)) {
+                positions[roots.cell(leaf.root)[corner] as usize] = self.positions[nodes[corner] as usize];
+            }
+        }
+        positions
+    }
+
     /// The parametric mesh.
     pub fn tmesh(&self) -> &TMesh {
         &self.tmesh

@@ -1,6 +1,7 @@
 //! Which root vertices, edges and faces stand for the corners, curves and patches of the surface.
 
 use serde::{Deserialize, Serialize};
+use tsolid_mesh::Point;
 
 use crate::{SIDE, Site, TMesh};
 
@@ -16,6 +17,12 @@ pub struct Marks {
     pub faces: Vec<((u32, usize), u32)>,
     /// For each patch of the surface, its region: patches count as one where the curve between them is not kept.
     pub regions: Vec<u32>,
+    /// An edge that must lie on a curve that is no crease, and that curve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<([u32; 2], u32)>,
+    /// A vertex at which the surface must pass through a point, and that point.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pins: Vec<(u32, Point)>,
 }
 
 fn look_up<K: Ord + Copy>(list: &[(K, u32)], key: K) -> Option<u32> {
@@ -47,6 +54,8 @@ impl Marks {
         self.corners.sort_unstable();
         self.edges.sort_unstable();
         self.faces.sort_unstable();
+        self.lines.sort_unstable();
+        self.pins.sort_by_key(|pin| pin.0);
     }
 }
 
@@ -69,10 +78,27 @@ impl TMesh {
         self.roots().cell(site.cell)[end(0) | end(1) << 1 | end(2) << 2]
     }
 
-    /// The curve on which a line through `site` along `axis` of its root runs.
+    /// What `marked` has for the root edge on which a line through `site` along `axis` of its root runs.
+    fn mark_along(&self, marked: &[([u32; 2], u32)], site: Site, axis: usize) -> Option<u32> {
+        let is_on_edge = !marked.is_empty() && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
+        let [a, b] = is_on_edge.then(|| [0, 1].map(|end| self.root_vertex(site, Some((axis, end)))))?;
+        look_up(marked, [a, b]).or_else(|| look_up(marked, [b, a]))
+    }
+
+    /// The sharp curve on which a line through `site` along `axis` of its root runs.
     pub fn curve_along(&self, site: Site, axis: usize) -> Option<u32> {
-        let is_on_edge = !self.marks().edges.is_empty() && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
-        is_on_edge.then(|| self.marks().curve([0, 1].map(|end| self.root_vertex(site, Some((axis, end))))))?
+        self.mark_along(&self.marks().edges, site, axis)
+    }
+
+    /// The same for a curve that is no crease.
+    pub fn line_along(&self, site: Site, axis: usize) -> Option<u32> {
+        self.mark_along(&self.marks().lines, site, axis)
+    }
+
+    /// The number of the pin at a site.
+    pub fn pin_at(&self, site: Site) -> Option<u32> {
+        let vertex = site.at.iter().all(|x| x % SIDE == 0).then(|| self.root_vertex(site, None))?;
+        self.marks().pins.binary_search_by_key(&vertex, |pin| pin.0).ok().map(|n| n as u32)
     }
 
     /// The sharp corner at a site.

@@ -1,0 +1,78 @@
+//! The boundary of a complex as a mesh of quadrilaterals.
+
+use rustc_hash::FxHashMap;
+use tsolid_mesh::Point;
+
+use crate::Complex;
+
+/// The boundary faces of a [`Complex`], and how they meet. An edge is given by its two vertices, and has a direction.
+pub struct Skin {
+    /// Each face's cell and side.
+    pub faces: Vec<(u32, usize)>,
+    /// Each face's vertices, anticlockwise from outside.
+    pub outlines: Vec<[u32; 4]>,
+    /// For each vertex, those that a boundary edge leads to; none for an inner vertex.
+    pub neighbours: Vec<Vec<u32>>,
+    lefts: FxHashMap<[u32; 2], usize>,
+}
+
+impl Skin {
+    /// The boundary of `cells`.
+    pub fn new(cells: &Complex) -> Self {
+        let faces: Vec<(u32, usize)> = cells.boundary().collect();
+        let outlines: Vec<[u32; 4]> = faces.iter().map(|&(cell, side)| cells.outline(cell, side)).collect();
+        let (mut neighbours, mut lefts) = (vec![Vec::new(); cells.vertex_count()], FxHashMap::default());
+        for (face, outline) in outlines.iter().enumerate() {
+            for [from, to] in (0..4).map(|n| [outline[n], outline[(n + 1) % 4]]) {
+                neighbours[from as usize].push(to);
+                lefts.insert([from, to], face);
+            }
+        }
+        Self { faces, outlines, neighbours, lefts }
+    }
+
+    /// The vertices on the boundary.
+    pub fn vertices(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..self.neighbours.len() as u32).filter(|&v| self.valence(v) > 0)
+    }
+
+    /// Every edge, in both directions.
+    pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> + '_ {
+        self.outlines.iter().flat_map(|outline| (0..4).map(|n| [outline[n], outline[(n + 1) % 4]]))
+    }
+
+    /// The number of faces round a vertex.
+    pub fn valence(&self, vertex: u32) -> usize {
+        self.neighbours[vertex as usize].len()
+    }
+
+    /// The faces to the left and to the right of an edge.
+    pub fn sides(&self, [from, to]: [u32; 2]) -> [usize; 2] {
+        [[from, to], [to, from]].map(|edge| self.lefts.get(&edge).copied().unwrap_or(0))
+    }
+
+    /// The outline of the face to the left of an edge, which begins with that edge.
+    pub fn left_of(&self, edge: [u32; 2]) -> [u32; 4] {
+        let mut outline = self.outlines[self.lefts.get(&edge).copied().unwrap_or(0)];
+        let start = outline.iter().position(|&v| v == edge[0]).unwrap_or(0);
+        outline.rotate_left(start);
+        outline
+    }
+
+    /// The next vertex on the parameter line through an edge, unless the edge ends in an extraordinary point.
+    pub fn ahead(&self, edge: [u32; 2]) -> Option<u32> {
+        (self.valence(edge[1]) == 4).then(|| self.left_of([self.left_of(edge)[2], edge[1]])[2])
+    }
+
+    /// The unit normal of a face, or zero.
+    pub fn normal(&self, face: usize, points: &[Point]) -> Point {
+        let [a, b, c, d] = self.outlines[face].map(|v| points[v as usize]);
+        (c - a).cross(&(d - b)).try_normalize(0.0).unwrap_or_default()
+    }
+
+    /// The mean unit normal of the faces round a vertex, or zero.
+    pub fn vertex_normal(&self, vertex: u32, points: &[Point]) -> Point {
+        let faces = self.neighbours[vertex as usize].iter().filter_map(|&to| self.lefts.get(&[vertex, to]));
+        faces.map(|&face| self.normal(face, points)).sum::<Point>().try_normalize(0.0).unwrap_or_default()
+    }
+}

@@ -1,0 +1,123 @@
+//! Cross sections along a limb, and the stretch of it that is a tube of its own and not a part of a junction.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use tsolid_mesh::Point;
+
+use crate::limbs::{Limb, Limbs};
+use crate::probe::{Probe, across, fan};
+
+/// Rays in a section. Fewer would miss the mouth of a thin limb.
+const RAYS: usize = 32;
+/// A limb is still leaving its junction while its sections narrow faster than this.
+const FLARE: f64 = 0.7;
+/// The direction is that of a chord this many depths to either side, which evens out kinks.
+const CHORD: f64 = 0.8;
+
+#[derive(Clone, Copy)]
+pub struct Section {
+    pub centre: Point,
+    pub tangent: Point,
+    /// The arc length.
+    pub along: f64,
+    pub depth: f64,
+    /// The longest ray.
+    pub reach: f64,
+    /// The median one.
+    pub radius: f64,
+}
+
+/// The place and direction of a section at each point of a limb.
+pub fn axis(limb: &Limb, probe: &Probe) -> Vec<Section> {
+    let (along, at) = (limb.along(), limb.walker());
+    let step = along[along.len() - 1] / (along.len() - 1) as f64;
+    let section = |(&centre, &along): (&Point, &f64)| {
+        let depth = probe.depth(centre);
+        let half = (CHORD * depth).max(1.5 * step).min(0.25 * step * limb.points.len() as f64);
+        let tangent = (at(along + half) - at(along - half)).try_normalize(0.0).unwrap_or(Point::z());
+        Section { centre, tangent, along, depth, reach: depth, radius: depth }
+    };
+    limb.points.iter().zip(&along).map(section).collect()
+}
+
+impl Section {
+    pub fn measured(self, probe: &Probe) -> Self {
+        let mut rays: Vec<f64> =
+            fan(self.tangent, across(self.tangent), RAYS).map(|d| probe.reach(self.centre, d)).collect();
+        rays.sort_by(f64::total_cmp);
+        Self { reach: rays[RAYS - 1].max(self.depth), radius: rays[RAYS / 2].max(self.depth), ..self }
+    }
+
+    /// Whether `limb` passes through this section.
+    fn holds(&self, limb: &Limb, probe: &Probe) -> bool {
+        limb.points.windows(2).any(|pair| {
+            let [a, b] = [0, 1].map(|n| (pair[n] - self.centre).dot(&self.tangent));
+            let crossing = pair[0].lerp(&pair[1], a / (a - b));
+            a * b <= 0.0
+                && (crossing - self.centre).norm() < self.reach
+                && probe.between(self.centre, crossing).is_none()
+        })
+    }
+}
+
+pub struct Course {
+    pub sections: Vec<Section>,
+    /// The sections of the tube. There may be none.
+    pub tube: Range<usize>,
+    /// Whether each end is at a junction.
+    pub is_joined: [bool; 2],
+}
+
+/// How many of `sections`, which lead away from a junction, still belong to it.
+fn in_junction(junction: &Section, sections: &[Section]) -> usize {
+    let is_clear = |n: usize| {
+        let own = &sections[n];
+        let ahead = sections[n..].iter().map(|other| (other, (other.along - own.along).abs()));
+        let mut near = ahead.take_while(|(_, distance)| *distance < own.reach);
+        (own.centre - junction.centre).norm() >= 0.9 * junction.depth
+            && near.all(|(other, distance)| other.reach > 0.85 * own.reach - FLARE * distance)
+    };
+    (0..sections.len()).position(is_clear).unwrap_or(sections.len())
+}
+
+impl Course {
+    pub fn all(graph: &Limbs, probe: &Probe) -> Vec<Self> {
+        let stars = graph.stars();
+        let course = |(number, limb): (usize, &Limb)| {
+            let sections: Vec<Section> =
+                axis(limb, probe).into_par_iter().map(|section| section.measured(probe)).collect();
+            let is_joined = limb.ends.map_or([false; 2], |ends| ends.map(|joint| stars[joint].len() > 1));
+            let neighbours =
+                || limb.ends.into_iter().flatten().flat_map(|joint| &stars[joint]).filter(|end| end.0 != number);
+            let is_shared =
+                |section: &Section| neighbours().any(|&(other, _)| section.holds(&graph.limbs[other], probe));
+            // A tube ends at its tip, and otherwise is the longest stretch that holds no other limb.
+            let (count, shared): (_, Vec<usize>) =
+                (sections.len(), (0..sections.len()).filter(|&n| is_shared(&sections[n])).collect());
+            let starts = [0].into_iter().chain(shared.iter().map(|n| n + 1));
+            let stretches = starts.zip(shared.iter().copied().chain([count])).map(|(start, end)| start..end);
+            let mut tube = stretches.max_by_key(Range::len).unwrap_or(0..count);
+            tube = (if is_joined[0] { tube.start } else { 0 })..(if is_joined[1] { tube.end } else { count });
+            if is_joined[0] {
+                tube.start += in_junction(&sections[0], &sections[tube.clone()]);
+            }
+            if is_joined[1] {
+                let backwards: Vec<Section> = sections[tube.clone()].iter().rev().copied().collect();
+                tube.end -= in_junction(&sections[count - 1], &backwards);
+            }
+            Self { sections, tube, is_joined }
+        };
+        graph.limbs.par_iter().enumerate().map(course).collect()
+    }
+
+    /// The length of the tube, as far as the surface at a tip, over its radius.
+    pub fn slenderness(&self, probe: &Probe) -> f64 {
+        let tube = &self.sections[self.tube.clone()];
+        let (Some(first), Some(last)) = (tube.first(), tube.last()) else { return 0.0 };
+        let caps = [(first, -1.0), (last, 1.0)].into_iter().zip(self.is_joined).filter(|(_, is_joined)| !is_joined);
+        let caps: f64 =
+            caps.map(|((end, sign), _)| probe.reach(end.centre, end.tangent * sign).min(2.0 * end.radius)).sum();
+        (last.along - first.along + caps) * tube.len() as f64 / tube.iter().map(|section| section.radius).sum::<f64>()
+    }
+}
