@@ -25,6 +25,7 @@ mod certificate;
 mod digest;
 mod directory;
 mod error;
+mod export;
 mod input;
 mod job;
 mod options;
@@ -34,8 +35,10 @@ mod stages;
 
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
+pub use export::{Export, ExportOptions, Exported, Format};
 pub use input::{draw_defects, inspect, inspect_as, refusal};
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};
 pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
+pub use tsolid_export::Figures;
 pub use tsolid_solver::{Physics, Solution};

@@ -4,6 +4,7 @@ mod batch;
 mod build;
 mod check;
 mod compare;
+mod export;
 mod failure;
 mod flags;
 mod inspect;
@@ -76,6 +77,12 @@ enum Command {
         "tsolid solve out --problem load.json --adapt 0.02"
     ))]
     Solve(solve::Arguments),
+    /// Write a stored spline for another solver, a mesher or CAD
+    #[command(after_help = examples!(
+        "tsolid export out -o part.bext",
+        "tsolid export out --format iga -o - | gzip > part.iga.gz"
+    ))]
+    Export(export::Arguments),
     /// Build many meshes in parallel, and summarise them
     #[command(after_help = examples!(
         "tsolid batch parts/*.stl -o runs --jobs 4 --tolerance 0.005",
@@ -147,6 +154,7 @@ fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
         Command::Inspect(arguments) => inspect::run(&arguments)?,
         Command::Check(arguments) => check::run(arguments)?,
         Command::Solve(arguments) => solve::run(arguments)?,
+        Command::Export(arguments) => export::run(arguments)?,
         Command::Mesh(source) => build::run(source, Stage::Mesh)?,
         Command::Field(arguments) => stage::run(Stage::Field, arguments)?,
         Command::Skeleton(arguments) => stage::run(Stage::Skeleton, arguments)?,

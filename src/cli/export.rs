@@ -1,0 +1,58 @@
+//! `tsolid export`.
+
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
+
+use tsolid::{Error, Export, ExportOptions, Exported, Format};
+
+use super::output;
+use super::terminal::Terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The directory of a build
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// The format [default: the one that the extension of FILE stands for]
+    #[arg(long, value_name = "NAME")]
+    format: Option<Format>,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let (file, terminal) = (&arguments.output, Terminal::default());
+    let format = arguments.format.or_else(|| Format::of_path(file)).ok_or_else(|| {
+        Error::Usage(format!("the name {:?} does not tell the format; give it with --format", file.display()))
+    })?;
+    let options = ExportOptions::default();
+    let export = Export::new(&arguments.directory, format, options).observed_by(&terminal);
+    if file.as_os_str() != "-" {
+        let exported = export.to_file(file)?;
+        output::show("export", &exported, &summary(&exported, &file.display().to_string()));
+        return Ok(());
+    }
+    if output::is_json() {
+        return Err(Error::Usage("--json and `-o -` both need standard output; write to a file".into()));
+    }
+    match export.to_writer(io::stdout().lock()) {
+        // A reader that has gone away is no reason to fail.
+        Err(Error::Io { error, .. }) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.map(|exported| output::note(&summary(&exported, "standard output"))),
+    }
+}
+
+fn summary(Exported { figures, hausdorff, .. }: &Exported, name: &str) -> String {
+    let lines = [
+        ("elements", Some(format!("{} ({} points)", figures.elements, figures.points))),
+        ("hanging nodes", figures.constraints.map(|count| count.to_string())),
+        ("boundary regions", figures.regions.map(|count| count.to_string())),
+        ("distance", hausdorff.map(|distance| format!("{distance:.5} from the mesh, certified"))),
+        ("deviation", figures.deviation.map(|distance| format!("{distance:.2e} from the spline"))),
+        ("scaled Jacobian", figures.jacobian_min_gauss.map(|least| format!("{least:.2} worst"))),
+        ("continuity", figures.smooth_faces.map(|share| format!("C1 across {:.0}% of inner faces", 100.0 * share))),
+    ];
+    let body: String = lines.into_iter().filter_map(|(name, text)| Some(format!("\n  {name:16} {}", text?))).collect();
+    format!("exported: {name}{body}")
+}

@@ -1,0 +1,97 @@
+//! Writes the spline of a directory in the format of another program.
+
+mod options;
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use tsolid_bezier::Spline;
+use tsolid_export::{Document, Figures};
+use tsolid_formats::write_atomically;
+
+pub use self::options::{ExportOptions, Format};
+use crate::directory::{Directory, failed, names};
+use crate::job::Silent;
+use crate::{Error, Observer, Report, Stage, Status};
+
+/// What an export wrote.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The file's format.
+    #[serde(rename = "file_format")]
+    pub format: Format,
+    /// What it holds.
+    #[serde(flatten)]
+    pub figures: Figures,
+    /// The distance of a spline that was certified again from the input mesh, over that mesh's longest edge.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hausdorff: Option<f64>,
+}
+
+/// An export of one directory's spline. It runs on the current rayon thread pool, whose size changes no result.
+///
+/// Nothing is written unless all the work before that has succeeded.
+pub struct Export<'a> {
+    directory: Directory,
+    format: Format,
+    options: ExportOptions,
+    observer: &'a dyn Observer,
+}
+
+impl<'a> Export<'a> {
+    /// An export of `spline.json` in `directory`.
+    pub fn new(directory: impl Into<PathBuf>, format: Format, options: ExportOptions) -> Self {
+        Self { directory: Directory(directory.into()), format, options, observer: &Silent }
+    }
+
+    /// Sends warnings to `observer`.
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Writes the file at `path`, whole or not at all.
+    pub fn to_file(&self, path: &Path) -> Result<Exported, Error> {
+        let is_target = |own: PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|p| p == own));
+        if names::outdated_by(Stage::Mesh).iter().any(|name| is_target(self.directory.0.join(name))) {
+            return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
+        }
+        self.deliver(path, |document| write_atomically(path, |out| document.write(out)))
+    }
+
+    /// Writes the file to `out`.
+    pub fn to_writer(&self, out: impl Write) -> Result<Exported, Error> {
+        let mut out = BufWriter::new(out);
+        self.deliver("the output".as_ref(), |document| document.write(&mut out).and_then(|()| out.flush()))
+    }
+
+    fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
+        self.options.validate(self.format)?;
+        let spline = self.load()?;
+        let (document, hausdorff) = self.prepare(&spline)?;
+        document.warnings.iter().for_each(|warning| self.observer.warning(warning));
+        write(&document).map_err(failed("write", name))?;
+        Ok(Exported { format: self.format, figures: document.figures, hausdorff })
+    }
+
+    fn load(&self) -> Result<Spline, Error> {
+        let spline = self.directory.read("spline", Stage::Fit)?;
+        if !self.is_certified() {
+            self.observer.warning("this spline is not certified; `tsolid check` says why");
+        }
+        Ok(spline)
+    }
+
+    fn is_certified(&self) -> bool {
+        self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status == Status::Certified)
+    }
+
+    fn prepare<'s>(&self, spline: &'s Spline) -> Result<(Document<'s>, Option<f64>), Error> {
+        let document = match self.format {
+            Format::Bext => tsolid_export::bext(spline),
+            Format::Iga => tsolid_export::iga(spline),
+        };
+        Ok((document, None))
+    }
+}
