@@ -5,8 +5,6 @@ use rustc_hash::FxHashMap;
 
 use crate::{Face, Patch, Point, Spline};
 
-/// Points closer than this share of a face's size are the same point.
-const SAME_POINT: f64 = 1e-7;
 /// A place on a face that no dyadic subdivision puts on an edge.
 pub(crate) const PROBE: [f64; 2] = [0.414, 0.293];
 
@@ -14,6 +12,7 @@ pub(crate) const PROBE: [f64; 2] = [0.414, 0.293];
 pub(crate) struct LooseFaces {
     patches: Vec<(Face, Patch, (Point, Point))>,
     widest: f64,
+    pub closeness: f64,
 }
 
 impl LooseFaces {
@@ -21,12 +20,16 @@ impl LooseFaces {
         let boxed = |&face: &Face| {
             let patch = spline.net(face.element).patch(face.side);
             let (low, high) = patch.bounds();
-            let margin = Point::repeat(SAME_POINT * (high - low).norm());
+            let margin = Point::repeat(spline.closeness() * (high - low).norm());
             (face, patch, (low - margin, high + margin))
         };
         let mut patches: Vec<(Face, Patch, (Point, Point))> = faces.par_iter().map(boxed).collect();
         patches.sort_by(|a, b| a.2.0.x.total_cmp(&b.2.0.x));
-        Self { widest: patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max), patches }
+        Self {
+            widest: patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max),
+            patches,
+            closeness: spline.closeness(),
+        }
     }
 
     /// A face of another element that holds `probe`, and where on its patch.
@@ -36,7 +39,7 @@ impl LooseFaces {
         near.find_map(|(other, patch, (low, high))| {
             let may_hold = (0..3).all(|a| low[a] <= probe[a] && probe[a] <= high[a]) && other.element != face.element;
             let at = may_hold.then(|| patch.nearest(probe))?;
-            ((patch.at(at) - probe).norm() <= SAME_POINT * (high - low).norm()).then_some((*other, patch, at))
+            ((patch.at(at) - probe).norm() <= self.closeness * (high - low).norm()).then_some((*other, patch, at))
         })
     }
 

@@ -63,7 +63,12 @@ impl Window {
 }
 
 /// The contact of two faces that meet at the given points of their patches, and its extent on the first.
-fn contact(faces: [Face; 2], patches: [&Patch; 2], points: [[f64; 2]; 2]) -> Option<([Window; 2], Rectangle)> {
+fn contact(
+    faces: [Face; 2],
+    patches: [&Patch; 2],
+    points: [[f64; 2]; 2],
+    closeness: f64,
+) -> Option<([Window; 2], Rectangle)> {
     let [ours, theirs] = [0, 1].map(|n| Matrix3x2::from_columns(&patches[n].tangents(points[n])));
     let slopes = theirs.tr_mul(&theirs).try_inverse()? * theirs.tr_mul(&ours);
     let (whole, along) = (Window::whole(faces[1]), [0, 1].map(|k| slopes.column(k).iamax()));
@@ -82,7 +87,7 @@ fn contact(faces: [Face; 2], patches: [&Patch; 2], points: [[f64; 2]; 2]) -> Opt
     let size = (position(0, [0.0; 2]) - position(0, [1.0; 2])).norm();
     let agrees = [[0.0, 1.0], [1.0, 0.3]]
         .into_iter()
-        .all(|point| (position(0, point) - position(1, point)).norm() < 1e-5 * size);
+        .all(|point| (position(0, point) - position(1, point)).norm() < closeness.max(1e-5) * size);
     (along[0] != along[1] && agrees && pair.iter().all(Window::is_dyadic)).then_some((pair, extent))
 }
 
@@ -99,7 +104,7 @@ fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[Window; 2
                 let Some((other, theirs, at)) = loose.covering(face, patch.at(probe)) else {
                     return found.is_empty().then(Vec::new);
                 };
-                found.push(contact([face, other], [patch, theirs], [probe, at])?);
+                found.push(contact([face, other], [patch, theirs], [probe, at], loose.closeness)?);
                 found.last()?.1
             }
         };
@@ -128,7 +133,9 @@ impl Spline {
         let (pairs, loose) = self.pair_faces();
         let whole = |&faces: &[Face; 2]| {
             let [a, b] = faces.map(|face| self.net(face.element).patch(face.side));
-            contact(faces, [&a, &b], [[0.5; 2]; 2]).map(|found| found.0).ok_or_else(|| misfit(faces[0]))
+            contact(faces, [&a, &b], [[0.5; 2]; 2], loose.closeness)
+                .map(|found| found.0)
+                .ok_or_else(|| misfit(faces[0]))
         };
         let mut contacts =
             pairs.par_iter().map(whole).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;

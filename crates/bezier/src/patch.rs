@@ -74,7 +74,7 @@ impl Patch {
     }
 
     /// The point of the patch that is nearest to `target`, by Gauss-Newton from the nearest of a few samples.
-    pub(crate) fn nearest(&self, target: Point) -> [f64; 2] {
+    pub fn nearest(&self, target: Point) -> [f64; 2] {
         let miss = |at: [f64; 2]| (self.at(at) - target).norm();
         let samples = (0..16).map(|n| [0.125 + 0.25 * (n % 4) as f64, 0.125 + 0.25 * (n / 4) as f64]);
         let mut at = samples.map(|at| (miss(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.5; 2], |s| s.1);

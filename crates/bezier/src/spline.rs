@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Net, Point};
 
+/// The closeness of a spline whose rows have all their digits.
+const SAME_POINT: f64 = 1e-7;
+
 /// A blending function on one element, in the Bernstein basis of the unit cube.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -93,6 +96,8 @@ pub struct Spline {
     points: Vec<[f64; 4]>,
     rows: Vec<Row>,
     elements: Vec<Element>,
+    #[serde(skip)]
+    closeness: f64,
 }
 
 #[derive(Deserialize)]
@@ -135,7 +140,17 @@ impl Spline {
                 return refuse("element", n, "refers to a control point or row that does not exist");
             }
         }
-        Ok(Self { points, rows, elements })
+        Ok(Self { points, rows, elements, closeness: SAME_POINT })
+    }
+
+    /// Lets faces meet that are apart by this share of their size, as they are if the rows were rounded. It is not stored.
+    pub fn with_closeness(self, share: f64) -> Self {
+        Self { closeness: share.max(SAME_POINT), ..self }
+    }
+
+    /// Points closer than this share of a face's size are the same point.
+    pub fn closeness(&self) -> f64 {
+        self.closeness
     }
 
     /// The control points as `x, y, z, w`.
