@@ -9,7 +9,7 @@ use crate::galerkin::{Outcome, equilibrium, vibration};
 use crate::mesh::{Cell, Mesh};
 use crate::model::Model;
 use crate::probe::locate;
-use crate::{Error, Physics, Problem, Progress, Settings, Solution, Step, recovery};
+use crate::{Error, LinearSystem, Physics, Problem, Progress, Settings, Solution, Step, recovery};
 
 /// Adaptive steps, each of which halves a cell at most once. Smaller cells would drown in rounding.
 const MOST_STEPS: usize = 24;
@@ -20,6 +20,57 @@ const PROBE_REACH: f64 = 0.02;
 ///
 /// A solution with a [`shortfall`](Solution::shortfall) is the best that adaptive refinement reached within the limits.
 pub fn solve(spline: &Spline, problem: &Problem, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
+    let (mesh, picks) = first_mesh(spline, problem, settings)?;
+    let adapt = if problem.physics.components() == 3 { adapt::<3> } else { adapt::<1> };
+    adapt(mesh, problem, &picks, settings, progress)
+}
+
+/// The system that [`solve`] would solve first, for another solver. The problem must be static.
+pub fn linear_system(
+    spline: &Spline,
+    problem: &Problem,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<LinearSystem, Error> {
+    check_static(problem)?;
+    let (mesh, picks) = first_mesh(spline, problem, settings)?;
+    let model = Model::new(problem, &mesh, &picks);
+    check_size(&model, settings)?;
+    let new = if problem.physics.components() == 3 { LinearSystem::new::<3> } else { LinearSystem::new::<1> };
+    new(&model, progress)
+}
+
+/// Like [`solve`] without adaptive refinement, but takes the solution of the [`linear_system`] from `answer`.
+///
+/// The system is assembled again, and an answer of another size or with a large residual is an [`Error::Answer`].
+pub fn solve_with(
+    spline: &Spline,
+    problem: &Problem,
+    settings: &Settings,
+    answer: &[f64],
+    progress: Progress,
+) -> Result<Solution, Error> {
+    check_static(problem)?;
+    let (mesh, picks) = first_mesh(spline, problem, settings)?;
+    let once = if problem.physics.components() == 3 { solve_once::<3> } else { solve_once::<1> };
+    Ok(once(&Model::new(problem, &mesh, &picks), settings, Some(answer), progress)?.0)
+}
+
+fn check_static(problem: &Problem) -> Result<(), Error> {
+    match problem.physics {
+        Physics::Modes => {
+            Err(Error::at("physics", "modes have no linear system to hand over; use the built-in solver"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn check_size(model: &Model, settings: &Settings) -> Result<usize, Error> {
+    let unknowns = model.unknowns();
+    if unknowns > settings.max_unknowns { Err(Error::FellShort(too_many(unknowns as f64))) } else { Ok(unknowns) }
+}
+
+fn first_mesh(spline: &Spline, problem: &Problem, settings: &Settings) -> Result<(Mesh, Picks), Error> {
     let mut mesh = Mesh::new(spline)?;
     let picks = Picks::new(problem, &mesh)?;
     check_probes(problem, &mesh)?;
@@ -31,8 +82,7 @@ pub fn solve(spline: &Spline, problem: &Problem, settings: &Settings, progress: 
     for _ in 0..settings.refine {
         mesh = mesh.refined(&vec![true; mesh.cells.len()]);
     }
-    let adapt = if problem.physics.components() == 3 { adapt::<3> } else { adapt::<1> };
-    adapt(mesh, problem, &picks, settings, progress)
+    Ok((mesh, picks))
 }
 
 fn too_many(unknowns: f64) -> String {
@@ -55,16 +105,15 @@ fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
 fn solve_once<const C: usize>(
     model: &Model,
     settings: &Settings,
+    answer: Option<&[f64]>,
     progress: Progress,
 ) -> Result<(Solution, Vec<f64>), Error> {
-    let (problem, unknowns) = (model.problem, model.unknowns());
-    if unknowns > settings.max_unknowns {
-        return Err(Error::FellShort(too_many(unknowns as f64)));
-    }
+    let (problem, unknowns) = (model.problem, check_size(model, settings)?);
     let progress = |task: &str, share: f64| progress(&format!("{task}, {unknowns} unknowns"), share);
-    let galerkin = if problem.physics == Physics::Modes { vibration::<C> } else { equilibrium::<C> };
-    let Outcome { fields, reactions, free_motions, solver, iterations } =
-        galerkin(model, settings.factor_entries, &progress)?;
+    let Outcome { fields, reactions, free_motions, solver, iterations } = match problem.physics {
+        Physics::Modes => vibration::<C>(model, settings.factor_entries, &progress)?,
+        _ => equilibrium::<C>(model, settings.factor_entries, answer, &progress)?,
+    };
     progress("estimating the error", 0.0);
     let squares = squared_errors(model, &fields)?;
     let estimate = squares.iter().sum::<f64>().sqrt();
@@ -103,12 +152,12 @@ fn adapt<const C: usize>(
     settings: &Settings,
     progress: Progress,
 ) -> Result<Solution, Error> {
-    let (mut last, mut squares) = solve_once::<C>(&Model::new(problem, &mesh, picks), settings, progress)?;
+    let (mut last, mut squares) = solve_once::<C>(&Model::new(problem, &mesh, picks), settings, None, progress)?;
     while let Some(goal) = settings.adapt.filter(|&goal| last.estimate > goal) {
         let finer = mesh.refined(&mark(&squares, goal));
         let next = match last.steps.len() {
             MOST_STEPS => Err(Error::FellShort(format!("{MOST_STEPS} steps did not suffice; raise --adapt"))),
-            _ => solve_once::<C>(&Model::new(problem, &finer, picks), settings, progress),
+            _ => solve_once::<C>(&Model::new(problem, &finer, picks), settings, None, progress),
         };
         match next {
             Ok((next, errors)) => {

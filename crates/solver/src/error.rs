@@ -12,6 +12,9 @@ pub enum Error {
     /// The spline is not a valid solid.
     #[error("{0}")]
     Spline(String),
+    /// What another solver gave does not solve the system.
+    #[error("{0}")]
+    Answer(String),
     /// An iteration did not converge, or a limit was reached.
     #[error("{0}")]
     FellShort(String),

@@ -1,7 +1,8 @@
 //! Solves a problem on one mesh.
 
 use crate::assembly::Assembly;
-use crate::linear::{Solver, System, Vector, add_scaled, dot, lowest_modes};
+use crate::external::accept;
+use crate::linear::{Solver, Symmetric, System, Vector, add_scaled, dot, lowest_modes};
 use crate::model::Model;
 use crate::rigid::{free_motions, orthonormal, pin};
 use crate::{Error, Progress, Reaction};
@@ -37,21 +38,60 @@ fn lift<const C: usize>(model: &Model) -> Result<Vector<C>, Error> {
     Ok(coefficients)
 }
 
-/// A body that is free to move but whose loads balance gets the solution without any mean motion.
-pub fn equilibrium<const C: usize>(model: &Model, factor: usize, progress: Progress) -> Result<Outcome<C>, Error> {
-    let (motions, mut coefficients) = (free_motions::<C>(model)?, lift(model)?);
-    let Assembly { matrix, mass, mut load } =
-        Assembly::new(model, !motions.is_empty(), &|share| progress("assembling", share))?;
-    motions.iter().try_for_each(|motion| motion.check_balance(&load))?;
-    let (motions, mut fixed) = (mass.map_or(Vec::new(), |mass| orthonormal(motions, &mass)), model.fixed.clone());
-    pin(&motions, &mut fixed);
-    for [motion, inertia] in &motions {
-        let imbalance = dot(motion, &load);
-        add_scaled(&mut load, -imbalance, inertia);
+/// The equations of a static problem.
+pub struct Statics<const C: usize> {
+    matrix: Symmetric<C>,
+    /// The prescribed components, and one more for each free motion.
+    fixed: Vec<u8>,
+    /// Without any part that would drive a free motion.
+    pub load: Vector<C>,
+    /// The prescribed values.
+    pub lifted: Vector<C>,
+    /// Each free motion, and its product by the mass.
+    pub motions: Vec<[Vector<C>; 2]>,
+}
+
+impl<const C: usize> Statics<C> {
+    pub fn new(model: &Model, progress: Progress) -> Result<Self, Error> {
+        let (motions, lifted) = (free_motions::<C>(model)?, lift(model)?);
+        let Assembly { matrix, mass, mut load } =
+            Assembly::new(model, !motions.is_empty(), &|share| progress("assembling", share))?;
+        motions.iter().try_for_each(|motion| motion.check_balance(&load))?;
+        let (motions, mut fixed) = (mass.map_or(Vec::new(), |mass| orthonormal(motions, &mass)), model.fixed.clone());
+        pin(&motions, &mut fixed);
+        for [motion, inertia] in &motions {
+            let imbalance = dot(motion, &load);
+            add_scaled(&mut load, -imbalance, inertia);
+        }
+        Ok(Self { matrix, fixed, load, lifted, motions })
     }
-    progress("factoring", 0.0);
-    let solver = Solver::new(System { matrix: &matrix, fixed: &fixed }, factor, || model.aggregates())?;
-    let iterations = solver.solve(&load, &mut coefficients, &|share| progress("solving", share))?;
+
+    pub fn system(&self) -> System<'_, C> {
+        System { matrix: &self.matrix, fixed: &self.fixed }
+    }
+}
+
+/// Solves a static problem, or takes another solver's `answer` to its system.
+///
+/// A body that is free to move but whose loads balance gets the solution without any mean motion.
+pub fn equilibrium<const C: usize>(
+    model: &Model,
+    factor: usize,
+    answer: Option<&[f64]>,
+    progress: Progress,
+) -> Result<Outcome<C>, Error> {
+    let statics = Statics::<C>::new(model, progress)?;
+    let (mut coefficients, solver, iterations) = match answer {
+        Some(answer) => (accept(&statics, answer)?, "external", 0),
+        None => {
+            progress("factoring", 0.0);
+            let (solver, mut x) =
+                (Solver::new(statics.system(), factor, || model.aggregates())?, statics.lifted.clone());
+            let iterations = solver.solve(&statics.load, &mut x, &|share| progress("solving", share))?;
+            (x, solver.name(), iterations)
+        }
+    };
+    let Statics { matrix, load, motions, .. } = statics;
     for [motion, inertia] in &motions {
         let mean = dot(inertia, &coefficients);
         add_scaled(&mut coefficients, -mean, motion);
@@ -68,7 +108,7 @@ pub fn equilibrium<const C: usize>(model: &Model, factor: usize, progress: Progr
         fields: vec![Field { coefficients, eigenvalue: None }],
         reactions: supports.map(|(boundary, total)| Reaction { boundary, value: total.to_vec() }).collect(),
         free_motions: motions.len(),
-        solver: solver.name(),
+        solver,
         iterations,
     })
 }

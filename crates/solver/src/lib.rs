@@ -9,6 +9,7 @@ mod constraints;
 mod error;
 mod estimate;
 mod expression;
+mod external;
 mod galerkin;
 mod lattice;
 mod linear;
@@ -22,8 +23,10 @@ mod slots;
 mod solution;
 mod space;
 
-pub use analysis::solve;
+pub use analysis::{linear_system, solve, solve_with};
 pub use error::Error;
+pub use external::LinearSystem;
+pub use linear::read_petsc_vector;
 pub use problem::{Physics, Problem};
 pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
 

@@ -28,6 +28,13 @@ fn rigid<const C: usize>([one, x, y, z]: [f64; 4], c: usize) -> Vector6<f64> {
     Vector6::from_iterator(Point::ith(c, one).iter().chain(&rotation).copied())
 }
 
+/// The translations and rotations of the whole solid, whatever holds it, or for a scalar the constant.
+pub fn modes<const C: usize>(model: &Model) -> Vec<Vector<C>> {
+    let fields = model.linear_fields(&vec![0; model.mesh.cells.len()]);
+    let mode = |n: usize| fields.iter().map(|&(_, own)| std::array::from_fn(|c| rigid::<C>(own, c)[n])).collect();
+    (0..if C == 3 { 6 } else { 1 }).map(mode).collect()
+}
+
 pub fn free_motions<const C: usize>(model: &Model) -> Result<Vec<Motion<C>>, Error> {
     let bodies = model.mesh.groups(|_| 0, 1);
     let fields = model.linear_fields(&bodies);

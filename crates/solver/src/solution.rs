@@ -111,7 +111,7 @@ pub struct Step {
     /// Its true error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Errors>,
-    /// `cholesky` or `cg`.
+    /// `cholesky`, `cg`, or `external` for an answer that was read.
     pub solver: &'static str,
     /// The iterations that it took.
     pub iterations: usize,

@@ -69,6 +69,10 @@ impl<const C: usize> Symmetric<C> {
         (&self.columns[range.clone()], &self.blocks[range])
     }
 
+    pub fn diagonal(&self, row: usize) -> [f64; C] {
+        std::array::from_fn(|c| self.blocks[self.starts[row + 1] - 1][c][c])
+    }
+
     /// Adds a lower triangle, by rows, on `indices`. They are in increasing order, and within one of the cliques.
     pub fn add(&mut self, indices: &[u32], triangle: &[Block<C>]) {
         let mut blocks = triangle.iter();

@@ -5,6 +5,7 @@ mod coarse;
 mod eigen;
 mod inverse;
 mod matrix;
+mod petsc;
 
 use self::cholesky::Cholesky;
 pub use self::coarse::Aggregates;
@@ -13,6 +14,7 @@ pub use self::eigen::lowest_modes;
 use self::inverse::ApproximateInverse;
 
 pub use self::matrix::{Block, Symmetric};
+pub use self::petsc::{FullMatrix, read_petsc_vector, write_vector};
 use crate::Error;
 
 /// The preconditioned residual must fall by this factor, which leaves the patch test exact to about 1e-11.
@@ -47,6 +49,13 @@ impl<const C: usize> System<'_, C> {
             (0..C).filter(|c| fixed >> c & 1 == 1).for_each(|c| values[c] = 0.0);
         }
         vector
+    }
+
+    /// `right` less the matrix times `x`, in the free components.
+    pub fn residual(&self, right: &[[f64; C]], x: &[[f64; C]]) -> Vector<C> {
+        let mut residual = right.to_vec();
+        add_scaled(&mut residual, -1.0, &self.matrix.apply(x));
+        self.clear(residual)
     }
 
     /// The block at `row` and `column` with the identity's entries in the place of the fixed ones.
@@ -110,9 +119,7 @@ impl<'a, const C: usize> Solver<'a, C> {
     ///
     /// With a direct factor, the second and third iteration only remove its rounding.
     pub fn solve(&self, right: &[[f64; C]], x: &mut [[f64; C]], proceed: Proceed) -> Result<usize, Error> {
-        let mut residual = right.to_vec();
-        add_scaled(&mut residual, -1.0, &self.system.matrix.apply(x));
-        let (mut residual, mut direction) = (self.system.clear(residual), vec![[0.0; C]; x.len()]);
+        let (mut residual, mut direction) = (self.system.residual(right, x), vec![[0.0; C]; x.len()]);
         let (mut previous, mut first, mut fall) = (f64::INFINITY, None, 1.0);
         for iteration in 0..MOST_ITERATIONS {
             let mut next = self.precondition(&residual);
