@@ -1,15 +1,19 @@
-//! Analyses the spline of a directory, and writes `solution.json` and `solution.vtu` beside it.
+//! Analyses the spline of a directory or a file, and writes `solution.json` and `solution.vtu`.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
 use tsolid_formats::vtk::Grid;
-use tsolid_solver::{Problem, Settings, Solution};
+use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector};
 
 use crate::directory::names::SOLUTION;
-use crate::directory::{Directory, Transaction};
+use crate::directory::{Directory, Transaction, failed};
+use crate::import::open_solid;
+use crate::input::unreadable;
 use crate::job::Silent;
 use crate::options::time_limit_complaint;
 use crate::{Error, Observer, Report, Stage, Status};
@@ -62,9 +66,11 @@ struct SolutionFile<'a> {
     seconds: f64,
 }
 
-/// An analysis of one directory's spline. It runs on the current rayon thread pool, whose size changes no result.
+/// An analysis of one spline. It runs on the current rayon thread pool, whose size changes no result.
 pub struct Analysis<'a> {
     directory: Directory,
+    /// Another program's file, if the spline is not the directory's.
+    file: Option<PathBuf>,
     options: AnalysisOptions,
     observer: &'a dyn Observer,
 }
@@ -72,7 +78,12 @@ pub struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     /// An analysis of `spline.json` in `directory`.
     pub fn new(directory: impl Into<PathBuf>, options: AnalysisOptions) -> Self {
-        Self { directory: Directory(directory.into()), options, observer: &Silent }
+        Self { directory: Directory(directory.into()), file: None, options, observer: &Silent }
+    }
+
+    /// Takes the spline from a BEXT or IGA `file`. The directory then only receives the solution.
+    pub fn of_file(self, file: impl Into<PathBuf>) -> Self {
+        Self { file: Some(file.into()), ..self }
     }
 
     /// Reports to `observer`.
@@ -84,25 +95,89 @@ impl<'a> Analysis<'a> {
     ///
     /// Adaptive refinement that stops above its tolerance is an error, but leaves its last solution in the files.
     pub fn solve(&self, problem: &Path) -> Result<Solution, Error> {
-        let (settings, started) = (self.options.settings()?, Instant::now());
-        let explain = |error: tsolid_solver::Error| match error {
-            tsolid_solver::Error::Problem(reason) => Error::Refused { path: problem.into(), reason },
-            tsolid_solver::Error::Spline(reason) => Error::Refused { path: self.directory.path("spline"), reason },
-            other => Error::Unsolved(other.to_string()),
-        };
-        let bytes =
-            std::fs::read(problem).map_err(|error| Error::Io { action: "read", path: problem.into(), error })?;
-        let problem = Problem::from_json(&tsolid_formats::to_text(&bytes)).map_err(explain)?;
-        let spline: Spline = self.directory.read("spline", Stage::Fit)?;
-        let transaction = Transaction::begin(&self.directory, SOLUTION)?;
+        self.conclude(problem, None)
+    }
+
+    /// Writes the linear system of a static problem to `target` in PETSc's binary format, and solves nothing.
+    pub fn write_system(&self, problem: &Path, target: &Path) -> Result<LinearSystem, Error> {
+        let (settings, started) = (self.settings_for_one_system()?, Instant::now());
+        let is_target =
+            |input: &Path| input.canonicalize().is_ok_and(|own| target.canonicalize().is_ok_and(|its| own == its));
+        if is_target(problem) || is_target(&self.spline_path()) {
+            return Err(Error::Usage(format!("{} is an input; write the system to another file", target.display())));
+        }
+        let (task, spline) = self.read(problem)?;
+        let system = tsolid_solver::linear_system(&spline, &task, &settings, &self.progress(started))
+            .map_err(|error| self.explain(error, problem, None))?;
+        tsolid_formats::write_atomically(target, |out| system.write_petsc(out)).map_err(failed("write", target))?;
+        Ok(system)
+    }
+
+    /// Like [`solve`](Self::solve), but takes the solution of the written system from the PETSc vector in `answer`.
+    ///
+    /// A vector that does not solve that system is refused.
+    pub fn read_solution(&self, problem: &Path, answer: &Path) -> Result<Solution, Error> {
+        self.settings_for_one_system()?;
+        self.conclude(problem, Some(answer))
+    }
+
+    fn settings_for_one_system(&self) -> Result<Settings, Error> {
+        match self.options.adapt {
+            Some(_) => {
+                Err(Error::Usage("--adapt solves many systems, and only one is handed over; use --refine".into()))
+            }
+            None => self.options.settings(),
+        }
+    }
+
+    fn spline_path(&self) -> PathBuf {
+        self.file.clone().unwrap_or_else(|| self.directory.path("spline"))
+    }
+
+    fn explain(&self, error: tsolid_solver::Error, problem: &Path, answer: Option<&Path>) -> Error {
+        match (error, answer) {
+            (tsolid_solver::Error::Problem(reason), _) => Error::Refused { path: problem.into(), reason },
+            (tsolid_solver::Error::Spline(reason), _) => Error::Refused { path: self.spline_path(), reason },
+            (tsolid_solver::Error::Answer(reason), Some(path)) => Error::Refused { path: path.into(), reason },
+            (other, _) => Error::Unsolved(other.to_string()),
+        }
+    }
+
+    fn progress(&self, started: Instant) -> impl Fn(&str, f64) -> bool + Sync {
+        move |task: &str, share: f64| {
+            self.observer.analysing(task, share);
+            started.elapsed().as_secs_f64() <= self.options.time_limit
+        }
+    }
+
+    fn read(&self, path: &Path) -> Result<(Problem, Spline), Error> {
+        let text = tsolid_formats::read_text(path, Problem::MOST_BYTES).map_err(|error| unreadable(path, error))?;
+        let problem = Problem::from_json(&text).map_err(|error| self.explain(error, path, None))?;
+        if let Some(file) = &self.file {
+            return Ok((problem, open_solid(file, self.observer)?));
+        }
+        let spline = self.directory.read("spline", Stage::Fit)?;
         if self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status != Status::Certified) {
             self.observer.warning("this spline is not certified; see report.json");
         }
-        let progress = |task: &str, share: f64| {
-            self.observer.analysing(task, share);
-            started.elapsed().as_secs_f64() <= self.options.time_limit
+        Ok((problem, spline))
+    }
+
+    fn conclude(&self, problem: &Path, answer: Option<&Path>) -> Result<Solution, Error> {
+        let (settings, started) = (self.options.settings()?, Instant::now());
+        if self.file.is_some() && self.directory.path("spline").exists() {
+            let cause = "holds a build, and the solution would pass for that of its spline; choose another directory";
+            return Err(Error::Usage(format!("{} {cause}", self.directory.0.display())));
+        }
+        let explain = |error| self.explain(error, problem, answer);
+        let vector = answer.map(|path| read_petsc_vector(&answer_bytes(path)?).map_err(explain)).transpose()?;
+        let ((task, spline), progress) = (self.read(problem)?, self.progress(started));
+        let transaction = Transaction::begin(&self.directory, SOLUTION)?;
+        let result = match vector {
+            Some(vector) => tsolid_solver::solve_with(&spline, &task, &settings, &vector, &progress),
+            None => tsolid_solver::solve(&spline, &task, &settings, &progress),
         };
-        let mut solution = match tsolid_solver::solve(&spline, &problem, &settings, &progress).map_err(explain) {
+        let mut solution = match result.map_err(explain) {
             Ok(solution) => solution,
             Err(error @ Error::Refused { .. }) => return Err(error),
             // An earlier solution must not pass for this one.
@@ -120,4 +195,12 @@ impl<'a> Analysis<'a> {
         transaction.commit(&SOLUTION)?;
         solution.shortfall.take().map_or(Ok(solution), |reason| Err(Error::Unsolved(reason)))
     }
+}
+
+fn answer_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    /// Four times what the most unknowns take. This also ends an endless stream.
+    const MOST_BYTES: u64 = 32 * AnalysisOptions::MOST_UNKNOWNS as u64;
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)).map_err(failed("read", path))?;
+    Ok(bytes)
 }

@@ -11,7 +11,7 @@ use crate::stages::mesh::Input;
 use crate::{Fault, Report, Status};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
-const MEASURING_ERROR: f64 = 0.02;
+pub const MEASURING_ERROR: f64 = 0.02;
 /// The share of the tolerance that is left for the measured distance.
 pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
 /// The search from the mesh may skip distances below this share of the tolerance, if the other search found them or
@@ -143,7 +143,7 @@ impl Certificate {
 }
 
 /// The farthest point of each triangle of the boundary from the surface, and of the surface from the boundary.
-fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<(f64, Flaw)> {
+pub fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<(f64, Flaw)> {
     let error = MEASURING_ERROR * allowed;
     let (boundary, owners) = tessellate(patches, error, STEPS.0, 0.0);
     let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
@@ -163,7 +163,7 @@ fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<
 }
 
 /// On a flat patch, the chords of a curved edge can overlap the next face. So suspects are tested again, more finely.
-fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
+pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
     let crossings = |patches: &[(Face, Patch)], least: f64| {
         let (boundary, owners) = tessellate(patches, error, least, TRIM);
         let flaw = |t: u32| Flaw {

@@ -1,23 +1,69 @@
 //! `tsolid check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tsolid::{Error, Job};
+use tsolid::{FileReport, Job, Options, Status, check_file, is_spline_file};
 
+use super::failure::Failure;
+use super::output;
 use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The directory of a build
-    #[arg(value_name = "DIR")]
-    directory: PathBuf,
-    /// The tolerance to hold the spline to [default: the one recorded]
+    /// The directory of a build, or another program's BEXT or IGA file
+    #[arg(value_name = "DIR|FILE")]
+    spline: PathBuf,
+    /// The tolerance to hold the spline to [default: the one recorded, or 0.01 for a file]
     #[arg(long, value_name = "T")]
     tolerance: Option<f64>,
+    /// Measure the distance from the spline in FILE to this mesh
+    #[arg(long, value_name = "MESH")]
+    mesh: Option<PathBuf>,
 }
 
-pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut job = Job::resume(&arguments.directory)?;
-    job.options_mut().tolerance = arguments.tolerance.unwrap_or(job.options_mut().tolerance);
-    Terminal::default().conclude(job.check().map(Some), &arguments.directory)
+pub fn run(Arguments { spline, tolerance, mesh }: Arguments) -> Result<(), Failure> {
+    if is_spline_file(&spline) {
+        return run_on_file(&spline, tolerance, mesh.as_deref());
+    }
+    if mesh.is_some() {
+        return Err(Failure::usage("--mesh goes with a BEXT or IGA file; a build's directory holds its own mesh"));
+    }
+    let mut job = Job::resume(&spline)?;
+    job.options_mut().tolerance = tolerance.unwrap_or(job.options_mut().tolerance);
+    Ok(Terminal::default().conclude(job.check().map(Some), &spline)?)
+}
+
+fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>) -> Result<(), Failure> {
+    if tolerance.is_some() && mesh.is_none() {
+        return Err(Failure::usage("--tolerance bounds the distance to a mesh; name it with --mesh"));
+    }
+    let mut options = Options::default();
+    options.tolerance = tolerance.unwrap_or(options.tolerance);
+    let report = check_file(path, mesh, &options, &Terminal::default())?;
+    output::show("check", &report, &summary(&report, path));
+    let faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
+    if faults.is_empty() { Ok(()) } else { Err(Failure::fell_short(format!("not certified: {}", faults.join("; ")))) }
+}
+
+fn summary(report: &FileReport, path: &Path) -> String {
+    let (status, source) = (if report.status == Status::Certified { "certified" } else { "failed" }, &report.source);
+    let ([p, q, r], verdict) = (source.degree, if source.sums_to_one { "within" } else { "beyond" });
+    [
+        format!("{status}: {}", path.display()),
+        format!(
+            "  elements         {} of degree {p}×{q}×{r} ({} control points)",
+            report.elements, report.control_points
+        ),
+        format!(
+            "  sum of functions 1 ± {:.1e}, {verdict} the rounding of {} digits",
+            source.partition_of_unity, source.digits
+        ),
+        format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
+        format!("  widest gap       {:.1e}", report.gap),
+        match report.hausdorff.zip(report.tolerance) {
+            Some((distance, tolerance)) => format!("  distance         {distance:.5} (tolerance {tolerance})"),
+            None => "  distance         not measured; --mesh gives the surface".into(),
+        },
+    ]
+    .join("\n")
 }

@@ -68,13 +68,15 @@ enum Command {
     /// Say whether a mesh is a solid, and if not, why and where
     #[command(after_help = examples!("tsolid inspect part.stl", "tsolid inspect part.stl --json"))]
     Inspect(inspect::Arguments),
-    /// Measure a stored spline again
-    #[command(after_help = examples!("tsolid check out", "tsolid check out --tolerance 0.005"))]
+    /// Measure a stored spline again, or one in a BEXT file
+    #[command(after_help = examples!("tsolid check out", "tsolid check out --tolerance 0.005", "tsolid check part.bext --mesh part.stl"))]
     Check(check::Arguments),
     /// Analyse a stored spline: elasticity, vibration, heat or Poisson's equation
     #[command(after_help = examples!(
         "tsolid solve out --problem load.json",
-        "tsolid solve out --problem load.json --adapt 0.02"
+        "tsolid solve out --problem load.json --adapt 0.02",
+        "tsolid solve part.bext --problem load.json -o out",
+        "tsolid solve out --problem load.json --write-system system.petsc"
     ))]
     Solve(solve::Arguments),
     /// Write a stored spline for another solver, a mesher or CAD

@@ -2,16 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use tsolid::{Analysis, AnalysisOptions, Error, Solution};
+use serde_json::json;
+use tsolid::{Analysis, AnalysisOptions, Error, LinearSystem, Solution, is_spline_file};
 
 use super::output;
 use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The directory of a build
-    #[arg(value_name = "DIR")]
-    directory: PathBuf,
+    /// The directory of a build, or another program's BEXT or IGA file
+    #[arg(value_name = "DIR|FILE")]
+    spline: PathBuf,
+    /// Where the solution on a FILE goes
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
     /// The physics, material, supports and loads, as JSON
     #[arg(long, value_name = "FILE")]
     problem: PathBuf,
@@ -21,6 +25,12 @@ pub struct Arguments {
     /// Refine locally until the estimated relative error in the energy norm is within TOL
     #[arg(long, value_name = "TOL", help_heading = "Accuracy")]
     adapt: Option<f64>,
+    /// Write the matrix, right-hand side and rigid-body modes in PETSc's binary format, and do not solve
+    #[arg(long, value_name = "FILE", conflicts_with = "read_solution", help_heading = "Another solver")]
+    write_system: Option<PathBuf>,
+    /// Take the solution of that system from a PETSc vector
+    #[arg(long, value_name = "FILE", help_heading = "Another solver")]
+    read_solution: Option<PathBuf>,
     /// Stop before a system has more unknowns
     #[arg(long, value_name = "N", default_value_t = AnalysisOptions::default().max_unknowns, help_heading = "Limits")]
     max_unknowns: usize,
@@ -33,8 +43,34 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut options, terminal) = (AnalysisOptions::default(), Terminal::default());
     (options.refine, options.adapt) = (arguments.refine, arguments.adapt);
     (options.max_unknowns, options.time_limit) = (arguments.max_unknowns, arguments.time_limit);
-    let solution = Analysis::new(&arguments.directory, options).observed_by(&terminal).solve(&arguments.problem)?;
-    output::show("solution", &solution, &summary(&solution, &arguments.directory));
+    let (is_file, problem) = (is_spline_file(&arguments.spline), &arguments.problem);
+    let directory = match (is_file, &arguments.output) {
+        (true, Some(output)) => output,
+        (true, None) if arguments.write_system.is_none() => {
+            let cause = "is not the directory of a build; for a BEXT or IGA file, give -o DIR to receive the solution";
+            return Err(Error::Usage(format!("{} {cause}", arguments.spline.display())));
+        }
+        (false, Some(_)) => {
+            return Err(Error::Usage(
+                "-o goes with a BEXT or IGA file; a build's solution stays in its directory".into(),
+            ));
+        }
+        (_, None) => &arguments.spline,
+    };
+    let analysis = Analysis::new(directory, options).observed_by(&terminal);
+    let analysis = if is_file { analysis.of_file(&arguments.spline) } else { analysis };
+    if let Some(target) = &arguments.write_system {
+        let LinearSystem { rows, entries, block_size, free_motions, .. } = analysis.write_system(problem, target)?;
+        let figures = json!({"rows": rows, "entries": entries, "block_size": block_size, "free_motions": free_motions});
+        let text = format!("written: {}\n  {rows} rows in blocks of {block_size}, {entries} entries", target.display());
+        output::show("system", &figures, &text);
+        return Ok(());
+    }
+    let solution = match &arguments.read_solution {
+        Some(answer) => analysis.read_solution(problem, answer)?,
+        None => analysis.solve(problem)?,
+    };
+    output::show("solution", &solution, &summary(&solution, directory));
     Ok(())
 }
 

@@ -1,0 +1,63 @@
+//! LS-DYNA's BEXT and Rhino's IGA, in which each element lists its points and then their rows.
+
+use tsolid_formats::ReadError;
+
+use crate::builder::{Builder, MOST_ELEMENTS, MOST_FUNCTIONS, MOST_POINTS, columns};
+use crate::words::{CORRECT, Words};
+use crate::{Dialect, Imported};
+
+/// Reads from the `type` line on.
+pub fn read(mut words: Words, dialect: Dialect) -> Result<Imported, ReadError> {
+    words.keyword("`type`", &["type"])?;
+    let types = ["hex", "volume", "solid", "plane", "surface", "quad", "curve"];
+    let kind = words.keyword("the type `hex` or `volume`", &types)?;
+    if kind > 2 {
+        let cause = format!("the spline has the type `{}`, and is not a solid", types[kind]);
+        return Err(words.refuse(cause, "export a trivariate spline"));
+    }
+    words.keyword("`nodeN`", &["nodeN"])?;
+    let points = words.whole("the number of points", 1..=MOST_POINTS)?;
+    words.keyword("`elemN`", &["elemN"])?;
+    let elements = words.whole("the number of elements", 1..=MOST_ELEMENTS)?;
+    let mut builder = Builder::new(words.list(points, |words| {
+        words.keyword("another point, as `gnode` or `node`", &["gnode", "node"])?;
+        words.point(true)
+    })?);
+    for _ in 0..elements {
+        words.keyword("another element, as `belem`", &["belem"])?;
+        let line = words.line_number();
+        let count = words.whole("the number of an element's points", 1..=MOST_FUNCTIONS)?;
+        let degrees = words.degrees()?;
+        let functions = words.list(count, |words| Ok(words.whole("a point's number", 0..=points - 1)? as u32))?;
+        words.end_line()?;
+        let rows = words.list(count, |words| builder.row(&row(words, columns(degrees))?, degrees))?;
+        builder.element(line, functions, rows)?;
+    }
+    // Sets of points, elements and sides may follow. A problem file picks its faces by position instead.
+    while let Some(word) = words.word() {
+        if !word.eq_ignore_ascii_case("set") {
+            return Err(words.unexpected(&format!("the end of the file after {elements} elements"), word));
+        }
+        while words.on_line().is_some() {}
+    }
+    builder.finish(dialect)
+}
+
+/// All coefficients, perhaps after a `d`; or an `s`, a count, and pairs of column and coefficient.
+fn row(words: &mut Words, columns: usize) -> Result<Vec<f64>, ReadError> {
+    let mark = words.clone().word().filter(|word| matches!(*word, "d" | "D" | "s" | "S"));
+    mark.and_then(|_| words.word());
+    let row = if matches!(mark, Some("s" | "S")) {
+        let mut row = vec![None; columns];
+        for _ in 0..words.whole("the length of a sparse row", 0..=columns)? {
+            let column = words.whole("a column", 0..=columns - 1)?;
+            if row[column].replace(words.real("a coefficient")?).is_some() {
+                return Err(words.refuse(format!("the row has column {column} twice"), CORRECT));
+            }
+        }
+        row.into_iter().map(|value| value.unwrap_or(0.0)).collect()
+    } else {
+        words.list(columns, |words| words.real("a coefficient"))?
+    };
+    words.end_line().map(|()| row)
+}
