@@ -10,7 +10,7 @@ use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The directory of a build
+    /// The directory of a build, or another program's BEXT or IGA file
     #[arg(value_name = "DIR")]
     directory: PathBuf,
     /// The format [default: the one that the extension of FILE stands for]

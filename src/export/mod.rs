@@ -13,7 +13,7 @@ use tsolid_formats::write_atomically;
 pub use self::options::{ExportOptions, Format};
 use crate::directory::{Directory, failed, names};
 use crate::job::Silent;
-use crate::{Error, Observer, Report, Stage, Status};
+use crate::{Error, Observer, Report, Stage, Status, import, is_spline_file};
 
 /// What an export wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -41,7 +41,7 @@ pub struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// An export of `spline.json` in `directory`.
+    /// An export of `spline.json` in `directory`, or of the BEXT or IGA file of that name.
     pub fn new(directory: impl Into<PathBuf>, format: Format, options: ExportOptions) -> Self {
         Self { directory: Directory(directory.into()), format, options, observer: &Silent }
     }
@@ -54,6 +54,9 @@ impl<'a> Export<'a> {
     /// Writes the file at `path`, whole or not at all.
     pub fn to_file(&self, path: &Path) -> Result<Exported, Error> {
         let is_target = |own: PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|p| p == own));
+        if is_target(self.directory.0.clone()) {
+            return Err(Error::Usage(format!("{} is the input; choose another name", path.display())));
+        }
         if names::outdated_by(Stage::Mesh).iter().any(|name| is_target(self.directory.0.join(name))) {
             return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
         }
@@ -76,6 +79,9 @@ impl<'a> Export<'a> {
     }
 
     fn load(&self) -> Result<Spline, Error> {
+        if is_spline_file(&self.directory.0) {
+            return Ok(import::open(&self.directory.0, self.observer)?.spline);
+        }
         let spline = self.directory.read("spline", Stage::Fit)?;
         if !self.is_certified() {
             self.observer.warning("this spline is not certified; `tsolid check` says why");
