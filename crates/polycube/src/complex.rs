@@ -67,6 +67,7 @@ impl TryFrom<Vec<[u32; 8]>> for Complex {
             for side in 0..6 {
                 complex.neighbours[cell as usize][side] = complex.find_neighbour(cell, side)?;
             }
+            complex.check_edges(cell)?;
         }
         Ok(complex)
     }
@@ -75,6 +76,27 @@ impl TryFrom<Vec<[u32; 8]>> for Complex {
 impl Complex {
     /// A set of the cells around a vertex fits one word.
     pub const MOST_AROUND_VERTEX: usize = 64;
+
+    /// So does a set of the octants around a point of an edge, which has two in each cell.
+    const MOST_AROUND_EDGE: usize = Self::MOST_AROUND_VERTEX / 2;
+
+    fn check_edges(&self, cell: u32) -> Result<(), Error> {
+        let edges = (0..8).flat_map(|corner| [1, 2, 4].map(|step| [corner, corner ^ step])).filter(|[a, b]| a < b);
+        for [from, to] in edges.map(|edge| edge.map(|corner| self.cell(cell)[corner])) {
+            let mut valence = 0;
+            for corners in self.star(from).iter().map(|&other| self.cell(other)).filter(|c| c.contains(&to)) {
+                let [a, b] = [from, to].map(|end| corners.iter().position(|&v| v == end).unwrap_or(0));
+                if !(a ^ b).is_power_of_two() {
+                    return Err(Error::Complex("an edge of one cell is a diagonal of another"));
+                }
+                valence += 1;
+            }
+            if valence > Self::MOST_AROUND_EDGE {
+                return Err(Error::Complex("an edge belongs to more than 32 cells"));
+            }
+        }
+        Ok(())
+    }
 
     fn find_neighbour(&self, cell: u32, side: usize) -> Result<Option<u32>, Error> {
         let [a, b, c, d] = self.face(cell, side);

@@ -157,3 +157,11 @@ fn a_mirrored_cube_is_not_glued() {
     cells[0] = std::array::from_fn(|corner| cells[0][corner ^ 1]);
     assert!(Complex::try_from(cells).is_err());
 }
+
+#[test]
+fn an_edge_is_neither_a_diagonal_nor_crowded() {
+    let refusal = |cells: Vec<[u32; 8]>| Complex::try_from(cells).unwrap_err().to_string();
+    assert!(refusal(vec![[0, 1, 2, 3, 4, 5, 6, 7], [0, 3, 8, 9, 10, 11, 12, 13]]).contains("diagonal"));
+    assert!(refusal(Blocks::fan(33, 1).cells).contains("more than 32"));
+    assert!(Complex::try_from(Blocks::fan(32, 1).cells).is_ok());
+}
