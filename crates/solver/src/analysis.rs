@@ -119,9 +119,6 @@ fn solve_once<const C: usize>(
     let estimate = squares.iter().sum::<f64>().sqrt();
     let equilibrium = fields.first().filter(|field| field.eigenvalue.is_none());
     let (energy, error) = equilibrium.map(|field| recovery::integrals(model, &field.coefficients)).transpose()?.unzip();
-    if !(estimate + energy.unwrap_or(0.0)).is_finite() {
-        return Err(Error::Problem("the solution overflows; give the loads and the material in other units".into()));
-    }
     let hertz = |eigenvalue: f64| (eigenvalue / problem.density).sqrt() / std::f64::consts::TAU;
     let picture = recovery::picture(model, &fields, &squares);
     let solution = Solution {
@@ -142,6 +139,12 @@ fn solve_once<const C: usize>(
         shortfall: None,
         picture,
     };
+    if !solution.is_finite() {
+        return Err(Error::Problem("the solution overflows; give the loads and the material in other units".into()));
+    }
+    if solution.error.is_some_and(|error| !(error.l2 + error.h1).is_finite()) {
+        return Err(Error::at("exact", "the error against it overflows; check it, or use other units"));
+    }
     Ok((solution, squares))
 }
 

@@ -49,6 +49,20 @@ pub struct Solution {
     pub picture: Picture,
 }
 
+impl Solution {
+    /// Whether nothing has overflowed, apart from the errors against an exact solution.
+    pub(crate) fn is_finite(&self) -> bool {
+        let peaks = self.value_max.iter().chain(&self.von_mises_max).map(|peak| &peak.value);
+        let reactions = self.reactions.iter().flat_map(|reaction| &reaction.value);
+        let probes = self
+            .probes
+            .iter()
+            .flat_map(|probe| probe.value.iter().chain(&probe.von_mises).chain(probe.gradient.iter().flatten()));
+        let figures = [&self.estimate, &self.geometry_drift].into_iter().chain(&self.energy).chain(&self.frequencies);
+        figures.chain(peaks).chain(reactions).chain(probes).all(|figure| figure.is_finite())
+    }
+}
+
 /// The field at one point.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
