@@ -120,7 +120,9 @@ impl Directory {
     /// Parses the content of `NAME.json`.
     pub fn parse<T: DeserializeOwned>(&self, name: &str, maker: Stage, bytes: &[u8]) -> Result<T, Error> {
         let damaged = |error: serde_json::Error| {
-            let how = if error.is_eof() { "damaged, and seems truncated" } else { "damaged" };
+            // A file that ends inside a number has an invalid number, and not an early end.
+            let is_unclosed = bytes.starts_with(b"{") && !bytes.trim_ascii_end().ends_with(b"}");
+            let how = if error.is_eof() || is_unclosed { "damaged, and seems truncated" } else { "damaged" };
             self.refuse(name, maker, &format!("the file is {how}: {error}"))
         };
         // An editor may have added a byte-order mark, or changed the encoding.

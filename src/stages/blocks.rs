@@ -12,7 +12,7 @@ use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
 use super::skeleton::Found;
 use super::trial::Trial;
-use super::{Run, Stored};
+use super::{Run, Stored, range};
 use crate::{Candidate, Error, Method, Stage, pictures};
 
 /// Fields are compared at no tighter tolerance than this, since their ranking hardly depends on it.
@@ -30,6 +30,10 @@ const CREASED_TIME: f64 = 0.35;
 impl Stored for Polycube {
     fn is_consistent(&self) -> bool {
         Polycube::is_consistent(self)
+    }
+
+    fn is_in_range(&self) -> bool {
+        range::polycube(self)
     }
 }
 

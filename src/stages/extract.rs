@@ -5,12 +5,16 @@ use tsolid_extraction::TSpline;
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
-use super::{Run, Stored};
+use super::{Run, Stored, range};
 use crate::{Basis, Error, Stage, pictures};
 
 impl Stored for TSpline {
     fn is_consistent(&self) -> bool {
         TSpline::is_consistent(self)
+    }
+
+    fn is_in_range(&self) -> bool {
+        range::tspline(self)
     }
 }
 

@@ -7,7 +7,7 @@ use tsolid_field::{Extremes, Field, Rings, critical_points, harmonic_field, sugg
 use tsolid_mesh::{Point, Surface};
 
 use super::mesh::Input;
-use super::{Run, Stored};
+use super::{Run, Stored, range};
 use crate::{Error, Method, Stage, pictures};
 
 /// Edges are split until the surface has room for about this many, so that contours on a coarse mesh are smooth.
@@ -22,7 +22,11 @@ pub struct Fields {
 
 impl Stored for Fields {
     fn is_consistent(&self) -> bool {
-        self.fields.iter().all(|field| field.values.len() == self.surface.vertices().len())
+        self.fields.iter().all(|field| field.suits(&self.surface))
+    }
+
+    fn is_in_range(&self) -> bool {
+        range::points(self.surface.vertices())
     }
 }
 

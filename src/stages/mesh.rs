@@ -10,7 +10,7 @@ use tsolid_formats::vtk::CellKind;
 use tsolid_mesh::{Features, Frame, Inspection, Point, Surface, coordinates};
 use tsolid_polycube::Polycube;
 
-use super::{Run, Stored, features};
+use super::{Run, Stored, features, range};
 use crate::directory::names::DEFECTS;
 use crate::directory::{Directory, Transaction};
 use crate::input::{draw_defects, read, reasons, unreadable};
@@ -87,9 +87,17 @@ impl Solid {
 
 impl Stored for Solid {
     fn is_consistent(&self) -> bool {
-        self.surface.volume() > 0.0
+        self.plain.iter().chain([&self.surface]).all(|surface| surface.volume() > 0.0)
             && self.kept.is_consistent()
             && self.hexahedra.as_ref().is_none_or(Polycube::is_consistent)
+    }
+
+    fn is_in_range(&self) -> bool {
+        let frame = self.surface.frame();
+        let curves = self.kept.curves.iter().flat_map(|curve| &curve.points);
+        let features = curves.chain(self.kept.points.iter().map(|point| &point.at));
+        features.chain(self.plain.iter().flat_map(Surface::vertices)).all(|&p| range::points([&frame.to_unit(p)]))
+            && self.hexahedra.as_ref().is_none_or(range::polycube)
     }
 }
 

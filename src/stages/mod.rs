@@ -9,6 +9,7 @@ pub mod field;
 pub mod fit;
 pub mod mesh;
 pub mod optimize;
+mod range;
 mod recipe;
 pub mod skeleton;
 pub mod tmesh;
@@ -51,6 +52,11 @@ struct StageFile<R, S> {
 pub trait Stored: DeserializeOwned {
     /// Whether its parts refer to each other properly, beyond what reading it has checked.
     fn is_consistent(&self) -> bool {
+        true
+    }
+
+    /// Whether its numbers are small enough, and its sizes large enough, to compute with.
+    fn is_in_range(&self) -> bool {
         true
     }
 }
@@ -143,6 +149,9 @@ impl<'a> Run<'a> {
         let file: StageFile<R, serde::de::IgnoredAny> = self.home.parse(&name, stage, &bytes)?;
         if !file.result.is_consistent() {
             return Err(self.home.refuse(&name, stage, "the file is damaged: its parts do not fit together"));
+        }
+        if !file.result.is_in_range() {
+            return Err(self.home.refuse(&name, stage, "the file is damaged: a number is far out of range"));
         }
         for (&source, recorded) in file.history.fingerprints.range(..stage) {
             let read = || self.home.bytes(&source.to_string(), source).ok().map(|bytes| Fingerprint::of(&bytes));

@@ -4,10 +4,14 @@ use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
-use super::{Run, Stored, creases};
+use super::{Run, Stored, creases, range};
 use crate::{Error, Stage, pictures};
 
-impl Stored for ControlMesh {}
+impl Stored for ControlMesh {
+    fn is_in_range(&self) -> bool {
+        range::tmesh(self.tmesh()) && range::points(self.positions())
+    }
+}
 
 pub fn run(run: &mut Run, input: &Input, polycube: &Polycube) -> Result<ControlMesh, Error> {
     run.begin(Stage::Tmesh)?;

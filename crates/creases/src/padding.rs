@@ -61,7 +61,10 @@ fn bands(mesh: &ControlMesh, features: &Features) -> FxHashMap<u32, u32> {
         let outline = roots.outline(cell, side);
         (0..4).map(move |n| [outline[n], outline[(n + 1) % 4]])
     };
-    let band = |edge: [u32; 2]| Some(2 * marks.curve(edge)? + u32::from(marks.curve_from(edge).is_none()));
+    let band = |edge: [u32; 2]| {
+        let curve = marks.curve(edge).filter(|&curve| (curve as usize) < features.curves.len())?;
+        Some(2 * curve + u32::from(marks.curve_from(edge).is_none()))
+    };
     let needed: FxHashSet<u32> = flattened_faces(mesh, features).into_iter().flat_map(edges).filter_map(band).collect();
     let lefts: FxHashMap<[u32; 2], (u32, usize)> =
         roots.boundary().flat_map(|face| edges(face).map(move |edge| (edge, face))).collect();

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::Surface;
 
-use crate::{Error, Extremes, Laplacian, Rings};
+use crate::{Error, Extremes, Kind, Laplacian, Rings, critical_points};
 
 /// The least difference between two values, which leaves room for contours between any two.
 const LEAST_GAP: f64 = 1e-9;
@@ -21,6 +21,27 @@ pub struct Field {
     pub extremes: Extremes,
     /// One value for each vertex.
     pub values: Vec<f64>,
+}
+
+impl Field {
+    /// Whether this is a field on `surface` as promised above, as it may not be in an edited file.
+    pub fn suits(&self, surface: &Surface) -> bool {
+        let mut sorted = self.values.clone();
+        sorted.sort_by(f64::total_cmp);
+        // Parting equal values takes the largest a little past 1.
+        let is_bounded = sorted.iter().all(|value| (-1.0..=2.0).contains(value));
+        let is_parted = sorted.is_sorted_by(|low, high| high - low > LEAST_GAP / 2.0);
+        if !(is_bounded && is_parted && sorted.len() == surface.vertices().len() && surface.components() == 1) {
+            return false;
+        }
+        critical_points(&Rings::new(sorted.len(), surface.triangles()), &self.values).iter().all(|point| {
+            match point.kind {
+                Kind::Minimum => self.extremes.minima.contains(&point.vertex),
+                Kind::Maximum => self.extremes.maxima.contains(&point.vertex),
+                Kind::Saddle(_) => true,
+            }
+        })
+    }
 }
 
 /// Solves the Laplace equation with 0 at the minima and 1 at the maxima (Wang et al. 2012, equations 1 and 2).

@@ -51,7 +51,7 @@ impl Polycube {
     pub fn is_consistent(&self) -> bool {
         self.vertices.len() == self.blocks.vertex_count()
             && self.cell_size > 0.0
-            && self.map.as_ref().is_none_or(|map| map.is_consistent())
+            && self.map.as_ref().is_none_or(|map| map.is_consistent(&self.blocks))
     }
 }
 

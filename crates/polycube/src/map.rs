@@ -4,6 +4,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::{Point, TriangleTree};
 
+use crate::Complex;
+
+/// A chart is about 1 wide, and a tube's is as long as the tube over its girth.
+const LARGEST_COORDINATE: f64 = 1e12;
+
 /// A part of the surface laid flat.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Chart {
@@ -76,6 +81,11 @@ impl SurfaceMap {
         self.charts.iter().map(Chart::folded_share).fold(0.0, f64::max)
     }
 
+    /// The points of the surface.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
     /// Prepares the map for look-ups.
     pub fn locator(&self) -> Locator<'_> {
         Locator {
@@ -84,12 +94,20 @@ impl SurfaceMap {
         }
     }
 
-    pub(crate) fn is_consistent(&self) -> bool {
+    pub(crate) fn is_consistent(&self, blocks: &Complex) -> bool {
+        let is_near = |corners: &[[f64; 2]]| corners.as_flattened().iter().all(|x| x.abs() <= LARGEST_COORDINATE);
         let holds = |chart: &Chart| {
             chart.triangles.len() == chart.coordinates.len()
+                && is_near(chart.coordinates.as_flattened())
                 && chart.triangles.as_flattened().iter().all(|&v| (v as usize) < self.points.len())
         };
-        self.charts.iter().all(holds) && self.faces.iter().all(|face| face.chart < self.charts.len())
+        let lies = |face: &MappedFace| {
+            face.chart < self.charts.len()
+                && (face.block as usize) < blocks.cells().len()
+                && face.side < 6
+                && is_near(&face.corners)
+        };
+        self.charts.iter().all(holds) && self.faces.iter().all(lies)
     }
 }
 

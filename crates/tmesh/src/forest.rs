@@ -90,6 +90,9 @@ impl TryFrom<Stored> for TMesh {
         if !stored.split.iter().all(exists) {
             return Err("a split cell lies outside the forest");
         }
+        if !stored.marks.lie_on(&stored.roots) {
+            return Err("a mark is on a vertex or a face that does not exist");
+        }
         let mut mesh = Self::new(stored.roots, |root| stored.sizes[root]).marked(stored.marks);
         stored.split.into_iter().for_each(|cell| mesh.split(cell));
         Ok(mesh)

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use tsolid_mesh::Point;
+use tsolid_polycube::Complex;
 
 use crate::{SIDE, Site, TMesh};
 
@@ -48,6 +49,14 @@ impl Marks {
     /// The region of a boundary face.
     pub fn region(&self, root: u32, side: usize) -> u32 {
         look_up(&self.faces, (root, side)).unwrap_or(0)
+    }
+
+    /// Whether every marked vertex and face is one of `roots`.
+    pub(crate) fn lie_on(&self, roots: &Complex) -> bool {
+        let ends = self.edges.iter().chain(&self.lines).flat_map(|mark| mark.0);
+        let mut vertices = ends.chain(self.corners.iter().map(|mark| mark.0)).chain(self.pins.iter().map(|pin| pin.0));
+        vertices.all(|vertex| (vertex as usize) < roots.vertex_count())
+            && self.faces.iter().all(|&((root, side), _)| (root as usize) < roots.cells().len() && side < 6)
     }
 
     pub(crate) fn sort(&mut self) {
