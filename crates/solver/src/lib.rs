@@ -27,6 +27,9 @@ pub use analysis::{linear_system, solve, solve_with};
 pub use error::Error;
 pub use external::LinearSystem;
 pub use linear::read_petsc_vector;
+// For the fuzz target.
+#[doc(hidden)]
+pub use expression::{Expression, Scope};
 pub use problem::{Physics, Problem};
 pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
 

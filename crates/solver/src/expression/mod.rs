@@ -23,10 +23,13 @@ enum Step {
 /// Where a formula is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
+    /// Anywhere in the solid.
     Inside,
+    /// Where there is a normal.
     Boundary,
 }
 
+/// A compiled formula.
 #[derive(Clone, Debug)]
 pub struct Expression {
     /// Its place in the problem file.
@@ -35,10 +38,11 @@ pub struct Expression {
 }
 
 impl Expression {
-    pub fn number(key: &str, value: f64) -> Self {
+    pub(crate) fn number(key: &str, value: f64) -> Self {
         Self { key: key.into(), program: vec![Step::Number(value)] }
     }
 
+    /// Compiles `text`, which stands at `key` in the problem file.
     pub fn parse(key: &str, text: &str, scope: Scope) -> Result<Self, Error> {
         match parser::compile(text, scope) {
             Ok(program) => Ok(Self { key: key.into(), program }),
@@ -46,7 +50,7 @@ impl Expression {
         }
     }
 
-    pub fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         matches!(self.program[..], [Step::Number(0.0)])
     }
 
