@@ -11,6 +11,7 @@ use crate::vtk::HEXAHEDRON_ORDER;
 use crate::{Place, ReadError};
 use std::collections::HashMap;
 use tsolid_mesh::Point;
+pub(crate) use vtu::parse_grid;
 
 /// Room for the line that marks a legacy file, and blank ones before it.
 const FIRST_LINE: usize = 256;

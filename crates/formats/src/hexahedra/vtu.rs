@@ -4,8 +4,9 @@ use super::payload::{Payload, Storage};
 use super::xml::{self, Element};
 use super::{CONVERT, Mark, Piece};
 use crate::ReadError;
-use crate::limits::VTK_NUMBERS;
+use crate::limits::{BYTES, VTK_NUMBERS};
 use crate::number::{Scalar, real};
+use crate::vtk::Grid;
 
 pub(super) fn has_magic(bytes: &[u8]) -> bool {
     bytes.trim_ascii_start().starts_with(b"<") && bytes.windows(8).any(|tag| tag.eq_ignore_ascii_case(b"<VTKFile"))
@@ -13,10 +14,35 @@ pub(super) fn has_magic(bytes: &[u8]) -> bool {
 
 pub(super) fn parse(file: &[u8]) -> Result<Vec<Piece<'_>>, ReadError> {
     let root = xml::parse(file)?;
+    let (grid, mut arrays) = open(&root)?;
+    grid.all("Piece").filter(|piece| !piece.has("NumberOfCells", "0")).map(|piece| arrays.piece(piece)).collect()
+}
+
+/// The first piece, with cells of any type and all its data.
+pub(crate) fn parse_grid(file: &[u8]) -> Result<Grid, ReadError> {
+    let root = xml::parse(file)?;
+    let (grid, mut arrays) = open(&root)?;
+    let piece = grid.child("Piece")?;
+    // What is written out in full takes no more memory than the file does.
+    arrays.is_bounded = arrays.storage.is_compressed || !arrays.appended.is_empty();
+    let Piece { coordinates, connectivity, ends, types, .. } = arrays.piece(piece)?;
+    let mut grid = Grid::from_arrays(&coordinates, &connectivity, &ends, &types);
+    for (section, count) in [("PointData", coordinates.len() / 3), ("CellData", types.len())] {
+        for array in piece.all(section).flat_map(|data| data.all("DataArray")) {
+            let name = array.attribute("Name").unwrap_or_default();
+            let values = arrays.read(array, count.saturating_mul(array.count("NumberOfComponents").unwrap_or(1)))?;
+            _ = if section == "PointData" { grid.point_data(name, values) } else { grid.cell_data(name, values) };
+        }
+    }
+    grid.validate().map_err(|mistake| piece.mark.place().invalid(mistake))?;
+    Ok(grid)
+}
+
+fn open<'r, 'a>(root: &'r Element<'a>) -> Result<(&'r Element<'a>, Arrays<'a>), ReadError> {
     let grid = root.all("UnstructuredGrid").next();
     let grid = grid.ok_or_else(|| root.mark.place().refuse("the data set is not an `UnstructuredGrid`", CONVERT))?;
     let appended = root.all("AppendedData").next();
-    let mut arrays = Arrays {
+    let arrays = Arrays {
         storage: Storage {
             header: Scalar::Unsigned(if root.has("header_type", "UInt64") { 8 } else { 4 }),
             is_big_endian: root.has("byte_order", "BigEndian"),
@@ -26,8 +52,9 @@ pub(super) fn parse(file: &[u8]) -> Result<Vec<Piece<'_>>, ReadError> {
         appended: appended.and_then(|data| xml::split(data.text, b"_")).map_or(&[], |(_, data)| data),
         is_appended_raw: appended.is_some_and(|data| data.has("encoding", "raw")),
         numbers: 0,
+        is_bounded: true,
     };
-    grid.all("Piece").filter(|piece| !piece.has("NumberOfCells", "0")).map(|piece| arrays.piece(piece)).collect()
+    Ok((grid, arrays))
 }
 
 struct Arrays<'a> {
@@ -37,6 +64,8 @@ struct Arrays<'a> {
     is_appended_raw: bool,
     /// How many numbers the arrays so far hold.
     numbers: usize,
+    /// Whether the arrays could hold more numbers than the file has bytes.
+    is_bounded: bool,
 }
 
 impl<'a> Arrays<'a> {
@@ -59,7 +88,7 @@ impl<'a> Arrays<'a> {
 
     fn spend(&mut self, numbers: usize) -> Result<(), ReadError> {
         self.numbers = self.numbers.saturating_add(numbers);
-        VTK_NUMBERS.check(self.numbers)
+        if self.is_bounded { VTK_NUMBERS.check(self.numbers) } else { BYTES.check(self.numbers) }
     }
 
     fn read(&mut self, array: &Element<'a>, count: usize) -> Result<Vec<f64>, ReadError> {

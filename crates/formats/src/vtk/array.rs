@@ -28,7 +28,8 @@ pub(super) fn write_array<const N: usize>(
     writeln!(out, "\n</DataArray>")
 }
 
-fn base64(bytes: &[u8]) -> Vec<u8> {
+/// `bytes` in base64, with padding.
+pub fn base64(bytes: &[u8]) -> Vec<u8> {
     let encode = |&[a, b, c]: &[u8; 3]| {
         [18, 12, 6, 0].map(|shift| ALPHABET[(u32::from_be_bytes([0, a, b, c]) >> shift) as usize % 64])
     };

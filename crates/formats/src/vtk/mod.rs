@@ -1,9 +1,12 @@
 //! Unstructured grids in VTK's XML format, for ParaView and its kin.
 
 mod array;
+mod read;
 mod tricubic;
 
+pub use array::base64;
 use array::write_array;
+pub use read::Cell;
 use std::io::{self, Write};
 
 /// The shape of a cell.
@@ -120,7 +123,11 @@ impl Grid {
         writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
     }
 
-    fn validate(&self) -> Result<(), String> {
+    /// Says what does not fit, if cells or data do not fit the points.
+    pub fn validate(&self) -> Result<(), String> {
+        if !self.ends.is_sorted() || self.ends.first().is_some_and(|&end| end < 0) {
+            return Err("the offsets of the VTK cells do not rise".into());
+        }
         if let Some(cell) = self.misshapen {
             return Err(format!("VTK cell {cell} has the wrong number of nodes"));
         }

@@ -2,12 +2,12 @@
 
 use super::Grid;
 
-const LAGRANGE_HEXAHEDRON: u8 = 72;
-const BEZIER_HEXAHEDRON: u8 = 79;
+pub(super) const LAGRANGE_HEXAHEDRON: u8 = 72;
+pub(super) const BEZIER_HEXAHEDRON: u8 = 79;
 
 /// The lexicographic number, `i + 4j + 16k`, of each node in VTK's order.
 #[rustfmt::skip]
-const ORDER: [u32; 64] = [
+pub(super) const ORDER: [u32; 64] = [
     0, 3, 15, 12, 48, 51, 63, 60,   // corners
     1, 2, 7, 11, 13, 14, 4, 8,      // edges of the face k = 0
     49, 50, 55, 59, 61, 62, 52, 56, // edges of the face k = 3
