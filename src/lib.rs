@@ -33,6 +33,7 @@ mod options;
 mod pictures;
 mod report;
 mod stages;
+mod view;
 
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
@@ -45,3 +46,5 @@ pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
 pub use tsolid_export::Figures;
 pub use tsolid_import::{Dialect, Source};
 pub use tsolid_solver::{LinearSystem, Physics, Solution};
+pub use tsolid_view::PictureOptions;
+pub use view::Viewer;

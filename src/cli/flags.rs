@@ -44,7 +44,7 @@ pub struct Flags {
     time_limit: Option<f64>,
 }
 
-fn point(text: &str) -> Result<[f64; 3], String> {
+pub fn point(text: &str) -> Result<[f64; 3], String> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
     numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| "expected three numbers, such as 0,1.5,-2".into())
 }

@@ -16,6 +16,7 @@ mod stage;
 mod summary;
 mod table;
 mod terminal;
+mod view;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -85,6 +86,13 @@ enum Command {
         "tsolid export out --format iga -o - | gzip > part.iga.gz"
     ))]
     Export(export::Arguments),
+    /// Write a page that shows every stage in 3D, or draw a picture
+    #[command(after_help = examples!(
+        "tsolid view out",
+        "tsolid view out --png inside.png --cut y --colour jacobian",
+        "tsolid view out --png graph.png --stage singular --direction 0,-1,1 --size 1600x900"
+    ))]
+    View(view::Arguments),
     /// Build many meshes in parallel, and summarise them
     #[command(after_help = examples!(
         "tsolid batch parts/*.stl -o runs --jobs 4 --tolerance 0.005",
@@ -157,6 +165,7 @@ fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
         Command::Check(arguments) => check::run(arguments)?,
         Command::Solve(arguments) => solve::run(arguments)?,
         Command::Export(arguments) => export::run(arguments)?,
+        Command::View(arguments) => view::run(arguments)?,
         Command::Mesh(source) => build::run(source, Stage::Mesh)?,
         Command::Field(arguments) => stage::run(Stage::Field, arguments)?,
         Command::Skeleton(arguments) => stage::run(Stage::Skeleton, arguments)?,

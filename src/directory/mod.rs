@@ -15,7 +15,7 @@ use tsolid_formats::write_atomically;
 
 pub use self::fingerprint::Fingerprint;
 use self::fingerprint::Fingerprinting;
-pub use self::transaction::Transaction;
+pub use self::transaction::{Transaction, recover};
 use crate::{Error, Stage};
 
 /// The version of every format written here.
@@ -101,7 +101,7 @@ impl Directory {
 
     /// The content of `NAME.json`, which the stage `maker` writes.
     pub fn bytes(&self, name: &str, maker: Stage) -> Result<Vec<u8>, Error> {
-        transaction::recover(self)?;
+        recover(self)?;
         let (path, mut bytes) = (self.path(name), Vec::new());
         match fs::metadata(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(self.refuse(name, maker, "the file is missing")),
@@ -153,6 +153,6 @@ pub fn draw(path: &Path, name: &str, grid: &Grid) -> Result<(), Error> {
     write(path, |out| grid.write_labelled_vtu(&format!("format={:?} version=\"{VERSION}\"", names::format(name)), out))
 }
 
-fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     write_atomically(path, content).map_err(failed("write", path))
 }

@@ -10,9 +10,11 @@ use crate::Stage;
 pub const SOLUTION: [&str; 2] = ["solution.vtu", "solution.json"];
 /// The defects of the mesh last refused.
 pub const DEFECTS: &str = "defects.vtu";
+/// The page that shows all the other files.
+pub const PAGE: &str = "report.html";
 
 /// Our files name their format within this many bytes, unless another program has reordered their fields.
-const HEAD: u64 = 1024;
+pub const HEAD: u64 = 1024;
 
 /// What one stage writes.
 pub fn of_stage(stage: Stage) -> Vec<String> {
@@ -28,7 +30,7 @@ pub fn of_stage(stage: Stage) -> Vec<String> {
 /// Everything that running `stage` outdates, the verdicts last.
 pub fn outdated_by(stage: Stage) -> Vec<String> {
     let stages = Stage::ALL.into_iter().filter(|&later| later >= stage).flat_map(of_stage);
-    let first = ["options.json", DEFECTS].map(String::from).into_iter();
+    let first = ["options.json", DEFECTS, PAGE].map(String::from).into_iter();
     first.chain(stages).chain(SOLUTION.into_iter().chain(["report.json"]).map(String::from)).collect()
 }
 
@@ -39,12 +41,21 @@ pub fn format(name: &str) -> String {
 
 /// Whether there is something at `path` that tsolid did not write.
 pub fn is_foreign(path: &Path) -> bool {
-    let Ok(metadata) = fs::metadata(path) else { return path.is_symlink() };
+    // Someone else's page may well quote report.json.
+    if path.ends_with(PAGE) {
+        return lacks_mark(path, tsolid_view::PAGE_MARK.as_bytes(), HEAD);
+    }
     let mark = format!("\"{}\"", format(&path.file_stem().unwrap_or_default().to_string_lossy()));
+    lacks_mark(path, mark.as_bytes(), super::LARGEST_FILE)
+}
+
+/// Whether there is something at `path` other than an empty file or one with `mark` in its first `most` bytes.
+pub fn lacks_mark(path: &Path, mark: &[u8], most: u64) -> bool {
+    let Ok(metadata) = fs::metadata(path) else { return path.is_symlink() };
     let is_marked = |length: u64| {
         let mut bytes = Vec::new();
         _ = File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes));
-        bytes.windows(mark.len()).any(|window| window == mark.as_bytes())
+        bytes.windows(mark.len()).any(|window| window == mark)
     };
-    !(metadata.is_file() && (metadata.len() == 0 || is_marked(HEAD) || is_marked(super::LARGEST_FILE)))
+    !(metadata.is_file() && (metadata.len() == 0 || is_marked(HEAD.min(most)) || is_marked(most)))
 }

@@ -94,7 +94,9 @@ impl Transaction {
     }
 
     fn seal(&self, outdated: &[impl AsRef<str>]) -> Result<(), Error> {
-        for name in outdated.iter().map(AsRef::as_ref).filter(|name| self.home.0.join(name).exists()) {
+        // The page shows every other file, so any change outdates it.
+        let outdated = outdated.iter().map(AsRef::as_ref).chain([names::PAGE]);
+        for name in outdated.filter(|name| self.home.0.join(name).exists()) {
             File::create(marker(&self.work.0, name)).map_err(failed("write to", &self.work.0))?;
         }
         fs::rename(&self.work.0, self.home.0.join(COMMITTED)).map_err(failed("write to", &self.home.0))

@@ -12,6 +12,7 @@ mod solve;
 mod stages;
 #[cfg(target_os = "linux")]
 mod unix;
+mod view;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -1,0 +1,110 @@
+//! One stage, ready to draw.
+
+use serde::Serialize;
+use tsolid_formats::vtk::{Cell, Grid};
+use tsolid_mesh::{Frame, Point};
+
+use crate::cells::{Sampling, across, mean};
+use crate::colouring::{Colouring, colourings};
+use crate::page::packing;
+use crate::strokes::{Strokes, strokes};
+
+/// A failed build can throw points anywhere. They are drawn no farther away than this many sizes of the solid.
+const FARTHEST: f64 = 100.0;
+
+/// Triangles or hexahedra, with lines, dots and colourings, in coordinates in which the solid has a size of 1.
+#[derive(Serialize)]
+pub struct Layer {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    #[serde(skip)]
+    frame: Frame,
+    /// The lowest and highest corner of the box round the frame's solid.
+    pub(crate) bounds: [Point; 2],
+    /// The vertices of the triangles, or `order`³ nodes for each cell in turn, at equally spaced parameters.
+    #[serde(serialize_with = "packing::points")]
+    pub(crate) points: Vec<Point>,
+    #[serde(serialize_with = "packing::triangles")]
+    pub(crate) triangles: Vec<[u32; 3]>,
+    pub(crate) order: usize,
+    /// For side `2 × axis + end` of each cell, the step to the number of the cell that shares it, or 0.
+    #[serde(serialize_with = "packing::steps")]
+    pub(crate) across: Vec<[i32; 6]>,
+    pub(crate) strokes: Vec<Strokes>,
+    pub(crate) colourings: Vec<Colouring>,
+    /// Whether the first layer's triangles are drawn round this one, like glass.
+    pub(crate) is_in_glass: bool,
+}
+
+pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    let empty = [Point::repeat(f64::MAX), Point::repeat(f64::MIN)];
+    points.fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
+}
+
+impl Layer {
+    /// The grid of the file `NAME.vtu`, in the frame of the first layer, `input`, or else in its own.
+    ///
+    /// The `name` decides what its lines and dots mean. The error says what is wrong with the grid.
+    pub fn new(name: &str, title: &str, grid: &Grid, input: Option<&Self>) -> Result<Self, String> {
+        grid.validate()?;
+        if let Some(at) = grid.points().as_flattened().iter().position(|x| !x.is_finite()) {
+            return Err(format!("point {} is not finite", at / 3));
+        }
+        let (frame, bounds) = input.map_or_else(|| frame_of(grid), |input| (input.frame, input.bounds));
+        let unit: Vec<Point> = grid.points().iter().map(|&point| to_unit(&frame, point)).collect();
+        let cells: Vec<Cell> = grid.cells().collect();
+        let triangles: Vec<[u32; 3]> = cells
+            .iter()
+            .filter_map(|cell| if let Cell::Triangle(nodes) = cell { Some(*nodes) } else { None })
+            .collect();
+        let (sampling, strokes) = (Sampling::new(grid, &cells)?, strokes(name, grid, &cells, &unit, &triangles));
+        let order = sampling.as_ref().map_or(0, |sampling| sampling.order);
+        let points = match &sampling {
+            Some(sampling) => sampling.positions(&unit),
+            None if triangles.is_empty() => Vec::new(),
+            None => unit,
+        };
+        Ok(Self {
+            name: name.into(),
+            title: title.into(),
+            frame,
+            bounds,
+            across: if order > 0 { across(&points, order) } else { Vec::new() },
+            colourings: if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) },
+            is_in_glass: points.is_empty() && input.is_some(),
+            points,
+            triangles,
+            order,
+            strokes,
+        })
+    }
+
+    /// Whether there is nothing to draw.
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.strokes.is_empty()
+    }
+
+    /// Whether it has values to colour by.
+    pub fn has_colourings(&self) -> bool {
+        !self.colourings.is_empty()
+    }
+
+    pub(crate) fn to_unit(&self, point: [f64; 3]) -> Point {
+        to_unit(&self.frame, point)
+    }
+
+    pub(crate) fn cell_centre(&self, cell: usize) -> Option<Point> {
+        self.points.chunks(self.order.pow(3).max(1)).take(self.across.len()).nth(cell).map(mean)
+    }
+}
+
+fn to_unit(frame: &Frame, point: [f64; 3]) -> Point {
+    frame.to_unit(point.into()).map(|x| x.clamp(-FARTHEST, FARTHEST))
+}
+
+fn frame_of(grid: &Grid) -> (Frame, [Point; 2]) {
+    let [low, high] = bounds(grid.points().iter().map(|&point| point.into()));
+    let size = (high - low).max();
+    let frame = Frame { centre: low / 2.0 + high / 2.0, size: if size.is_normal() { size } else { 1.0 } };
+    (frame, [low, high].map(|corner| to_unit(&frame, corner.into())))
+}
