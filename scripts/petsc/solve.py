@@ -21,6 +21,8 @@ DEFAULTS = {
     "ksp_rtol": "1e-12",
     "ksp_max_it": "10000",
     "pc_type": "gamg",
+    # On tricubic bases Jacobi's smoother is too weak, and an incomplete factor breaks down.
+    "mg_levels_pc_type": "sor",
 }
 
 

@@ -19,6 +19,8 @@ pub const MOST_ROWS: usize = 8_000_000;
 
 /// All the digits of a double.
 const FULL: usize = 17;
+/// No program prints fewer digits, so shorter coefficients are exact.
+const FEWEST: usize = 4;
 /// A multiple of this is a fraction such as 3/64, and not the rounding of another number.
 const DYADIC: f64 = 1.0 / 65536.0;
 /// What computing the coefficients in doubles may have cost their sum.
@@ -138,7 +140,8 @@ impl Builder {
         if !left_handed.is_empty() {
             spline = self.spline()?;
         }
-        let (digits, (partition_of_unity, terms)) = (self.digits.unwrap_or(FULL), self.partition);
+        let (digits, (partition_of_unity, terms)) =
+            (self.digits.filter(|&digits| digits >= FEWEST).unwrap_or(FULL), self.partition);
         let last_digit = 0.1_f64.powi(digits as i32);
         let source = Source {
             dialect,
@@ -147,7 +150,7 @@ impl Builder {
             digits,
             partition_of_unity,
             // Each term may be off by half a last digit, and one above 1 by five.
-            sums_to_one: partition_of_unity <= NOISE + (last_digit * (5.0 + 0.5 * terms as f64)).min(10.0 * LOOSEST),
+            sums_to_one: partition_of_unity <= NOISE + last_digit * (5.0 + 0.5 * terms as f64),
         };
         Ok(Imported { spline: spline.with_closeness((PARTING * last_digit).min(LOOSEST)), source })
     }

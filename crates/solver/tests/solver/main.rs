@@ -1,6 +1,7 @@
 //! The solver against exact solutions, identities and orders of convergence.
 
 mod convergence;
+mod external;
 mod identities;
 mod refusals;
 mod theory;
