@@ -121,13 +121,18 @@ impl<const C: usize> Assembly<C> {
     }
 }
 
+fn check_positive(samples: &[Sample]) -> Result<(), Error> {
+    if let Some(sample) = samples.iter().find(|sample| !sample.volume.is_normal() || sample.volume < 0.0) {
+        let at = place(sample.position);
+        return Err(Error::Spline(format!("the spline is inverted near {at}; build a certified one")));
+    }
+    Ok(())
+}
+
 impl<const C: usize> Local<C> {
     fn cell(model: &Model, cell: usize, with_mass: bool) -> Result<Self, Error> {
         let (functions, samples) = (model.space.supported[cell].clone(), VOLUME.samples(model.mesh, cell));
-        if let Some(sample) = samples.iter().find(|sample| !sample.volume.is_normal() || sample.volume < 0.0) {
-            let at = place(sample.position);
-            return Err(Error::Spline(format!("the spline is inverted near {at}; build a certified one")));
-        }
+        check_positive(&samples)?;
         let roots: Vec<f64> = samples.iter().map(|sample| sample.volume.sqrt()).collect();
         let (values, gradients) = tabulate(&VOLUME, &samples, &roots, &model.space.rows(cell, &functions));
         let source =
@@ -164,6 +169,7 @@ impl<const C: usize> Local<C> {
     ) -> Result<Self, Error> {
         let (face, lattice) = (acting.face, Lattice::window(&Window::whole(acting.face)));
         let (functions, samples) = (model.space.on_face(face), lattice.samples(model.mesh, face.element));
+        check_positive(&samples)?;
         let (mut loads, mut roots) = (Vec::new(), Vec::new());
         for sample in &samples {
             let (normal, area) = sample.facet(face.side);

@@ -4,6 +4,7 @@
 
 mod choices;
 mod cli;
+mod exchange;
 mod hexahedra;
 mod meshes;
 mod problems;
@@ -32,6 +33,8 @@ pub const TARGETS: &[Target] = &[
     meshes::OFF,
     hexahedra::VTK,
     hexahedra::VTU,
+    exchange::BEXT,
+    exchange::PETSC,
     problems::EXPRESSION,
     problems::PROBLEM,
     stages::OPTIONS,
