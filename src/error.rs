@@ -47,6 +47,9 @@ pub enum Error {
     /// An analysis did not converge or reached a limit, for this reason.
     #[error("the analysis fell short: {0}")]
     Unsolved(String),
+    /// An export reached a limit or could not be certified, for this reason. Nothing was written.
+    #[error("the export fell short: {0}")]
+    NotExported(String),
 }
 
 impl Error {
@@ -56,7 +59,7 @@ impl Error {
             Self::Io { .. } => 1,
             Self::Usage(_) => 2,
             Self::Refused { .. } => 3,
-            Self::Stopped { .. } | Self::NotCertified(_) | Self::Unsolved(_) => 4,
+            Self::Stopped { .. } | Self::NotCertified(_) | Self::Unsolved(_) | Self::NotExported(_) => 4,
         }
     }
 

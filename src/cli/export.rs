@@ -3,10 +3,12 @@
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
-use tsolid::{Error, Export, ExportOptions, Exported, Format};
+use tsolid::{Error, Export, ExportOptions, Exported, Format, Hanging};
 
 use super::output;
 use super::terminal::Terminal;
+
+const CELLS: &str = "Cells (bext2, gismo, vtu, abaqus, gmsh)";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,6 +21,24 @@ pub struct Arguments {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Halve every element this often along each axis [default: 0]
+    #[arg(long, value_name = "N", help_heading = CELLS)]
+    refine: Option<u32>,
+    /// What becomes of hanging faces [default: keep for abaqus, otherwise cut]
+    #[arg(long, value_name = "HOW", help_heading = CELLS)]
+    hanging: Option<Hanging>,
+    /// The nodes of a hexahedron in vtu, abaqus and gmsh: 8, 20 or 27 [default: 20]
+    #[arg(long, value_name = "N", help_heading = CELLS)]
+    nodes: Option<u8>,
+    /// How far stl and obj may stray from the spline, over the solid's longest edge [default: 0.001]
+    #[arg(long, value_name = "E", help_heading = "Accuracy")]
+    chord: Option<f64>,
+    /// The tolerance to hold bext2 to [default: the one recorded]
+    #[arg(long, value_name = "T", help_heading = "Accuracy")]
+    tolerance: Option<f64>,
+    /// Stop before there are more cells or triangles [default: 1000000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_elements: Option<usize>,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
@@ -26,7 +46,10 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let format = arguments.format.or_else(|| Format::of_path(file)).ok_or_else(|| {
         Error::Usage(format!("the name {:?} does not tell the format; give it with --format", file.display()))
     })?;
-    let options = ExportOptions::default();
+    let mut options = ExportOptions::default();
+    (options.refine, options.hanging, options.nodes) = (arguments.refine, arguments.hanging, arguments.nodes);
+    (options.chord, options.tolerance) = (arguments.chord, arguments.tolerance);
+    options.max_elements = arguments.max_elements;
     let export = Export::new(&arguments.directory, format, options).observed_by(&terminal);
     if file.as_os_str() != "-" {
         let exported = export.to_file(file)?;

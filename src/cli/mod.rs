@@ -83,6 +83,7 @@ enum Command {
     /// Write a stored spline for another solver, a mesher or CAD
     #[command(after_help = examples!(
         "tsolid export out -o part.bext",
+        "tsolid export out -o part.inp --nodes 8 --refine 1",
         "tsolid export out --format iga -o - | gzip > part.iga.gz"
     ))]
     Export(export::Arguments),

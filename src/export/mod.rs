@@ -1,16 +1,17 @@
 //! Writes the spline of a directory in the format of another program.
 
 mod options;
+mod quadratic;
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
-use tsolid_export::{Document, Figures};
+use tsolid_export::{Document, Figures, Settings};
 use tsolid_formats::write_atomically;
 
-pub use self::options::{ExportOptions, Format};
+pub use self::options::{ExportOptions, Format, Hanging};
 use crate::directory::{Directory, failed, names};
 use crate::job::Silent;
 use crate::{Error, Observer, Report, Stage, Status, import, is_spline_file};
@@ -70,9 +71,9 @@ impl<'a> Export<'a> {
     }
 
     fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
-        self.options.validate(self.format)?;
+        let settings = self.options.settings(self.format)?;
         let spline = self.load()?;
-        let (document, hausdorff) = self.prepare(&spline)?;
+        let (document, hausdorff) = self.prepare(&spline, &settings)?;
         document.warnings.iter().for_each(|warning| self.observer.warning(warning));
         write(&document).map_err(failed("write", name))?;
         Ok(Exported { format: self.format, figures: document.figures, hausdorff })
@@ -93,11 +94,30 @@ impl<'a> Export<'a> {
         self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status == Status::Certified)
     }
 
-    fn prepare<'s>(&self, spline: &'s Spline) -> Result<(Document<'s>, Option<f64>), Error> {
+    fn prepare<'s>(&self, spline: &'s Spline, settings: &Settings) -> Result<(Document<'s>, Option<f64>), Error> {
         let document = match self.format {
-            Format::Bext => tsolid_export::bext(spline),
-            Format::Iga => tsolid_export::iga(spline),
+            Format::Bext => Ok(tsolid_export::bext(spline)),
+            Format::Iga => Ok(tsolid_export::iga(spline)),
+            Format::Bext2 => {
+                let (document, hausdorff) = self.certified_quadratic(spline, settings)?;
+                return Ok((document, Some(hausdorff)));
+            }
+            Format::Gismo => tsolid_export::gismo(spline, settings),
+            Format::Vtu => tsolid_export::vtu(spline, settings),
+            Format::Abaqus => tsolid_export::abaqus(spline, settings),
+            Format::Gmsh => tsolid_export::gmsh(spline, settings),
+            Format::Stl => tsolid_export::stl(spline, settings),
+            Format::Obj => tsolid_export::obj(spline, settings),
+            Format::Iges => tsolid_export::iges(spline),
         };
-        Ok((document, None))
+        Ok((document.map_err(|error| self.explain(error))?, None))
+    }
+
+    fn explain(&self, error: tsolid_export::Error) -> Error {
+        match error {
+            tsolid_export::Error::Spline(reason) => Error::Refused { path: self.directory.path("spline"), reason },
+            tsolid_export::Error::Settings(complaint) => Error::Usage(complaint),
+            other => Error::NotExported(other.to_string()),
+        }
     }
 }

@@ -48,8 +48,8 @@ impl<'a> Document<'a> {
         Self { figures, warnings: Vec::new(), content: Box::new(content) }
     }
 
-    pub(crate) fn warning(mut self, warning: Option<String>) -> Self {
-        self.warnings.extend(warning);
+    pub(crate) fn warning(mut self, warnings: impl IntoIterator<Item = String>) -> Self {
+        self.warnings.extend(warnings);
         self
     }
 

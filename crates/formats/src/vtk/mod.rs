@@ -23,6 +23,8 @@ pub enum CellKind {
     Quad,
     /// Eight nodes, with corner (i, j, k) at `i + 2j + 4k`.
     Hexahedron,
+    /// Twenty or twenty-seven nodes, in VTK's order.
+    QuadraticHexahedron,
 }
 
 /// VTK goes round the bottom face and then round the top.
@@ -58,6 +60,8 @@ impl Grid {
             (CellKind::Triangle, 3) => self.push(5, nodes),
             (CellKind::Quad, 4) => self.push(9, nodes),
             (CellKind::Hexahedron, 8) => self.push(12, &HEXAHEDRON_ORDER.map(|corner| nodes[corner])),
+            (CellKind::QuadraticHexahedron, 20) => self.push(25, nodes),
+            (CellKind::QuadraticHexahedron, 27) => self.push(29, nodes),
             // A line that has shrunk to a point or to nothing still holds its place among the cells.
             (CellKind::PolyLine, 1) => self.push(1, nodes),
             (CellKind::PolyLine, 0) => self.push(0, nodes),
