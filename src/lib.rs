@@ -37,8 +37,8 @@ mod view;
 
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
-pub use import::{FileReport, check_file, is_spline_file};
 pub use export::{Export, ExportOptions, Exported, Format, Hanging};
+pub use import::{FileReport, check_file, is_spline_file};
 pub use input::{draw_defects, inspect, inspect_as, refusal};
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};

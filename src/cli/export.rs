@@ -71,7 +71,7 @@ fn summary(Exported { figures, hausdorff, .. }: &Exported, name: &str) -> String
         ("elements", Some(format!("{} ({} points)", figures.elements, figures.points))),
         ("hanging nodes", figures.constraints.map(|count| count.to_string())),
         ("boundary regions", figures.regions.map(|count| count.to_string())),
-        ("distance", hausdorff.map(|distance| format!("{distance:.5} from the mesh, certified"))),
+        ("distance", hausdorff.map(|distance| format!("{distance:.5} from the input, certified"))),
         ("deviation", figures.deviation.map(|distance| format!("{distance:.2e} from the spline"))),
         ("scaled Jacobian", figures.jacobian_min_gauss.map(|least| format!("{least:.2} worst"))),
         ("continuity", figures.smooth_faces.map(|share| format!("C1 across {:.0}% of inner faces", 100.0 * share))),

@@ -115,6 +115,9 @@ impl<'a> Export<'a> {
 
     fn explain(&self, error: tsolid_export::Error) -> Error {
         match error {
+            tsolid_export::Error::Spline(reason) if is_spline_file(&self.directory.0) => {
+                Error::Refused { path: self.directory.0.clone(), reason }
+            }
             tsolid_export::Error::Spline(reason) => Error::Refused { path: self.directory.path("spline"), reason },
             tsolid_export::Error::Settings(complaint) => Error::Usage(complaint),
             other => Error::NotExported(other.to_string()),

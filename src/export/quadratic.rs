@@ -5,8 +5,12 @@ use tsolid_export::{Document, Settings};
 
 use super::Export;
 use crate::certificate::Certificate;
-use crate::stages::{Run, mesh};
-use crate::{Error, Options, Stage};
+use crate::stages::Run;
+use crate::stages::mesh::{self, Input};
+use crate::{Error, Options, Stage, is_spline_file};
+
+/// A spline file has no mesh, so triangles within this share of the tolerance of its boundary stand in for one.
+const CHORD: f64 = 0.05;
 
 impl Export<'_> {
     /// The document, and its spline's distance from the input mesh.
@@ -15,11 +19,18 @@ impl Export<'_> {
         spline: &Spline,
         settings: &Settings,
     ) -> Result<(Document<'static>, f64), Error> {
-        let mut options: Options = self.directory.read("options", Stage::Mesh)?;
+        let is_file = is_spline_file(&self.directory.0);
+        let mut options = if is_file { Options::default() } else { self.directory.read("options", Stage::Mesh)? };
         options.tolerance = self.options.tolerance.unwrap_or(options.tolerance);
         options.validate()?;
         let mut run = Run::new(&self.directory, &options, self.observer);
-        let input = mesh::load(&mut run)?;
+        let input = if is_file {
+            let mut fine = Settings::default();
+            fine.chord = CHORD * options.tolerance;
+            Input::bare(tsolid_export::surface(spline, &fine).map_err(|error| self.explain(error))?)
+        } else {
+            mesh::load(&mut run)?
+        };
         let (mut report, mut is_hopeless) = (run.report(), None);
         let result = tsolid_export::bext2(spline, settings, |quadratic| {
             let certificate = Certificate::measure(quadratic, &input, options.tolerance);

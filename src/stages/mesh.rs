@@ -54,6 +54,11 @@ impl Input {
         Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp, hexahedra, kept, plain }
     }
 
+    /// A surface with no features, to certify against.
+    pub fn bare(surface: Surface) -> Self {
+        Self::new(Solid { surface, sharp: Vec::new(), hexahedra: None, kept: Kept::default(), plain: None })
+    }
+
     /// The unit surface as it was given.
     pub fn without_relief(&self) -> &Surface {
         self.plain.as_ref().unwrap_or(&self.unit)

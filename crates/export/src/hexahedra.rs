@@ -28,7 +28,7 @@ pub struct Hexahedra {
     suspect: Option<usize>,
 }
 
-fn net(lattice: &Lattice, points: &[Point], nodes: Nodes, cell: usize) -> Net {
+pub fn net(lattice: &Lattice, points: &[Point], nodes: Nodes, cell: usize) -> Net {
     let position = |slot: usize| points[lattice.nodes[cell][slot] as usize];
     let completed = |slot| Shape::Values(nodes).completion(slot).map(|(source, x)| position(source) * x).sum();
     interpolant(&std::array::from_fn(completed))

@@ -20,6 +20,8 @@ mod quadratic;
 mod regions;
 mod shape;
 mod tessellation;
+#[cfg(test)]
+mod tests;
 mod text;
 mod triangles;
 mod vtu;
@@ -32,7 +34,7 @@ pub use gismo::gismo;
 pub use gmsh::gmsh;
 pub use iges::iges;
 pub use shape::Nodes;
-pub use triangles::{obj, stl};
+pub use triangles::{obj, stl, surface};
 pub use vtu::vtu;
 
 /// How elements are cut into cells or triangles.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use tsolid_bezier::{Point, Spline};
-use tsolid_mesh::{Soup, inspect};
+use tsolid_mesh::{Soup, Surface, inspect};
 
 use crate::atlas::Atlas;
 use crate::tessellation::tessellate;
@@ -52,6 +52,12 @@ impl Boundary {
     fn document(self, write: fn(&Soup, &mut dyn Write) -> io::Result<()>) -> Document<'static> {
         Document::new(self.figures, move |out| write(&self.soup, out)).warning(self.warning)
     }
+}
+
+/// The boundary as a solid's surface, to measure against.
+pub fn surface(spline: &Spline, settings: &Settings) -> Result<Surface, Error> {
+    let Boundary { soup, warning, .. } = Boundary::new(spline, settings)?;
+    inspect(soup).surface.ok_or_else(|| Error::Spline(warning.unwrap_or_default()))
 }
 
 /// The boundary as watertight triangles: binary, or text where single precision would spoil them.
