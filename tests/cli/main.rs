@@ -5,6 +5,7 @@ mod build;
 mod compare;
 mod creases;
 mod external;
+mod export;
 mod forms;
 mod hexahedra;
 mod import;
