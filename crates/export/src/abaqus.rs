@@ -45,8 +45,12 @@ fn write(mesh: &Hexahedra, slots: &[usize], out: &mut dyn Write) -> io::Result<(
     }
     write_sets(mesh, slots, "BOUNDARY", &mesh.boundary, out)?;
     for ((number, region), faces) in (1..).zip(&mesh.regions).zip(mesh.boundary.chunk_by(|a, b| a.1 == b.1)) {
-        let (centre, normal) = (tsolid_mesh::coordinates(region.centre), region.normal);
-        writeln!(out, "** REGION{number}: area {:.3e}, centre {centre}", region.area)?;
+        let (centre, normal) = (region.centre, region.normal);
+        writeln!(
+            out,
+            "** REGION{number}: area {:.3e}, centre ({:.4e}, {:.4e}, {:.4e})",
+            region.area, centre.x, centre.y, centre.z
+        )?;
         writeln!(out, "** mean normal ({:.2}, {:.2}, {:.2})", normal.x, normal.y, normal.z)?;
         write_sets(mesh, slots, &format!("REGION{number}"), faces, out)?;
     }

@@ -109,7 +109,8 @@ mod tests {
 
     #[test]
     fn each_shape_reproduces_its_polynomials() {
-        let cases: [(Nodes, fn([f64; 3]) -> f64); 3] = [
+        type Polynomial = fn([f64; 3]) -> f64;
+        let cases: [(Nodes, Polynomial); 3] = [
             (Nodes::Eight, |[x, y, z]| 1.0 + x - 2.0 * y * z + x * y * z),
             (Nodes::Twenty, |[x, y, z]| 1.0 + x * x * y * z - y * y * x + 3.0 * z * z),
             (Nodes::TwentySeven, |[x, y, z]| 1.0 + (x * y * z).powi(2) - y),

@@ -19,6 +19,9 @@ const MOST_ROUNDS: usize = 24;
 /// A point of a patch, by its coordinates there and its position.
 type Sample = ([f64; 2], Point);
 
+/// The shared vertices that touch a face, with their coordinates there.
+type Rim = Vec<([f64; 2], u32)>;
+
 /// The triangles of one face. Its first vertices are those of its rim.
 struct Piece {
     vertices: Vec<Sample>,
@@ -102,8 +105,8 @@ fn finer(patch: &Patch, mut steps: [usize; 2], error: f64) -> [usize; 2] {
     steps
 }
 
-/// The vertices on the rims of all grids, and for each face those that touch it, with their coordinates there.
-fn rims(atlas: &Atlas, patches: &[Patch], steps: &[[usize; 2]]) -> (Vec<Point>, Vec<Vec<([f64; 2], u32)>>) {
+/// The vertices on the rims of all grids, and each face's rim.
+fn rims(atlas: &Atlas, patches: &[Patch], steps: &[[usize; 2]]) -> (Vec<Point>, Vec<Rim>) {
     let (mut known, mut vertices, mut rims) = (FxHashSet::default(), Vec::new(), vec![Vec::new(); patches.len()]);
     for (number, &face) in atlas.boundary.iter().enumerate() {
         for (at, site) in grid(steps[number]).filter(is_on_rim).map(|at| (at, Site::on_face(face, at))) {
