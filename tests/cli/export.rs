@@ -24,7 +24,9 @@ fn every_format_is_written_and_the_same_on_any_threads() {
     assert!(piped.stdout == sandbox.read("a.iga") && piped.stderr.contains("exported"));
     for file in ["a.stl", "a.obj"] {
         let inspection = json(&sandbox, &format!("inspect {file}"));
-        assert!(inspection["genus"] == 0 && inspection["repairs"] == serde_json::json!([]), "{inspection}");
+        // STL repeats its vertices, so welding them is the one repair that it needs.
+        let repairs = inspection["repairs"].as_array().unwrap().len();
+        assert!(inspection["genus"] == 0 && repairs == usize::from(file == "a.stl"), "{inspection}");
     }
     sandbox.expect(0, "check a.bxt");
 
