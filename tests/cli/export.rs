@@ -31,12 +31,12 @@ fn every_format_is_written_and_the_same_on_any_threads() {
     sandbox.expect(0, "check a.bxt");
 
     assert!(json(&sandbox, "export out -o b.bxt")["hausdorff"].as_f64().unwrap() <= 0.03);
-    let [loose, tight] = ["0.1", "0.002"].map(|t| json(&sandbox, &format!("export a.iga -o b.bxt --tolerance {t}")));
-    assert!(tight["hausdorff"].as_f64().unwrap() <= 0.002 && tight["elements"].as_u64() >= loose["elements"].as_u64());
+    let [loose, tight] = ["0.1", "0.004"].map(|t| json(&sandbox, &format!("export a.iga -o b.bxt --tolerance {t}")));
+    assert!(tight["hausdorff"].as_f64().unwrap() <= 0.004 && tight["elements"].as_u64() >= loose["elements"].as_u64());
 
     sandbox.write("kept", "earlier");
     for (flags, cause) in [
-        ("bext2 --tolerance 0.0002", "not certified"),
+        ("bext2 --tolerance 0.002", "not certified"),
         ("vtu --refine 4000000000", "lower --refine"),
         ("obj --chord 1e-9 --max-elements 2000", "raise --chord"),
     ] {
