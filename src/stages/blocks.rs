@@ -150,6 +150,7 @@ impl<'a> Contest<'a> {
         let tubes = Recipe::Skeleton { creased: false };
         self.enter(run, tubes, &tubes.factors()[..if method == Method::Auto { 1 } else { tubes.factors().len() }]);
         let last = match method {
+            Method::Skeleton => Recipe::CarvedSkeleton,
             Method::Boolean => Recipe::Boxes { creased: false },
             Method::Hexahedra => Recipe::Hexahedra { creased: false },
             // Without creases, boxes have nothing over the grid, which is surer of the topology.
@@ -171,7 +172,7 @@ impl<'a> Contest<'a> {
             let before: f64 = cells.iter().filter(|&&other| other < own).sum();
             let state = match before > 0.0 && before + own > FIELD_CELLS {
                 true => State::Settled(format!("not tried: other fields need fewer than its {own} cells")),
-                false => self.try_out(run, built),
+                false => self.try_out(run, Recipe::Field(n), built),
             };
             Entry { recipe: Recipe::Field(n), cell_size: coarse, state }
         };
@@ -209,14 +210,14 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn try_out(&self, run: &Run, built: Result<Polycube, String>) -> State {
+    fn try_out(&self, run: &Run, recipe: Recipe, built: Result<Polycube, String>) -> State {
         let tried = built.and_then(|polycube| {
             if polycube.cell_count() > run.options.max_elements as f64 {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
             let proceed = |share: f64| run.proceed("trying a candidate", share);
             let trial = Trial::run(&polycube, self.builder.input, &self.target, run.options.tolerance, &proceed)?;
-            Ok(State::Tried(Box::new(polycube), trial))
+            Ok(State::Tried(Box::new(polycube), trial.distrusted(recipe.distrust())))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
     }
@@ -273,7 +274,7 @@ impl<'a> Contest<'a> {
                     return Ok(*polycube);
                 }
                 _ => {
-                    self.entries[n].state = self.try_out(run, self.builder.build(run, recipe, cell_size));
+                    self.entries[n].state = self.try_out(run, recipe, self.builder.build(run, recipe, cell_size));
                     self.learn_from(run, n);
                 }
             }

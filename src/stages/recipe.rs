@@ -29,6 +29,8 @@ pub enum Recipe {
     Skeleton {
         creased: bool,
     },
+    /// Columns along the skeleton's clear tubes, between junctions cut from a grid.
+    CarvedSkeleton,
     /// The cells of the input.
     Hexahedra {
         creased: bool,
@@ -42,7 +44,7 @@ impl Recipe {
         match self {
             Self::Field(_) => Method::Harmonic,
             Self::Rings(_) | Self::Boxes { .. } => Method::Boolean,
-            Self::Skeleton { .. } => Method::Skeleton,
+            Self::Skeleton { .. } | Self::CarvedSkeleton => Method::Skeleton,
             Self::Grid { .. } => Method::Voxel,
             Self::Hexahedra { .. } => Method::Hexahedra,
         }
@@ -50,7 +52,7 @@ impl Recipe {
 
     pub fn is_creased(self) -> bool {
         match self {
-            Self::Field(_) | Self::Rings(_) => false,
+            Self::Field(_) | Self::Rings(_) | Self::CarvedSkeleton => false,
             Self::Boxes { creased }
             | Self::Grid { creased }
             | Self::Skeleton { creased }
@@ -58,11 +60,17 @@ impl Recipe {
         }
     }
 
+    /// How much more than usual a flaw in its trial counts. What the boxes of a skeleton miss, they seldom reach later.
+    pub fn distrust(self) -> f64 {
+        if self == (Self::Skeleton { creased: false }) { 3.0 } else { 1.0 }
+    }
+
     /// What sets it apart within its method.
     pub fn variant(self) -> String {
         match self {
             Self::Field(n) => format!("field {}, ", n + 1),
             Self::Rings(n) => format!("rings from field {}, ", n + 1),
+            Self::CarvedSkeleton => "carved junctions, ".into(),
             _ if self.is_creased() => "with creases, ".into(),
             _ => String::new(),
         }
@@ -104,13 +112,13 @@ pub struct Builder<'a> {
     /// The fine grid, made when first needed.
     voxels: OnceLock<Result<Voxels, String>>,
     skeleton: Option<Found>,
-    /// The solid as measured along the skeleton, when first needed.
-    scaffold: OnceLock<Scaffold>,
+    /// The solid as measured along the skeleton, with boxes and with carved junctions, when first needed.
+    scaffolds: [OnceLock<Result<Scaffold, String>>; 2],
 }
 
 impl<'a> Builder<'a> {
     pub fn new(input: &'a Input, fields: Option<&'a Fields>, skeleton: Option<Found>) -> Self {
-        Self { input, fields, voxels: OnceLock::new(), skeleton, scaffold: OnceLock::new() }
+        Self { input, fields, voxels: OnceLock::new(), skeleton, scaffolds: Default::default() }
     }
 
     pub fn field_count(&self) -> usize {
@@ -128,20 +136,29 @@ impl<'a> Builder<'a> {
             }
             _ => error.to_string(),
         };
-        let sample = || {
-            let finest = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
-            Voxels::new(&input.unit, finest, &|| run.proceed("sampling on a grid", 0.0)).map_err(explain)
-        };
+        let finest = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
+        let proceed = || run.proceed("sampling on a grid", 0.0);
+        let sample = || Voxels::new(&input.unit, finest, &proceed).map_err(explain);
         let built = match (recipe, self.fields) {
             (Recipe::Field(n), Some(fields)) => harmonic_polycube(&fields.surface, &fields.fields[n], size),
             (Recipe::Rings(n), Some(fields)) => ring_polycube(&fields.surface, &fields.fields[n], size),
             (Recipe::Field(_) | Recipe::Rings(_), None) => return Err("there is no field to work from".into()),
             (Recipe::Boxes { .. }, _) => box_polycube(&input.unit, &input.sharp, size),
             (Recipe::Grid { .. }, _) => self.voxels.get_or_init(sample).as_ref()?.polycube(size),
-            (Recipe::Skeleton { .. }, _) => {
+            (Recipe::Skeleton { .. } | Recipe::CarvedSkeleton, _) => {
                 let skeleton = self.skeleton.as_ref().ok_or("there is no skeleton to work from")?.as_ref()?;
-                let measure = || Scaffold::new(input.without_relief(), &skeleton.mapped(|p| input.frame.to_unit(p)));
-                Ok(self.scaffold.get_or_init(measure).polycube(size).map_err(|error| error.to_string())?)
+                let (surface, is_carved) = (input.without_relief(), recipe == Recipe::CarvedSkeleton);
+                let measure = || {
+                    let unit = skeleton.mapped(|p| input.frame.to_unit(p));
+                    let scaffold = if is_carved {
+                        Scaffold::carved(surface, &unit, finest, &proceed)
+                    } else {
+                        Ok(Scaffold::new(surface, &unit))
+                    };
+                    scaffold.map_err(|error| error.to_string())
+                };
+                let scaffold = self.scaffolds[usize::from(is_carved)].get_or_init(measure).as_ref()?;
+                Ok(scaffold.polycube(size).map_err(|error| error.to_string())?)
             }
             (Recipe::Hexahedra { .. }, _) => {
                 let mut given = input.hexahedra.clone().ok_or("the input has no hexahedra")?;

@@ -81,6 +81,11 @@ impl Trial {
         })
     }
 
+    /// The same with its surcharge multiplied by `factor`.
+    pub fn distrusted(self, factor: f64) -> Self {
+        Self { cost: self.cost + (factor - 1.0) * (self.cost - self.cells as f64), ..self }
+    }
+
     /// Whether these are blocks with creases that are not worth finishing.
     pub fn is_hopeless(&self) -> bool {
         self.kept

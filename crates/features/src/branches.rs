@@ -60,7 +60,8 @@ fn nearest_rectangle(draft: &Draft, path: &Curve) -> Option<(Rectangle, f64)> {
                     break;
                 }
                 let stops = spread(&found.outline, &draft.points, path, [foot.along, foot.along + path.length()]);
-                let cost = strain(&stops, &draft.points);
+                // Four corners alone would lie on any curve, however much longer.
+                let cost = strain(&stops, &draft.points) + ((path.length() - girth) / 8.0).powi(2);
                 if best.as_ref().is_none_or(|best| cost < best.0) {
                     best = Some((cost, found, foot.along));
                 }

@@ -12,6 +12,12 @@ use crate::probe::{Probe, across, fan};
 const RAYS: usize = 32;
 /// A limb is still leaving its junction while its sections narrow faster than this.
 const FLARE: f64 = 0.7;
+/// A section is open if its longest ray has this many radii, and meets the surface at a smaller cosine than this.
+const OPEN: (f64, f64) = (2.5, 0.65);
+/// A tube is at least this long, over its radius.
+const SHORTEST_TUBE: f64 = 0.5;
+/// A waist is thinner than this share of the bodies that it joins.
+pub const WAIST: f64 = 0.8;
 /// The direction is that of a chord this many depths to either side, which evens out kinks.
 const CHORD: f64 = 0.8;
 
@@ -26,6 +32,8 @@ pub struct Section {
     pub reach: f64,
     /// The median one.
     pub radius: f64,
+    /// Whether it goes on out of sight, as in a curved wall.
+    is_open: bool,
 }
 
 /// The place and direction of a section at each point of a limb.
@@ -36,17 +44,19 @@ pub fn axis(limb: &Limb, probe: &Probe) -> Vec<Section> {
         let depth = probe.depth(centre);
         let half = (CHORD * depth).max(1.5 * step).min(0.25 * step * limb.points.len() as f64);
         let tangent = (at(along + half) - at(along - half)).try_normalize(0.0).unwrap_or(Point::z());
-        Section { centre, tangent, along, depth, reach: depth, radius: depth }
+        Section { centre, tangent, along, depth, reach: depth, radius: depth, is_open: false }
     };
     limb.points.iter().zip(&along).map(section).collect()
 }
 
 impl Section {
     pub fn measured(self, probe: &Probe) -> Self {
-        let mut rays: Vec<f64> =
-            fan(self.tangent, across(self.tangent), RAYS).map(|d| probe.reach(self.centre, d)).collect();
-        rays.sort_by(f64::total_cmp);
-        Self { reach: rays[RAYS - 1].max(self.depth), radius: rays[RAYS / 2].max(self.depth), ..self }
+        let ray = |direction: Point| (probe.reach(self.centre, direction), direction);
+        let mut rays: Vec<(f64, Point)> = fan(self.tangent, across(self.tangent), RAYS).map(ray).collect();
+        rays.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [radius, reach] = [RAYS / 2, RAYS - 1].map(|n| rays[n].0.max(self.depth));
+        let is_open = reach > OPEN.0 * radius && probe.incidence(self.centre, rays[RAYS - 1].1) < OPEN.1;
+        Self { reach, radius, is_open, ..self }
     }
 
     /// Whether `limb` passes through this section.
@@ -67,6 +77,8 @@ pub struct Course {
     pub tube: Range<usize>,
     /// Whether each end is at a junction.
     pub is_joined: [bool; 2],
+    /// Whether it is clearly thinner somewhere than at both ends.
+    pub has_waist: bool,
 }
 
 /// How many of `sections`, which lead away from a junction, still belong to it.
@@ -83,41 +95,65 @@ fn in_junction(junction: &Section, sections: &[Section]) -> usize {
 
 impl Course {
     pub fn all(graph: &Limbs, probe: &Probe) -> Vec<Self> {
-        let stars = graph.stars();
-        let course = |(number, limb): (usize, &Limb)| {
-            let sections: Vec<Section> =
-                axis(limb, probe).into_par_iter().map(|section| section.measured(probe)).collect();
-            let is_joined = limb.ends.map_or([false; 2], |ends| ends.map(|joint| stars[joint].len() > 1));
-            let neighbours =
-                || limb.ends.into_iter().flatten().flat_map(|joint| &stars[joint]).filter(|end| end.0 != number);
-            let is_shared =
-                |section: &Section| neighbours().any(|&(other, _)| section.holds(&graph.limbs[other], probe));
-            // A tube ends at its tip, and otherwise is the longest stretch that holds no other limb.
-            let (count, shared): (_, Vec<usize>) =
-                (sections.len(), (0..sections.len()).filter(|&n| is_shared(&sections[n])).collect());
-            let starts = [0].into_iter().chain(shared.iter().map(|n| n + 1));
-            let stretches = starts.zip(shared.iter().copied().chain([count])).map(|(start, end)| start..end);
-            let mut tube = stretches.max_by_key(Range::len).unwrap_or(0..count);
-            tube = (if is_joined[0] { tube.start } else { 0 })..(if is_joined[1] { tube.end } else { count });
-            if is_joined[0] {
-                tube.start += in_junction(&sections[0], &sections[tube.clone()]);
-            }
-            if is_joined[1] {
-                let backwards: Vec<Section> = sections[tube.clone()].iter().rev().copied().collect();
-                tube.end -= in_junction(&sections[count - 1], &backwards);
-            }
-            Self { sections, tube, is_joined }
+        (0..graph.limbs.len()).into_par_iter().map(|limb| Self::of(graph, limb, probe)).collect()
+    }
+
+    fn of(graph: &Limbs, number: usize, probe: &Probe) -> Self {
+        let (stars, joined) = (graph.stars(), graph.joined());
+        let limb = &graph.limbs[number];
+        let sections: Vec<Section> = axis(limb, probe).into_par_iter().map(|section| section.measured(probe)).collect();
+        let is_joined = joined[number];
+        let neighbours =
+            || limb.ends.into_iter().flatten().flat_map(|joint| &stars[joint]).filter(|end| end.0 != number);
+        let is_shared = |section: &Section| {
+            section.is_open || neighbours().any(|&(other, _)| section.holds(&graph.limbs[other], probe))
         };
-        graph.limbs.par_iter().enumerate().map(course).collect()
+        // A tube ends at its tip, and otherwise is the longest stretch of closed sections that hold no other limb.
+        let (count, shared): (_, Vec<usize>) =
+            (sections.len(), (0..sections.len()).filter(|&n| is_shared(&sections[n])).collect());
+        let starts = [0].into_iter().chain(shared.iter().map(|n| n + 1));
+        let stretches = starts.zip(shared.iter().copied().chain([count])).map(|(start, end)| start..end);
+        let mut tube = stretches.max_by_key(Range::len).unwrap_or(0..count);
+        tube = (if is_joined[0] { tube.start } else { 0 })..(if is_joined[1] { tube.end } else { count });
+        if is_joined[0] {
+            tube.start += in_junction(&sections[0], &sections[tube.clone()]);
+        }
+        if is_joined[1] {
+            let backwards: Vec<Section> = sections[tube.clone()].iter().rev().copied().collect();
+            tube.end -= in_junction(&sections[count - 1], &backwards);
+        }
+        let narrows = |size: fn(&Section) -> f64| {
+            sections.iter().map(size).fold(f64::INFINITY, f64::min)
+                < WAIST * size(&sections[0]).min(size(&sections[count - 1]))
+        };
+        let has_waist = narrows(|section| section.depth) || narrows(|section| section.radius);
+        Self { sections, tube, is_joined, has_waist }
+    }
+
+    /// The sections of the tube. A limb that has hardly any, as a neck or a tight loop, takes some round its narrowest.
+    pub fn tube_sections(&self) -> &[Section] {
+        let (sections, count) = (&self.sections, self.sections.len());
+        let among = if self.tube.is_empty() { count / 5..count - count / 5 } else { self.tube.clone() };
+        let middle = among.min_by(|&a, &b| sections[a].reach.total_cmp(&sections[b].reach)).unwrap_or(0);
+        let half = SHORTEST_TUBE / 2.0 * sections[middle].radius * count as f64 / sections[count - 1].along;
+        let half = (half as usize).min(count / 6).max(1);
+        // The junctions keep some room behind their mouths.
+        let middle = middle.min(count - 1 - count / 4 - half).max(count / 4 + half);
+        match self.tube.len() > 2 * half {
+            true => &sections[self.tube.clone()],
+            false => &sections[middle.saturating_sub(half)..(middle + half + 1).min(count)],
+        }
     }
 
     /// The length of the tube, as far as the surface at a tip, over its radius.
     pub fn slenderness(&self, probe: &Probe) -> f64 {
         let tube = &self.sections[self.tube.clone()];
         let (Some(first), Some(last)) = (tube.first(), tube.last()) else { return 0.0 };
+        // Between junctions, a section that is wide in any direction may be cutting through one body that they share.
+        let girth = |section: &Section| if self.is_joined == [true; 2] { section.reach } else { section.radius };
         let caps = [(first, -1.0), (last, 1.0)].into_iter().zip(self.is_joined).filter(|(_, is_joined)| !is_joined);
         let caps: f64 =
             caps.map(|((end, sign), _)| probe.reach(end.centre, end.tangent * sign).min(2.0 * end.radius)).sum();
-        (last.along - first.along + caps) * tube.len() as f64 / tube.iter().map(|section| section.radius).sum::<f64>()
+        (last.along - first.along + caps) * tube.len() as f64 / tube.iter().map(girth).sum::<f64>()
     }
 }

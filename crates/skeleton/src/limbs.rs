@@ -58,7 +58,8 @@ pub struct Limbs {
     pub limbs: Vec<Limb>,
     /// The bodies that have no limb.
     pub lumps: Vec<Point>,
-    joints: usize,
+    /// For each joint, whether it is a junction however few limbs meet there.
+    pub is_tied: Vec<bool>,
 }
 
 impl Limbs {
@@ -70,18 +71,43 @@ impl Limbs {
         lone.sort_unstable();
         lone.dedup();
         let lumps = lone.into_iter().map(|node| skeleton.nodes[node as usize]).collect();
-        let mut this = Self { limbs: skeleton.edges().map(limb).collect(), lumps, joints: skeleton.nodes.len() };
+        let mut this =
+            Self { limbs: skeleton.edges().map(limb).collect(), lumps, is_tied: vec![false; skeleton.nodes.len()] };
         this.chain();
         this
     }
 
     /// For each joint, the limbs that end there, and with which end.
     pub fn stars(&self) -> Vec<Vec<(usize, usize)>> {
-        let mut stars = vec![Vec::new(); self.joints];
+        let mut stars = vec![Vec::new(); self.is_tied.len()];
         for (n, ends) in self.limbs.iter().enumerate().filter_map(|(n, limb)| Some((n, limb.ends?))) {
             (0..2).for_each(|end| stars[ends[end]].push((n, end)));
         }
         stars
+    }
+
+    /// For each limb, whether each end is at a junction.
+    pub fn joined(&self) -> Vec<[bool; 2]> {
+        let stars = self.stars();
+        let is_junction = |joint: usize| stars[joint].len() > 1 || self.is_tied[joint];
+        self.limbs.iter().map(|limb| limb.ends.map_or([false; 2], |ends| ends.map(is_junction))).collect()
+    }
+
+    /// Makes a junction of an inner point of a limb. The part beyond it becomes the last limb.
+    pub fn cut(&mut self, limb: usize, point: usize) {
+        let (joint, Limb { points, ends }) = (self.is_tied.len(), self.limbs[limb].clone());
+        if points.len() < 3 {
+            return;
+        }
+        let point = point.clamp(1, points.len() - 2);
+        self.is_tied.push(true);
+        self.limbs[limb] = match ends {
+            None => Limb { points: [&points[point..], &points[1..=point]].concat(), ends: Some([joint; 2]) },
+            Some([start, end]) => {
+                self.limbs.push(Limb { points: points[point..].to_vec(), ends: Some([joint, end]) });
+                Limb { points: points[..=point].to_vec(), ends: Some([start, joint]) }
+            }
+        };
     }
 
     /// Joins limbs that meet two at a joint.
@@ -114,7 +140,7 @@ impl Limbs {
     pub fn split(&self) -> Skeleton {
         let mut skeleton = Skeleton { nodes: self.lumps.clone(), branches: Vec::new() };
         skeleton.branches.extend((0..self.lumps.len() as u32).map(|node| vec![node]));
-        let mut joints = vec![None; self.joints];
+        let mut joints = vec![None; self.is_tied.len()];
         for Limb { points, ends } in &self.limbs {
             let mut node = |n: usize| {
                 let joint =

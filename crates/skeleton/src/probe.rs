@@ -34,15 +34,21 @@ impl Probe {
         Self { tree: TriangleTree::new(surface.vertices(), surface.triangles()), normals }
     }
 
-    /// The distance at which a ray along a unit `direction` leaves the solid, and the normal there. None from outside.
-    pub fn exit(&self, origin: Point, direction: Point) -> Option<(f64, Point)> {
+    /// The distance at which a ray along a unit `direction` leaves the solid. None from outside.
+    pub fn exit(&self, origin: Point, direction: Point) -> Option<f64> {
         let hit = self.tree.ray(origin, direction, f64::INFINITY)?;
-        Some((hit.distance, self.normals[hit.triangle as usize])).filter(|(_, normal)| normal.dot(&direction) > 0.0)
+        (self.normals[hit.triangle as usize].dot(&direction) > 0.0).then_some(hit.distance)
     }
 
-    /// That distance, or zero.
+    /// The cosine between a ray and the normal where it leaves the solid.
+    pub fn incidence(&self, origin: Point, direction: Point) -> f64 {
+        let hit = self.tree.ray(origin, direction, f64::INFINITY);
+        hit.map_or(1.0, |hit| self.normals[hit.triangle as usize].dot(&direction))
+    }
+
+    /// The distance of [`Probe::exit`], or zero.
     pub fn reach(&self, origin: Point, direction: Point) -> f64 {
-        self.exit(origin, direction).map_or(0.0, |exit| exit.0)
+        self.exit(origin, direction).unwrap_or(0.0)
     }
 
     /// Three rays vote, since one may slip through an edge.

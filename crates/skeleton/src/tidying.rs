@@ -3,54 +3,63 @@
 use rayon::prelude::*;
 use tsolid_mesh::Point;
 
-use crate::course::{Course, axis};
+use crate::course::{Course, Section, axis};
 use crate::limbs::{Limb, Limbs};
 use crate::probe::{Probe, across, fan, spiral};
 
 /// A limb that stands out by fewer of its radii is a bump.
 const BUMP: f64 = 1.8;
 /// Two junctions with a shorter tube between them, over its radius, are one.
-const BRIDGE: f64 = 0.3;
+const BRIDGE: f64 = 0.4;
 /// Each round changes every junction at most once.
 const MOST_ROUNDS: usize = 60;
-const CENTRING_SWEEPS: usize = 8;
+const CENTRING_SWEEPS: usize = 5;
 
-/// Draws a limb to the middle of the solid and smooths it. Its junctions stay.
+/// Moves each point of a limb, but for its junctions, to where `moved` says.
+fn shift(limb: &mut Limb, is_joined: [bool; 2], moved: Vec<Point>) {
+    let last = moved.len() - 1;
+    let ends = [0, last].map(|n| limb.points[n]);
+    limb.points = moved;
+    (0..2).filter(|&end| is_joined[end]).for_each(|end| limb.points[end * last] = ends[end]);
+    if limb.ends.is_none() {
+        limb.points[last] = limb.points[0];
+    }
+}
+
+/// Draws a limb to the middle of the solid, and smooths it on the scale of its depth.
 fn centre(limb: &mut Limb, is_joined: [bool; 2], probe: &Probe, spacing: f64) {
-    for _ in 0..CENTRING_SWEEPS {
+    for sweep in 0..2 * CENTRING_SWEEPS + 1 {
         *limb = limb.resampled(spacing);
-        let (last, at) = (limb.points.len() - 1, limb.walker());
-        let length = limb.length();
-        let moved = |(n, section): (usize, crate::course::Section)| {
-            if (n == 0 && is_joined[0]) || (n == last && is_joined[1]) {
-                return section.centre;
-            }
+        let (at, length) = (limb.walker(), limb.length());
+        let smoothed = |section: Section| {
             let room = if limb.ends.is_some() { section.along.min(length - section.along) } else { length / 8.0 };
-            let half = (0.5 * section.depth).max(spacing).min(room);
-            let smooth = (at(section.along - half) + at(section.along + half) + section.centre) / 3.0;
-            let point = probe.inside(smooth, 2.0 * spacing);
-            let step = probe.centring(point, fan(section.tangent, across(section.tangent), 8));
+            let half = (0.6 * section.depth).max(1.5 * spacing).min(room);
+            let sum: Point = (-4..=4).map(|n| at(section.along + half * f64::from(n) / 4.0)).sum();
+            probe.inside(sum / 9.0, 2.0 * spacing)
+        };
+        let centred = |section: Section| {
+            let step = probe.centring(section.centre, fan(section.tangent, across(section.tangent), 8));
             // Near a junction, sections run into the other limbs.
             let free = [section.along, length - section.along].into_iter().zip(is_joined).filter(|end| end.1);
-            point + step * free.map(|(distance, _)| distance / (2.0 * section.depth + spacing)).fold(1.0, f64::min)
+            let share = free.map(|(distance, _)| distance / (2.0 * section.depth + spacing)).fold(1.0, f64::min);
+            section.centre + step.cap_magnitude(0.15 * section.depth + 0.3 * spacing) * share
         };
-        let mut points: Vec<Point> = axis(limb, probe).into_iter().enumerate().map(moved).collect();
-        if limb.ends.is_none() {
-            points[last] = points[0];
-        }
+        let moved = axis(limb, probe)
+            .into_iter()
+            .map(|section| if sweep % 2 == 0 { smoothed(section) } else { centred(section) })
+            .collect();
         drop(at);
-        limb.points = points;
+        shift(limb, is_joined, moved);
     }
 }
 
 fn centre_all(graph: &mut Limbs, probe: &Probe, spacing: f64) {
-    let stars = graph.stars();
     let settled =
         |point: Point| (0..3).fold(probe.inside(point, 2.0 * spacing), |p, _| p + probe.centring(p, spiral(40)));
     graph.lumps.iter_mut().for_each(|lump| *lump = settled(*lump));
-    graph.limbs.par_iter_mut().for_each(|limb| {
-        let is_joined = limb.ends.map_or([false; 2], |ends| ends.map(|joint| stars[joint].len() > 1));
-        for n in [0, limb.points.len() - 1].into_iter().zip(is_joined).filter(|end| end.1).map(|end| end.0) {
+    let joined = graph.joined();
+    graph.limbs.par_iter_mut().zip(joined).for_each(|(limb, is_joined)| {
+        for n in [0, limb.points.len() - 1] {
             limb.points[n] = probe.inside(limb.points[n], 2.0 * spacing);
         }
         centre(limb, is_joined, probe, spacing);
@@ -71,10 +80,20 @@ fn extend(limb: &mut Limb, probe: &Probe, spacing: f64) {
     }
 }
 
+/// How well each limb deserves to stay: 1 is just enough.
+pub fn merits(courses: &[Course], probe: &Probe) -> Vec<f64> {
+    let merit = |course: &Course| match course.is_joined {
+        [true, true] if course.has_waist => f64::INFINITY,
+        [true, true] => course.slenderness(probe) / BRIDGE,
+        _ => course.slenderness(probe) / BUMP,
+    };
+    courses.iter().map(merit).collect()
+}
+
 /// Removes the limbs to a tip, and contracts those between junctions, whose `merits` are under 1. The worst go first.
-fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
-    let stars = graph.stars();
-    let is_twig = |n: usize| graph.limbs[n].ends.is_some_and(|ends| ends.iter().any(|&joint| stars[joint].len() == 1));
+pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
+    let (stars, joined) = (graph.stars(), graph.joined());
+    let is_twig = |n: usize| joined[n].contains(&false) && graph.limbs[n].ends.is_some();
     let mut poor: Vec<usize> = (0..merits.len()).filter(|&n| merits[n] < 1.0).collect();
     poor.sort_by(|&a, &b| {
         merits[a].total_cmp(&merits[b]).then(graph.limbs[a].length().total_cmp(&graph.limbs[b].length()))
@@ -90,10 +109,13 @@ fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
         };
         (is_changed[a], is_changed[b], is_gone[n]) = (true, true, true);
         let (points, degrees) = (graph.limbs[n].points.clone(), [a, b].map(|joint| stars[joint].len()));
-        let middle = (points.len() - 1) * (degrees[1] - 1) / (degrees[0] + degrees[1] - 2).max(1);
+        // Two junctions meet nearer to the one with more branches.
+        let pulls = degrees.map(|degree| degree.saturating_sub(2) * 8 + 1);
+        let middle = (points.len() - 1) * pulls[1] / (pulls[0] + pulls[1]);
         if degrees == [1, 1] {
             graph.lumps.push(points[points.len() / 2]);
-        } else if !degrees.contains(&1) {
+        } else if joined[n] == [true; 2] {
+            graph.is_tied[a.min(b)] = graph.is_tied[a] || graph.is_tied[b];
             let halves: [Vec<Point>; 2] =
                 [points[..=middle].to_vec(), points[middle..].iter().rev().copied().collect()];
             for (joint, half) in [a, b].into_iter().zip(&halves) {
@@ -101,7 +123,7 @@ fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
                     let limb = &mut graph.limbs[other];
                     (end..1).for_each(|_| limb.reverse());
                     limb.points.extend(&half[1..]);
-                    limb.ends.iter_mut().for_each(|ends| ends[1] = a);
+                    limb.ends.iter_mut().for_each(|ends| ends[1] = a.min(b));
                     (end..1).for_each(|_| limb.reverse());
                 }
             }
@@ -109,7 +131,6 @@ fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
     }
     let mut fates = is_gone.iter();
     graph.limbs.retain(|_| fates.next() == Some(&false));
-    graph.chain();
     is_gone.contains(&true)
 }
 
@@ -120,15 +141,15 @@ pub fn tidy(mut graph: Limbs, probe: &Probe, spacing: f64) -> Limbs {
         if !simplify(&mut graph, &merits) {
             break;
         }
+        graph.chain();
     }
     for round in 0..=MOST_ROUNDS {
         centre_all(&mut graph, probe, spacing);
-        let merit =
-            |course: &Course| course.slenderness(probe) / if course.is_joined == [true; 2] { BRIDGE } else { BUMP };
-        let merits: Vec<f64> = Course::all(&graph, probe).iter().map(merit).collect();
+        let merits = merits(&Course::all(&graph, probe), probe);
         if round == MOST_ROUNDS || !simplify(&mut graph, &merits) {
             break;
         }
+        graph.chain();
     }
     let stars = graph.stars();
     for limb in &mut graph.limbs {

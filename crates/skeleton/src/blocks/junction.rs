@@ -1,23 +1,29 @@
 //! The box that stands for the part of the solid between the mouths of some tubes.
 
+use std::f64::consts::PI;
+
 use nalgebra::{Matrix3, Rotation3};
 use tsolid_mesh::Point;
 
+use super::territory::Patch;
 use crate::course::Section;
 use crate::probe::{Probe, spiral};
 
-const RAYS: usize = 300;
-/// How much the directions of the tubes count in turning the box, beside the normals of the surface.
-const MOUTH_WEIGHT: f64 = 2.0;
+/// How much the directions of the tubes and the principal directions count in turning the box, beside the surface's normals.
+const MOUTH_WEIGHT: f64 = 1.5;
+const PRINCIPAL_WEIGHT: f64 = 1.5;
 
 pub struct Junction {
+    /// A point inside the solid.
     pub centre: Point,
     /// The directions of its edges, as columns.
     pub axes: Matrix3<f64>,
     /// The coordinate of each side along its axis, from the centre.
-    pub extents: [f64; 6],
+    extents: [f64; 6],
     /// The side that each tube stands on.
     pub sides: Vec<usize>,
+    /// How much longer than the box's edges their images on the surface are.
+    pub stretch: f64,
 }
 
 /// The side of a box towards which a direction in its coordinates points most.
@@ -31,57 +37,74 @@ pub fn outward(side: usize) -> Point {
 
 /// The rotation whose axes lie nearest to the weighted `directions`, by ascent from several starts.
 fn best_axes(directions: &[(Point, f64)]) -> Matrix3<f64> {
+    let total: f64 = directions.iter().map(|direction| direction.1).sum::<f64>() + f64::MIN_POSITIVE;
     let ascend = |start: Point| {
         let mut axes = Rotation3::new(0.8 * start);
-        for _ in 0..40 {
+        for _ in 0..30 {
             let torque = |&(direction, weight): &(Point, f64)| {
                 let local = axes.inverse() * direction;
                 local.map(|x| x * x * x).cross(&local) * weight
             };
-            axes *= Rotation3::new(directions.iter().map(torque).sum::<Point>());
+            axes *= Rotation3::new(directions.iter().map(torque).sum::<Point>() * (1.5 / total));
         }
         let merit =
             |&(direction, weight): &(Point, f64)| weight * (axes.inverse() * direction).map(|x| x.powi(4)).sum();
         (directions.iter().map(merit).sum::<f64>(), axes.into_inner())
     };
-    spiral(8).map(ascend).max_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Matrix3::identity, |best| best.1)
+    spiral(6).map(ascend).max_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Matrix3::identity, |best| best.1)
+}
+
+/// The principal directions of the patches, each weighted by how clearly it stands out.
+fn principal_directions(patches: &[Patch], middle: Point) -> Vec<(Point, f64)> {
+    let moments: Matrix3<f64> =
+        patches.iter().map(|patch| (patch.point - middle) * (patch.point - middle).transpose() * patch.area).sum();
+    let Some(eigen) = moments.try_symmetric_eigen(1e-12, 100).filter(|eigen| eigen.eigenvalues.min() > 0.0) else {
+        return Vec::new();
+    };
+    let values = eigen.eigenvalues;
+    let gap =
+        |n: usize| [1, 2].map(|k| values[(n + k) % 3]).map(|other| (values[n] - other).abs() / (values[n] + other));
+    (0..3).map(|n| (eigen.eigenvectors.column(n).into_owned(), PRINCIPAL_WEIGHT * gap(n)[0].min(gap(n)[1]))).collect()
 }
 
 impl Junction {
-    pub fn new(centre: Point, mouths: &[Section], probe: &Probe) -> Self {
-        // Where each ray ends, on the surface or in a mouth, with the normal there and the area that it stands for.
-        let sample = |direction: Point| {
-            let through = |mouth: &Section| {
-                let distance = (mouth.centre - centre).dot(&mouth.tangent) / direction.dot(&mouth.tangent);
-                let is_inside = distance > 0.0 && (centre + direction * distance - mouth.centre).norm() < mouth.reach;
-                is_inside.then_some((distance, mouth.tangent))
-            };
-            let ends = probe.exit(centre, direction).into_iter().chain(mouths.iter().filter_map(through));
-            let (distance, normal) = ends.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            Some((direction * distance, normal, distance * distance / normal.dot(&direction).max(0.3)))
-        };
-        let samples: Vec<(Point, Point, f64)> = spiral(RAYS).filter_map(sample).collect();
-        let area = samples.iter().map(|sample| sample.2).sum::<f64>() + f64::MIN_POSITIVE;
-        let girths: f64 = mouths.iter().map(|mouth| mouth.radius).sum();
+    /// The box that suits the surface's `territory` round `centre`, and the tubes' `mouths`.
+    pub fn new(centre: Point, mouths: &[Section], territory: &[Patch], probe: &Probe) -> Self {
+        let lid =
+            |mouth: &Section| Patch { point: mouth.centre, normal: mouth.tangent, area: PI * mouth.radius.powi(2) };
+        let patches: Vec<Patch> = territory.iter().copied().chain(mouths.iter().map(lid)).collect();
+        let area = patches.iter().map(|patch| patch.area).sum::<f64>() + f64::MIN_POSITIVE;
+        let middle = centre + patches.iter().map(|patch| (patch.point - centre) * patch.area).sum::<Point>() / area;
+
         let heading = |mouth: &Section| {
-            let offset = (mouth.centre - centre).try_normalize(0.0).unwrap_or_default();
-            (mouth.tangent + 0.5 * offset).normalize()
+            (mouth.tangent + 0.5 * (mouth.centre - middle).try_normalize(0.0).unwrap_or_default()).normalize()
         };
-        let normals = samples.iter().map(|&(_, normal, share)| (normal, share / area));
-        let headings = mouths.iter().map(|mouth| (heading(mouth), MOUTH_WEIGHT * mouth.radius / girths));
-        let directions: Vec<(Point, f64)> =
-            normals.chain(headings).map(|(d, w)| (d, w / (1.0 + MOUTH_WEIGHT))).collect();
-        let axes = best_axes(&directions);
+        // Thin tubes bend easily, and do not turn a large box.
+        let lids: f64 = mouths.iter().map(|mouth| lid(mouth).area).sum::<f64>().max(0.25 * area);
+        let normals = patches.iter().map(|patch| (patch.normal, patch.area / area));
+        let headings = mouths.iter().map(|mouth| (heading(mouth), MOUTH_WEIGHT * lid(mouth).area / lids));
+        let axes =
+            best_axes(&normals.chain(headings).chain(principal_directions(&patches, middle)).collect::<Vec<_>>());
 
         let depth = probe.depth(centre);
         let extent = |side: usize| {
-            let facing = samples.iter().filter(|sample| side_towards(axes.tr_mul(&sample.1)) == side);
-            let moments = facing.map(|&(offset, _, share)| (share * offset.dot(&(axes * outward(side))), share));
+            let direction = axes * outward(side);
+            let is_on = |patch: &&Patch| {
+                side_towards(axes.tr_mul(&patch.normal)) == side && (patch.point - centre).dot(&direction) > 0.0
+            };
+            let moments = patches
+                .iter()
+                .filter(is_on)
+                .map(|patch| (patch.area * (patch.point - centre).dot(&direction), patch.area));
             let (moment, weight) = moments.fold((1e-3 * area * depth, 1e-3 * area), |a, b| (a.0 + b.0, a.1 + b.1));
-            (moment / weight).max(0.5 * depth) * [-1.0, 1.0][side % 2]
+            (moment / weight).max(0.5 * depth).max(1e-9) * [-1.0, 1.0][side % 2]
         };
         let sides = mouths.iter().map(|mouth| side_towards(axes.tr_mul(&heading(mouth)))).collect();
-        Self { centre, axes, extents: std::array::from_fn(extent), sides }
+        let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0 };
+        this.stretch = (area / (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum::<f64>())
+            .sqrt()
+            .clamp(0.8, 2.0);
+        this
     }
 
     pub fn length(&self, axis: usize) -> f64 {

@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 use tsolid_mesh::Point;
-use tsolid_polycube::{Complex, Error, corner_offset};
+use tsolid_polycube::{Complex, corner_offset};
 
 use super::Scaffold;
+use super::carving::Carving;
 use super::layout::Layout;
 use super::tube::{End, LONGEST_RAY, Seat, Station, Tube};
+use crate::Error;
 use crate::limbs::TURN_DEGREES;
 use crate::probe::Probe;
 
@@ -15,11 +17,12 @@ const LONGEST: f64 = 1.8;
 /// More cubes would not pass any element limit.
 const MOST_CUBES: f64 = 5e6;
 
-/// A lattice point of a box or of a column.
+/// A lattice point of a box, a column or a carved room.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
     Box(usize, [i32; 3]),
     Column(usize, [i32; 3]),
+    Carved(usize, u32),
 }
 
 /// What is known of the place of a vertex.
@@ -49,7 +52,8 @@ fn layers(tube: &Tube, counts: [i32; 2], cell_size: f64) -> Vec<Station> {
     let total = marks[marks.len() - 1];
     let least = match tube.ends {
         [End::Seat(a), End::Seat(b)] if a.junction != b.junction => 2.0,
-        [_, End::Tip] => 1.0,
+        [_, End::Tip] | [End::Tip, _] => 1.0,
+        [End::Carving(_), _] | [_, End::Carving(_)] => 2.0,
         _ => 4.0,
     };
     let count = total.round().clamp(least, 1e5);
@@ -112,8 +116,37 @@ impl Builder {
         }));
     }
 
-    fn column(&mut self, scaffold: &Scaffold, layout: &Layout, number: usize, stations: &[Station]) {
+    fn carving(&mut self, number: usize, carving: &Carving) {
+        let first = self.corners.len() as u32;
+        self.numbers.extend((0..carving.cubes.vertices.len() as u32).map(|v| (Node::Carved(number, v), first + v)));
+        self.corners
+            .extend(carving.cubes.vertices.iter().map(|&point| Corner { in_box: None, in_columns: (point, 1.0) }));
+        self.cells.extend(carving.cubes.cells.cells().iter().map(|cell| cell.map(|v| first + v)));
+    }
+
+    fn column(
+        &mut self,
+        scaffold: &Scaffold,
+        layout: &Layout,
+        number: usize,
+        stations: &[Station],
+        carvings: &mut [Carving],
+    ) -> Result<(), Error> {
         let (tube, counts, probe) = (&scaffold.tubes[number], layout.of_tube(number), &scaffold.probe);
+        let across = |i: i32, j: i32| [0, 1].map(|n| 2.0 * f64::from([i, j][n]) / f64::from(counts[n]) - 1.0);
+        // The far end is seen from the other side, so its rows and columns change places.
+        let mut feet = [Vec::new(), Vec::new()];
+        for end in 0..2 {
+            let (End::Carving(room), station) = (tube.ends[end], &stations[end * (stations.len() - 1)]) else {
+                continue;
+            };
+            let at = |along: i32, row: i32| {
+                place(station, if end == 0 { across(along, row) } else { across(row, along) }, 0.0, probe)
+            };
+            let places: Vec<Vec<Point>> =
+                (0..=counts[1 - end]).map(|row| (0..=counts[end]).map(|n| at(n, row)).collect()).collect();
+            feet[end] = carvings[room].seat(&places, station.section.tangent * [1.0, -1.0][end])?;
+        }
         let caps = tube.ends.map(|end| i32::from(matches!(end, End::Tip)));
         let last = stations.len() as i32 - 1 + caps[0] + caps[1];
         self.lattice([counts[0], counts[1], last], |[i, j, k]| {
@@ -127,6 +160,9 @@ impl Builder {
                         at[heading / 2] += if heading % 2 == 1 { [i, j][n] } else { counts[n] - [i, j][n] };
                     }
                     node = Node::Box(junction, at);
+                }
+                Some((end, End::Carving(room))) => {
+                    node = Node::Carved(room, feet[end][[j, i][end] as usize][[i, j][end] as usize])
                 }
                 Some((1, End::Ring(quarters))) => {
                     let [a, b] = counts;
@@ -142,9 +178,9 @@ impl Builder {
                 }
                 _ => {}
             }
-            let at = [0, 1].map(|n| 2.0 * f64::from([i, j][n]) / f64::from(counts[n]) - 1.0);
-            (node, Corner { in_box: None, in_columns: (place(station, at, ahead, probe), 1.0) })
+            (node, Corner { in_box: None, in_columns: (place(station, across(i, j), ahead, probe), 1.0) })
         });
+        Ok(())
     }
 }
 
@@ -157,7 +193,7 @@ pub fn interior_cubes(scaffold: &Scaffold, layout: &Layout, cell_size: f64) -> R
         .enumerate()
         .map(|(n, all)| all.len() as f64 * f64::from(layout.of_tube(n)[0] * layout.of_tube(n)[1]));
     if in_boxes.chain(in_columns).sum::<f64>() > MOST_CUBES {
-        return Err(Error::Complex("it would have millions of cubes"));
+        return Err(Error::Graph("it would have millions of cubes"));
     }
     let mut builder = Builder::default();
     for (number, junction) in scaffold.junctions.iter().enumerate() {
@@ -172,6 +208,11 @@ pub fn interior_cubes(scaffold: &Scaffold, layout: &Layout, cell_size: f64) -> R
             (Node::Box(number, at), Corner { in_box: Some([junction.at(shares), origin]), ..Corner::default() })
         });
     }
-    stations.iter().enumerate().for_each(|(number, stations)| builder.column(scaffold, layout, number, stations));
+    let mut carvings =
+        scaffold.carved.iter().map(|voxels| Carving::new(voxels, cell_size)).collect::<Result<Vec<_>, _>>()?;
+    carvings.iter().enumerate().for_each(|(number, carving)| builder.carving(number, carving));
+    for (number, stations) in stations.iter().enumerate() {
+        builder.column(scaffold, layout, number, stations, &mut carvings)?;
+    }
     Ok(InteriorCubes { blocks: Complex::try_from(builder.cells)?, corners: builder.corners })
 }

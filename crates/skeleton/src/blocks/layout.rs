@@ -7,8 +7,6 @@ use super::tube::{End, Seat, Tube};
 
 /// The side of the square in a circle, over the diameter, and a little more.
 const INSCRIBED: f64 = 0.78;
-/// The same for a box, whose sides already lie inside a round part.
-const BOX_INSCRIBED: f64 = 0.88;
 /// A column that is this wide, over its box, is flush with it on both sides.
 const FLUSH: f64 = 0.62;
 
@@ -112,7 +110,7 @@ impl Layout {
         let of_box = |junction: usize, axis: usize| 2 * tubes.len() + 3 * junction + axis;
         let of_tubes = tubes.iter().flat_map(|tube| [0, 1].map(|axis| INSCRIBED * tube.width(axis)));
         let of_boxes =
-            junctions.iter().flat_map(|junction| [0, 1, 2].map(|axis| BOX_INSCRIBED * junction.length(axis)));
+            junctions.iter().flat_map(|junction| [0, 1, 2].map(|axis| junction.stretch * junction.length(axis)));
         let wishes: Vec<f64> = of_tubes.chain(of_boxes).map(|length| length / cell_size).collect();
 
         let (mut feet, mut classes) = (vec![Vec::new(); 6 * junctions.len()], Partition::new(wishes.len()));

@@ -3,76 +3,90 @@
 //! A limb becomes a column of interior cubes with a rectangular section, and a junction a box of them, on whose sides
 //! the columns stand. Their outer corners are projected onto the surface.
 
+mod carving;
 mod junction;
+mod knots;
 mod lattice;
 mod layout;
 mod projection;
+mod rooms;
+mod territory;
 mod tube;
 
 use rayon::prelude::*;
-use tsolid_mesh::{Point, Surface};
-use tsolid_polycube::Polycube;
+use tsolid_mesh::Surface;
+use tsolid_polycube::{Polycube, Voxels};
 
 use self::junction::Junction;
-use self::tube::Tube;
-use crate::course::{Course, Section};
+use self::rooms::Room;
+use self::territory::Territories;
+use self::tube::{Host, Tube};
 use crate::limbs::Limbs;
 use crate::probe::Probe;
 use crate::{Error, Skeleton};
 
 /// The sections of a limb are this far apart, over the root of the surface's area.
 const SECTION_SPACING: f64 = 0.01;
+/// The patches that stand for the surface of a room.
+const PATCHES: usize = 400;
 
 /// The boxes and columns that a skeleton gives, before they are cut into cubes.
 pub struct Scaffold {
     probe: Probe,
     junctions: Vec<Junction>,
+    carved: Vec<Voxels>,
     tubes: Vec<Tube>,
     euler: i64,
-}
-
-/// The sections of a limb's tube. A limb that has none, as a tight loop, takes its middle third.
-fn tube_sections(course: &Course) -> &[Section] {
-    let count = course.sections.len();
-    let middle = if course.tube.is_empty() { count / 2 } else { course.tube.start };
-    let reach = if course.tube.is_empty() { count.div_ceil(6) } else { 1 };
-    match course.tube.len() > 2 {
-        true => &course.sections[course.tube.clone()],
-        false => &course.sections[middle.saturating_sub(reach)..(middle + reach + 1).min(count)],
-    }
 }
 
 impl Scaffold {
     /// Measures the solid along `skeleton`, which [`Skeleton::check`] must have accepted or the flow have made.
     pub fn new(surface: &Surface, skeleton: &Skeleton) -> Self {
+        Self::measure(surface, skeleton, None)
+    }
+
+    /// The same with only the clear tubes as columns, and with the junctions cut from a grid.
+    ///
+    /// The grid is fine enough for cells of `cell_size`. `proceed` can end the search for it.
+    pub fn carved(
+        surface: &Surface,
+        skeleton: &Skeleton,
+        cell_size: f64,
+        proceed: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
+        let scaffold = Self::measure(surface, skeleton, Some((cell_size, proceed)));
+        if scaffold.carved.is_empty() { Err(Error::Graph("there is no junction to carve")) } else { Ok(scaffold) }
+    }
+
+    fn measure(surface: &Surface, skeleton: &Skeleton, grid: Option<(f64, &dyn Fn() -> bool)>) -> Self {
         let (probe, mut graph) = (Probe::new(surface), Limbs::new(skeleton));
         let spacing = SECTION_SPACING * surface.area().sqrt();
         graph.limbs.iter_mut().for_each(|limb| *limb = limb.resampled(spacing));
-        let courses = Course::all(&graph, &probe);
-        let stars: Vec<Vec<(usize, usize)>> = graph.stars().into_iter().filter(|star| star.len() > 1).collect();
-        // The section where a tube leaves its junction, facing away from it.
-        let mouth = |&(limb, end): &(usize, usize)| {
-            let sections = tube_sections(&courses[limb]);
-            let section = sections[end * (sections.len() - 1)];
-            Section { tangent: section.tangent * [1.0, -1.0][end], ..section }
-        };
-        let junction = |star: &Vec<(usize, usize)>| {
-            let (points, mouths) = (&graph.limbs[star[0].0].points, star.iter().map(mouth).collect::<Vec<_>>());
-            Junction::new(points[star[0].1 * (points.len() - 1)], &mouths, &probe)
-        };
-        let mut junctions: Vec<Junction> = stars.par_iter().map(junction).collect();
-        junctions.extend(graph.lumps.iter().map(|&centre: &Point| Junction::new(centre, &[], &probe)));
-        let mut seats = vec![[None; 2]; courses.len()];
-        for (number, star) in stars.iter().enumerate() {
-            for (&(limb, end), &side) in star.iter().zip(&junctions[number].sides) {
-                seats[limb][end] = Some((number, side));
+        let mut courses = knots::tie(&mut graph, &probe);
+        if grid.is_some() {
+            courses = carving::keep_clear_tubes(&mut graph, &probe);
+        }
+        let rooms = Room::all(&mut graph, &mut courses, &probe);
+        let territories = Territories::new(surface, &rooms, &courses, &probe, spacing);
+        let (mut junctions, mut carved, mut hosts) = (Vec::new(), Vec::new(), vec![[Host::Nothing; 2]; courses.len()]);
+        for (number, room) in rooms.iter().enumerate() {
+            if let Some(voxels) = grid.and_then(|(size, proceed)| carving::sample(&territories, number, size, proceed))
+            {
+                room.star.iter().for_each(|&(limb, end)| hosts[limb][end] = Host::Carving(carved.len()));
+                carved.push(voxels);
+            } else {
+                let junction = Junction::new(room.centre, &room.mouths, &territories.patches(number, PATCHES), &probe);
+                for (&(limb, end), &side) in room.star.iter().zip(&junction.sides) {
+                    hosts[limb][end] = Host::Box { junction: junctions.len(), side };
+                }
+                junctions.push(junction);
             }
         }
         let tube = |n: usize| {
-            Tube::new(tube_sections(&courses[n]), graph.limbs[n].ends.is_none(), seats[n], &junctions, &probe)
+            Tube::new(courses[n].tube_sections(), graph.limbs[n].ends.is_none(), hosts[n], &junctions, &probe)
         };
         let tubes = (0..courses.len()).into_par_iter().map(tube).collect();
-        Self { probe, junctions, tubes, euler: surface.euler() }
+        Self { probe, junctions, carved, tubes, euler: surface.euler() }
     }
 
     /// Cubes of about `cell_size` that fill the solid. [`Polycube::with_boundary_cubes`] makes them interior ones.

@@ -33,7 +33,7 @@ fn project(corners: &[Corner], skin: &Skin, probe: &Probe, size: f64) -> Vec<Poi
         let ([place, origin], is_outer) = (in_box(v), !outer[v].is_empty());
         let place = given(v).unwrap_or(place + moves[v]);
         let direction = (place - origin).try_normalize(0.0).filter(|_| is_outer && given(v).is_none());
-        match direction.and_then(|direction| Some(direction * probe.exit(origin, direction)?.0)) {
+        match direction.and_then(|direction| Some(direction * probe.exit(origin, direction)?)) {
             Some(ray) if ray.norm() < 1.8 * (place - origin).norm() => origin + ray,
             _ if is_outer => probe.closest(place),
             _ => place,

@@ -34,9 +34,19 @@ pub struct Seat {
 #[derive(Clone, Copy)]
 pub enum End {
     Seat(Seat),
+    /// It stands on the carved room with this number.
+    Carving(usize),
     Tip,
     /// The last section is the first, after this many quarter turns.
     Ring(usize),
+}
+
+/// What a limb ends in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Host {
+    Box { junction: usize, side: usize },
+    Carving(usize),
+    Nothing,
 }
 
 pub struct Tube {
@@ -85,17 +95,17 @@ impl Station {
 }
 
 impl Tube {
-    /// `seats` gives the junction and the side at each end that has one.
     pub fn new(
         sections: &[Section],
         is_ring: bool,
-        mut seats: [Option<(usize, usize)>; 2],
+        mut hosts: [Host; 2],
         junctions: &[Junction],
         probe: &Probe,
     ) -> Self {
         let mut sections = sections.to_vec();
-        if seats[0].is_none() && seats[1].is_some() {
-            seats.reverse();
+        // The frame starts from a box, if there is one.
+        if matches!(hosts, [Host::Carving(_) | Host::Nothing, Host::Box { .. }]) {
+            hosts.reverse();
             sections.reverse();
             sections
                 .iter_mut()
@@ -107,8 +117,9 @@ impl Tube {
             let [s, t] = [1, 2].map(|step| 2 * ((side / 2 + step) % 3) + 1);
             if (side % 2 == 1) == is_outward { [s, t, s ^ 1, t ^ 1] } else { [t, s, t ^ 1, s ^ 1] }
         };
-        let (mut first, mut normal, mut ends) = (across(start.tangent), start.tangent, [End::Tip; 2]);
-        if let Some((junction, side)) = seats[0] {
+        let (mut first, mut normal) = (across(start.tangent), start.tangent);
+        let mut ends = hosts.map(|host| if let Host::Carving(room) = host { End::Carving(room) } else { End::Tip });
+        if let Host::Box { junction, side } = hosts[0] {
             let ([s, t, ..], axes) = (compass(side, true), junctions[junction].axes);
             (first, normal) = (axes * outward(s), axes * outward(side));
             ends[0] = End::Seat(Seat { junction, side, headings: [s, t] });
@@ -123,7 +134,7 @@ impl Tube {
         let whole = |quarters: f64| quarters.round().rem_euclid(4.0) as usize % 4;
         let (mut turn, mut twist) = (0.0, 0.0);
         let mut twisted = (end.along - start.along).max(f64::MIN_POSITIVE);
-        if let Some((junction, side)) = seats[1] {
+        if let Host::Box { junction, side } = hosts[1] {
             let (compass, axes) = (compass(side, false), junctions[junction].axes);
             let quarters = quarters(carried(axes * outward(compass[0]), -axes * outward(side), end.tangent));
             let headings = [0, 1].map(|n| compass[(whole(quarters) + n) % 4]);
@@ -133,7 +144,7 @@ impl Tube {
             let quarters = quarters(firsts[0]);
             (ends, twist) = ([End::Ring(whole(quarters)); 2], (quarters.round() - quarters) * FRAC_PI_2);
             turn = flatness_turn(&sections, &firsts, probe);
-        } else if seats[0].is_some() {
+        } else if matches!(hosts[0], Host::Box { .. }) {
             (twist, twisted) =
                 (flatness_turn(&sections, &firsts, probe), twisted.min(4.0 * start.radius).max(3.0 * start.radius));
         } else {

@@ -1,0 +1,102 @@
+//! Shares the surface out between the rooms and the tubes, so that a room knows of the parts that its centre cannot see.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use tsolid_mesh::{Partition, Point, Soup, Surface, TriangleTree};
+
+use super::rooms::Room;
+use super::tube::LONGEST_RAY;
+use crate::course::{Course, Section};
+use crate::probe::{Probe, across, fan};
+
+/// A piece of the surface.
+#[derive(Clone, Copy)]
+pub struct Patch {
+    pub point: Point,
+    pub normal: Point,
+    pub area: f64,
+}
+
+pub struct Territories {
+    surface: Surface,
+    /// For each vertex, its room, or none if it is on a tube.
+    owners: Vec<Option<usize>>,
+}
+
+/// Points of the surface round a section that has been moved by `offset` along its tangent.
+fn girdle<'a>(section: &'a Section, offset: f64, probe: &'a Probe) -> impl Iterator<Item = Point> + 'a {
+    let centre = section.centre + section.tangent * offset;
+    let rays = fan(section.tangent, across(section.tangent), 16).filter_map(move |d| Some(d * probe.exit(centre, d)?));
+    rays.filter(|ray| ray.norm() < LONGEST_RAY * section.radius).map(move |ray| centre + ray)
+}
+
+impl Territories {
+    /// Each vertex goes to the room or the tube that sees the point nearest to it along the surface.
+    pub fn new(surface: &Surface, rooms: &[Room], courses: &[Course], probe: &Probe, spacing: f64) -> Self {
+        let of_rooms = rooms.iter().enumerate().flat_map(|(n, room)| {
+            let behind_mouths =
+                room.mouths.iter().flat_map(|mouth| girdle(mouth, -spacing.min(0.5 * mouth.radius), probe));
+            room.seen.iter().copied().chain(behind_mouths).map(move |point| (point, Some(n)))
+        });
+        let of_tubes = courses.iter().flat_map(Course::tube_sections).flat_map(|section| girdle(section, 0.0, probe));
+        let surface = surface.bisected(2.0 * spacing);
+        let (x, tree) = (surface.vertices(), TriangleTree::new(surface.vertices(), surface.triangles()));
+        let mut neighbours = vec![Vec::new(); x.len()];
+        surface
+            .triangles()
+            .iter()
+            .for_each(|t| (0..3).for_each(|n| neighbours[t[n] as usize].push(t[(n + 1) % 3] as usize)));
+        // Distances are not negative, so their bits order them.
+        let mut queue = BinaryHeap::new();
+        for (seed, owner) in of_rooms.chain(of_tubes.map(|point| (point, None))) {
+            let corners = tree.closest(seed).into_iter().flat_map(|hit| surface.triangles()[hit.triangle as usize]);
+            queue.extend(corners.map(|v| Reverse(((x[v as usize] - seed).norm().to_bits(), v as usize, owner))));
+        }
+        let (mut is_reached, mut owners) = (vec![false; x.len()], vec![None; x.len()]);
+        while let Some(Reverse((distance, v, owner))) = queue.pop() {
+            if !std::mem::replace(&mut is_reached[v], true) {
+                owners[v] = owner;
+                let onward =
+                    |&u: &usize| Reverse(((f64::from_bits(distance) + (x[u] - x[v]).norm()).to_bits(), u, owner));
+                queue.extend(neighbours[v].iter().filter(|&&u| !is_reached[u]).map(onward));
+            }
+        }
+        Self { surface, owners }
+    }
+
+    /// The triangles with at least so many `corners` in a room.
+    fn triangles(&self, room: usize, corners: usize) -> impl Iterator<Item = [u32; 3]> + '_ {
+        let inside =
+            move |triangle: &[u32; 3]| triangle.iter().filter(|&&v| self.owners[v as usize] == Some(room)).count();
+        self.surface.triangles().iter().copied().filter(move |triangle| inside(triangle) >= corners)
+    }
+
+    /// At most `count` patches of equal area that stand for the surface of a room.
+    pub fn patches(&self, room: usize, count: usize) -> Vec<Patch> {
+        let patch = |triangle: [u32; 3]| {
+            let [a, b, c] = triangle.map(|v| self.surface.vertices()[v as usize]);
+            let twice = (b - a).cross(&(c - a));
+            Some(Patch { point: (a + b + c) / 3.0, normal: twice.try_normalize(0.0)?, area: twice.norm() / 2.0 })
+        };
+        let all: Vec<Patch> = self.triangles(room, 2).filter_map(patch).collect();
+        let (share, mut gathered) = (all.iter().map(|patch| patch.area).sum::<f64>() / count as f64, 0.0);
+        let thin = |patch: Patch| {
+            gathered += patch.area;
+            (gathered >= share).then(|| Patch { area: std::mem::take(&mut gathered), ..patch })
+        };
+        all.into_iter().filter_map(thin).collect()
+    }
+
+    /// The largest connected part of those triangles: the surface of a room, open at its mouths.
+    pub fn walls(&self, room: usize, corners: usize) -> Soup {
+        let (mut triangles, vertices) =
+            (self.triangles(room, corners).collect::<Vec<_>>(), self.surface.vertices().to_vec());
+        let (mut parts, mut sizes) = (Partition::new(vertices.len()), vec![0; vertices.len()]);
+        triangles.iter().for_each(|t| (1..3).for_each(|n| parts.join(t[0] as usize, t[n] as usize)));
+        triangles.iter().for_each(|t| sizes[parts.root(t[0] as usize)] += 1);
+        let largest = (0..sizes.len()).max_by_key(|&part| sizes[part]);
+        triangles.retain(|t| Some(parts.root(t[0] as usize)) == largest);
+        Soup { vertices, triangles }
+    }
+}
