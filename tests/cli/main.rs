@@ -11,6 +11,7 @@ mod hexahedra;
 mod import;
 mod refusals;
 mod safety;
+mod skeleton;
 mod solve;
 mod stages;
 #[cfg(target_os = "linux")]

@@ -23,24 +23,10 @@ struct Rectangle {
 
 /// The rectangle of `counts` faces to the left of `first`, if the skin is a plain grid there.
 fn rectangle(skin: &Skin, first: [u32; 2], [wide, high]: [usize; 2]) -> Option<Rectangle> {
-    let beside = |&edge: &[u32; 2]| {
-        let [_, to, far, _] = skin.left_of(edge);
-        Some([to, skin.left_of([far, to])[2]])
-    };
-    let mut rows = vec![vec![first[0]]];
-    rows[0].extend(std::iter::successors(Some(first), beside).take(wide).map(|edge| edge[1]));
-    let mut faces = Vec::new();
-    for row in 0..high {
-        let above: Vec<[u32; 4]> = rows[row].windows(2).map(|pair| skin.left_of([pair[0], pair[1]])).collect();
-        faces.extend(above.iter().map(|face| skin.sides([face[0], face[1]])[0]));
-        above.windows(2).all(|pair| pair[0][2] == pair[1][3]).then_some(())?;
-        rows.push([above[0][3]].into_iter().chain(above.iter().map(|face| face[2])).collect());
-    }
-    let mut all = rows.concat();
-    all.sort_unstable();
+    let rows = skin.rectangle(first, [wide, high])?;
     let sides = (0..wide).map(|i| [i, 0]).chain((0..high).map(|j| [wide, j]));
     let round = sides.clone().chain(sides.map(|[i, j]| [wide - i, high - j])).chain([[0, 0]]);
-    all.is_sorted_by(|a, b| a < b).then(|| Rectangle { faces, outline: round.map(|[i, j]| rows[j][i]).collect() })
+    Some(Rectangle { faces: skin.faces_of(&rows).collect(), outline: round.map(|[i, j]| rows[j][i]).collect() })
 }
 
 /// The rectangle whose outline moves least to lie on the curve, and the arc length at which that starts.

@@ -80,11 +80,7 @@ pub fn nearest_line(
     curve: &KeptCurve,
     is_free: &dyn Fn(u32) -> bool,
 ) -> Result<Vec<Stop>, Fault> {
-    let (path, mut starts) = (curve.path(), skin.vertices().collect::<Vec<_>>());
-    let distance = |v: &u32| (points[*v as usize] - curve.points[0]).norm();
-    starts.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let edges =
-        starts.iter().take(STARTS).flat_map(|&from| skin.neighbours[from as usize].iter().map(move |&to| [from, to]));
+    let (path, edges) = (curve.path(), skin.edges_near(curve.points[0], STARTS, points).into_iter());
     let is_simple = |line: &Vec<Stop>| {
         let line = &line[usize::from(curve.is_closed())..];
         (0..line.len()).all(|n| is_free(line[n].vertex) && line[..n].iter().all(|stop| stop.vertex != line[n].vertex))

@@ -64,6 +64,38 @@ impl Skin {
         (self.valence(edge[1]) == 4).then(|| self.left_of([self.left_of(edge)[2], edge[1]])[2])
     }
 
+    /// The vertices, by rows, of the rectangle of `[wide, high]` faces to the left of `first`, if the skin is a plain grid there.
+    pub fn rectangle(&self, first: [u32; 2], [wide, high]: [usize; 2]) -> Option<Vec<Vec<u32>>> {
+        let beside = |&edge: &[u32; 2]| Some([edge[1], self.left_of([self.left_of(edge)[2], edge[1]])[2]]);
+        let mut rows = vec![vec![first[0]]];
+        rows[0].extend(std::iter::successors(Some(first), beside).take(wide).map(|edge| edge[1]));
+        for row in 0..high {
+            let above: Vec<[u32; 4]> = rows[row].windows(2).map(|pair| self.left_of([pair[0], pair[1]])).collect();
+            above.windows(2).all(|pair| pair[0][2] == pair[1][3]).then_some(())?;
+            rows.push([above.first()?[3]].into_iter().chain(above.iter().map(|face| face[2])).collect());
+        }
+        let mut all = rows.concat();
+        all.sort_unstable();
+        all.is_sorted_by(|a, b| a < b).then_some(rows)
+    }
+
+    /// The faces of a [`Skin::rectangle`].
+    pub fn faces_of<'a>(&'a self, rows: &'a [Vec<u32>]) -> impl Iterator<Item = usize> + 'a {
+        rows[..rows.len() - 1].iter().flat_map(|row| row.windows(2)).map(|pair| self.sides([pair[0], pair[1]])[0])
+    }
+
+    /// The edges that leave the `count` vertices nearest to `point`.
+    pub fn edges_near(&self, point: Point, count: usize, points: &[Point]) -> Vec<[u32; 2]> {
+        let (mut starts, distance) =
+            (self.vertices().collect::<Vec<_>>(), |v: &u32| (points[*v as usize] - point).norm());
+        starts.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        starts
+            .iter()
+            .take(count)
+            .flat_map(|&from| self.neighbours[from as usize].iter().map(move |&to| [from, to]))
+            .collect()
+    }
+
     /// The unit normal of a face, or zero.
     pub fn normal(&self, face: usize, points: &[Point]) -> Point {
         let [a, b, c, d] = self.outlines[face].map(|v| points[v as usize]);

@@ -61,45 +61,27 @@ impl Carving {
     }
 
     /// The free rectangle of faces that is nearest to the `places` of a column's foot and faces `outward`, by rows.
-    pub fn seat(&mut self, places: &[Vec<Point>], outward: Point) -> Result<Vec<Vec<u32>>, Error> {
-        let (skin, x, cell_size) = (&self.skin, &self.cubes.vertices, self.cell_size);
-        let (mut starts, counts) = (skin.vertices().collect::<Vec<_>>(), [places[0].len() - 1, places.len() - 1]);
-        starts
-            .sort_by(|&a, &b| (x[a as usize] - places[0][0]).norm().total_cmp(&(x[b as usize] - places[0][0]).norm()));
-        let edges = starts
-            .iter()
-            .take(STARTS)
-            .flat_map(|&from| skin.neighbours[from as usize].iter().map(move |&to| [from, to]));
+    pub fn seat(&mut self, places: &[Vec<Point>], outward: Point) -> Option<Vec<Vec<u32>>> {
+        let (skin, x, counts) = (&self.skin, &self.cubes.vertices, [places[0].len() - 1, places.len() - 1]);
         let cost = |rows: &Vec<Vec<u32>>| {
-            let pairs = rows.iter().flatten().zip(places.iter().flatten());
-            let faces =
-                rows[..counts[1]].iter().flat_map(|row| row.windows(2)).map(|pair| skin.sides([pair[0], pair[1]])[0]);
-            pairs.map(|(&v, place)| (x[v as usize] - place).norm_squared()).sum::<f64>()
-                + faces
-                    .map(|face| 4.0 * cell_size * cell_size * (1.0 - skin.normal(face, x).dot(&outward)))
-                    .sum::<f64>()
+            let moves = rows
+                .iter()
+                .flatten()
+                .zip(places.iter().flatten())
+                .map(|(&v, place)| (x[v as usize] - place).norm_squared());
+            let tilts = skin.faces_of(rows).map(|face| 1.0 - skin.normal(face, x).dot(&outward));
+            moves.sum::<f64>() + (2.0 * self.cell_size).powi(2) * tilts.sum::<f64>()
         };
-        let free = edges
-            .filter_map(|edge| grid(skin, edge, counts))
-            .filter(|rows| !rows.iter().flatten().any(|v| self.taken.contains(v)));
-        let rows = free
-            .min_by(|a, b| cost(a).total_cmp(&cost(b)))
-            .ok_or(Error::Graph("a tube finds no place on its junction"))?;
+        let rectangles =
+            skin.edges_near(places[0][0], STARTS, x).into_iter().filter_map(|edge| skin.rectangle(edge, counts));
+        let free = rectangles.filter(|rows| !rows.iter().flatten().any(|v| self.taken.contains(v)));
+        let rows = free.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
         self.taken.extend(rows.iter().flatten());
-        Ok(rows)
+        Some(rows)
     }
-}
 
-fn grid(skin: &Skin, first: [u32; 2], [wide, high]: [usize; 2]) -> Option<Vec<Vec<u32>>> {
-    let beside = |&edge: &[u32; 2]| Some([edge[1], skin.left_of([skin.left_of(edge)[2], edge[1]])[2]]);
-    let mut rows = vec![vec![first[0]]];
-    rows[0].extend(std::iter::successors(Some(first), beside).take(wide).map(|edge| edge[1]));
-    for row in 0..high {
-        let above: Vec<[u32; 4]> = rows[row].windows(2).map(|pair| skin.left_of([pair[0], pair[1]])).collect();
-        above.windows(2).all(|pair| pair[0][2] == pair[1][3]).then_some(())?;
-        rows.push([above[0][3]].into_iter().chain(above.iter().map(|face| face[2])).collect());
+    /// Frees every face.
+    pub fn vacate(&mut self) {
+        self.taken.clear();
     }
-    let mut all = rows.concat();
-    all.sort_unstable();
-    all.is_sorted_by(|a, b| a < b).then_some(rows)
 }

@@ -14,6 +14,8 @@ use crate::probe::Probe;
 
 /// A cube of a column is at most this many times longer than it is wide.
 const LONGEST: f64 = 1.8;
+/// The factor by which a column is narrowed, and the share of its width at which that ends.
+const NARROWING: (f64, f64) = (0.75, 0.2);
 /// More cubes would not pass any element limit.
 const MOST_CUBES: f64 = 5e6;
 
@@ -131,7 +133,7 @@ impl Builder {
         number: usize,
         stations: &[Station],
         carvings: &mut [Carving],
-    ) -> Result<(), Error> {
+    ) -> Option<()> {
         let (tube, counts, probe) = (&scaffold.tubes[number], layout.of_tube(number), &scaffold.probe);
         let across = |i: i32, j: i32| [0, 1].map(|n| 2.0 * f64::from([i, j][n]) / f64::from(counts[n]) - 1.0);
         // The far end is seen from the other side, so its rows and columns change places.
@@ -180,11 +182,35 @@ impl Builder {
             }
             (node, Corner { in_box: None, in_columns: (place(station, across(i, j), ahead, probe), 1.0) })
         });
-        Ok(())
+        Some(())
     }
 }
 
-pub fn interior_cubes(scaffold: &Scaffold, layout: &Layout, cell_size: f64) -> Result<InteriorCubes, Error> {
+/// The cubes of all boxes, carvings and columns. A column that finds no foot on its carving is narrowed until it does.
+pub fn interior_cubes(scaffold: &Scaffold, cell_size: f64) -> Result<InteriorCubes, Error> {
+    let carvings = scaffold.carved.iter().map(|voxels| Carving::new(voxels, cell_size));
+    let (mut carvings, mut shares) = (carvings.collect::<Result<Vec<_>, _>>()?, vec![1.0; scaffold.tubes.len()]);
+    // Each turn narrows a column, until one is too narrow.
+    loop {
+        let layout = Layout::new(&scaffold.junctions, &scaffold.tubes, &shares, cell_size);
+        match assemble(scaffold, &layout, &mut carvings, cell_size)? {
+            Ok(builder) => {
+                return Ok(InteriorCubes { blocks: Complex::try_from(builder.cells)?, corners: builder.corners });
+            }
+            Err(tube) if shares[tube] > NARROWING.1 => shares[tube] *= NARROWING.0,
+            Err(_) => return Err(Error::Graph("a tube finds no place on its junction")),
+        }
+        carvings.iter_mut().for_each(Carving::vacate);
+    }
+}
+
+/// The inner error is the number of a tube that has found no foot.
+fn assemble(
+    scaffold: &Scaffold,
+    layout: &Layout,
+    carvings: &mut [Carving],
+    cell_size: f64,
+) -> Result<Result<Builder, usize>, Error> {
     let stations: Vec<Vec<Station>> =
         scaffold.tubes.iter().enumerate().map(|(n, tube)| layers(tube, layout.of_tube(n), cell_size)).collect();
     let in_boxes = (0..scaffold.junctions.len()).map(|n| layout.of_box(n).map(f64::from).iter().product::<f64>());
@@ -208,11 +234,8 @@ pub fn interior_cubes(scaffold: &Scaffold, layout: &Layout, cell_size: f64) -> R
             (Node::Box(number, at), Corner { in_box: Some([junction.at(shares), origin]), ..Corner::default() })
         });
     }
-    let mut carvings =
-        scaffold.carved.iter().map(|voxels| Carving::new(voxels, cell_size)).collect::<Result<Vec<_>, _>>()?;
     carvings.iter().enumerate().for_each(|(number, carving)| builder.carving(number, carving));
-    for (number, stations) in stations.iter().enumerate() {
-        builder.column(scaffold, layout, number, stations, &mut carvings)?;
-    }
-    Ok(InteriorCubes { blocks: Complex::try_from(builder.cells)?, corners: builder.corners })
+    let homeless =
+        (0..stations.len()).find(|&tube| builder.column(scaffold, layout, tube, &stations[tube], carvings).is_none());
+    Ok(homeless.map_or(Ok(builder), Err))
 }

@@ -106,9 +106,11 @@ impl Layout {
         [0, 1, 2].map(|axis| self.counts[2 * self.corners.len() + 3 * junction + axis])
     }
 
-    pub fn new(junctions: &[Junction], tubes: &[Tube], cell_size: f64) -> Self {
+    /// Each tube gets cubes for its share in `shares` of its width.
+    pub fn new(junctions: &[Junction], tubes: &[Tube], shares: &[f64], cell_size: f64) -> Self {
         let of_box = |junction: usize, axis: usize| 2 * tubes.len() + 3 * junction + axis;
-        let of_tubes = tubes.iter().flat_map(|tube| [0, 1].map(|axis| INSCRIBED * tube.width(axis)));
+        let of_tubes =
+            tubes.iter().zip(shares).flat_map(|(tube, share)| [0, 1].map(|axis| INSCRIBED * share * tube.width(axis)));
         let of_boxes =
             junctions.iter().flat_map(|junction| [0, 1, 2].map(|axis| junction.stretch * junction.length(axis)));
         let wishes: Vec<f64> = of_tubes.chain(of_boxes).map(|length| length / cell_size).collect();

@@ -91,8 +91,7 @@ impl Scaffold {
 
     /// Cubes of about `cell_size` that fill the solid. [`Polycube::with_boundary_cubes`] makes them interior ones.
     pub fn polycube(&self, cell_size: f64) -> Result<Polycube, Error> {
-        let layout = layout::Layout::new(&self.junctions, &self.tubes, cell_size);
-        let cubes = lattice::interior_cubes(self, &layout, cell_size)?;
+        let cubes = lattice::interior_cubes(self, cell_size)?;
         if cubes.blocks.boundary_euler() != self.euler {
             return Err(Error::Graph("the cubes have another genus than the surface"));
         }
