@@ -87,7 +87,7 @@ impl Certificate {
         let size = surface.frame().size;
         let error = MEASURING_ERROR * tolerance * size;
         let (found, crossings) =
-            rayon::join(|| distances(&patches, surface, tolerance * size), || crossings(&patches, error));
+            rayon::join(|| distances(&patches, surface, input.tree(), tolerance * size), || crossings(&patches, error));
 
         let mut by_element = vec![0.0_f64; gauss.len()];
         found
@@ -143,14 +143,18 @@ impl Certificate {
 }
 
 /// The farthest point of each triangle of the boundary from the surface, and of the surface from the boundary.
-pub fn distances(patches: &[(Face, Patch)], surface: &Surface, allowed: f64) -> Vec<(f64, Flaw)> {
+pub fn distances(
+    patches: &[(Face, Patch)],
+    surface: &Surface,
+    theirs: &TriangleTree,
+    allowed: f64,
+) -> Vec<(f64, Flaw)> {
     let error = MEASURING_ERROR * allowed;
     let (boundary, owners) = tessellate(patches, error, STEPS.0, 0.0);
     let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
-    let theirs = TriangleTree::new(surface.vertices(), surface.triangles());
     let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error);
     let most = outward.iter().map(|farthest| farthest.distance).fold(0.0, f64::max);
-    let known = if most < error { NEGLIGIBLE * allowed } else { most.min(NEGLIGIBLE * allowed) };
+    let known = if most < error { NEGLIGIBLE * allowed } else { most.min((WITHIN - MEASURING_ERROR) * allowed) };
     let inward = ours.farthest_beyond(surface.vertices(), surface.triangles(), known, error);
     let outward = outward.into_par_iter().zip(&owners);
     let inward = inward

@@ -102,8 +102,14 @@ pub fn check_file(
         let surface =
             found.surface.ok_or_else(|| Error::Refused { path: mesh.into(), reason: reasons(&found.problems) })?;
         let (size, tolerance) = (surface.frame().size, options.tolerance);
-        let farthest =
-            distances(&seams.boundary, &surface, tolerance * size).into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        let farthest = distances(
+            &seams.boundary,
+            &surface,
+            &tsolid_mesh::TriangleTree::new(surface.vertices(), surface.triangles()),
+            tolerance * size,
+        )
+        .into_iter()
+        .max_by(|a, b| a.0.total_cmp(&b.0));
         // Without a boundary there is a fault already.
         if let Some((distance, flaw)) = farthest {
             let hausdorff = distance / size;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 use tsolid_bezier::Spline;
-use tsolid_field::{Field, Kind, Rings, contour, critical_points, descend, wedges};
+use tsolid_field::{Field, Kind, contour, critical_points, descend, wedges};
 use tsolid_formats::vtk::{CellKind, Grid};
-use tsolid_mesh::{Frame, Point, Problem, Surface};
+use tsolid_mesh::{Frame, Point, Problem, Rings, Surface};
 use tsolid_polycube::Polycube;
 use tsolid_skeleton::Skeleton;
 use tsolid_tmesh::{ControlMesh, NodeKind};

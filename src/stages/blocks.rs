@@ -4,7 +4,6 @@
 
 use rayon::prelude::*;
 use serde_json::json;
-use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
 use super::field::Fields;
@@ -79,7 +78,6 @@ impl Entry {
 /// The candidates for one solid. Each is built and tried only when it could still be the cheapest.
 pub struct Contest<'a> {
     builder: Builder<'a>,
-    target: Target,
     entries: Vec<Entry>,
     /// The entry that [`Contest::advance`] last returned.
     current: Option<usize>,
@@ -98,12 +96,11 @@ impl<'a> Contest<'a> {
     ) -> Result<Self, Error> {
         check_method(run.options, input.hexahedra.is_some())?;
         run.begin(Stage::Polycube)?;
-        let (builder, target) =
-            (Builder::new(input, fields, skeleton), Target::new(&input.unit, run.options.tolerance));
+        let builder = Builder::new(input, fields, skeleton);
         let allowance = Some(
             [CREASED_TRIALS, CREASED_ATTEMPTS].map(|cells| cells * (0.01 / run.options.tolerance).sqrt().max(1.0)),
         );
-        let mut contest = Self { builder, target, entries: Vec::new(), current: None, is_fresh: true, allowance };
+        let mut contest = Self { builder, entries: Vec::new(), current: None, is_fresh: true, allowance };
         if !input.features.curves.is_empty() {
             for recipe in
                 [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }, Recipe::Hexahedra { creased: true }]
@@ -216,7 +213,7 @@ impl<'a> Contest<'a> {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
             let proceed = |share: f64| run.proceed("trying a candidate", share);
-            let trial = Trial::run(&polycube, self.builder.input, &self.target, run.options.tolerance, &proceed)?;
+            let trial = Trial::run(&polycube, self.builder.input, run.options.tolerance, &proceed)?;
             Ok(State::Tried(Box::new(polycube), trial.distrusted(recipe.distrust())))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))

@@ -37,7 +37,7 @@ pub fn layered(mesh: &ControlMesh, input: &Input) -> Result<ControlMesh, String>
 /// The surface as a mesh with the marks of `tmesh` must meet it.
 pub fn target(tmesh: &TMesh, input: &Input, tolerance: f64) -> Target {
     let lines = input.kept.curves.iter().map(KeptCurve::path).collect();
-    Target::creased(&input.unit, &input.features, tmesh.marks(), tolerance).with_lines(lines)
+    input.target(tolerance).marked(&input.unit, &input.features, lines, tmesh.marks())
 }
 
 /// A curve is kept if the spline has a crease within the tolerance of all of it.

@@ -3,17 +3,17 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use tsolid_field::{Extremes, Field, Rings, critical_points, harmonic_field, suggest_extremes};
-use tsolid_mesh::{Point, Surface};
+use tsolid_field::{Extremes, Field, critical_points, harmonic_field, suggest_extremes};
+use tsolid_mesh::{Point, Rings, Surface};
 
 use super::mesh::Input;
 use super::{Run, Stored, range};
 use crate::{Error, Method, Stage, pictures};
 
-/// Edges are split until the surface has room for about this many, so that contours on a coarse mesh are smooth.
+/// The surface is remeshed to about this many vertices or twice as many: enough for smooth contours, and quick to solve on.
 const RESOLUTION: f64 = 1500.0;
 
-/// The fields to choose from, on a copy of the unit surface without long edges.
+/// The fields to choose from, on a remeshed copy of the unit surface.
 #[derive(Serialize, Deserialize)]
 pub struct Fields {
     pub surface: Surface,
@@ -32,7 +32,9 @@ impl Stored for Fields {
 
 pub fn run(run: &mut Run, input: &Input) -> Result<Fields, Error> {
     run.begin(Stage::Field)?;
-    let surface = input.unit.bisected(1.5 * (input.unit.area() / RESOLUTION).sqrt());
+    let spacing = (input.unit.area() / RESOLUTION).sqrt();
+    let coarse = (input.unit.vertices().len() as f64 > 2.0 * RESOLUTION).then(|| input.unit.coarsened(0.5 * spacing));
+    let surface = coarse.as_ref().unwrap_or(&input.unit).bisected(1.5 * spacing);
     let is_given = !run.options.minima.is_empty();
     let proposals = if !input.method(run.options.method).uses_fields() {
         Vec::new()

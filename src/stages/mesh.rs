@@ -1,13 +1,15 @@
 //! Reads the mesh and makes sure that it bounds a solid.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tsolid_features::{Kept, Laid};
 use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
-use tsolid_mesh::{Features, Frame, Inspection, Point, Surface, coordinates};
+use tsolid_mesh::{Features, Frame, Inspection, Point, Surface, TriangleTree, coordinates};
+use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
 use super::{Run, Stored, features, range};
@@ -31,6 +33,16 @@ pub struct Input {
     pub kept: Kept,
     /// The unit surface before regions were removed or extruded, if any were.
     plain: Option<Surface>,
+    target: OnceLock<Target>,
+    tree: OnceLock<TriangleTree>,
+}
+
+/// The content of `cell`, made if need be. It takes no lock meanwhile, on which a thread that helps could wait.
+fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let made = make();
+        cell.get_or_init(|| made)
+    })
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -51,7 +63,18 @@ impl Input {
         let frame = surface.frame();
         let unit = surface.mapped(|p| frame.to_unit(p));
         let (kept, plain) = (kept.mapped(|p| frame.to_unit(p)), plain.map(|plain| plain.mapped(|p| frame.to_unit(p))));
-        Self { features: Features::new(&unit, &sharp), unit, frame, surface, sharp, hexahedra, kept, plain }
+        let (features, target, tree) = (Features::new(&unit, &sharp), OnceLock::new(), OnceLock::new());
+        Self { features, unit, frame, surface, sharp, hexahedra, kept, plain, target, tree }
+    }
+
+    /// The unit surface as a mesh without creases must meet it. One input has one `tolerance`.
+    pub fn target(&self, tolerance: f64) -> &Target {
+        cached(&self.target, || Target::new(&self.unit, tolerance))
+    }
+
+    /// A tree over the surface as given.
+    pub fn tree(&self) -> &TriangleTree {
+        cached(&self.tree, || TriangleTree::new(self.surface.vertices(), self.surface.triangles()))
     }
 
     /// A surface with no features, to certify against.

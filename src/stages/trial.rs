@@ -3,7 +3,7 @@
 use std::fmt;
 
 use tsolid_creases::kept_share;
-use tsolid_optimize::{Effort, Target, smooth};
+use tsolid_optimize::{Effort, smooth};
 use tsolid_polycube::Polycube;
 
 use super::creases;
@@ -43,7 +43,6 @@ impl Trial {
     pub fn run(
         polycube: &Polycube,
         input: &Input,
-        target: &Target,
         tolerance: f64,
         proceed: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Self, String> {
@@ -52,7 +51,7 @@ impl Trial {
         let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
         let creased =
             (kept.is_some() || !input.kept.is_empty()).then(|| creases::target(mesh.tmesh(), input, tolerance));
-        let target = creased.as_ref().unwrap_or(target);
+        let target = creased.as_ref().unwrap_or_else(|| input.target(tolerance));
         let mut standing = smooth(&mut mesh, target, Effort::Trial, proceed);
         // Creases start further from their places, so a few folds may only need more time.
         let mut most = if kept.is_some_and(|kept| kept >= ENOUGH_KEPT) {

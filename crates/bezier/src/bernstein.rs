@@ -1,64 +1,79 @@
 //! Cubic Bernstein polynomials, and tricubic ones given by 64 coefficients.
 
-/// Distance between neighbouring coefficients along each axis.
-const STRIDE: [usize; 3] = [1, 4, 16];
-
 /// The four cubic Bernstein polynomials at `t`.
+#[inline]
 pub fn values(t: f64) -> [f64; 4] {
     let s = 1.0 - t;
     [s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t]
 }
 
 /// Their derivatives at `t`.
+#[inline]
 pub fn slopes(t: f64) -> [f64; 4] {
     let s = 1.0 - t;
     [-3.0 * s * s, 3.0 * s * (s - 2.0 * t), 3.0 * t * (2.0 * s - t), 3.0 * t * t]
 }
 
-/// Applies `map` to every line of four coefficients along `axis`.
-fn along(coefficients: &[f64; 64], axis: usize, map: impl Fn([f64; 4]) -> [f64; 4]) -> [f64; 64] {
-    let (step, second, third) = (STRIDE[axis], STRIDE[(axis + 1) % 3], STRIDE[(axis + 2) % 3]);
-    let mut out = [0.0; 64];
-    for line in 0..16 {
-        let start = line % 4 * second + line / 4 * third;
-        let mapped = map(std::array::from_fn(|i| coefficients[start + i * step]));
-        for i in 0..4 {
-            out[start + i * step] = mapped[i];
+/// Applies `map` to each of the sixteen lines along `axis`, which it is given as the numbers of four coefficients.
+#[inline(always)]
+fn along(axis: usize, mut map: impl FnMut([usize; 4]) -> [f64; 4]) -> [f64; 64] {
+    #[inline(always)]
+    fn with_step<const STEP: usize>(map: &mut impl FnMut([usize; 4]) -> [f64; 4]) -> [f64; 64] {
+        let mut out = [0.0; 64];
+        for block in 0..16 / STEP {
+            for start in 4 * STEP * block..4 * STEP * block + STEP {
+                let line = [start, start + STEP, start + 2 * STEP, start + 3 * STEP];
+                [out[line[0]], out[line[1]], out[line[2]], out[line[3]]] = map(line);
+            }
         }
+        out
     }
-    out
+    match axis {
+        0 => with_step::<1>(&mut map),
+        1 => with_step::<4>(&mut map),
+        _ => with_step::<16>(&mut map),
+    }
+}
+
+#[inline(always)]
+fn on_line(coefficients: &[f64; 64], [a, b, c, d]: [usize; 4]) -> [f64; 4] {
+    [coefficients[a], coefficients[b], coefficients[c], coefficients[d]]
 }
 
 /// Applies a linear `map` of four coefficients along each axis in turn.
 pub fn on_every_axis(values: [f64; 64], map: impl Fn([f64; 4]) -> [f64; 4] + Copy) -> [f64; 64] {
-    (0..3).fold(values, |values, axis| along(&values, axis, map))
+    let values = along(0, |line| map(on_line(&values, line)));
+    let values = along(1, |line| map(on_line(&values, line)));
+    along(2, |line| map(on_line(&values, line)))
+}
+
+/// The two halves of a cubic.
+#[inline(always)]
+fn halves([a, b, c, d]: [f64; 4]) -> [[f64; 4]; 2] {
+    let middle = (a + d + 3.0 * (b + c)) / 8.0;
+    [[a, (a + b) / 2.0, (a + 2.0 * b + c) / 4.0, middle], [middle, (b + 2.0 * c + d) / 4.0, (c + d) / 2.0, d]]
 }
 
 /// The lower or upper half of a tricubic polynomial along `axis`.
 pub fn half(coefficients: &[f64; 64], axis: usize, upper: bool) -> [f64; 64] {
-    along(coefficients, axis, |[a, b, c, d]| {
-        let middle = (a + d + 3.0 * (b + c)) / 8.0;
-        if upper {
-            [middle, (b + 2.0 * c + d) / 4.0, (c + d) / 2.0, d]
-        } else {
-            [a, (a + b) / 2.0, (a + 2.0 * b + c) / 4.0, middle]
-        }
-    })
+    match upper {
+        true => along(axis, |line| halves(on_line(coefficients, line))[1]),
+        false => along(axis, |line| halves(on_line(coefficients, line))[0]),
+    }
 }
 
 /// The polynomial whose halves along `axis` are `lower` and `upper`, if there is one to within `noise`.
 pub fn joined(lower: &[f64; 64], upper: &[f64; 64], axis: usize, noise: f64) -> Option<[f64; 64]> {
-    let step = STRIDE[axis];
-    let whole = std::array::from_fn(|n| match n / step % 4 {
-        0 => lower[n],
-        1 => 2.0 * lower[n] - lower[n - step],
-        2 => 2.0 * upper[n] - upper[n + step],
-        _ => upper[n],
+    let mut agrees = true;
+    let whole = along(axis, |line| {
+        let (lower, upper) = (on_line(lower, line), on_line(upper, line));
+        let whole = [lower[0], 2.0 * lower[1] - lower[0], 2.0 * upper[2] - upper[3], upper[3]];
+        let [[_, _, a, b], [c, d, _, _]] = halves(whole);
+        let is_near = |x: f64, y: f64| (x - y).abs() <= noise;
+        agrees &= is_near(a, lower[2]) & is_near(b, lower[3]) & is_near(c, upper[0]) & is_near(d, upper[1]);
+        whole
     });
-    let agrees = |given: &[f64; 64], is_upper| {
-        half(&whole, axis, is_upper).iter().zip(given).all(|(a, b)| (a - b).abs() <= noise)
-    };
-    (agrees(lower, false) && agrees(upper, true)).then_some(whole)
+    agrees.then_some(whole)
 }
 
 #[cfg(test)]

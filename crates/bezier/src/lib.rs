@@ -6,6 +6,7 @@
 pub mod bernstein;
 mod boundary;
 mod contact;
+mod dominance;
 mod knots;
 mod net;
 mod patch;
@@ -16,7 +17,7 @@ mod spline;
 pub use contact::Window;
 pub use knots::uniform_children;
 pub use net::Net;
-pub use patch::{Patch, side_nodes};
+pub use patch::{Patch, side_node, side_nodes};
 pub use proof::Verdict;
 pub use spline::{Element, Face, InvalidSpline, Row, Spline};
 

@@ -8,11 +8,14 @@ use crate::{Point, bernstein};
 ///
 /// They are numbered `s + n t`, such that the cross product of the directions `s` and `t` points outward.
 pub fn side_nodes<const COUNT: usize>(side: usize) -> [usize; COUNT] {
-    let n = COUNT.isqrt();
-    let stride = |axis: usize| n.pow((axis % 3) as u32);
-    let (axis, high) = (side / 2, side % 2);
-    let (s, t) = (stride(axis + 2 - high), stride(axis + 1 + high));
-    std::array::from_fn(|i| high * (n - 1) * stride(axis) + i % n * s + i / n * t)
+    std::array::from_fn(|i| side_node(const { COUNT.isqrt() }, side, i))
+}
+
+/// Node `i` of [`side_nodes`].
+#[inline]
+pub const fn side_node(n: usize, side: usize, i: usize) -> usize {
+    let (axis, high, strides) = (side / 2, side % 2, [1, n, n * n]);
+    high * (n - 1) * strides[axis % 3] + i % n * strides[(axis + 2 - high) % 3] + i / n * strides[(axis + 1 + high) % 3]
 }
 
 /// A rational bicubic Bézier patch.

@@ -8,24 +8,27 @@ use crate::{Net, Point, Spline};
 /// Conjugate gradients stop here: the smooth part converges first, and a fit follows anyway.
 const ITERATIONS: usize = 12;
 /// Elements whose sums are formed together, in an order that no thread count changes.
-const CHUNK: usize = 256;
+const CHUNK: usize = 32;
 /// Smaller weights would leave a control point with next to no influence.
 const LEAST_WEIGHT: f64 = 0.2;
+
+/// A function and its row.
+type Term = [u32; 2];
+/// Bernstein coefficients for an element, given its number and its terms.
+type Values<'a, const C: usize> = dyn Fn(usize, &[Term]) -> [[f32; 64]; C] + Sync + 'a;
 
 impl Spline {
     /// Sets the weights so that the denominator is as near to 1 as the functions allow.
     ///
     /// T-spline functions need not sum to one, and dividing by an uneven sum bends the parameter lines.
     pub fn even_out_weights(&mut self) {
-        let sums: Vec<[f64; 64]> =
-            (0..self.elements().len()).into_par_iter().map(|e| self.net(e).components[3]).collect();
+        let shortfall = |e: usize| [self.net(e).components[3].map(|w| 1.0 - w)];
+        let is_uneven = |e: &usize| shortfall(*e)[0].iter().any(|x| x.abs() > 1e-9);
         let mut free = vec![false; self.points().len()];
-        for (element, sum) in self.elements().iter().zip(&sums) {
-            if sum.iter().any(|w| (w - 1.0).abs() > 1e-9) {
-                element.functions.iter().for_each(|&a| free[a as usize] = true);
-            }
+        for e in (0..self.elements().len()).into_par_iter().filter(is_uneven).collect::<Vec<_>>() {
+            self.elements()[e].functions.iter().for_each(|&a| free[a as usize] = true);
         }
-        let change = self.least_squares(&free, |e| [sums[e].map(|w| 1.0 - w)]);
+        let change = self.least_squares(&free, shortfall);
         let weights: Vec<f64> = self.points().iter().zip(change).map(|(p, [d])| (p[3] + d).max(LEAST_WEIGHT)).collect();
         self.set_weights(weights);
     }
@@ -49,43 +52,81 @@ impl Spline {
         free: &[bool],
         wanted: impl Fn(usize) -> [[f64; 64]; C] + Sync,
     ) -> Vec<[f64; C]> {
-        let touched = |e: &usize| self.elements()[*e].functions.iter().any(|&a| free[a as usize]);
-        let elements: Vec<usize> = (0..self.elements().len()).filter(touched).collect();
-        let rows: Vec<[f64; 64]> = self.rows().par_iter().map(|row| row.dense()).collect();
-        let terms = |e: usize| {
-            let element = &self.elements()[e];
-            let all = element.functions.iter().zip(&element.rows).map(|(&a, &r)| (a as usize, &rows[r as usize]));
-            all.filter(|(a, _)| free[*a])
+        // The answer is a small correction, for which single precision is enough.
+        let (mut places, mut used) = (vec![u32::MAX; self.rows().len()], Vec::new());
+        let mut term = |(&a, &row): (&u32, &u32)| {
+            if places[row as usize] == u32::MAX {
+                places[row as usize] = used.len() as u32;
+                used.push(&self.rows()[row as usize]);
+            }
+            [a, places[row as usize]]
         };
-        let gather = |values: &(dyn Fn(usize) -> [[f64; 64]; C] + Sync)| {
-            let parts: Vec<Vec<[f64; C]>> = (elements.par_chunks(CHUNK))
-                .map(|chunk| {
-                    let mut part = Vec::new();
-                    for &e in chunk {
-                        let values = values(e);
-                        part.extend(terms(e).map(|(_, row)| std::array::from_fn(|c| dot(row, &values[c]))));
-                    }
-                    part
-                })
-                .collect();
+        let mut elements: Vec<(usize, Vec<Term>)> = Vec::new();
+        for (e, element) in self.elements().iter().enumerate() {
+            let terms = element.functions.iter().zip(&element.rows).filter(|term| free[*term.0 as usize]);
+            elements.extend(Some((e, terms.map(&mut term).collect::<Vec<_>>())).filter(|own| !own.1.is_empty()));
+        }
+        let rows: Vec<[f32; 64]> = used.par_iter().map(|row| row.dense().map(|x| x as f32)).collect();
+        let gather = |values: &Values<C>| {
+            let part = |chunk: &[(usize, Vec<Term>)]| {
+                let mut part = Vec::with_capacity(64 * CHUNK);
+                chunk.iter().for_each(|(e, terms)| products(terms, &rows, &values(*e, terms), &mut part));
+                part
+            };
             let mut sums = vec![[0.0; C]; free.len()];
-            for ((a, _), part) in elements.iter().flat_map(|&e| terms(e)).zip(parts.iter().flatten()) {
-                (0..C).for_each(|c| sums[a][c] += part[c]);
+            for (a, share) in elements.par_chunks(CHUNK).map(part).collect::<Vec<_>>().iter().flatten() {
+                (0..C).for_each(|c| sums[*a as usize][c] += f64::from(share[c]));
             }
             sums
         };
+        let squares: Vec<f32> = rows.iter().map(|row| dot(row, row)).collect();
         let mut diagonal = vec![f64::MIN_POSITIVE; free.len()];
-        elements.iter().flat_map(|&e| terms(e)).for_each(|(a, row)| diagonal[a] += dot(row, row));
-        conjugate_gradients(gather(&wanted), &diagonal, |x| {
-            gather(&|e| {
-                let mut sum = [[0.0; 64]; C];
-                for (a, row) in terms(e) {
-                    (0..C).for_each(|c| sum[c].iter_mut().zip(row).for_each(|(s, r)| *s += x[a][c] * r));
-                }
-                sum
-            })
-        })
+        for &[a, row] in elements.iter().flat_map(|element| &element.1) {
+            diagonal[a as usize] += f64::from(squares[row as usize]);
+        }
+        let right = gather(&|e, _| wanted(e).map(|values| values.map(|x| x as f32)));
+        conjugate_gradients(right, &diagonal, |x| gather(&|_, terms| combination(terms, &rows, x)))
     }
+}
+
+/// The sum of the rows of some `terms`, each times its function's `x`.
+fn combination<const C: usize>(terms: &[Term], rows: &[[f32; 64]], x: &[[f64; C]]) -> [[f32; 64]; C] {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let mut sum = [[0.0; 64]; C];
+            for &[a, row] in terms {
+                let (x, row) = (x[a as usize], &rows[row as usize]);
+                for c in 0..C {
+                    for n in 0..64 {
+                        sum[c][n] += x[c] as f32 * row[n];
+                    }
+                }
+            }
+            sum
+        },
+    )
+}
+
+/// Its transpose: appends each term's function with the products of its row and `values`.
+fn products<const C: usize>(
+    terms: &[Term],
+    rows: &[[f32; 64]],
+    values: &[[f32; 64]; C],
+    out: &mut Vec<(u32, [f32; C])>,
+) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for &[a, row] in terms {
+                let mut products = [0.0; C];
+                for c in 0..C {
+                    products[c] = dot(&rows[row as usize], &values[c]);
+                }
+                out.push((a, products));
+            }
+        },
+    );
 }
 
 impl Net {
@@ -106,12 +147,18 @@ fn interpolate(values: &[f64; 64]) -> [f64; 64] {
     })
 }
 
-fn dot(a: &[f64; 64], b: &[f64; 64]) -> f64 {
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.chunks_exact(8).zip(b.chunks_exact(8)) {
-        (0..8).for_each(|i| lanes[i] += a[i] * b[i]);
+#[inline(always)]
+fn dot(a: &[f32; 64], b: &[f32; 64]) -> f32 {
+    let mut lanes = [0.0; 16];
+    for i in 0..16 {
+        lanes[i] = (a[i] * b[i] + a[i + 16] * b[i + 16]) + (a[i + 32] * b[i + 32] + a[i + 48] * b[i + 48]);
     }
-    lanes.iter().sum()
+    for width in [8, 4, 2, 1] {
+        for i in 0..width {
+            lanes[i] += lanes[i + width];
+        }
+    }
+    lanes[0]
 }
 
 fn conjugate_gradients<const C: usize>(
@@ -126,7 +173,7 @@ fn conjugate_gradients<const C: usize>(
     for _ in 0..ITERATIONS {
         let scaled: Vec<[f64; C]> = residual.iter().zip(diagonal).map(|(r, d)| r.map(|r| r / d)).collect();
         let size = inner(&residual, &scaled);
-        if size <= 1e-24 * *first.get_or_insert(size) {
+        if size <= 1e-14 * *first.get_or_insert(size) {
             break;
         }
         for (d, s) in direction.as_flattened_mut().iter_mut().zip(scaled.as_flattened()) {
@@ -134,6 +181,9 @@ fn conjugate_gradients<const C: usize>(
         }
         let image = apply(&direction);
         let step = size / inner(&direction, &image);
+        if !step.is_finite() {
+            break;
+        }
         for n in 0..x.len() {
             for c in 0..C {
                 x[n][c] += step * direction[n][c];

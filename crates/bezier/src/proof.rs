@@ -3,6 +3,7 @@
 //! For a polynomial element det J is a polynomial of degree 8 in each parameter. For a rational one with homogeneous
 //! map `h = (w, wx, wy, wz)`, `w⁴ det J = det [h, h_u, h_v, h_w]`, of degree 11. A polynomial is positive wherever its
 //! Bernstein coefficients all are, and the coefficients approach its values as the box is halved.
+//! Most elements are spared this by the bound in [`crate::dominance`].
 
 /// Rounding in a coefficient is below 1e-13 of the product of the columns' sizes; this leaves room a hundredfold.
 const ROUNDING_MARGIN: f64 = 1e-11;
@@ -58,20 +59,32 @@ impl<const U: usize> Scaled<U> {
         let counts = [0, 1].map(|n| terms[0].1.counts[n] + terms[0].2.counts[n] - 1);
         let mut lines = vec![[0.0; U]; counts[0] * counts[1]];
         for &(sign, a, b) in terms {
-            for (m, left) in a.lines.iter().enumerate() {
-                let (left, start) = (left.map(|x| sign * x), m % a.counts[0] + m / a.counts[0] * counts[0]);
-                for (k, plane) in b.lines.chunks_exact(b.counts[0]).enumerate() {
-                    for (out, right) in lines[start + k * counts[0]..].iter_mut().zip(plane) {
-                        let mut sum = *out;
-                        for i in 0..A {
-                            for j in 0..B {
-                                sum[i + j] += left[i] * right[j];
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || {
+                    for (m, left) in a.lines.iter().enumerate() {
+                        let start = m % a.counts[0] + m / a.counts[0] * counts[0];
+                        // The line in each of its shifts, so that a product is a sum of whole vectors.
+                        let mut shifted = [[0.0; U]; B];
+                        for j in 0..B {
+                            for i in 0..A {
+                                shifted[j][i + j] = sign * left[i];
                             }
                         }
-                        *out = sum;
+                        for (k, plane) in b.lines.chunks_exact(b.counts[0]).enumerate() {
+                            for (out, right) in lines[start + k * counts[0]..].iter_mut().zip(plane) {
+                                let mut sum = *out;
+                                for j in 0..B {
+                                    for i in 0..U {
+                                        sum[i] += shifted[j][i] * right[j];
+                                    }
+                                }
+                                *out = sum;
+                            }
+                        }
                     }
-                }
-            }
+                },
+            );
         }
         Self { counts, lines }
     }
@@ -133,13 +146,16 @@ pub(crate) fn prove(components: &[[f64; 64]; 4]) -> Verdict {
     // Scaling to unit size keeps the sign, and makes the margin relative.
     let size = components[..3].as_flattened().iter().fold(f64::MIN_POSITIVE, |size, x| size.max(x.abs()));
     let unit: [[f64; 64]; 4] = std::array::from_fn(|c| components[c].map(|x| x / if c == 3 { most } else { size }));
+    // Each derivative of a unit net is at most 6 in size.
+    let margin = ROUNDING_MARGIN * 6.0 * 6.0 * 6.0;
+    if crate::dominance::lower_bound(&unit) > margin {
+        return Verdict::Positive;
+    }
     let (n, coefficients) = if most - least <= EQUAL_WEIGHTS * most {
         (9, polynomial_determinant(&unit[..3]))
     } else {
         (12, rational_determinant(&unit))
     };
-    // Each derivative of a unit net is at most 6 in size.
-    let margin = ROUNDING_MARGIN * 6.0 * 6.0 * 6.0;
     let mut boxes = vec![(coefficients, [0.0; 3], [1.0; 3], 0)];
     for _ in 0..MOST_BOXES {
         let Some((coefficients, low, high, axis)) = boxes.pop() else { return Verdict::Positive };

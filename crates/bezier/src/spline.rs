@@ -1,6 +1,9 @@
 //! A spline given by Bézier extraction: the one form that every basis ends in.
 
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+use serde::ser::SerializeStruct;
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{Net, Point};
 
@@ -18,33 +21,43 @@ pub enum Row {
     Product([Vec<f64>; 3]),
 }
 
+#[inline(always)]
+fn outer_product(u: &[f64; 4], v: &[f64; 4], w: &[f64; 4]) -> [f64; 64] {
+    let (mut plane, mut out) = ([0.0; 16], [0.0; 64]);
+    for n in 0..16 {
+        plane[n] = u[n % 4] * v[n / 4];
+    }
+    for k in 0..4 {
+        for n in 0..16 {
+            out[16 * k + n] = plane[n] * w[k];
+        }
+    }
+    out
+}
+
 impl Row {
     /// Stores `coefficients` as three factors if they are an outer product to within `noise`.
     pub fn compact(coefficients: &[f64; 64], noise: f64) -> Self {
         let peak = (0..64).fold(0, |best, n| if coefficients[n].abs() > coefficients[best].abs() { n } else { best });
         let factor = |stride: usize, scale: f64| {
             let start = peak - peak / stride % 4 * stride;
-            (0..4).map(|i| coefficients[start + i * stride] / scale).collect()
+            [0, 1, 2, 3].map(|i| coefficients[start + i * stride] / scale)
         };
-        let product = Self::Product([factor(1, 1.0), factor(4, coefficients[peak]), factor(16, coefficients[peak])]);
-        let exact = product.dense().iter().zip(coefficients).all(|(a, b)| (a - b).abs() <= noise);
-        if exact { product } else { Self::Dense(coefficients.to_vec()) }
+        let [u, v, w] = [factor(1, 1.0), factor(4, coefficients[peak]), factor(16, coefficients[peak])];
+        let exact = outer_product(&u, &v, &w).iter().zip(coefficients).all(|(a, b)| (a - b).abs() <= noise);
+        if exact { Self::Product([u, v, w].map(Vec::from)) } else { Self::Dense(coefficients.to_vec()) }
     }
 
-    /// The 64 coefficients of a tricubic row.
+    /// The 64 coefficients of a tricubic row. Any other gives zeros.
+    #[inline(always)]
     pub fn dense(&self) -> [f64; 64] {
-        let mut out = [0.0; 64];
         match self {
-            Self::Dense(values) => out.iter_mut().zip(values).for_each(|(o, v)| *o = *v),
-            Self::Product([u, v, w]) => {
-                for (plane, w) in out.chunks_exact_mut(16).zip(w) {
-                    for (line, v) in plane.chunks_exact_mut(4).zip(v) {
-                        line.iter_mut().zip(u).for_each(|(o, u)| *o = u * v * w);
-                    }
-                }
-            }
+            Self::Dense(values) => *values.first_chunk().unwrap_or(&[0.0; 64]),
+            Self::Product([u, v, w]) => match (u.first_chunk(), v.first_chunk(), w.first_chunk()) {
+                (Some(u), Some(v), Some(w)) => outer_product(u, v, w),
+                _ => [0.0; 64],
+            },
         }
-        out
     }
 
     fn is_tricubic(&self) -> bool {
@@ -90,14 +103,25 @@ pub struct Face {
 pub struct InvalidSpline(pub(crate) String);
 
 /// A rational tricubic spline with the basis `R_A = w_A N_A / sum(w_B N_B)`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+///
+/// A clone shares the rows and the elements.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "Arrays")]
 pub struct Spline {
     points: Vec<[f64; 4]>,
-    rows: Vec<Row>,
-    elements: Vec<Element>,
-    #[serde(skip)]
+    rows: Arc<Vec<Row>>,
+    elements: Arc<Vec<Element>>,
     closeness: f64,
+}
+
+impl Serialize for Spline {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut arrays = serializer.serialize_struct("Spline", 3)?;
+        arrays.serialize_field("points", self.points())?;
+        arrays.serialize_field("rows", self.rows())?;
+        arrays.serialize_field("elements", self.elements())?;
+        arrays.end()
+    }
 }
 
 #[derive(Deserialize)]
@@ -140,7 +164,7 @@ impl Spline {
                 return refuse("element", n, "refers to a control point or row that does not exist");
             }
         }
-        Ok(Self { points, rows, elements, closeness: SAME_POINT })
+        Ok(Self { points, rows: rows.into(), elements: elements.into(), closeness: SAME_POINT })
     }
 
     /// Lets faces meet that are apart by this share of their size, as they are if the rows were rounded. It is not stored.
@@ -189,13 +213,20 @@ impl Spline {
         let element = &self.elements[element];
         let first = self.points[element.functions[0] as usize];
         let mut components = [[0.0; 64]; 4];
-        for (&function, &row) in element.functions.iter().zip(&element.rows) {
-            let (p, row) = (self.points[function as usize], self.rows[row as usize].dense());
-            for (c, component) in components.iter_mut().enumerate() {
-                let factor = if c == 3 { p[3] } else { (p[c] - first[c]) * p[3] };
-                component.iter_mut().zip(&row).for_each(|(sum, r)| *sum += factor * r);
-            }
-        }
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (&function, &row) in element.functions.iter().zip(&element.rows) {
+                    let (p, row) = (self.points[function as usize], self.rows[row as usize].dense());
+                    let factors = [(p[0] - first[0]) * p[3], (p[1] - first[1]) * p[3], (p[2] - first[2]) * p[3], p[3]];
+                    for c in 0..4 {
+                        for n in 0..64 {
+                            components[c][n] += factors[c] * row[n];
+                        }
+                    }
+                }
+            },
+        );
         Net { origin: Point::new(first[0], first[1], first[2]), components }
     }
 }

@@ -23,13 +23,30 @@ pub struct Rows {
 }
 
 impl Rows {
-    /// The row of `owner`, which starts as zeros.
-    pub fn entry(&mut self, owner: u32) -> &mut [f64; 64] {
+    /// Room for the functions of a regular element.
+    pub fn with_room() -> Self {
+        let index = FxHashMap::with_capacity_and_hasher(64, Default::default());
+        Self { owners: Vec::with_capacity(64), rows: Vec::with_capacity(64), index }
+    }
+
+    /// The same owners with other rows.
+    pub fn mapped(&self, map: impl Fn(&[f64; 64]) -> [f64; 64]) -> Self {
+        Self { owners: self.owners.clone(), rows: self.rows.iter().map(map).collect(), index: self.index.clone() }
+    }
+
+    /// The place of the row of `owner`, which starts as zeros.
+    fn place(&mut self, owner: u32) -> usize {
         let n = *self.index.entry(owner).or_insert(self.owners.len());
         if n == self.owners.len() {
             self.owners.push(owner);
             self.rows.push([0.0; 64]);
         }
+        n
+    }
+
+    /// The row of `owner`, which starts as zeros.
+    pub fn entry(&mut self, owner: u32) -> &mut [f64; 64] {
+        let n = self.place(owner);
         &mut self.rows[n]
     }
 
@@ -60,14 +77,31 @@ pub struct Level {
 }
 
 /// The corners, as a set, of the smallest part of the cube that holds Bézier point `n`, and the nearest of them.
-pub fn carrier(n: usize) -> (u8, usize) {
-    let (mut corners, mut nearest) = (0xff, 0);
-    for (axis, lower) in [0x55, 0x33, 0x0f].into_iter().enumerate() {
-        let i = n >> (2 * axis) & 3;
+pub const fn carrier(n: usize) -> (u8, usize) {
+    let (mut corners, mut nearest, mut axis) = (0xff, 0, 0);
+    while axis < 3 {
+        let (i, lower) = (n >> (2 * axis) & 3, [0x55, 0x33, 0x0f][axis]);
         corners &= [lower, 0xff, 0xff, !lower][i];
         nearest |= (i / 2) << axis;
+        axis += 1;
     }
     (corners, nearest)
+}
+
+/// For each set of corners, the set of the Bézier points whose carrier it holds.
+static CARRIED: [u64; 256] = {
+    let (mut sets, mut n) = ([0; 256], 0);
+    while n < 256 * 64 {
+        sets[n / 64] |= ((carrier(n % 64).0 as usize & !(n / 64) == 0) as u64) << (n % 64);
+        n += 1;
+    }
+    sets
+};
+
+fn members(set: u64) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
+        .take_while(|&set| set != 0)
+        .map(|set| set.trailing_zeros() as usize)
 }
 
 impl Level {
@@ -214,42 +248,38 @@ impl Level {
         let mut around: Vec<u32> = own.iter().flat_map(|&v| self.vertices[v as usize].cells.iter().copied()).collect();
         around.sort_unstable();
         around.dedup();
-        // Each term is a Bézier point, a cell or one of its boundary sides, and the corner there that is nearest.
-        let mut terms: Vec<(usize, &[u32; 8], Option<usize>, usize)> = Vec::with_capacity(300);
-        let mut counts = [[0_u32; 2]; 64];
+        let (mut rows, mut creased) = (Rows::with_room(), 0_u64);
+        let is_sharp = own.iter().any(|&v| !self.vertices[v as usize].creases.is_empty());
+        for (n, sum) in (0..64).take_while(|_| is_sharp).filter_map(|n| Some((n, self.near_crease(&own, n)?))) {
+            creased |= 1 << n;
+            sum.iter().filter(|term| !self.terms(term.0).is_empty()).for_each(|&(v, share)| rows.entry(v)[n] += share);
+        }
+        // Each donor is a cell or one of its boundary sides, with the Bézier points that it has a say in.
+        let (mut donors, mut counts) = (Vec::with_capacity(48), [[0_u32; 2]; 64]);
         for (corners, sides) in around.iter().map(|&cell| &self.cells[cell as usize]) {
+            let places = corners.map(|v| (!self.terms(v).is_empty()).then(|| rows.place(v)));
             let theirs = own.map(|v| corners.iter().position(|&u| u == v));
-            for side in [None].into_iter().chain((0..6).filter(|side| sides >> side & 1 == 1).map(Some)) {
+            for side in [None].into_iter().chain(members(u64::from(*sides)).map(Some)) {
                 let is_shared =
                     |c: &usize| theirs[*c].is_some_and(|t| side.is_none_or(|side| t >> (side / 2) & 1 == side % 2));
-                let shared: u8 = (0..8).filter(is_shared).map(|c| 1 << c).sum();
-                for n in 0..64 {
-                    let (needed, nearest) = carrier(n);
-                    if let Some(corner) = theirs[nearest].filter(|_| needed & !shared == 0) {
-                        terms.push((n, corners, side, corner));
-                        counts[n][usize::from(side.is_some())] += 1;
-                    }
-                }
+                let points = CARRIED[(0..8).filter(is_shared).map(|c| 1 << c).sum::<usize>()] & !creased;
+                members(points).for_each(|n| counts[n][usize::from(side.is_some())] += 1);
+                donors.push((places, theirs, side, points));
             }
         }
-        let mut rows = Rows::default();
-        let creased: [Option<Terms>; 64] = std::array::from_fn(|n| self.near_crease(&own, n));
-        for (n, sum) in creased.iter().enumerate() {
-            sum.iter()
-                .flatten()
-                .filter(|term| !self.terms(term.0).is_empty())
-                .for_each(|&(vertex, share)| rows.entry(vertex)[n] += share);
-        }
-        for (n, corners, side, nearest) in terms.into_iter().filter(|term| creased[term.0].is_none()) {
-            let (total, normal) = match (side, counts[n]) {
-                (None, [cells, 0]) => (27 * cells, 0),
-                (None, _) => continue,
-                (Some(side), [_, faces]) => (18 * faces, 1 << (side / 2)),
-            };
-            for corner in (0..8)
-                .filter(|c| (c ^ nearest) & normal == 0 && !self.vertices[corners[*c] as usize].parents.is_empty())
-            {
-                rows.entry(corners[corner])[n] += f64::from(8 >> (corner ^ nearest).count_ones()) / f64::from(total);
+        for (places, theirs, side, points) in &donors {
+            for n in members(*points) {
+                let (total, normal) = match (side, counts[n]) {
+                    (None, [cells, 0]) => (27 * cells, 0),
+                    (None, _) => continue,
+                    (Some(side), [_, faces]) => (18 * faces, 1 << (side / 2)),
+                };
+                let (unit, nearest) = (1.0 / f64::from(total), theirs[carrier(n).1].unwrap_or(0));
+                for (apart, share) in [8.0, 4.0, 4.0, 2.0, 4.0, 2.0, 2.0, 1.0].into_iter().enumerate() {
+                    if let Some(place) = places[(nearest ^ apart) % 8].filter(|_| apart & normal == 0) {
+                        rows.rows[place][n] += share * unit;
+                    }
+                }
             }
         }
         rows

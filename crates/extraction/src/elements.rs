@@ -13,27 +13,42 @@ const NOISE: f64 = 1e-14;
 /// Rows are shared when they agree to this many binary places.
 const SHARED_BITS: i32 = 44;
 /// Roots extracted together. Only their distinct rows are kept, which bounds the memory.
-const CHUNK: usize = 64;
+const CHUNK: usize = 32;
 
-/// Distinct rows, in the order of their first use.
+/// A hash that is the same for nearly all rows that may be shared.
+fn hash(row: &[f64; 64]) -> u64 {
+    // Adding this rounds a coefficient to the shared places. Its fraction keeps common values off the ties.
+    const SHIFT: f64 = (1 << (52 - SHARED_BITS)) as f64;
+    let mut lanes = [0_u64; 8];
+    for line in row.as_chunks::<8>().0 {
+        (0..8).for_each(|i| {
+            lanes[i] = lanes[i]
+                .rotate_left(23)
+                .wrapping_add((line[i] + 0.37 / (1_u64 << SHARED_BITS) as f64 + SHIFT).to_bits())
+        });
+    }
+    lanes.iter().fold(0, |hash, lane| (hash.rotate_left(29) ^ lane).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+/// Distinct rows with their hashes, in the order of their first use.
 #[derive(Default)]
 struct Table {
-    rows: Vec<[f64; 64]>,
+    rows: Vec<(u64, Row)>,
     by_hash: FxHashMap<u64, u32>,
 }
 
 impl Table {
-    fn number(&mut self, row: &[f64; 64]) -> u32 {
-        let scale = 2.0_f64.powi(SHARED_BITS);
-        let hash = row.iter().fold(0_u64, |hash, x| {
-            (hash.rotate_left(23) ^ (x * scale + 0.37) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        });
-        let is_same = |n: &&u32| self.rows[**n as usize].iter().zip(row).all(|(a, b)| (a - b).abs() * scale <= 1.0);
+    /// The number of the row with this `hash` and these `coefficients`. If there is none, `row` makes it.
+    fn number(&mut self, hash: u64, coefficients: &[f64; 64], row: impl FnOnce() -> Row) -> u32 {
+        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1.0 / (1_u64 << SHARED_BITS) as f64;
+        let is_same = |n: &&u32| {
+            self.rows[**n as usize].1.dense().iter().zip(coefficients).fold(true, |all, pair| all & is_near(pair))
+        };
         if let Some(&known) = self.by_hash.get(&hash).filter(is_same) {
             return known;
         }
         self.by_hash.insert(hash, self.rows.len() as u32);
-        self.rows.push(*row);
+        self.rows.push((hash, row()));
         self.rows.len() as u32 - 1
     }
 }
@@ -56,9 +71,10 @@ pub fn extract(tmesh: &TMesh, source: &dyn Source) -> (Vec<Span>, Vec<Row>, Vec<
     let roots: Vec<u32> = (0..tmesh.roots().cells().len() as u32).collect();
     let (mut spans, mut table, mut elements) = (Vec::new(), Table::default(), Vec::new());
     for batch in roots.chunks(16 * CHUNK) {
-        let chunks: Vec<_> = batch.par_chunks(CHUNK).map(|roots| extractor.chunk(roots)).collect();
+        let chunks: Vec<_> = batch.par_chunks(CHUNK).with_max_len(1).map(|roots| extractor.chunk(roots)).collect();
         for (local, pieces) in chunks {
-            let numbers: Vec<u32> = local.rows.iter().map(|row| table.number(row)).collect();
+            let numbers: Vec<u32> =
+                local.rows.into_iter().map(|(hash, row)| table.number(hash, &row.dense(), || row)).collect();
             for (span, mut element) in pieces {
                 element.rows.iter_mut().for_each(|row| *row = numbers[*row as usize]);
                 spans.push(span);
@@ -66,20 +82,21 @@ pub fn extract(tmesh: &TMesh, source: &dyn Source) -> (Vec<Span>, Vec<Row>, Vec<
             }
         }
     }
-    (spans, table.rows.par_iter().map(|row| Row::compact(row, NOISE / 10.0)).collect(), elements)
+    (spans, table.rows.into_iter().map(|row| row.1).collect(), elements)
 }
 
 impl Extractor<'_> {
     fn chunk(&self, roots: &[u32]) -> (Table, Vec<(Span, Element)>) {
         let (mut table, mut elements) = (Table::default(), Vec::new());
-        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::default())) {
+        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::with_room())) {
             let mut present: Vec<usize> =
                 (0..rows.owners.len()).filter(|&n| rows.rows[n].iter().any(|&x| x > NOISE)).collect();
             present.sort_unstable_by_key(|&n| rows.owners[n]);
-            let numbers = present
-                .iter()
-                .map(|&n| table.number(&rows.rows[n].map(|x| if x > NOISE / 10.0 { x } else { 0.0 })))
-                .collect();
+            let number = |&n: &usize| {
+                let row = rows.rows[n].map(|x| if x > NOISE / 10.0 { x } else { 0.0 });
+                table.number(hash(&row), &row, || Row::compact(&row, NOISE / 10.0))
+            };
+            let numbers = present.iter().map(number).collect();
             elements.push((span, Element::tricubic(present.iter().map(|&n| rows.owners[n]).collect(), numbers)));
         }
         (table, elements)
@@ -93,11 +110,7 @@ impl Extractor<'_> {
         }
         let mut eighths = vec![rows];
         for axis in 0..3 {
-            let half = |rows: &Rows, upper: bool| {
-                let mut half = rows.clone();
-                half.rows.iter_mut().for_each(|row| *row = bernstein::half(row, axis, upper));
-                half
-            };
+            let half = |rows: &Rows, upper: bool| rows.mapped(|row| bernstein::half(row, axis, upper));
             eighths =
                 [false, true].into_iter().flat_map(|upper| eighths.iter().map(move |rows| half(rows, upper))).collect();
         }
@@ -129,8 +142,9 @@ fn join_halves(pieces: &mut Vec<(Span, Rows)>, cell: Cell, axis: usize) {
 }
 
 fn joined(lower: &Rows, upper: &Rows, axis: usize) -> Option<Rows> {
-    let mut whole = Rows::default();
-    for &owner in lower.owners.iter().chain(upper.owners.iter().filter(|&&owner| lower.get(owner).is_none())) {
+    let mut whole = Rows::with_room();
+    // The finest functions came last, and are the likeliest to have a knot here.
+    for &owner in lower.owners.iter().chain(upper.owners.iter().filter(|&&owner| lower.get(owner).is_none())).rev() {
         let [a, b] = [lower, upper].map(|rows| rows.get(owner).unwrap_or(&[0.0; 64]));
         *whole.entry(owner) = bernstein::joined(a, b, axis, NOISE)?;
     }

@@ -24,7 +24,18 @@ pub struct Functions {
 
 impl Functions {
     pub fn new(tmesh: &TMesh, nodes: &Nodes) -> Self {
-        let functions: Vec<Children> = nodes.sites().par_iter().map(|&anchor| function_at(tmesh, anchor)).collect();
+        // Rays are short, so most of them meet no split root and need not be shot.
+        let (roots, mut is_near) = (tmesh.roots(), vec![false; tmesh.roots().cells().len()]);
+        let split = tmesh.split_cells().into_iter().filter(|cell| cell.level == 0);
+        split
+            .flat_map(|cell| roots.cell(cell.root))
+            .flat_map(|&v| roots.star(v))
+            .for_each(|&root| is_near[root as usize] = true);
+        let function = |&anchor: &Site| match tmesh.images(anchor).any(|image| is_near[image.cell as usize]) {
+            true => function_at(tmesh, anchor),
+            false => Children { level: 0, terms: vec![(anchor, 1.0)] },
+        };
+        let functions: Vec<Children> = nodes.sites().par_iter().with_max_len(64).map(function).collect();
         let deepest = functions.iter().map(|children| children.level).max().unwrap_or(0);
         let levels: Vec<Level> =
             (0..=deepest).into_par_iter().map(|level| Level::of_children(tmesh, level, &functions)).collect();

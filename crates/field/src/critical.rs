@@ -1,8 +1,7 @@
 //! Critical points, from the signs around each vertex (Wang et al. 2012, figure 4).
 
 use serde::Serialize;
-
-use crate::Rings;
+use tsolid_mesh::Rings;
 
 /// What happens to the contours at a critical point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -5,9 +5,7 @@ use std::collections::BinaryHeap;
 
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
-use tsolid_mesh::{Point, Surface, TriangleTree};
-
-use crate::Rings;
+use tsolid_mesh::{Point, Rings, Surface, TriangleTree};
 
 /// Vertices within this share of the extent from the far end count as equally far, so a flat end gives its centre.
 const FLAT_END: f64 = 0.01;

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use serde::{Deserialize, Serialize};
-use tsolid_mesh::Surface;
+use tsolid_mesh::{Rings, Surface};
 
-use crate::{Error, Extremes, Kind, Laplacian, Rings, critical_points};
+use crate::{Error, Extremes, Kind, Laplacian, critical_points};
 
 /// The least difference between two values, which leaves room for contours between any two.
 const LEAST_GAP: f64 = 1e-9;

@@ -4,14 +4,12 @@ mod critical;
 mod extremes;
 mod harmonic;
 mod laplace;
-mod rings;
 mod tracing;
 
 pub use critical::{Critical, Kind, Wedge, critical_points, wedges};
 pub use extremes::{Extremes, principal_axes, suggest_extremes};
 pub use harmonic::{Field, harmonic_field};
 pub use laplace::Laplacian;
-pub use rings::Rings;
 pub use tracing::{contour, descend, gradient};
 
 /// Why no field was found.

@@ -1,8 +1,6 @@
 //! Contours and gradient flow lines (Wang et al. 2012, equation 3 and figure 3).
 
-use tsolid_mesh::Point;
-
-use crate::Rings;
+use tsolid_mesh::{Point, Rings};
 
 /// The edges that one closed contour crosses, each as `[below, above]`, with the higher ground on its left.
 ///

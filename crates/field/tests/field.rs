@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use tsolid_field::*;
 use tsolid_fixtures as fixtures;
-use tsolid_mesh::{Point, Soup, Surface, inspect};
+use tsolid_mesh::{Point, Rings, Soup, Surface, inspect};
 
 fn solid(mesh: fixtures::Mesh) -> Surface {
     inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles })

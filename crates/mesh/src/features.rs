@@ -96,9 +96,19 @@ impl Curve {
 
     /// Its nearest point.
     pub fn nearest(&self, point: Point) -> Foot {
-        let foot = |n: usize| self.foot(n, nearest_fraction(self.points[n], self.points[n + 1], point));
-        let feet = (0..self.normals.len()).map(foot).map(|foot| ((foot.point - point).norm_squared(), foot));
-        feet.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(|| self.foot(0, 0.0), |nearest| nearest.1)
+        let (count, distance) = (self.normals.len(), |n: usize| (self.points[n] - point).norm());
+        let mut bound = (0..count).step_by(count.isqrt().max(1)).map(distance).fold(f64::INFINITY, f64::min);
+        let (mut best, mut n) = ((f64::INFINITY, 0, 0.0), 0);
+        while n < count {
+            let [a, b] = [self.points[n], self.points[n + 1]];
+            let share = nearest_fraction(a, b, point);
+            let own = (a.lerp(&b, share) - point).norm();
+            (best, bound) = (if own < best.0 { (own, n, share) } else { best }, bound.min(own));
+            // The curve cannot come nearer than the bound before it has run the difference.
+            let clear = self.along[n + 1] + 0.99 * (distance(n + 1) - bound);
+            n += 1 + self.along[n + 2..].partition_point(|&end| end < clear);
+        }
+        self.foot(best.1, best.2)
     }
 
     /// The middles of equal pieces that are no longer than `spacing`.

@@ -2,6 +2,7 @@
 
 use crate::triangle::{longest_edge_first, nearest_fraction};
 use crate::{Point, Surface};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// Step between candidates, over the spacing. Every point is within √3 / 2 steps of a candidate.
@@ -40,20 +41,24 @@ impl Surface {
             .filter(|(_, [a, b, _], _)| (b - a).norm() > spacing)
             .collect();
 
-        let mut cover = Cover { origin: self.vertices()[0], reach: REACH * spacing, cells: FxHashMap::default() };
-        for &(_, corners, facing) in &large {
-            corners.into_iter().for_each(|p| _ = cover.claim(p, facing));
-        }
-        // Edges go first, so that creases get samples on them and not only beside them.
-        for candidates in [on_edges, in_interior] {
-            for &(triangle, corners, facing) in &large {
-                candidates(corners, STEP * spacing, &mut |point| {
-                    if cover.claim(point, facing) {
-                        samples.push(Sample { point, triangle });
-                    }
-                });
+        // The two sides of a thin wall each get their own samples.
+        let facing_one_way = |way: usize| {
+            let (mut cover, mut samples) = (Cover::new(self.vertices()[0], REACH * spacing), Vec::new());
+            let large = || large.iter().filter(|triangle| triangle.2 == way);
+            large().flat_map(|triangle| triangle.1).for_each(|p| _ = cover.claim(p));
+            // Edges go first, so that creases get samples on them and not only beside them.
+            for candidates in [on_edges, in_interior] {
+                for &(triangle, corners, _) in large() {
+                    candidates(corners, STEP * spacing, &mut |point| {
+                        if cover.claim(point) {
+                            samples.push(Sample { point, triangle });
+                        }
+                    });
+                }
             }
-        }
+            samples
+        };
+        samples.par_extend((0..6).into_par_iter().flat_map_iter(facing_one_way));
         samples
     }
 }
@@ -84,25 +89,42 @@ fn in_interior([a, b, c]: [Point; 3], step: f64, offer: &mut dyn FnMut(Point)) {
     }
 }
 
-/// The samples so far, by cell and facing, so that the two sides of a thin wall each get their own.
+/// The samples so far, in units of their reach.
 struct Cover {
     origin: Point,
     reach: f64,
-    cells: FxHashMap<([i64; 3], usize), Vec<Point>>,
+    /// Each with the one before it in its cell.
+    points: Vec<(Point, usize)>,
+    /// The last point of each cell.
+    cells: FxHashMap<[i64; 3], usize>,
+    /// The one that covered the last candidate, and often covers the next.
+    latest: usize,
 }
 
 impl Cover {
-    /// Records `p` and returns true, unless a point that faces the same way is within reach.
-    fn claim(&mut self, p: Point, facing: usize) -> bool {
+    fn new(origin: Point, reach: f64) -> Self {
+        Self { origin, reach, points: Vec::new(), cells: FxHashMap::default(), latest: usize::MAX }
+    }
+
+    /// Records `p` and returns true, unless a point is within reach.
+    fn claim(&mut self, p: Point) -> bool {
         let p = (p - self.origin) / self.reach;
-        // Cells are two reaches wide, so the eight nearest hold everything within reach.
-        let key = |shift: [f64; 3]| ([0, 1, 2].map(|axis| ((p[axis] + shift[axis]) / 2.0).floor() as i64), facing);
-        let is_covered = (0..8)
-            .filter_map(|octant| self.cells.get(&key([1, 2, 4].map(|bit| if octant & bit == 0 { -1.0 } else { 1.0 }))))
-            .any(|cell| cell.iter().any(|q| (q - p).norm_squared() <= 1.0));
-        if !is_covered {
-            self.cells.entry(key([0.0; 3])).or_default().push(p);
+        let covers = |&n: &usize| self.points.get(n).is_some_and(|q| (q.0 - p).norm_squared() <= 1.0);
+        if covers(&self.latest) {
+            return false;
         }
-        !is_covered
+        // Cells are two reaches wide, so the eight nearest hold everything within reach.
+        let halves = p.data.0[0].map(|x| x.floor() as i64);
+        let key =
+            |octant: usize| [0, 1, 2].map(|a| (halves[a] >> 1) + (octant >> a & 1) as i64 * (2 * (halves[a] & 1) - 1));
+        let cell =
+            |octant| std::iter::successors(self.cells.get(&key(octant)).copied(), |&n| Some(self.points.get(n)?.1));
+        let found = (0..8).find_map(|octant| cell(octant).find(covers));
+        self.latest = found.unwrap_or(self.points.len());
+        if found.is_none() {
+            let before = self.cells.insert(key(0), self.latest);
+            self.points.push((p, before.unwrap_or(usize::MAX)));
+        }
+        found.is_none()
     }
 }

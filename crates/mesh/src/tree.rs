@@ -3,12 +3,15 @@
 use crate::Point;
 use crate::frame::bounds;
 use crate::triangle::{Facet, unit_normal};
-use std::ops::ControlFlow;
+use rayon::prelude::*;
+use std::ops::{ControlFlow, Range};
 
 /// Children of a node. Their boxes are stored by axis, so one pass of vector instructions tests them all.
 const WIDTH: usize = 4;
 /// Median splits give at most 16 levels over 2³² triangles, and each leaves three children waiting.
 const STACK: usize = 3 * 16 + 1;
+/// Fewer triangles are not worth a second thread.
+const PARALLEL: usize = 2048;
 /// Widens a ray's passage through a box by more than its rounding error.
 const SLAB_PADDING: f64 = 1.0 + 1e-14;
 
@@ -59,13 +62,19 @@ pub(crate) fn sound_corners(vertices: &[Point], triangle: [u32; 3]) -> Option<[P
 impl TriangleTree {
     /// Builds the tree in O(n log n), leaving out triangles with a missing or non-finite vertex.
     pub fn new(vertices: &[Point], triangles: &[[u32; 3]]) -> Self {
-        let centre = |(index, &triangle)| {
+        let centre = |(index, &triangle): (usize, &[u32; 3])| {
             let (low, high) = bounds(&sound_corners(vertices, triangle)?);
-            Some(((low + high) / 2.0, index))
+            Some(((low + high) / 2.0, index as u32))
         };
-        let mut items: Vec<(Point, u32)> = (0..).zip(triangles).filter_map(centre).collect();
-        let mut tree = Self { nodes: Vec::with_capacity(items.len() / 2), facets: Vec::with_capacity(items.len()) };
-        tree.add_node(&mut items, &|index| triangles[index as usize].map(|v| vertices[v as usize]));
+        let mut items: Vec<(Point, u32)> = triangles.iter().enumerate().filter_map(centre).collect();
+        arrange(&mut items);
+        let facet = |(_, index): (Point, u32)| {
+            let corners = triangles[index as usize].map(|v| vertices[v as usize]);
+            Facet { corners, normal: unit_normal(&corners), index }
+        };
+        let facets: Vec<Facet> = items.into_par_iter().with_min_len(PARALLEL).map(facet).collect();
+        let mut tree = Self { nodes: Vec::with_capacity(facets.len() / 2), facets };
+        tree.add_node(0..tree.facets.len());
         tree
     }
 
@@ -75,23 +84,15 @@ impl TriangleTree {
         Self::new(&vertices, &(0..boxes.len() as u32).map(|i| [2 * i, 2 * i, 2 * i + 1]).collect::<Vec<_>>())
     }
 
-    /// Adds a node over `items`, which are centres with their triangles, and returns it with its box.
-    fn add_node(
-        &mut self,
-        items: &mut [(Point, u32)],
-        corners: &impl Fn(u32) -> [Point; 3],
-    ) -> (Child, (Point, Point)) {
+    /// Adds a node over some facets, and returns it with its box.
+    fn add_node(&mut self, facets: Range<usize>) -> (Child, (Point, Point)) {
         let (low, high) = ([[f64::INFINITY; WIDTH]; 3], [[f64::NEG_INFINITY; WIDTH]; 3]);
         let mut node = Node { low, high, children: [Child::Vacant; WIDTH] };
-        for (lane, part) in halve(items).into_iter().flat_map(halve).enumerate() {
-            let (child, (low, high)) = match *part {
-                [] => continue,
-                [(_, index)] => {
-                    let corners = corners(index);
-                    self.facets.push(Facet { corners, normal: unit_normal(&corners), index });
-                    (Child::Facet(self.facets.len() as u32 - 1), bounds(&corners))
-                }
-                _ => self.add_node(part, corners),
+        for (lane, part) in halves(facets).into_iter().flat_map(halves).enumerate() {
+            let (child, (low, high)) = match part.len() {
+                0 => continue,
+                1 => (Child::Facet(part.start as u32), bounds(&self.facets[part.start].corners)),
+                _ => self.add_node(part),
             };
             node.children[lane] = child;
             for axis in 0..3 {
@@ -232,13 +233,24 @@ fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// Splits `items` at their median along the axis on which they spread most.
-fn halve(items: &mut [(Point, u32)]) -> [&mut [(Point, u32)]; 2] {
-    let middle = items.len() / 2;
-    if items.len() > 2 {
-        let (low, high) = bounds(items.iter().map(|item| &item.0));
-        let axis = (high - low).imax();
-        items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+fn halves(range: Range<usize>) -> [Range<usize>; 2] {
+    let middle = range.start + range.len() / 2;
+    [range.start..middle, middle..range.end]
+}
+
+/// Splits centres at their median along the axis on which they spread most, and so on in each half.
+fn arrange(items: &mut [(Point, u32)]) {
+    if items.len() <= 2 {
+        return;
     }
-    items.split_at_mut(middle).into()
+    let (low, high) = bounds(items.iter().map(|item| &item.0));
+    let (axis, middle) = ((high - low).imax(), items.len() / 2);
+    items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let (lower, upper) = items.split_at_mut(middle);
+    if middle >= PARALLEL {
+        rayon::join(|| arrange(lower), || arrange(upper));
+    } else {
+        arrange(lower);
+        arrange(upper);
+    }
 }

@@ -1,4 +1,4 @@
-//! The distortion energy of sixteen Bézier elements at once, and its gradient, by sum factorisation.
+//! The distortion energy of sixteen elements at once, and its gradient, by sum factorisation.
 //!
 //! With `A` the Jacobian matrix over the element's reference lengths and `d = det A`, the density is
 //!
@@ -8,9 +8,9 @@
 //! 2021). The first term keeps shape and size. The second acts only where the scaled Jacobian is below the goal.
 
 use pulp::Simd;
-use tsolid_bezier::bernstein;
 
 use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
+use crate::lobatto;
 
 /// θ: how much a wrong size counts beside a wrong shape.
 const SIZE_SHARE: f32 = 0.2;
@@ -18,8 +18,8 @@ const SIZE_SHARE: f32 = 0.2;
 const HUBER_KNEE: f32 = 20.0;
 /// On a spline element's edges the scaled Jacobian counts as this much higher: singular edges leave it no choice there.
 const EDGE_LENIENCY: f32 = 1.7;
-/// The inner Gauss-Lobatto abscissa of four. With the ends, the samples include every corner, edge and face.
-const LOBATTO: f64 = 0.276_393_202_250_021;
+/// Where an element is examined closely, along each axis.
+const CLOSE: [f32; 7] = [0.0, 0.12, 0.3, 0.5, 0.7, 0.88, 1.0];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Distortion {
@@ -40,60 +40,84 @@ pub struct Findings<S> {
     pub least_scaled_jacobian: Lanes<S>,
 }
 
-/// The `N` Bernstein polynomials at `t`, for `N` of 2 or 4.
-pub fn bernstein_values<const N: usize>(t: f64) -> [f64; N] {
-    std::array::from_fn(|i| if N == 2 { [1.0 - t, t][i] } else { bernstein::values(t)[i] })
-}
-
 /// Which points of an element are examined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Density {
-    /// As many as it has Bézier points.
+    /// Its nodes.
     Usual,
     /// Seven along each axis. A strained element would otherwise hide a fold between the samples.
     Close,
 }
 
-/// The `N` polynomials and their derivatives at each sample along an axis.
-pub struct Sampling<const N: usize> {
-    values: Vec<[f32; N]>,
-    slopes: Vec<[f32; N]>,
-}
-
-impl<const N: usize> Sampling<N> {
-    pub fn new(density: Density) -> Self {
-        let samples: &[f64] = match (N, density) {
-            (2, _) => &[0.0, 1.0],
-            (_, Density::Usual) => &[0.0, LOBATTO, 1.0 - LOBATTO, 1.0],
-            (_, Density::Close) => &[0.0, 0.12, 0.3, 0.5, 0.7, 0.88, 1.0],
-        };
-        let slopes =
-            |&t: &f64| std::array::from_fn(|i| if N == 2 { [-1.0, 1.0][i] } else { bernstein::slopes(t)[i] as f32 });
-        Self {
-            values: samples.iter().map(|&t| bernstein_values(t).map(|x| x as f32)).collect(),
-            slopes: samples.iter().map(slopes).collect(),
-        }
+impl<S: Simd> Findings<S> {
+    #[inline(always)]
+    fn none(simd: S) -> Self {
+        let huge = Lanes::splat(simd, f32::MAX);
+        Self { energy: Lanes::splat(simd, 0.0), least_determinant: huge, least_scaled_jacobian: huge }
     }
 }
 
+/// How much higher the scaled Jacobian counts at sample `at` of `count` a side.
+#[inline(always)]
+fn leniency(at: [usize; 3], count: usize) -> f32 {
+    let mut ends = 0;
+    for q in at {
+        ends += u8::from(q == 0 || q == count - 1);
+    }
+    if count > 2 && ends >= 2 { EDGE_LENIENCY } else { 1.0 }
+}
+
 impl Distortion {
-    /// Evaluates the nets, of `M = N³` points, and overwrites `gradient`. `inverse` holds one over the reference lengths.
+    /// Evaluates the elements at their `M = N³` nodes, and overwrites `gradient` and the scratch space `backs`.
+    ///
+    /// `inverse` holds one over the reference lengths.
     #[inline(always)]
-    pub fn evaluate<S: Simd, const N: usize, const M: usize>(
+    pub fn at_nodes<S: Simd, const N: usize, const M: usize>(
         &self,
-        sampling: &Sampling<N>,
+        net: &[Vectors<S>; M],
+        inverse: &Vectors<S>,
+        shares: Lanes<S>,
+        backs: &mut [[Vectors<S>; 3]; M],
+        gradient: &mut [Vectors<S>; M],
+    ) -> Findings<S> {
+        let (simd, strides) = (shares.1, [1, N, N * N]);
+        let (zero, mut findings) = ([Lanes::splat(simd, 0.0); 3], Findings::none(simd));
+        let slopes = const { lobatto::slopes_at_nodes::<N>() };
+        for n in 0..M {
+            let (at, mut columns) = ([n % N, n / N % N, n / (N * N)], [zero; 3]);
+            for a in 0..3 {
+                for m in 0..N {
+                    let other = &net[(n - at[a] * strides[a] + m * strides[a]) % M];
+                    accumulate(&mut columns[a], other, Lanes::splat(simd, slopes[at[a]][m]));
+                }
+            }
+            backs[n] = self.at_sample(&columns, inverse, shares, leniency(at, N), 1.0 / M as f32, &mut findings);
+        }
+        for n in 0..M {
+            let (at, mut sum) = ([n % N, n / N % N, n / (N * N)], zero);
+            for a in 0..3 {
+                for m in 0..N {
+                    let other = &backs[(n - at[a] * strides[a] + m * strides[a]) % M][a];
+                    accumulate(&mut sum, other, Lanes::splat(simd, slopes[m][at[a]]));
+                }
+            }
+            gradient[n] = sum;
+        }
+        findings
+    }
+
+    /// The same at the samples of [`Density::Close`].
+    #[inline(always)]
+    pub fn closely<S: Simd, const N: usize, const M: usize>(
+        &self,
         net: &[Vectors<S>; M],
         inverse: &Vectors<S>,
         shares: Lanes<S>,
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
-        let simd = inverse[0].1;
-        let zero = [Lanes::splat(simd, 0.0); 3];
-        let count = if N == 2 { 2 } else { sampling.values.len() };
-        let (values, slopes) = (&sampling.values[..count], &sampling.slopes[..count]);
-        let huge = Lanes::splat(simd, f32::MAX);
-        let mut findings =
-            Findings { energy: Lanes::splat(simd, 0.0), least_determinant: huge, least_scaled_jacobian: huge };
+        let (simd, count) = (shares.1, CLOSE.len());
+        let (zero, mut findings) = ([Lanes::splat(simd, 0.0); 3], Findings::none(simd));
+        let (values, slopes) = (CLOSE.map(lobatto::values::<N>), CLOSE.map(lobatto::slopes::<N>));
         *gradient = [zero; M];
         for qw in 0..count {
             // Each holds a value and its derivatives along the axes contracted so far; `back` holds their adjoints.
@@ -120,8 +144,7 @@ impl Distortion {
                         accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
                         accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
                     }
-                    let ends = [qu, qv, qw].map(|q| u8::from(q == 0 || q == count - 1));
-                    let leniency = if N > 2 && ends[0] + ends[1] + ends[2] >= 2 { EDGE_LENIENCY } else { 1.0 };
+                    let leniency = leniency([qu, qv, qw], count);
                     let back =
                         self.at_sample(&columns, inverse, shares, leniency, 1.0 / count.pow(3) as f32, &mut findings);
                     for i in 0..N {
@@ -180,7 +203,8 @@ impl Distortion {
         let shared = over_chi * shares;
         let shape_slope = mean_square.sqrt() * shared * (1.0 - SIZE_SHARE);
         let smooth = shape_slope * mean_square + (d * d + 1.0) * shared * (0.5 * SIZE_SHARE);
-        let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
+        let product = squares[0] * squares[1] * squares[2];
+        let lengths = product.sqrt();
         let skew = lengths * over_chi;
         let excess = (skew - leniency / self.goal).max(Lanes::splat(simd, 0.0));
         let knee = excess.min(Lanes::splat(simd, HUBER_KNEE));
@@ -191,10 +215,13 @@ impl Distortion {
         findings.least_scaled_jacobian = findings.least_scaled_jacobian.min(d / lengths * leniency);
         let by_determinant = d * shared * SIZE_SHARE - (smooth + skew_slope) / root;
         let mut back = cofactors;
+        // One division serves the three lengths.
+        let by_product = skew_slope / product;
         for n in 0..3 {
             let chain = inverse[n] * weight;
             back[n] = scaled(&cofactors[n], by_determinant * chain);
-            accumulate(&mut back[n], &a[n], (shape_slope + skew_slope / squares[n]) * chain);
+            let by_square = by_product.mul_add(squares[(n + 1) % 3] * squares[(n + 2) % 3], shape_slope);
+            accumulate(&mut back[n], &a[n], by_square * chain);
         }
         back
     }

@@ -1,17 +1,17 @@
 //! The whole energy, distortion plus distance, with its gradient and a preconditioner.
 
 use nalgebra::Matrix3;
+use pulp::Simd;
 use rayon::prelude::*;
-use tsolid_bezier::side_nodes;
-use tsolid_mesh::Point;
 
-use crate::basis::{Basis, Weighted};
-use crate::distortion::{Density, Distortion, Sampling};
-use crate::lanes::{Lanes, WIDTH, splat};
+use crate::basis::{Basis, pack};
+use crate::distortion::{Density, Distortion};
+use crate::face::nodes_on;
+use crate::lanes::{
+    Lanes, Quad, Quads, Sixteen, WIDTH, lane_order, plus, splat, times, totals, unzip, unzip_vectors, zip,
+};
+use crate::parts::Part;
 use crate::pulls::Pairing;
-
-/// The elements are summed in this many parts, whatever the number of threads.
-const PARTS: usize = 8;
 
 /// The state of one element.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,159 +21,183 @@ pub struct Finding {
     pub scaled_jacobian: f32,
 }
 
-pub struct Evaluation {
-    pub energy: f64,
-    pub gradient: Vec<Point>,
-    pub findings: Vec<Finding>,
-}
-
-/// Elements of `M = N³` points in `V` vectors, with the pairs and reference lengths held fixed.
+/// Elements of `M = N³` nodes in `V` vectors, with the pairs and reference lengths held fixed.
 pub struct Energy<'a, const N: usize, const M: usize, const V: usize> {
     pub basis: &'a Basis<V>,
     pub distortion: Distortion,
-    /// One over each element's reference lengths.
-    pub inverse_lengths: Vec<[f32; 3]>,
-    /// The elements in groups of at most sixteen.
-    pub batches: Vec<(Density, Vec<usize>)>,
+    /// For each element, one over its three reference lengths, and its share.
+    pub scales: &'a [Quad],
     /// For each boundary face.
     pub pairings: &'a [Pairing<N>],
 }
 
-/// The Bézier points on a side of an element with `N` points an edge; only the first `N²` count.
-pub fn nodes_on<const N: usize>(side: usize) -> [usize; 16] {
-    if N == 2 { std::array::from_fn(|n| side_nodes::<4>(side)[n % 4]) } else { side_nodes::<16>(side) }
-}
+/// The evaluation of one part at some control points, each with its weight.
+struct Evaluate<'a, const N: usize, const M: usize, const V: usize>(&'a Energy<'a, N, M, V>, &'a [Quad], &'a mut Part);
 
-struct Part<'a, 'b, const N: usize, const M: usize, const V: usize> {
-    energy: &'a Energy<'b, N, M, V>,
-    points: &'a [Weighted],
-    number: usize,
-}
-
-impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Part<'_, '_, N, M, V> {
-    /// The energy, its gradient short of the weights, and the findings by element.
-    type Output = (f64, Vec<[f32; 3]>, Vec<(usize, Finding)>);
+impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate<'_, N, M, V> {
+    type Output = f64;
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, simd: S) -> Self::Output {
-        let Energy { basis, distortion, inverse_lengths, batches, pairings } = self.energy;
-        let samplings = [Density::Usual, Density::Close].map(Sampling::<N>::new);
-        let sides = [0, 1, 2, 3, 4, 5].map(nodes_on::<N>);
-        let (mut total, mut gradient, mut findings) = (0.0, vec![[0.0; 3]; self.points.len()], Vec::new());
-        let (mut nets, mut by_nets) = ([splat(simd, [0.0; 3]); M], [splat(simd, [0.0; 3]); M]);
-        let (mut inverse, mut shares, mut origins) =
-            (splat(simd, [1.0; 3]), Lanes::splat(simd, 1.0), [[0.0; 4]; WIDTH]);
-        for (density, elements) in batches.iter().skip(self.number).step_by(PARTS) {
-            for (lane, &element) in elements.iter().enumerate().take(WIDTH) {
-                let (origin, net) = basis.net(simd, element, self.points);
-                (origins[lane], shares.0[lane]) = (origin, basis.elements[element].share);
-                for c in 0..3 {
-                    inverse[c].0[lane] = inverse_lengths[element][c];
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let Self(Energy { basis, distortion, scales, pairings }, all, part) = self;
+        let Part { density, members, terms, functions, gradient, findings } = part;
+        // Offsets from a point of the part keep the digits that single precision has.
+        let origin = all[functions[functions.len() / 2] as usize];
+        let offset = |&a: &u32| times(plus(all[a as usize], times(origin, -1.0)), all[a as usize][3]);
+        let points: Vec<Quad> = functions.iter().map(offset).collect();
+        gradient.fill([0.0; 4]);
+        let (zero, mut total) = (splat(simd, &[0.0; 3]), 0.0);
+        let (mut nodes, mut forces, mut lengths) = ([Quads::default(); M], [Quads::default(); M], Quads::default());
+        let (mut nets, mut by_nets, mut backs) = ([zero; M], [zero; M], [[zero; 3]; M]);
+        for (members, findings) in members.chunks(WIDTH).zip(findings.chunks_mut(WIDTH)) {
+            for lane in 0..WIDTH {
+                let Some(member) = members.get(lane) else {
+                    // A spare lane repeats the first, so that it holds nothing slow to compute with.
+                    lengths.0[lane] = lengths.0[0];
+                    nodes.iter_mut().for_each(|node| node.0[lane] = node.0[0]);
+                    continue;
+                };
+                let terms = Part::terms_of(terms, member);
+                lengths.0[lane] = scales[member.element];
+                if V == 1 && member.is_plain {
+                    for (node, term) in nodes.iter_mut().zip(&terms[..M]) {
+                        node.0[lane] = points[term[0] as usize];
+                    }
+                } else {
+                    let own = basis.nodes(simd, member.element, terms, &points);
                     for n in 0..M {
-                        nets[n][c].0[lane] = net[n / WIDTH][c].0[n % WIDTH];
+                        nodes[n].0[lane] = own[n / WIDTH].0[n % WIDTH];
                     }
                 }
             }
-            let found = distortion.evaluate(&samplings[*density as usize], &nets, &inverse, shares, &mut by_nets);
-            for (lane, &element) in elements.iter().enumerate().take(WIDTH) {
-                let (determinant, scaled_jacobian) =
-                    (found.least_determinant.0[lane], found.least_scaled_jacobian.0[lane]);
-                findings.push((element, Finding { energy: found.energy.0[lane], determinant, scaled_jacobian }));
-                total += f64::from(found.energy.0[lane]);
-                let mut face = basis.boundary.partition_point(|face| face.element < element);
-                let mut by_net = [splat(simd, [0.0; 3]); V];
-                for c in 0..3 {
+            for n in 0..M {
+                nets[n] = unzip_vectors(simd, &nodes[n]);
+            }
+            let [x, y, z, shares] = unzip(simd, &lengths);
+            let found = match N > 2 && *density == Density::Close {
+                true => distortion.closely::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets),
+                false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], shares, &mut backs, &mut by_nets),
+            };
+            for n in 0..M {
+                forces[n] = zip(&by_nets[n]);
+            }
+            let found = zip(&[found.energy, found.least_determinant, found.least_scaled_jacobian]);
+            findings.copy_from_slice(&found.0[..members.len()]);
+            for (lane, member) in members.iter().enumerate().take(WIDTH) {
+                total += f64::from(found.0[lane][0]);
+                for face in member.faces.start as usize..member.faces.end as usize {
+                    let (numbers, mut corners) = (nodes_on::<N>(basis.boundary[face].side), [[[0.0; 4]; N]; N]);
+                    for n in 0..N * N {
+                        corners[n / N][n % N] = nodes[numbers[n] % M].0[lane];
+                    }
+                    let (penalty, pulls) = pairings[face].evaluate(simd, origin, &corners);
+                    total += f64::from(penalty);
+                    for n in 0..N * N {
+                        let force = &mut forces[numbers[n] % M].0[lane];
+                        *force = plus(*force, pulls[n / N][n % N]);
+                    }
+                }
+                let terms = Part::terms_of(terms, member);
+                if V == 1 && member.is_plain {
+                    for (force, term) in forces.iter().zip(&terms[..M]) {
+                        gradient[term[0] as usize] = plus(gradient[term[0] as usize], force.0[lane]);
+                    }
+                } else {
+                    let mut own = [Quads::default(); V];
                     for n in 0..M {
-                        by_net[n / WIDTH][c].0[n % WIDTH] = by_nets[n][c].0[lane];
+                        own[n / WIDTH].0[n % WIDTH] = forces[n].0[lane];
                     }
+                    basis.spread(simd, member.element, terms, &own, gradient);
                 }
-                while basis.boundary.get(face).is_some_and(|face| face.element == element) {
-                    let nodes = &sides[basis.boundary[face].side];
-                    let (mut points, mut forces) = ([[0.0; 3]; 16], [[0.0; 3]; 16]);
-                    for n in 0..N * N {
-                        let point = &nets[nodes[n]];
-                        points[n] = [point[0].0[lane], point[1].0[lane], point[2].0[lane]];
-                    }
-                    for pulls in &pairings[face].pulls {
-                        total += f64::from(pulls.evaluate(simd, origins[lane], &points, &mut forces));
-                    }
-                    for n in 0..N * N {
-                        for c in 0..3 {
-                            by_net[nodes[n] / WIDTH][c].0[nodes[n] % WIDTH] += forces[n][c];
-                        }
-                    }
-                    face += 1;
-                }
-                basis.spread(simd, element, by_net, &mut gradient);
             }
         }
-        (total, gradient, findings)
+        total
     }
 }
 
-/// Groups the elements by how closely they are to be examined.
-pub fn batches(densities: &[Density]) -> Vec<(Density, Vec<usize>)> {
-    let mut order: Vec<usize> = (0..densities.len()).collect();
-    order.sort_by_key(|&element| densities[element]);
-    let groups = order.chunk_by(|&a, &b| densities[a] == densities[b]).flat_map(|alike| alike.chunks(WIDTH));
-    groups.map(|elements| (densities[elements[0]], elements.to_vec())).collect()
+/// The stiffness of one part's control points, given for each side the row that is 1 on it.
+struct Stiffen<'a, const N: usize, const M: usize, const V: usize> {
+    energy: &'a Energy<'a, N, M, V>,
+    part: &'a Part,
+    sides: &'a [[Sixteen; V]; 6],
+}
+
+/// The sum of a row's squares, and that over the nodes where `side` is 1.
+#[inline(always)]
+fn squares<S: Simd, const V: usize>(simd: S, row: &[Sixteen; V], side: &[Sixteen; V]) -> [f32; 2] {
+    let mut sums = splat(simd, &[0.0; 3]);
+    for v in 0..V {
+        let square = Lanes(row[v].0, simd) * Lanes(row[v].0, simd);
+        sums = [sums[0] + square, square.mul_add(Lanes(side[v].0, simd), sums[1]), sums[2]];
+    }
+    let [all, on_side, ..] = totals(&sums);
+    [all, on_side]
+}
+
+impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Stiffen<'_, N, M, V> {
+    type Output = Vec<Matrix3<f32>>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { energy: Energy { basis, scales, pairings, .. }, part, sides } = self;
+        let mut blocks = vec![Matrix3::zeros(); part.functions.len()];
+        for (member, finding) in part.members.iter().zip(&part.findings) {
+            let [x, y, z, share] = scales[member.element];
+            let strain = (finding[0] / share).clamp(1.0, 1e6);
+            let scale = 4.0 * share * strain * strain.sqrt() * (x * x + y * y + z * z) / M as f32;
+            for &[a, row] in Part::terms_of(&part.terms, member) {
+                let (block, row) = (&mut blocks[a as usize], &basis.rows[row as usize]);
+                let stiffness = scale * if member.is_plain { 1.0 } else { squares(simd, row, &sides[0])[0] };
+                (0..3).for_each(|c| block[(c, c)] += stiffness);
+                for face in member.faces.start as usize..member.faces.end as usize {
+                    let square = squares(simd, row, &sides[basis.boundary[face].side])[1];
+                    *block += pairings[face].stiffness * (square / (N * N) as f32);
+                }
+            }
+        }
+        blocks
+    }
+}
+
+/// What the latest evaluation of `parts` found on each of the `count` elements.
+pub fn findings(parts: &[Part], count: usize) -> Vec<Finding> {
+    let mut findings = vec![Finding::default(); count];
+    for (member, &[energy, determinant, scaled_jacobian, _]) in
+        parts.iter().flat_map(|p| p.members.iter().zip(&p.findings))
+    {
+        findings[member.element] = Finding { energy, determinant, scaled_jacobian };
+    }
+    findings
 }
 
 impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
-    pub fn evaluate(&self, positions: &[Point]) -> Evaluation {
-        let points = self.basis.weighted(positions);
-        let run = |number| pulp::Arch::new().dispatch(Part { energy: self, points: &points, number });
-        let parts: Vec<_> = (0..PARTS).into_par_iter().map(run).collect();
-        let mut findings = vec![Finding::default(); self.basis.elements.len()];
-        parts.iter().flat_map(|part| &part.2).for_each(|&(element, finding)| findings[element] = finding);
-        let sum = |a: usize| {
-            parts.iter().map(|part| nalgebra::Vector3::from(part.1[a])).sum::<nalgebra::Vector3<f32>>() * points[a][3]
-        };
-        let gradient = (0..points.len()).map(|a| sum(a).cast()).collect();
-        Evaluation { energy: parts.iter().map(|part| part.0).sum(), gradient, findings }
+    /// The energy at control `points`, each with its weight. It overwrites `gradient` and the parts' findings.
+    pub fn evaluate(&self, parts: &mut [Part], points: &[Quad], gradient: &mut [Quad]) -> f64 {
+        let evaluate = |part: &mut Part| pulp::Arch::new().dispatch(Evaluate(self, points, part));
+        let energies: Vec<f64> = parts.par_iter_mut().with_max_len(2).map(evaluate).collect();
+        gradient.fill([0.0; 4]);
+        for part in parts {
+            for (&a, &share) in part.functions.iter().zip(&part.gradient) {
+                let share = if V == 1 { share } else { times(share, points[a as usize][3]) };
+                gradient[a as usize] = plus(gradient[a as usize], share);
+            }
+        }
+        energies.iter().sum()
     }
 
-    /// The inverse of an estimate of the Hessian's diagonal blocks: stiff across the surface, soft along it.
-    pub fn preconditioner(&self, findings: &[Finding]) -> Vec<Matrix3<f64>> {
-        let basis = self.basis;
-        let square = |&[_, row]: &[u32; 2]| {
-            let mut sums = [0.0; WIDTH];
-            basis.rows[row as usize].iter().for_each(|v| (0..WIDTH).for_each(|i| sums[i] += v.0[i] * v.0[i]));
-            sums.iter().sum::<f32>()
-        };
-        let squares: Vec<Vec<f32>> =
-            basis.elements.par_iter().map(|element| element.terms.iter().map(square).collect()).collect();
-        let mut stiffness = vec![0.0_f64; basis.weights.len()];
-        for (((element, inverse), finding), squares) in
-            basis.elements.iter().zip(&self.inverse_lengths).zip(findings).zip(squares)
-        {
-            let hardening = element.share * (finding.energy / element.share).clamp(1.0, 1e6).powf(1.5);
-            let scale = 4.0 * hardening * inverse.iter().map(|x| x * x).sum::<f32>() / M as f32;
-            element
-                .terms
-                .iter()
-                .zip(squares)
-                .for_each(|(&[a, _], square)| stiffness[a as usize] += f64::from(scale * square));
-        }
-        let mut blocks: Vec<Matrix3<f64>> = stiffness.iter().map(|&k| Matrix3::identity() * k).collect();
-        for (face, pairing) in basis.boundary.iter().zip(self.pairings) {
-            let mut tensor = Matrix3::zeros();
-            for (pulls, lane) in pairing.pulls.iter().flat_map(|pulls| (0..WIDTH).map(move |lane| (pulls, lane))) {
-                let direction = Point::from_fn(|c, _| f64::from(pulls.directions[c].0[lane]));
-                tensor += direction * direction.transpose() * f64::from(pulls.weights.0[lane]) * 0.7;
-                tensor += Matrix3::identity() * f64::from(2.0 * pulls.damping.0[lane] * pulls.inverse_square);
-            }
-            let nodes = nodes_on::<N>(face.side);
-            for &[a, row] in &basis.elements[face.element].terms {
-                let row = &basis.rows[row as usize];
-                let mean_square =
-                    nodes[..N * N].iter().map(|n| row[n / WIDTH].0[n % WIDTH].powi(2)).sum::<f32>() / (N * N) as f32;
-                blocks[a as usize] += tensor * f64::from(mean_square);
+    /// An estimate of the Hessian's diagonal blocks at the latest evaluation: stiff across the surface, soft along it.
+    pub fn stiffness(&self, parts: &[Part]) -> Vec<Matrix3<f32>> {
+        let order = lane_order();
+        let on_side =
+            |side: usize| std::array::from_fn::<_, M, _>(|n| f64::from(nodes_on::<N>(side)[..N * N].contains(&n)));
+        let sides = &std::array::from_fn(|side| pack(&on_side(side), &order));
+        let stiffen = |part| pulp::Arch::new().dispatch(Stiffen { energy: self, part, sides });
+        let mut blocks = vec![Matrix3::zeros(); self.basis.weights.len()];
+        for (part, own) in parts.iter().zip(parts.par_iter().map(stiffen).collect::<Vec<_>>()) {
+            for (&a, block) in part.functions.iter().zip(own) {
+                blocks[a as usize] += block * self.basis.weights[a as usize].powi(2);
             }
         }
-        let invert = |(block, &weight): (Matrix3<f64>, &f32)| {
-            (block * f64::from(weight * weight)).try_inverse().unwrap_or_default()
-        };
-        blocks.into_iter().zip(&basis.weights).map(invert).collect()
+        blocks
     }
 }

@@ -77,9 +77,9 @@ pub fn confine(position: &mut Point, strata: &[Stratum], target: &Target) -> Mat
                 return Matrix3::zeros();
             }
             Stratum::Region(region) => {
-                if let Some(plane) = target.region(region).plane {
-                    normals += plane.normal * plane.normal.transpose();
-                    offsets += plane.normal * plane.normal.dot(&(plane.point - *position));
+                if let Some([point, normal]) = target.region(region).plane {
+                    normals += normal * normal.transpose();
+                    offsets += normal * normal.dot(&(point - *position));
                 }
             }
             Stratum::Curve(_) => {}

@@ -13,6 +13,17 @@ pub const WIDTH: usize = 16;
 #[repr(align(64))]
 pub struct Sixteen(pub [f32; WIDTH]);
 
+/// A position or a direction in single precision.
+pub type Single = nalgebra::Vector3<f32>;
+
+/// Three coordinates and a fourth number, which together fill the shortest machine vector.
+pub type Quad = [f32; 4];
+
+/// One quad for each lane.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Quads(pub [Quad; WIDTH]);
+
 /// Sixteen numbers with the instruction set to work on them.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -83,6 +94,26 @@ impl<S: Simd> Lanes<S> {
         }
         self.1.reduce_sum_f32s(sum)
     }
+
+    #[inline(always)]
+    pub fn least(self) -> f32 {
+        let vectors = S::as_simd_f32s(&self.0).0;
+        let mut least = vectors[0];
+        for i in 1..WIDTH / S::F32_LANES {
+            least = self.1.min_f32s(least, vectors[i]);
+        }
+        self.1.reduce_min_f32s(least)
+    }
+
+    /// The lanes that hold at most `limit`, as a set.
+    #[inline(always)]
+    pub fn at_most(self, limit: f32) -> u32 {
+        let mut set = 0_u16;
+        for lane in 0..WIDTH {
+            set |= u16::from(self.0[lane] <= limit) << lane;
+        }
+        u32::from(set)
+    }
 }
 
 macro_rules! operators {
@@ -114,8 +145,9 @@ impl<S: Simd> AddAssign for Lanes<S> {
     }
 }
 
+/// The first three of `v` in every lane.
 #[inline(always)]
-pub fn splat<S: Simd>(simd: S, v: [f32; 3]) -> Vectors<S> {
+pub fn splat<S: Simd, const C: usize>(simd: S, v: &[f32; C]) -> Vectors<S> {
     [Lanes::splat(simd, v[0]), Lanes::splat(simd, v[1]), Lanes::splat(simd, v[2])]
 }
 
@@ -125,8 +157,80 @@ pub fn load<S: Simd>(simd: S, v: &[Sixteen; 3]) -> Vectors<S> {
 }
 
 #[inline(always)]
-pub fn totals<S: Simd>(v: &Vectors<S>) -> [f32; 3] {
-    [v[0].total(), v[1].total(), v[2].total()]
+pub fn store<S: Simd>(v: &Vectors<S>) -> [Sixteen; 3] {
+    [Sixteen(v[0].0), Sixteen(v[1].0), Sixteen(v[2].0)]
+}
+
+/// The four components of sixteen quads. Which quad gets which lane depends on the machine: see [`lane_order`].
+#[inline(always)]
+pub fn unzip<S: Simd>(simd: S, quads: &Quads) -> [Lanes<S>; 4] {
+    let (from, mut lanes) = (S::as_simd_f32s(quads.0.as_flattened()).0, [Lanes::splat(simd, 0.0); 4]);
+    for i in 0..WIDTH / S::F32_LANES {
+        let parted = simd.deinterleave_shfl_f32s([from[4 * i], from[4 * i + 1], from[4 * i + 2], from[4 * i + 3]]);
+        for c in 0..4 {
+            S::as_mut_simd_f32s(&mut lanes[c].0).0[i] = parted[c];
+        }
+    }
+    lanes
+}
+
+/// The first three components of [`unzip`].
+#[inline(always)]
+pub fn unzip_vectors<S: Simd>(simd: S, quads: &Quads) -> Vectors<S> {
+    let [x, y, z, _] = unzip(simd, quads);
+    [x, y, z]
+}
+
+/// The inverse of [`unzip_vectors`], with zeros for the fourth component.
+#[inline(always)]
+pub fn zip<S: Simd>(v: &Vectors<S>) -> Quads {
+    let (simd, mut quads) = (v[0].1, Quads([[0.0; 4]; WIDTH]));
+    let to = S::as_mut_simd_f32s(quads.0.as_flattened_mut()).0;
+    let (x, y, z) = (S::as_simd_f32s(&v[0].0).0, S::as_simd_f32s(&v[1].0).0, S::as_simd_f32s(&v[2].0).0);
+    for i in 0..WIDTH / S::F32_LANES {
+        let joined = simd.interleave_shfl_f32s([x[i], y[i], z[i], simd.splat_f32s(0.0)]);
+        for c in 0..4 {
+            to[4 * i + c] = joined[c];
+        }
+    }
+    quads
+}
+
+/// For each lane, the quad that [`unzip`] puts there.
+pub fn lane_order() -> [usize; WIDTH] {
+    struct Probe;
+    impl pulp::WithSimd for Probe {
+        type Output = [f32; WIDTH];
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            unzip(simd, &Quads(std::array::from_fn(|n| [n as f32; 4])))[0].0
+        }
+    }
+    pulp::Arch::new().dispatch(Probe).map(|n| n as usize)
+}
+
+/// The sum of the sixteen vectors.
+#[inline(always)]
+pub fn totals<S: Simd>(v: &Vectors<S>) -> Quad {
+    let (simd, quads) = (v[0].1, zip(v));
+    let parts = quads.0.as_flattened().as_chunks::<WIDTH>().0;
+    let sums = (Lanes(parts[0], simd) + Lanes(parts[1], simd)) + (Lanes(parts[2], simd) + Lanes(parts[3], simd));
+    let sums = sums.0.as_chunks::<4>().0;
+    plus(plus(sums[0], sums[2]), plus(sums[1], sums[3]))
+}
+
+#[inline(always)]
+pub fn plus(a: Quad, b: Quad) -> Quad {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+}
+
+#[inline(always)]
+pub fn times(a: Quad, factor: f32) -> Quad {
+    [a[0] * factor, a[1] * factor, a[2] * factor, a[3] * factor]
+}
+
+#[inline(always)]
+pub fn difference<S: Simd>(a: &Vectors<S>, b: &Vectors<S>) -> Vectors<S> {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline(always)]

@@ -6,13 +6,20 @@
 mod basis;
 mod distortion;
 mod energy;
+mod face;
 mod guides;
 mod lanes;
 mod lbfgs;
+mod lobatto;
+mod order;
+mod pairing;
+mod parts;
 mod pillow;
 mod pulls;
 mod relaxation;
+mod samples;
 mod schedule;
+mod search;
 mod target;
 
 pub use guides::Guide;

@@ -7,12 +7,17 @@ use tsolid_tmesh::Stratum;
 
 use crate::basis::Basis;
 use crate::distortion::{Density, Distortion};
-use crate::energy::{Energy, Finding, batches, nodes_on};
+use crate::energy::{Energy, Finding, findings};
+use crate::face::{FaceNet, nodes_on};
 use crate::guides::confine;
-use crate::lanes::WIDTH;
-use crate::lbfgs::minimise;
-use crate::pulls::{FaceNet, Pairing, pair_up};
-use crate::target::{Spot, Target};
+use crate::lanes::{Quad, Single, WIDTH, lane_order, times};
+use crate::lbfgs::{Block, PADDING, minimise};
+use crate::order::spatial_order;
+use crate::pairing::Pairs;
+use crate::parts::{Part, parts};
+use crate::pulls::Pairing;
+use crate::samples::Spot;
+use crate::target::Target;
 
 /// ε once nothing is inverted: small enough to act as a barrier, large enough for single precision.
 const LEAST_REGULARISATION: f32 = 2e-3;
@@ -51,17 +56,64 @@ pub struct Round {
     pub steps: usize,
 }
 
-/// Elements of `M = N³` points in `V` vectors on their way to a surface.
+/// Elements of `M = N³` nodes in `V` vectors on their way to a surface.
 pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub basis: Basis<V>,
     pub positions: Vec<Point>,
-    pub pairings: Vec<Pairing<N>>,
-    findings: Vec<Finding>,
-    densities: Vec<Density>,
     /// For each control point, the projection onto the ways that it may move.
     freedoms: Vec<Matrix3<f64>>,
-    tolerance: f64,
-    spots: Vec<Spot>,
+    pairs: Pairs<N>,
+    scales: Vec<Quad>,
+    findings: Vec<Finding>,
+    densities: Vec<Density>,
+    /// The elements in a spatial order.
+    order: Vec<u32>,
+    /// Empty when the densities have changed.
+    parts: Vec<Part>,
+}
+
+/// The control points with their weights, as the descent takes them.
+fn singles<const V: usize>(basis: &Basis<V>, positions: &[Point]) -> Vec<Quad> {
+    let mut points: Vec<Quad> = positions.iter().zip(&basis.weights).map(|(p, &w)| p.cast().push(w).into()).collect();
+    points.resize(points.len().next_multiple_of(PADDING), [0.0; 4]);
+    points
+}
+
+/// The [`Energy::scales`] of the elements, and the boundary faces.
+///
+/// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
+fn measure<const N: usize, const V: usize>(basis: &Basis<V>, positions: &[Point]) -> (Vec<Quad>, Vec<FaceNet<N>>) {
+    let points: Vec<Quad> = singles(basis, positions).into_iter().map(|p| times(p, p[3])).collect();
+    let scales = |(number, element): (usize, &crate::basis::Element<V>)| {
+        let nodes = basis.nodes_of(number, &points);
+        let corners = [0, 1, 2, 3, 4, 5, 6, 7].map(|c| (N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2)));
+        let corners = corners.map(|n| Single::from_row_slice(&nodes[n / WIDTH].0[n % WIDTH][..3]));
+        let [x, y, z] = [0, 1, 2].map(|a| {
+            let edges = (0..8).filter(|c| c >> a & 1 == 0).map(|c| (corners[c | 1 << a] - corners[c]).norm());
+            (element.size[a] * (edges.sum::<f32>() / (4.0 * element.size[a])).clamp(1e-3, 1e3).sqrt()).recip()
+        });
+        [x, y, z, element.share]
+    };
+    let mut lanes = [0; WIDTH];
+    lane_order().into_iter().enumerate().for_each(|(lane, n)| lanes[n] = lane);
+    let face = |face: &tsolid_bezier::Face| {
+        let (nodes, inverse) = (basis.nodes_of(face.element, &points), &basis.elements[face.element].inverse_weights);
+        let weighted = |n: usize| {
+            let [x, y, z, _] = nodes[n / WIDTH].0[n % WIDTH];
+            times([x, y, z, 1.0], inverse[n / WIDTH].0[lanes[n % WIDTH]].recip())
+        };
+        FaceNet(std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes_on::<N>(face.side)[i + N * j]))))
+    };
+    rayon::join(
+        || basis.elements.par_iter().enumerate().with_min_len(64).map(scales).collect(),
+        || basis.boundary.par_iter().with_min_len(64).map(face).collect(),
+    )
+}
+
+/// The inverse of a control point's `stiffness`, within the ways that it may move.
+fn compliance((stiffness, freedom): (&Matrix3<f32>, &Matrix3<f64>)) -> Block {
+    let inverse = freedom * stiffness.cast::<f64>().try_inverse().unwrap_or_default() * freedom;
+    [0, 1, 2].map(|c| inverse.column(c).into_owned().cast().push(0.0).into())
 }
 
 impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
@@ -74,130 +126,127 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         tolerance: f64,
         spacing: f64,
     ) -> Self {
-        let freedoms =
-            positions.iter_mut().zip(strata).map(|(position, strata)| confine(position, strata, target)).collect();
-        let (spots, densities) = (target.spots(spacing), vec![Density::Usual; basis.elements.len()]);
-        let mut this = Self {
-            basis,
-            positions,
-            pairings: Vec::new(),
-            findings: Vec::new(),
-            densities,
-            freedoms,
-            tolerance,
-            spots,
-        };
-        this.survey(target);
+        let confined = positions.par_iter_mut().zip(strata).map(|(position, strata)| confine(position, strata, target));
+        let (freedoms, spots) = rayon::join(|| confined.collect(), || target.spots(spacing));
+        let mut this = Self::paired(basis, positions, freedoms, spots, tolerance as f32, target);
+        this.examine();
         this
+    }
+
+    /// One that has no findings yet.
+    fn paired(
+        basis: Basis<V>,
+        positions: Vec<Point>,
+        freedoms: Vec<Matrix3<f64>>,
+        spots: Vec<Spot>,
+        tolerance: f32,
+        target: &Target,
+    ) -> Self {
+        let (scales, faces) = measure(&basis, &positions);
+        let centre = |terms: &[[u32; 2]]| {
+            terms.iter().map(|term| positions[term[0] as usize]).sum::<Point>() / terms.len() as f64
+        };
+        let (order, mut pairs) = rayon::join(
+            || spatial_order(basis.elements.iter().map(|element| centre(&element.terms).cast()), WIDTH),
+            || Pairs::new(&faces, &basis.guides, spots, tolerance),
+        );
+        pairs.update(&faces, &basis.guides, target);
+        let densities = vec![Density::Usual; basis.elements.len()];
+        Self { basis, positions, freedoms, pairs, scales, findings: Vec::new(), densities, order, parts: Vec::new() }
+    }
+
+    /// For each boundary face.
+    pub fn pairings(&self) -> &[Pairing<N>] {
+        &self.pairs.pairings
     }
 
     /// Examines these elements closely from now on.
     pub fn watch(&mut self, elements: impl IntoIterator<Item = usize>) {
-        elements.into_iter().for_each(|element| self.densities[element] = Density::Close);
+        for element in elements {
+            if std::mem::replace(&mut self.densities[element], Density::Close) != Density::Close {
+                self.parts.clear();
+            }
+        }
     }
 
     /// Runs `work` on the elements that share a control point with one of `seeds`, in which only those points move.
     pub fn locally(&mut self, seeds: &[usize], target: &mut Target, work: impl FnOnce(&mut Self, &mut Target)) {
         let mut is_free = vec![false; self.positions.len()];
         seeds.iter().flat_map(|&e| &self.basis.elements[e].terms).for_each(|&[a, _]| is_free[a as usize] = true);
-        let moves = |e: &usize| self.basis.elements[*e].terms.iter().any(|&[a, _]| is_free[a as usize]);
-        let elements: Vec<usize> = (0..self.basis.elements.len()).filter(moves).collect();
-        let (basis, originals) = self.basis.restricted(&elements);
-        let faces = self
+        let moves: Vec<bool> = self
             .basis
-            .boundary
-            .iter()
-            .zip(&self.pairings)
-            .filter(|(face, _)| elements.binary_search(&face.element).is_ok());
-        let mut part = Self {
-            basis,
-            positions: originals.iter().map(|&a| self.positions[a]).collect(),
-            pairings: Vec::new(),
-            findings: Vec::new(),
-            densities: elements.iter().map(|&e| self.densities[e]).collect(),
-            // The others stay, because elements outside this part use them.
-            freedoms: originals.iter().map(|&a| self.freedoms[a] * f64::from(is_free[a])).collect(),
-            tolerance: self.tolerance,
-            spots: faces.flat_map(|(_, pairing)| &pairing.spots).map(|&spot| self.spots[spot as usize]).collect(),
-        };
-        part.pair_up(target);
+            .elements
+            .par_iter()
+            .map(|element| element.terms.iter().any(|&[a, _]| is_free[a as usize]))
+            .collect();
+        let elements: Vec<usize> = (0..moves.len()).filter(|&e| moves[e]).collect();
+        let (basis, originals) = self.basis.restricted(&elements);
+        let positions = originals.iter().map(|&a| self.positions[a as usize]).collect();
+        // The others stay, because elements outside this part use them.
+        let freedoms = originals.iter().map(|&a| self.freedoms[a as usize] * f64::from(is_free[a as usize])).collect();
+        let spots = self.pairs.spots_of(|face| moves[self.basis.boundary[face].element]);
+        let mut part = Self::paired(basis, positions, freedoms, spots, self.pairs.tolerance, target);
+        part.densities = elements.iter().map(|&e| self.densities[e]).collect();
+        part.findings = elements.iter().map(|&e| self.findings[e]).collect();
         work(&mut part, target);
-        originals.iter().zip(part.positions).for_each(|(&a, position)| self.positions[a] = position);
-        elements.iter().zip(part.densities).for_each(|(&e, density)| self.densities[e] = density);
-        self.survey(target);
-    }
 
-    fn survey(&mut self, target: &Target) {
+        originals.iter().zip(&part.positions).for_each(|(&a, &position)| self.positions[a as usize] = position);
+        self.watch(elements.iter().zip(&part.densities).filter(|(_, own)| **own == Density::Close).map(|(&e, _)| e));
+        part.examine();
+        elements.iter().zip(part.findings).for_each(|(&e, finding)| self.findings[e] = finding);
         self.pair_up(target);
-        self.findings = self.energy(0.5, 0.0).evaluate(&self.positions).findings;
-    }
-
-    fn energy(&self, goal: f32, skew_weight: f32) -> Energy<'_, N, M, V> {
-        Energy {
-            basis: &self.basis,
-            distortion: Distortion { regularisation: LEAST_REGULARISATION, goal, skew_weight },
-            inverse_lengths: self.inverse_lengths(),
-            batches: batches(&self.densities),
-            pairings: &self.pairings,
-        }
-    }
-
-    fn nets<T: Send>(
-        &self,
-        elements: impl IndexedParallelIterator<Item = usize>,
-        read: impl Fn(usize, &dyn Fn(usize) -> Point) -> T + Sync,
-    ) -> Vec<T> {
-        let points = self.basis.weighted(&self.positions);
-        elements.enumerate().map(|(n, element)| read(n, &self.basis.points(element, &points))).collect()
     }
 
     fn pair_up(&mut self, target: &Target) {
-        let faces = self.nets(self.basis.boundary.par_iter().map(|face| face.element), |n, point| {
-            let face = self.basis.boundary[n];
-            let (nodes, inverse) = (nodes_on::<N>(face.side), &self.basis.elements[face.element].inverse_weights);
-            let weighted = |b: usize| (point(b), 1.0 / f64::from(inverse[b / WIDTH].0[b % WIDTH]));
-            FaceNet {
-                points: std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes[i + N * j]))),
-                guide: self.basis.guides[n],
-            }
-        });
-        self.pairings = pair_up(&faces, target, &self.spots, self.tolerance);
+        let faces;
+        (self.scales, faces) = measure(&self.basis, &self.positions);
+        self.pairs.update(&faces, &self.basis.guides, target);
     }
 
-    /// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
-    fn inverse_lengths(&self) -> Vec<[f32; 3]> {
-        self.nets((0..self.basis.elements.len()).into_par_iter(), |element, point| {
-            let corner = |c: usize| point((N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2)));
-            [0, 1, 2].map(|a| {
-                let edges = (0..8).filter(|c| c >> a & 1 == 0).map(|c| (corner(c | 1 << a) - corner(c)).norm());
-                let nominal = self.basis.elements[element].size[a];
-                (1.0 / (nominal * (edges.sum::<f64>() / (4.0 * nominal)).clamp(1e-3, 1e3).sqrt())) as f32
-            })
-        })
+    fn energy(&mut self, distortion: Distortion) -> (Energy<'_, N, M, V>, &mut [Part]) {
+        if self.parts.is_empty() {
+            self.parts = parts(&self.basis, &self.order, &self.densities);
+        }
+        (
+            Energy { basis: &self.basis, distortion, scales: &self.scales, pairings: &self.pairs.pairings },
+            &mut self.parts,
+        )
+    }
+
+    /// Renews the findings.
+    fn examine(&mut self) {
+        let points = singles(&self.basis, &self.positions);
+        let (energy, parts) =
+            self.energy(Distortion { regularisation: LEAST_REGULARISATION, goal: 0.5, skew_weight: 0.0 });
+        energy.evaluate(parts, &points, &mut points.clone());
+        self.findings = findings(&self.parts, self.basis.elements.len());
     }
 
     /// Descends, then pairs the boundary with the surface again.
     pub fn round(&mut self, target: &Target, Round { goal, skew_weight, steps }: Round) {
-        let mut energy = self.energy(goal, skew_weight);
-        let mut start = energy.evaluate(&self.positions);
-        let least = start.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
-        if least < 0.0 {
-            // ε follows the deepest fold, so that it shrinks as the mesh untangles.
-            energy.distortion.regularisation = (0.01 - 0.3 * least).min(1.0);
-            start = energy.evaluate(&self.positions);
+        // ε follows the deepest fold, so that it shrinks as the mesh untangles.
+        let least = self.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
+        let regularisation = if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION };
+        let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
+        let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight });
+        let (mut points, mut gradient) = (before.clone(), before.clone());
+        let start = (energy.evaluate(parts, &points, &mut gradient), gradient);
+        let mut blocks: Vec<Block> =
+            energy.stiffness(parts).par_iter().zip(&freedoms).with_min_len(256).map(compliance).collect();
+        blocks.resize(points.len(), Block::default());
+        minimise(&mut points, start, &blocks, steps, |x, gradient| energy.evaluate(parts, x, gradient));
+        // Projecting once more, in double precision, keeps flat regions exactly flat.
+        for (((position, freedom), old), new) in self.positions.iter_mut().zip(&freedoms).zip(before).zip(points) {
+            *position += freedom * Point::from_fn(|c, _| f64::from(new[c] - old[c]));
         }
-        let mut preconditioner = energy.preconditioner(&start.findings);
-        preconditioner.iter_mut().zip(&self.freedoms).for_each(|(block, freedom)| *block = freedom * *block * freedom);
-        let mut positions = self.positions.clone();
-        self.findings = minimise(&mut positions, start, &preconditioner, steps, |x| energy.evaluate(x)).findings;
-        self.positions = positions;
+        (self.freedoms, self.findings) = (freedoms, findings(&self.parts, self.basis.elements.len()));
         self.pair_up(target);
     }
 
     pub fn standing(&self) -> Standing {
         let mut distances = vec![0.0_f64; self.findings.len()];
-        for (face, pairing) in self.basis.boundary.iter().zip(&self.pairings) {
-            distances[face.element] = distances[face.element].max(pairing.distance);
+        for (face, pairing) in self.basis.boundary.iter().zip(self.pairings()) {
+            distances[face.element] = distances[face.element].max(f64::from(pairing.distance));
         }
         let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
         let distortion = self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>()
@@ -213,12 +262,14 @@ mod tests {
     use tsolid_tmesh::ControlMesh;
 
     use super::*;
+    use crate::lanes::plus;
 
     /// Central differences along a fixed direction, on shaken points that put every term of the energy to work.
     fn assert_gradient<const N: usize, const M: usize, const V: usize>(
         basis: Basis<V>,
         positions: &[Point],
         shake: f64,
+        watched: Option<usize>,
     ) {
         let ball = tsolid_fixtures::ball();
         let surface =
@@ -229,15 +280,17 @@ mod tests {
         let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();
         let mut relaxation =
             Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &Target::new(&surface, 0.1), 0.1, 0.1);
-        relaxation.watch([0]);
-        let mut energy = relaxation.energy(0.9, 1.0);
-        energy.distortion.regularisation = 0.3;
-        let x = &relaxation.positions;
-        let at = |step: f64| {
-            energy.evaluate(&x.iter().enumerate().map(|(n, p)| p + noise(n, 78.233) * step).collect::<Vec<_>>()).energy
+        relaxation.watch(watched);
+        let x = singles(&relaxation.basis, &relaxation.positions);
+        let (energy, parts) = relaxation.energy(Distortion { regularisation: 0.3, goal: 0.9, skew_weight: 1.0 });
+        let direction = |n: usize| -> Quad { noise(n, 78.233).cast().push(0.0).into() };
+        let mut gradient = x.clone();
+        let mut at = |step: f32| {
+            let moved: Vec<Quad> = (0..x.len()).map(|n| plus(x[n], times(direction(n), step))).collect();
+            energy.evaluate(parts, &moved, &mut gradient)
         };
-        let slope: f64 = energy.evaluate(x).gradient.iter().enumerate().map(|(n, g)| g.dot(&noise(n, 78.233))).sum();
-        let difference = (at(5e-4) - at(-5e-4)) / 1e-3;
+        let (difference, _) = ((at(5e-4) - at(-5e-4)) / 1e-3, at(0.0));
+        let slope: f64 = (0..4 * x.len()).map(|n| f64::from(gradient[n / 4][n % 4] * direction(n / 4)[n % 4])).sum();
         assert!((difference / slope - 1.0).abs() < 5e-3, "{difference} against {slope}");
     }
 
@@ -246,7 +299,7 @@ mod tests {
         let blocks = tsolid_fixtures::Blocks::lattice(2);
         let vertices = blocks.vertices.into_iter().map(|p| Point::from(p).add_scalar(-1.0) * 0.7).collect();
         let mesh = ControlMesh::roots(&Polycube::new(Complex::try_from(blocks.cells).unwrap(), vertices, 0.7)).unwrap();
-        assert_gradient::<2, 8, 1>(Basis::trilinear(&mesh, &vec![Vec::new(); 27]), mesh.positions(), 0.3);
+        assert_gradient::<2, 8, 1>(Basis::trilinear(&mesh, &vec![Vec::new(); 27]), mesh.positions(), 0.3, None);
 
         // One rational Bézier element, whose rows are the unit vectors.
         let place = |n: usize| [0, 2, 4].map(|shift| (n >> shift & 3) as f64 / 3.0 - 0.5);
@@ -255,10 +308,9 @@ mod tests {
             (0..64).map(|n| tsolid_bezier::Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
         let element = tsolid_bezier::Element::tricubic((0..64).collect(), (0..64).collect());
         let spline = tsolid_bezier::Spline::new(points, rows, vec![element]).unwrap();
-        assert_gradient::<4, 64, 4>(
-            Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary(), vec![Default::default(); 6]),
-            &spline.positions(),
-            0.1,
-        );
+        for watched in [None, Some(0)] {
+            let basis = Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary(), vec![Default::default(); 6]);
+            assert_gradient::<4, 64, 4>(basis, &spline.positions(), 0.1, watched);
+        }
     }
 }

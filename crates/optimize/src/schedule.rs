@@ -154,7 +154,7 @@ fn rounds(relaxation: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> 
             let is_close = standing.distances[face.element] < 1.25 * target.tolerance;
             standing.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
         };
-        let faces = relaxation.basis.boundary.iter().zip(&relaxation.pairings).filter(can_give);
+        let faces = relaxation.basis.boundary.iter().zip(relaxation.pairings()).filter(can_give);
         let strained: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
         target.emphasise(strained, EMPHASIS_GROWTH);
     }

@@ -1,9 +1,9 @@
 //! The builders against the topology, area and volume of their solids.
 
 use nalgebra::Rotation3;
-use tsolid_field::{Extremes, Field, Kind, Rings, critical_points, harmonic_field, principal_axes, suggest_extremes};
+use tsolid_field::{Extremes, Field, Kind, critical_points, harmonic_field, principal_axes, suggest_extremes};
 use tsolid_fixtures::{self as fixtures, Blocks};
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree, inspect, winding_number};
+use tsolid_mesh::{Point, Rings, Soup, Surface, TriangleTree, inspect, winding_number};
 use tsolid_polycube::*;
 
 fn solid(mesh: fixtures::Mesh) -> Surface {

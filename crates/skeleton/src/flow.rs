@@ -3,10 +3,9 @@
 use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, Side};
-use tsolid_mesh::{Point, Surface};
+use tsolid_mesh::{Point, Shrinking, Surface};
 
 use crate::Error;
-use crate::remeshing::Shrinking;
 
 /// Each step is this much longer than the last, as the parts that are still thick move more slowly.
 const GROWTH: f64 = 1.35;

@@ -10,7 +10,6 @@ mod graph;
 mod limbs;
 mod probe;
 mod reeb;
-mod remeshing;
 mod tidying;
 
 use tsolid_mesh::{Point, Surface};

@@ -4,8 +4,8 @@
 //! others, so that its contours follow the ring round the bends where the first one ran into a pole.
 
 use rustc_hash::FxHashSet;
-use tsolid_field::{Field, Kind, Laplacian, Rings, contour, critical_points};
-use tsolid_mesh::{Partition, Point, Surface};
+use tsolid_field::{Field, Kind, Laplacian, contour, critical_points};
+use tsolid_mesh::{Partition, Point, Rings, Surface};
 
 use crate::Error;
 

@@ -1,8 +1,8 @@
 //! A triangle mesh with a field, which gains vertices and edges wherever it is cut.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_field::{Field, Kind, Rings, critical_points, wedges};
-use tsolid_mesh::{Point, Surface};
+use tsolid_field::{Field, Kind, critical_points, wedges};
+use tsolid_mesh::{Point, Rings, Surface};
 
 use crate::Error;
 

@@ -1,7 +1,8 @@
 //! Cuts the surface beside each saddle and round each extreme point (Wang et al. 2012, figure 5).
 
 use rustc_hash::FxHashSet;
-use tsolid_field::{Kind, Rings, contour, critical_points, descend, wedges};
+use tsolid_field::{Kind, contour, critical_points, descend, wedges};
+use tsolid_mesh::Rings;
 
 use super::cutting::CutMesh;
 use crate::Error;

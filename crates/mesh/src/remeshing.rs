@@ -1,32 +1,46 @@
 //! A closed triangle mesh that stays well shaped, and of one genus, while it shrinks.
 
-use tsolid_field::Rings;
-use tsolid_mesh::{Point, Surface};
+use rayon::prelude::*;
+
+use crate::{Point, Rings, Soup, Surface};
 
 /// Each pass removes a share of the short edges that are left.
 const MOST_PASSES: usize = 40;
 
+/// A surface whose vertices may be moved, and whose edges may then be collapsed and turned.
+#[non_exhaustive]
 pub struct Shrinking {
+    /// The vertices.
     pub points: Vec<Point>,
     /// The neighbours of each vertex, anticlockwise. A vertex that has been merged away has none.
-    pub rings: Vec<Vec<u32>>,
+    rings: Vec<Vec<u32>>,
     /// Whether the surface has become a curve there.
     pub pinned: Vec<bool>,
 }
 
+impl Surface {
+    /// About the same shape, of the same genus, with few edges shorter than `shortest`. It may touch or cross itself.
+    pub fn coarsened(&self, shortest: f64) -> Self {
+        let mut mesh = Shrinking::new(self);
+        mesh.collapse_under(shortest);
+        mesh.compact();
+        Self::unchecked(Soup { triangles: mesh.triangles(), vertices: mesh.points })
+    }
+}
+
 impl Shrinking {
+    /// A copy of `surface` with no vertex pinned.
     pub fn new(surface: &Surface) -> Self {
         let count = surface.vertices().len();
-        let rings = Rings::new(count, surface.triangles());
-        let rings = (0..count as u32).map(|v| rings.of(v).to_vec()).collect();
+        let rings = Rings::new(count, surface.triangles()).0;
         Self { points: surface.vertices().to_vec(), rings, pinned: vec![false; count] }
     }
 
-    pub fn ring(&self, vertex: u32) -> &[u32] {
+    fn ring(&self, vertex: u32) -> &[u32] {
         &self.rings[vertex as usize]
     }
 
-    pub fn length(&self, a: u32, b: u32) -> f64 {
+    fn length(&self, a: u32, b: u32) -> f64 {
         (self.points[a as usize] - self.points[b as usize]).norm()
     }
 
@@ -96,17 +110,21 @@ impl Shrinking {
         true
     }
 
-    /// Collapses the edges under `shortest`, flips the others, and pins the waists that are left of thin tubes.
-    pub fn remesh(&mut self, shortest: f64) {
+    fn collapse_under(&mut self, shortest: f64) {
         for _ in 0..MOST_PASSES {
             let lengths = self.edges().map(|[a, b]| (self.length(a, b), a, b));
             let mut short: Vec<(f64, u32, u32)> = lengths.filter(|edge| edge.0 < shortest).collect();
-            short.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then((x.1, x.2).cmp(&(y.1, y.2))));
+            short.par_sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then((x.1, x.2).cmp(&(y.1, y.2))));
             let mut is_done = |&&(length, a, b): &&(f64, u32, u32)| self.length(a, b) <= length && self.collapse(a, b);
             if short.iter().filter(&mut is_done).count() == 0 {
                 break;
             }
         }
+    }
+
+    /// Collapses the edges under `shortest`, flips the others, and pins the waists that are left of thin tubes.
+    pub fn remesh(&mut self, shortest: f64) {
+        self.collapse_under(shortest);
         for _ in 0..3 {
             let edges: Vec<[u32; 2]> = self.edges().collect();
             if edges.into_iter().filter(|&[a, b]| self.flip(a, b)).count() == 0 {
@@ -135,6 +153,7 @@ impl Shrinking {
         };
     }
 
+    /// The triangles, anticlockwise.
     pub fn triangles(&self) -> Vec<[u32; 3]> {
         let sides = self.edges().filter_map(|[a, b]| Some([a, b, self.wings(a, b)?[0]]));
         sides.filter(|&[a, _, c]| a < c).collect()

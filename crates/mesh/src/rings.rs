@@ -2,7 +2,7 @@
 
 /// One-rings of a closed oriented triangle mesh, each anticlockwise as seen from outside.
 #[derive(Clone, Debug)]
-pub struct Rings(Vec<Vec<u32>>);
+pub struct Rings(pub(crate) Vec<Vec<u32>>);
 
 impl Rings {
     /// The rings of `count` vertices.

@@ -1,0 +1,262 @@
+//! Pairs points of the boundary with points of the surface, both ways.
+//!
+//! Each face is cut into `N`×`N` bins, and keeps the worst pairs of each bin in each direction. Little moves between two
+//! rounds, so every search starts where it ended before.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::face::{FaceNet, Grid};
+use crate::guides::Guide;
+use crate::lanes::Single;
+use crate::order::spatial_order;
+use crate::pulls::{Kind, Pair, Pairing};
+use crate::samples::Spot;
+use crate::search::{Hit, NO_HINT, Tree};
+use crate::target::Target;
+
+/// A closest point whose normal has a smaller cosine belongs to the other side of a wall or a gap.
+const OPPOSITE: f32 = -0.5;
+/// The point sought in its place has at least this cosine.
+const FACING: f32 = 0.1;
+/// The most samples of the surface that pull on one bin of a face.
+const MOST_RIVALS: usize = 4;
+/// A sample within this share of the tolerance does not pull.
+const MET: f32 = 0.2;
+/// A point that is the closest in its neighbourhood will do within this share, where distances cost little.
+const ENOUGH: f32 = 0.65;
+
+/// The faces on one region of the surface.
+struct Group {
+    /// In a spatial order, which is that of the tree's triangles.
+    faces: Vec<u32>,
+    tree: Tree,
+    /// How far beyond the closest point one that faces the right way is sought.
+    reach: f32,
+}
+
+/// A sample of the surface, and the point of the boundary that it chose.
+#[derive(Clone, Copy)]
+struct Claim {
+    spot: Spot,
+    group: u32,
+    /// In the group's tree.
+    triangle: u32,
+    /// Counted over all faces.
+    bin: u32,
+    at: [f32; 2],
+    agreement: f32,
+    miss: f32,
+}
+
+/// The pairs between some faces and their regions of the surface.
+pub struct Pairs<const N: usize> {
+    /// For each face.
+    pub pairings: Vec<Pairing<N>>,
+    pub tolerance: f32,
+    groups: Vec<Group>,
+    /// For each face, its group.
+    memberships: Vec<u32>,
+    claims: Vec<Claim>,
+}
+
+/// The closest point of `tree` that faces the same way as `normal`, and the distance to the very closest.
+fn partner(tree: &Tree, point: Single, normal: Single, hint: u32, enough: f32, reach: f32) -> Option<(Hit, f32)> {
+    let closest = tree.closest(point, hint, enough)?;
+    if closest.normal.dot(&normal) >= OPPOSITE {
+        return Some((closest, closest.distance));
+    }
+    Some((tree.closest_facing(point, normal, FACING, closest.distance + reach).unwrap_or(closest), closest.distance))
+}
+
+/// The parameters of a face at `[s, t]` of one of its bins.
+fn in_bin<const N: usize>(bin: usize, [s, t]: [f32; 2]) -> [f32; 2] {
+    [((bin % N) as f32 + s) / N as f32, ((bin / N % N) as f32 + t) / N as f32]
+}
+
+/// The corners of a bin, anticlockwise.
+fn outline<const N: usize>(grid: &Grid, bin: usize) -> [Single; 4] {
+    let (i, j) = (bin % N, bin / N % N);
+    [grid[j][i], grid[j][i + 1], grid[j + 1][i + 1], grid[j + 1][i]]
+}
+
+impl<const N: usize> Pairs<N> {
+    /// No pairs yet, between `faces` with these `guides` and the `spots` on their regions.
+    pub fn new(faces: &[FaceNet<N>], guides: &[Guide], spots: Vec<Spot>, tolerance: f32) -> Self {
+        let mut members: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        (0..).zip(guides).for_each(|(n, guide)| members.entry(guide.region).or_default().push(n));
+        let regions: Vec<u32> = members.keys().copied().collect();
+        let group_of = |region: u32| regions.binary_search(&region).ok().map(|group| group as u32);
+        let group = |members: Vec<u32>| {
+            let order = spatial_order(members.iter().map(|&n| faces[n as usize].at([0.5; 2])), 1);
+            Group { faces: order.into_iter().map(|n| members[n as usize]).collect(), tree: Tree::default(), reach: 0.0 }
+        };
+        let claim = |spot: Spot| {
+            let group = group_of(spot.region)?;
+            Some(Claim { spot, group, triangle: NO_HINT, bin: u32::MAX, at: [0.0; 2], agreement: 0.0, miss: 0.0 })
+        };
+        Self {
+            pairings: guides.iter().map(|_| Pairing::new(tolerance)).collect(),
+            tolerance,
+            groups: members.into_values().map(group).collect(),
+            memberships: guides.iter().filter_map(|guide| group_of(guide.region)).collect(),
+            claims: spots.into_iter().filter_map(claim).collect(),
+        }
+    }
+
+    /// The samples of the surface that chose a face for which `is_wanted` holds.
+    pub fn spots_of(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<Spot> {
+        let has_wanted = |claim: &&Claim| claim.bin != u32::MAX && is_wanted(claim.bin as usize / (N * N));
+        self.claims.iter().filter(has_wanted).map(|claim| claim.spot).collect()
+    }
+
+    /// Pairs the faces, where they are now, with the surface.
+    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target) {
+        let grids: Vec<Grid> = faces.par_iter().with_min_len(64).map(FaceNet::grid).collect();
+        let tolerance = self.tolerance;
+        self.groups.par_iter_mut().for_each(|Group { faces, tree, reach }| {
+            let size = |grid: &Grid| (grid[N][N] - grid[0][0]).norm().max((grid[N][0] - grid[0][N]).norm());
+            *reach = 2.0 * tolerance
+                + 0.5 * faces.iter().map(|&n| size(&grids[n as usize])).sum::<f32>() / faces.len() as f32;
+            tree.refill(faces.len() * 2 * N * N, |t| {
+                let [a, b, c, d] = outline::<N>(&grids[faces[t / (2 * N * N)] as usize], t / 2);
+                if t % 2 == 0 { [a, b, c] } else { [a, c, d] }
+            });
+        });
+        let groups = &self.groups;
+        self.claims
+            .par_iter_mut()
+            .with_min_len(256)
+            .with_max_len(2048)
+            .for_each(|claim| claim.renew(groups, faces, tolerance));
+
+        // The claims that pull, as a list for each face.
+        let (mut heads, mut nexts) = (vec![u32::MAX; faces.len()], Vec::new());
+        for (n, claim) in self.claims.iter().enumerate().filter(|(_, claim)| claim.miss > MET * tolerance) {
+            let next = std::mem::replace(&mut heads[claim.bin as usize / (N * N)], nexts.len() as u32);
+            nexts.push((n, next as usize));
+        }
+        let (claims, memberships) = (&self.claims, &self.memberships);
+        self.pairings.par_iter_mut().enumerate().with_min_len(16).with_max_len(128).for_each(|(n, pairing)| {
+            let (face, guide, reach) = (&faces[n], guides[n], groups[memberships[n] as usize].reach);
+            pairing.reset(face);
+            add_forward_pairs(pairing, face, &grids[n], (target, guide.region), tolerance, reach);
+            let own = std::iter::successors(nexts.get(heads[n] as usize), |link| nexts.get(link.1));
+            let worst = worst_claims::<N>(own.map(|link| &claims[link.0]), tolerance);
+            worst.for_each(|claim| pairing.add(face, claim.pair(), target));
+            crease_pairs(face, guide, target).for_each(|pair| pairing.add(face, pair, target));
+        });
+    }
+}
+
+impl Claim {
+    fn renew<const N: usize>(&mut self, groups: &[Group], faces: &[FaceNet<N>], tolerance: f32) {
+        let (group, Spot { point, normal, .. }) = (&groups[self.group as usize], self.spot);
+        let Some((hit, miss)) = partner(&group.tree, point, normal, self.triangle, ENOUGH * tolerance, group.reach)
+        else {
+            (self.bin, self.miss) = (u32::MAX, 0.0);
+            return;
+        };
+        let (triangle, [b, c]) = (hit.triangle as usize, hit.at);
+        let (face, bin) = (group.faces[triangle / (2 * N * N)] as usize, triangle / 2 % (N * N));
+        self.at = in_bin::<N>(bin, if triangle % 2 == 0 { [b + c, c] } else { [b, b + c] });
+        (self.triangle, self.bin, self.agreement) =
+            (hit.triangle, (face * N * N + bin) as u32, hit.normal.dot(&normal));
+        // The triangles cut across tips, where the face itself is closer.
+        self.miss = if miss > MET * tolerance { miss.min((faces[face].at(self.at) - point).norm()) } else { miss };
+    }
+
+    fn pair(&self) -> Pair {
+        let Self { spot, at, agreement, miss, .. } = *self;
+        Pair { at, to: spot.point, normal: spot.normal, agreement, miss, kind: Kind::Backward }
+    }
+}
+
+/// The worst claim on each bin. Near the tolerance its rivals stay too, or each round would trade one for another.
+fn worst_claims<'a, const N: usize>(
+    claims: impl Iterator<Item = &'a Claim>,
+    tolerance: f32,
+) -> impl Iterator<Item = &'a Claim> {
+    let mut bins = [[[None::<&Claim>; MOST_RIVALS]; N]; N];
+    for claim in claims {
+        let mut entering = Some(claim);
+        let places = if N > 2 && claim.miss > 0.5 * tolerance { MOST_RIVALS } else { 1 };
+        for place in &mut bins.as_flattened_mut()[claim.bin as usize % (N * N)][..places] {
+            if entering.is_some_and(|entering| place.is_none_or(|holder| entering.miss > holder.miss)) {
+                std::mem::swap(place, &mut entering);
+            }
+        }
+    }
+    bins.into_iter().flatten().flat_map(move |rivals| {
+        let is_close = rivals[0].is_some_and(|worst| worst.miss < 1.5 * tolerance);
+        let stays = move |&(n, claim): &(usize, &Claim)| n == 0 || (is_close && claim.miss > 0.5 * tolerance);
+        rivals.into_iter().map_while(|claim| claim).enumerate().filter(stays).map(|rival| rival.1)
+    })
+}
+
+/// Pairs the worst point found in each bin of a face with its region of the surface.
+fn add_forward_pairs<const N: usize>(
+    pairing: &mut Pairing<N>,
+    face: &FaceNet<N>,
+    grid: &Grid,
+    (target, region): (&Target, u32),
+    tolerance: f32,
+    reach: f32,
+) {
+    let (surface, mut hint) = (target.region(region), NO_HINT);
+    for bin in 0..N * N {
+        let [a, b, c, d] = outline::<N>(grid, bin);
+        let normal = (c - a).cross(&(d - b)).try_normalize(0.0).unwrap_or_default();
+        let pair = |offset: [f32; 2], hint: u32| {
+            let at = in_bin::<N>(bin, offset);
+            let (hit, miss) = partner(&surface.tree, face.at(at), normal, hint, ENOUGH * tolerance, reach)?;
+            let theirs = surface.normals[hit.triangle as usize];
+            let agreement = normal.dot(&theirs);
+            Some((Pair { at, to: hit.point, normal: theirs, agreement, miss, kind: Kind::Forward }, hit.triangle))
+        };
+        let own = &mut pairing.hints[bin / N][bin % N];
+        let Some((centre, triangle)) = pair([0.5; 2], if *own == NO_HINT { hint } else { *own }) else { continue };
+        (*own, hint) = (triangle, triangle);
+        // Only where the centre comes near the tolerance can the rest of the bin exceed it.
+        let is_tight = N > 2 && centre.miss > 0.35 * tolerance && centre.miss < 1.2 * tolerance;
+        let others = [[0.1, 0.1], [0.9, 0.1], [0.1, 0.9], [0.9, 0.9]].into_iter().take(if is_tight { 4 } else { 0 });
+        let others = others.filter_map(|offset| pair(offset, hint));
+        pairing.add(
+            face,
+            others.fold(centre, |worst, (pair, _)| if pair.miss > worst.miss { pair } else { worst }),
+            target,
+        );
+    }
+}
+
+/// The pairs of a face's edges with their curves, and of its pins. The face beyond each edge pulls in another direction.
+fn crease_pairs<'a, const N: usize>(
+    face: &'a FaceNet<N>,
+    guide: Guide,
+    target: &'a Target,
+) -> impl Iterator<Item = Pair> + 'a {
+    let pair = |at: [f32; 2], to: Single, normal: Single| Pair {
+        at,
+        to,
+        normal,
+        agreement: 0.0,
+        miss: (face.at(at) - to).norm(),
+        kind: Kind::Crease,
+    };
+    let samples =
+        guide.curves(target).flat_map(|(curve, along)| (0..=N).map(move |n| (curve, n, along(n as f64 / N as f64))));
+    let pins = guide.pins(target).flat_map(move |(at, point)| {
+        (0..3).map(move |axis| pair(at.map(|x| x as f32), point.cast(), Single::ith(axis, 1.0)))
+    });
+    let on_curves = samples.map(move |(curve, n, at)| {
+        let at = at.map(|x| x as f32);
+        let foot = curve.nearest(face.at(at).cast());
+        let side = match curve.patches.map(|patch| target.region_of(patch) == guide.region) {
+            [true, true] => n % 2,
+            [_, is_right] => usize::from(is_right),
+        };
+        pair(at, foot.point.cast(), curve.tangent(foot.segment).cross(&curve.normals[foot.segment][side]).cast())
+    });
+    on_curves.chain(pins)
+}
