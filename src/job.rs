@@ -122,10 +122,16 @@ impl<'a> Job<'a> {
         if last < Stage::Field {
             return Ok(None);
         }
-        let fields = field::run(run, input)?;
-        let is_wanted =
-            last == Stage::Skeleton || (last > Stage::Skeleton && input.method(run.options.method).uses_skeleton());
-        let skeleton = is_wanted.then(|| skeleton::run(run, input, last == Stage::Skeleton)).transpose()?;
+        let (options, is_required) = (run.options, last == Stage::Skeleton);
+        let is_wanted = is_required || (last > Stage::Skeleton && input.method(options.method).uses_skeleton());
+        // None of these three needs another, and each is mostly the work of one thread.
+        let ahead = || {
+            let prepare = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
+            rayon::join(|| is_wanted.then(|| skeleton::search(options, input)), prepare).0
+        };
+        let (fields, search) = rayon::join(|| field::run(run, input), ahead);
+        let fields = fields?;
+        let skeleton = search.map(|search| skeleton::run(run, search, is_required)).transpose()?;
         if last < Stage::Polycube {
             return Ok(None);
         }
@@ -149,7 +155,7 @@ impl<'a> Job<'a> {
         match stage {
             Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
             Stage::Field => drop(field::run(run, input)?),
-            Stage::Skeleton => drop(skeleton::run(run, input, true)?),
+            Stage::Skeleton => drop(skeleton::run(run, skeleton::search(run.options, input), true)?),
             Stage::Polycube => {
                 let method = input.method(run.options.method);
                 let fields = method.uses_fields().then(|| run.load(Stage::Field)).transpose()?;

@@ -267,7 +267,7 @@ impl<'a> Contest<'a> {
                     let blocks = polycube.blocks.cells().len();
                     let line = format!("{blocks} blocks by the {} method", recipe.method());
                     let summary = json!({"blocks": blocks, "trial": trial.to_string()});
-                    run.finish(&polycube, summary, &pictures::polycube(&polycube, &self.builder.input.frame), &line)?;
+                    run.finish(&polycube, summary, || pictures::polycube(&polycube, &self.builder.input.frame), &line)?;
                     return Ok(*polycube);
                 }
                 _ => {

@@ -36,6 +36,6 @@ pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<TSpline, 
     let summary =
         json!({"elements": elements, "control_points": control_points, "distinct_rows": tspline.spline.rows().len()});
     let line = format!("{elements} Bézier elements, {control_points} control points");
-    run.finish(&tspline, summary, &pictures::bezier_corners(&tspline.spline, &input.frame), &line)?;
+    run.finish(&tspline, summary, || pictures::bezier_corners(&tspline.spline, &input.frame), &line)?;
     Ok(tspline)
 }

@@ -68,9 +68,7 @@ pub fn run(run: &mut Run, input: &Input) -> Result<Fields, Error> {
         points.map(|point| json!({"kind": point.kind, "at": place(point.vertex), "value": field.values[point.vertex as usize]})).collect()
     };
     let summary = json!({"critical_points": fields.iter().map(describe).collect::<Vec<Vec<_>>>()});
-    let (picture, line) =
-        (pictures::fields(&surface, &fields, &input.frame), format!("{} choices of extreme points", fields.len()));
-    let result = Fields { surface, fields };
-    run.finish(&result, summary, &picture, &line)?;
+    let (line, result) = (format!("{} choices of extreme points", fields.len()), Fields { surface, fields });
+    run.finish(&result, summary, || pictures::fields(&result.surface, &result.fields, &input.frame), &line)?;
     Ok(result)
 }

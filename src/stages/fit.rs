@@ -40,12 +40,11 @@ impl Measured {
     fn new(tspline: &TSpline, input: &Input, tolerance: f64) -> Self {
         let mut spline = tspline.spline.clone();
         spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
-        Self {
-            control: tspline.control_mesh(),
-            creases: creases::measure(tspline, input, tolerance),
-            certificate: Certificate::measure(&spline, input, tolerance),
-            spline,
-        }
+        let (certificate, (control, creases)) = rayon::join(
+            || Certificate::measure(&spline, input, tolerance),
+            || (tspline.control_mesh(), creases::measure(tspline, input, tolerance)),
+        );
+        Self { control, spline, certificate, creases }
     }
 }
 
@@ -142,17 +141,21 @@ fn fit_and_refine(
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
     let (Measured { control, spline, certificate, creases }, limit) = fit_and_refine(run, input, tspline, patience)?;
-    let mut proven = vec![1.0; spline.elements().len()];
-    certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
-    let mut picture = pictures::bezier(&spline);
-    picture
-        .cell_data("jacobian_min_gauss", certificate.jacobians.clone())
-        .cell_data("distance", certificate.distances.clone());
-    run.directory.draw("bezier", picture.cell_data("proven", proven))?;
-    run.directory.write("spline", &spline)?;
+    let draw = || {
+        let mut proven = vec![1.0; spline.elements().len()];
+        certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
+        let mut picture = pictures::bezier(&spline);
+        picture
+            .cell_data("jacobian_min_gauss", certificate.jacobians.clone())
+            .cell_data("distance", certificate.distances.clone());
+        run.directory.draw("bezier", picture.cell_data("proven", proven))
+    };
+    let (drawn, (written, census)) =
+        rayon::join(draw, || (run.directory.write("spline", &spline), control.tmesh().census()));
+    drawn.and(written)?;
 
-    let (census, line) = (control.tmesh().census(), format!("{} Bézier elements", spline.elements().len()));
-    run.finish(&control, census, &pictures::control_mesh(&control, &input.frame), &line)?;
+    let line = format!("{} Bézier elements", spline.elements().len());
+    run.finish(&control, census, || pictures::control_mesh(&control, &input.frame), &line)?;
     let mut report = Report { nodes: census, creases, ..run.report() };
     certificate.fill(&spline, &mut report);
     report.faults.extend(limit.filter(|_| !certificate.holds()).map(Fault::general));

@@ -204,10 +204,13 @@ pub fn run(run: &mut Run, Accepted(solid, found): Accepted) -> Result<Input, Err
         "triangles": triangles, "components": found.components, "genus": genus, "frame": input.frame, "repairs": found.repairs,
         "corners": corners.len(), "curves": curves.len(), "patches": input.features.patch_count(),
     });
-    let mut picture = pictures::surface(&input.unit, &input.frame);
-    input.sharp.iter().for_each(|edge| _ = picture.cell(CellKind::PolyLine, edge));
+    let picture = || {
+        let mut picture = pictures::surface(&input.unit, &input.frame);
+        input.sharp.iter().for_each(|edge| _ = picture.cell(CellKind::PolyLine, edge));
+        picture
+    };
     let line = format!("{triangles} triangles, genus {genus}, {} sharp curves", curves.len());
-    run.finish(&solid, summary, &picture, &line)?;
+    run.finish(&solid, summary, picture, &line)?;
     Ok(input)
 }
 

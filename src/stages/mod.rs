@@ -128,17 +128,22 @@ impl<'a> Run<'a> {
     /// Writes the present stage's files. `line` is for the terminal.
     pub fn finish(
         &mut self,
-        result: &impl Serialize,
-        summary: impl Serialize,
-        picture: &Grid,
+        result: &(impl Serialize + Sync),
+        summary: impl Serialize + Sync,
+        picture: impl FnOnce() -> Grid + Send,
         line: &str,
     ) -> Result<(), Error> {
         let (stage, began) = self.stage;
-        self.directory.draw(&stage.to_string(), picture)?;
-        let seconds = (began.elapsed().as_secs_f64() * 1e3).round() / 1e3;
-        *self.history.seconds.entry(stage).or_default() += seconds;
+        let (name, before) = (stage.to_string(), self.history.seconds.get(&stage).copied().unwrap_or(0.0));
+        let elapsed = || (began.elapsed().as_secs_f64() * 1e3).round() / 1e3;
+        self.history.seconds.insert(stage, before + elapsed());
         let file = StageFile { history: self.history.clone(), summary, result };
-        self.history.fingerprints.insert(stage, self.directory.write(&stage.to_string(), &file)?);
+        let (written, drawn) =
+            rayon::join(|| self.directory.write(&name, &file), || self.directory.draw(&name, &picture()));
+        self.history.fingerprints.insert(stage, drawn.and(written)?);
+        // Later files and the report count the writing too.
+        let seconds = elapsed();
+        self.history.seconds.insert(stage, before + seconds);
         self.observer.finished(stage, line, seconds);
         Ok(())
     }

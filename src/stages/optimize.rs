@@ -13,11 +13,16 @@ pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<ControlMe
     let mut mesh = creases::layered(mesh, input).map_err(|error| Error::stopped(Stage::Optimize, error))?;
     let target = creases::target(mesh.tmesh(), input, run.options.tolerance);
     let standing = smooth(&mut mesh, &target, Effort::Full, &|share| run.proceed("smoothing", share));
-    let singular = mesh.tmesh().roots().singular_edges();
+    let (singular, census) = rayon::join(|| mesh.tmesh().roots().singular_edges(), || mesh.tmesh().census());
     run.directory.draw("singular", &pictures::singular_graph(&mesh, &singular, &input.frame))?;
-    let summary = json!({"nodes": mesh.tmesh().census(), "singular_edges": singular.len(), "jacobian_min_corner": standing.jacobian()});
+    let summary =
+        json!({"nodes": census, "singular_edges": singular.len(), "jacobian_min_corner": standing.jacobian()});
     let line = format!("{} cells, scaled Jacobian at least {:.2}", standing.jacobians.len(), standing.jacobian());
-    let mut picture = pictures::control_mesh(&mesh, &input.frame);
-    run.finish(&mesh, summary, picture.cell_data("jacobian_min_corner", standing.jacobians), &line)?;
+    let picture = || {
+        let mut picture = pictures::control_mesh(&mesh, &input.frame);
+        picture.cell_data("jacobian_min_corner", standing.jacobians);
+        picture
+    };
+    run.finish(&mesh, summary, picture, &line)?;
     Ok(mesh)
 }

@@ -1,6 +1,7 @@
 //! Finds the curve skeleton, or takes the user's.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 use serde_json::json;
@@ -11,7 +12,7 @@ use tsolid_skeleton::{Skeleton, curve_skeleton};
 use super::mesh::Input;
 use super::{Run, Stored};
 use crate::input::{read_text, unreadable};
-use crate::{Error, Method, Stage, pictures};
+use crate::{Error, Method, Options, Stage, pictures};
 
 /// A skeleton in the mesh's coordinates, so that the user can edit it, or the reason why `auto` has none.
 pub type Found = Result<Skeleton, String>;
@@ -48,18 +49,27 @@ fn read(path: &Path) -> Result<Skeleton, Error> {
     parsed.map_err(|error| Error::Refused { path: path.into(), reason: reason(error) })
 }
 
-fn find(run: &Run, input: &Input) -> Result<Found, Error> {
-    let Some(path) = &run.options.skeleton else {
+fn find(options: &Options, input: &Input) -> Result<Found, Error> {
+    let Some(path) = &options.skeleton else {
         let found = curve_skeleton(input.without_relief());
         return Ok(found.map(|unit| unit.mapped(|p| input.frame.to_input(p))).map_err(|error| error.to_string()));
     };
     checked(read(path)?, input, path).map(Ok)
 }
 
+/// The stage's work, which needs no other stage but the first, and the time that it took.
+pub struct Search(Result<Found, Error>, Duration);
+
+pub fn search(options: &Options, input: &Input) -> Search {
+    let start = Instant::now();
+    Search(find(options, input), start.elapsed())
+}
+
 /// Without a skeleton the stage stops, unless it is only one of the options of `auto`.
-pub fn run(run: &mut Run, input: &Input, is_required: bool) -> Result<Found, Error> {
+pub fn run(run: &mut Run, Search(found, time): Search, is_required: bool) -> Result<Found, Error> {
     run.begin(Stage::Skeleton)?;
-    let found = find(run, input)?;
+    run.stage.1 -= time;
+    let found = found?;
     if let (Err(reason), true) = (&found, is_required || run.options.method == Method::Skeleton) {
         return Err(Error::stopped(
             Stage::Skeleton,
@@ -73,7 +83,7 @@ pub fn run(run: &mut Run, input: &Input, is_required: bool) -> Result<Found, Err
     let line = found.as_ref().map_or_else(Clone::clone, |_| {
         format!("{branches} branches, {tips} tips, {junctions} junctions, {loops} loops")
     });
-    run.finish(&skeleton, summary, &pictures::skeleton(&skeleton), &line)?;
+    run.finish(&skeleton, summary, || pictures::skeleton(&skeleton), &line)?;
     Ok(found)
 }
 
@@ -82,10 +92,10 @@ pub fn load(run: &mut Run, input: &Input) -> Result<Found, Error> {
     let path = run.home.path("skeleton");
     let stored: Skeleton = if path.exists() { run.load(Stage::Skeleton)? } else { Skeleton::default() };
     if stored.branches.is_empty() {
-        return find(run, input);
+        return find(run.options, input);
     }
     // The flow's own skeleton may graze a wall that is thinner than its resolution, and is none the worse for it.
-    checked(stored.clone(), input, &path).map(Ok).or_else(|refusal| match find(run, input) {
+    checked(stored.clone(), input, &path).map(Ok).or_else(|refusal| match find(run.options, input) {
         Ok(Ok(own)) if own == stored => Ok(Ok(own)),
         _ => Err(refusal),
     })

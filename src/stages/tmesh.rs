@@ -29,6 +29,6 @@ pub fn run(run: &mut Run, input: &Input, polycube: &Polycube) -> Result<ControlM
     let census = mesh.tmesh().census();
     let line =
         format!("{} cells, {} T-junctions", mesh.nodes().leaves().len(), census.edge_junctions + census.face_junctions);
-    run.finish(&mesh, census, &pictures::control_mesh(&mesh, &input.frame), &line)?;
+    run.finish(&mesh, census, || pictures::control_mesh(&mesh, &input.frame), &line)?;
     Ok(mesh)
 }

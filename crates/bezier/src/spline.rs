@@ -213,7 +213,7 @@ impl Spline {
         let element = &self.elements[element];
         let first = self.points[element.functions[0] as usize];
         let mut components = [[0.0; 64]; 4];
-        pulp::Arch::new().dispatch(
+        crate::vectorised(
             #[inline(always)]
             || {
                 for (&function, &row) in element.functions.iter().zip(&element.rows) {

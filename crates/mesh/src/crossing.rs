@@ -13,17 +13,23 @@ impl TriangleTree {
     /// Overlap within one plane counts. Contact along an edge or at a vertex does not, shared or not,
     /// and a triangle of zero area has no interior.
     pub fn crossings(&self) -> Vec<[u32; 2]> {
-        let crossed_by = |facet: &Facet| {
+        self.crossings_among(|_| true)
+    }
+
+    /// The same among the ascending pairs that `may_cross`.
+    pub fn crossings_among(&self, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
+        let crossed_by = |(n, facet): (usize, &Facet)| {
             let mut pairs = Vec::new();
-            self.overlapping(bounds(&facet.corners), |other| {
-                if facet.index < other.index && interiors_meet(facet.corners, other.corners) {
-                    pairs.push([facet.index, other.index]);
+            self.overlapping_from(n + 1, bounds(&facet.corners), |other| {
+                let [first, second] = if facet.index < other.index { [facet, other] } else { [other, facet] };
+                if may_cross([first.index, second.index]) && interiors_meet(first.corners, second.corners) {
+                    pairs.push([first.index, second.index]);
                 }
                 ControlFlow::Continue(())
             });
             pairs
         };
-        let mut pairs: Vec<_> = self.facets.par_iter().flat_map_iter(crossed_by).collect();
+        let mut pairs: Vec<_> = self.facets.par_iter().enumerate().flat_map_iter(crossed_by).collect();
         pairs.sort_unstable();
         pairs
     }

@@ -9,6 +9,8 @@ use rayon::prelude::*;
 const FINEST_SLACK: f64 = 1e-5;
 /// Halvings of a cell: more than `FINEST_SLACK` needs, and a stop where rounding keeps cells from shrinking.
 const MAX_DEPTH: u32 = 40;
+/// Vertices that one thread takes at a time.
+const CHUNK: usize = 256;
 
 /// The point of a triangle that was found farthest from a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +49,15 @@ impl TriangleTree {
         for &triangle in triangles.iter().filter(|&&t| sound_corners(vertices, t).is_some()) {
             triangle.iter().for_each(|&v| used[v as usize] = true);
         }
-        let probes: Vec<_> = vertices.par_iter().zip(used).map(|(&p, used)| used.then(|| self.probe(p))?).collect();
+        // Vertices in a row are often neighbours.
+        let (mut probes, chunks) = (vec![None; vertices.len()], vertices.par_chunks(CHUNK).zip(used.par_chunks(CHUNK)));
+        probes.par_chunks_mut(CHUNK).zip(chunks).for_each(|(probes, (points, used))| {
+            let mut last = None;
+            for ((probe, &point), _) in probes.iter_mut().zip(points).zip(used).filter(|(_, used)| **used) {
+                *probe = self.probe(point, last);
+                last = probe.map(|probe| probe.facet);
+            }
+        });
         // Triangles share this bound and no later one, so the result does not depend on their order.
         let floor = probes.iter().flatten().map(|probe| probe.distance).fold(known, f64::max);
         let search = |triangle: &[u32; 3]| {
@@ -58,11 +68,19 @@ impl TriangleTree {
             distance: f64::INFINITY,
             point: vertices.get(triangle[0] as usize).copied().unwrap_or_default(),
         };
-        triangles.par_iter().map(|triangle| search(triangle).unwrap_or_else(|| unmeasured(triangle))).collect()
+        triangles
+            .par_iter()
+            .with_min_len(CHUNK)
+            .map(|triangle| search(triangle).unwrap_or_else(|| unmeasured(triangle)))
+            .collect()
     }
 
-    fn probe(&self, point: Point) -> Option<Probe<'_>> {
-        self.nearest(point, f64::INFINITY, |_| true).map(|(facet, hit)| Probe { point, distance: hit.distance, facet })
+    /// The search need only beat the facet `near`.
+    fn probe<'a>(&'a self, point: Point, near: Option<&'a Facet>) -> Option<Probe<'a>> {
+        let known = near
+            .and_then(|facet| Some(Probe { point, distance: facet.nearest(point, f64::INFINITY)?.0.sqrt(), facet }));
+        let nearer = self.nearest(point, known.map_or(f64::INFINITY, |known| known.distance), |_| true);
+        nearer.map(|(facet, hit)| Probe { point, distance: hit.distance, facet }).or(known)
     }
 
     fn search<'a>(&'a self, mut corners: [Probe<'a>; 3], floor: f64, slack: f64) -> Option<Farthest> {
@@ -77,13 +95,16 @@ impl TriangleTree {
         if may_exceed(&[a, b, c, c], floor + slack) {
             // Halving a sliver into triangles makes ever thinner slivers. Two right triangles, halved as
             // quadrilaterals across their longer direction, need cells only in proportion to their length.
-            let foot = self.probe(a.point.lerp(&b.point, nearest_fraction(a.point, b.point, c.point)))?;
+            let foot =
+                self.probe(a.point.lerp(&b.point, nearest_fraction(a.point, b.point, c.point)), Some(c.facet))?;
             best = farther(best, foot);
             let mut pending = vec![([a, foot, c, a], 0), ([b, foot, c, b], 0)];
             while let Some((cell, depth)) = pending.pop() {
                 if depth < MAX_DEPTH && may_exceed(&cell, floor.max(best.distance) + slack) {
                     let [p, q, r, s] = long_sides_first(cell);
-                    let (m, n) = (self.probe((p.point + q.point) / 2.0)?, self.probe((r.point + s.point) / 2.0)?);
+                    let middle =
+                        |from: Probe<'a>, to: Probe| self.probe((from.point + to.point) / 2.0, Some(from.facet));
+                    let (m, n) = (middle(p, q)?, middle(r, s)?);
                     best = farther(farther(best, m), n);
                     pending.extend([([p, m, n, s], depth + 1), ([m, q, r, n], depth + 1)]);
                 }
@@ -108,6 +129,10 @@ fn may_exceed(cell: &Cell, limit: f64) -> bool {
         return false;
     }
     // The distance to one facet is convex, so it is largest at a corner.
-    let covers = |facet: &Facet| cell.iter().all(|corner| facet.nearest(corner.point, limit * limit).is_some());
-    !cell.iter().any(|corner| covers(corner.facet))
+    let is_within = |corner: &Probe, facet: &Facet| match std::ptr::eq(corner.facet, facet) {
+        true => corner.distance < limit,
+        false => facet.nearest(corner.point, limit * limit).is_some(),
+    };
+    let is_new = |&n: &usize| !cell[..n].iter().any(|earlier| std::ptr::eq(earlier.facet, cell[n].facet));
+    !(0..4).filter(is_new).any(|n| [2, 1, 3, 0].into_iter().all(|step| is_within(&cell[(n + step) % 4], cell[n].facet)))
 }

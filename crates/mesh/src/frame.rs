@@ -30,7 +30,8 @@ impl Frame {
 }
 
 /// Lowest and highest corner of the box around `points`; inside out when there are none.
-pub(crate) fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
+#[inline]
+pub fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
     let empty = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
     // Comparisons take one instruction, unlike `f64::min`, and skip NaN just the same.
     let (lower, higher) = (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });

@@ -29,7 +29,7 @@ mod winding;
 
 pub use farthest::Farthest;
 pub use features::{Curve, Features, Foot};
-pub use frame::Frame;
+pub use frame::{Frame, bounds};
 pub use inspect::{Inspection, Repairs, inspect, inspect_with};
 pub use problem::{Problem, ProblemKind};
 pub use remeshing::Shrinking;

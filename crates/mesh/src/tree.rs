@@ -42,6 +42,8 @@ struct Node {
     low: [[f64; WIDTH]; 3],
     high: [[f64; WIDTH]; 3],
     children: [Child; WIDTH],
+    /// Where the facets of each child end.
+    ends: [u32; WIDTH],
 }
 
 /// Distance, ray and crossing queries on triangles, which need not form a closed surface.
@@ -87,8 +89,9 @@ impl TriangleTree {
     /// Adds a node over some facets, and returns it with its box.
     fn add_node(&mut self, facets: Range<usize>) -> (Child, (Point, Point)) {
         let (low, high) = ([[f64::INFINITY; WIDTH]; 3], [[f64::NEG_INFINITY; WIDTH]; 3]);
-        let mut node = Node { low, high, children: [Child::Vacant; WIDTH] };
+        let mut node = Node { low, high, children: [Child::Vacant; WIDTH], ends: [0; WIDTH] };
         for (lane, part) in halves(facets).into_iter().flat_map(halves).enumerate() {
+            node.ends[lane] = part.end as u32;
             let (child, (low, high)) = match part.len() {
                 0 => continue,
                 1 => (Child::Facet(part.start as u32), bounds(&self.facets[part.start].corners)),
@@ -208,15 +211,30 @@ impl TriangleTree {
     }
 
     /// Visits the facets whose boxes meet the closed box from `low` to `high`, until `visit` breaks.
-    pub(crate) fn overlapping(&self, (low, high): (Point, Point), mut visit: impl FnMut(&Facet) -> ControlFlow<()>) {
+    pub(crate) fn overlapping(&self, bounds: (Point, Point), visit: impl FnMut(&Facet) -> ControlFlow<()>) {
+        self.overlapping_from(0, bounds, visit);
+    }
+
+    /// The same for the facets from the `first` on.
+    pub(crate) fn overlapping_from(
+        &self,
+        first: usize,
+        (low, high): (Point, Point),
+        mut visit: impl FnMut(&Facet) -> ControlFlow<()>,
+    ) {
         let mut stack = [0; STACK];
         stack[0] = self.nodes.len() as u32 - 1;
         let mut top = 1;
         while top > 0 {
             top -= 1;
             let node = &self.nodes[stack[top] as usize];
-            let meets = |&lane: &usize| (0..3).all(|a| node.low[a][lane] <= high[a] && low[a] <= node.high[a][lane]);
-            for lane in (0..WIDTH).filter(meets) {
+            // Without branches, the four tests run as one.
+            let mut meets = node.ends.map(|end| end as usize > first);
+            for a in 0..3 {
+                (0..WIDTH)
+                    .for_each(|lane| meets[lane] &= (node.low[a][lane] <= high[a]) & (low[a] <= node.high[a][lane]));
+            }
+            for lane in (0..WIDTH).filter(|&lane| meets[lane]) {
                 match node.children[lane] {
                     Child::Node(n) => (stack[top], top) = (n, top + 1),
                     Child::Facet(f) if visit(&self.facets[f as usize]).is_break() => return,

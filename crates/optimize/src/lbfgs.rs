@@ -3,6 +3,7 @@
 //! The two loops run on inner products alone (Chen, Wang and Zhou 2014), so a step reads its history only twice.
 
 use rayon::prelude::*;
+use tsolid_bezier::vectorised;
 
 use crate::lanes::{Quad, WIDTH, plus, times};
 
@@ -83,7 +84,7 @@ pub fn minimise(
     steps: usize,
     mut evaluate: impl FnMut(&[Quad], &mut [Quad]) -> f64,
 ) {
-    let (arch, count) = (pulp::Arch::new(), x.len());
+    let count = x.len();
     let mut pg: Vec<Quad> = preconditioner.iter().zip(&gradient).map(|(block, &g)| applied(block, g)).collect();
     let mut gpg = inner(&gradient, &pg, &pg)[0];
     let (mut moved, mut next_gradient) = (x.clone(), gradient.clone());
@@ -99,7 +100,7 @@ pub fn minimise(
         }
         new.s.par_chunks_mut(CHUNK).zip(moved.par_chunks_mut(CHUNK)).enumerate().with_min_len(2).for_each(
             |(n, (s, moved))| {
-                arch.dispatch(
+                vectorised(
                     #[inline(always)]
                     || {
                         s.fill([0.0; 4]);
@@ -142,7 +143,7 @@ pub fn minimise(
             .enumerate()
             .with_min_len(2)
             .map(|(n, (s, py, pg, y))| {
-                arch.dispatch(
+                vectorised(
                     #[inline(always)]
                     || {
                         let (g, blocks) =

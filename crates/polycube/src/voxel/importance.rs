@@ -23,18 +23,26 @@ impl Mass {
     pub fn new(inside: &Grid<bool>, width: f64) -> Self {
         let mut sums = Grid::filled(inside.counts.map(|n| n + 1), [0_i32; 3]);
         let (radius, reach) = (BULK_RADIUS * width + 0.5, width + 0.5);
-        for (side, sign) in [(true, 1.0), (false, -1.0)] {
+        // For the voxels of one side, the weight and whether they are thin.
+        let weigh = |side: bool| {
             let depth = inside.squared_distances(!side, width.ceil() as usize);
             // Beyond the grid there is room for any ball.
             let is_bulk = |at: [usize; 3]| f64::from(depth[at]) >= radius * radius || !(side || inside.is_inner(at));
             let from_bulk = Grid::from_fn(inside.counts, is_bulk).squared_distances(true, reach.ceil() as usize);
-
-            for at in indices(inside.counts).filter(|&at| inside[at] == side) {
-                let ordinary = 0.5 + f64::from(depth[at]).sqrt().min(width) / width;
-                let is_thin = f64::from(from_bulk[at]) > reach * reach;
-                let weight = (sign * if is_thin { THIN_WEIGHT } else { ordinary } * UNIT).round() as i32;
-                sums[at.map(|i| i + 1)] = [weight, i32::from(is_thin && side), i32::from(is_thin && !side)];
-            }
+            let ordinary = |depth: i16| ((0.5 + f64::from(depth).sqrt().min(width) / width) * UNIT).round() as u8;
+            let weights: Vec<u8> = (0..=depth.values.iter().copied().max().unwrap_or(0)).map(ordinary).collect();
+            let weigh = |(&depth, &from_bulk): (&i16, &i16)| match f64::from(from_bulk) > reach * reach {
+                true => ((THIN_WEIGHT * UNIT) as u8, true),
+                false => (weights[depth as usize], false),
+            };
+            depth.values.iter().zip(&from_bulk.values).map(weigh).collect::<Vec<_>>()
+        };
+        let (solid, empty) = rayon::join(|| weigh(true), || weigh(false));
+        for at in indices(inside.counts) {
+            let (side, voxel) = (inside[at], inside.offset(at));
+            let (weight, is_thin) = if side { solid[voxel] } else { empty[voxel] };
+            let weight = if side { i32::from(weight) } else { -i32::from(weight) };
+            sums[at.map(|i| i + 1)] = [weight, i32::from(is_thin && side), i32::from(is_thin && !side)];
         }
         // Sums may wrap round, since only their differences over a few cells are used.
         for (stride, count) in sums.strides().into_iter().zip(sums.counts) {

@@ -1,11 +1,15 @@
 //! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance and self-crossing.
 
-use std::collections::BTreeSet;
+mod crossing;
+mod distance;
+mod tessellation;
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
+use tsolid_mesh::Point;
 
+pub use self::crossing::crossings;
+pub use self::distance::distances;
 use crate::stages::features::astray;
 use crate::stages::mesh::Input;
 use crate::{Fault, Report, Status};
@@ -14,15 +18,6 @@ use crate::{Fault, Report, Status};
 pub const MEASURING_ERROR: f64 = 0.02;
 /// The share of the tolerance that is left for the measured distance.
 pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
-/// The search from the mesh may skip distances below this share of the tolerance, if the other search found them or
-/// found next to none. That still proves the tolerance, and large flat triangles would otherwise take long.
-const NEGLIGIBLE: f64 = 0.3;
-/// The least and the most steps along a face's side when it is cut into triangles.
-const STEPS: (f64, f64) = (3.0, 32.0);
-/// Faces are trimmed by this share on every side before the crossing test, so that neighbours do not touch.
-const TRIM: f64 = 0.01;
-/// More faces that seem to cross are not worth a closer look.
-const MOST_SUSPECTS: usize = 600;
 
 /// Something wrong at one place.
 #[derive(Clone, Copy, Debug)]
@@ -48,24 +43,6 @@ pub struct Certificate {
     pub crossings: Vec<Flaw>,
     /// Places where a feature that the user wants kept is not.
     pub astray: Vec<Flaw>,
-}
-
-/// The boundary as triangles, each with its element.
-fn tessellate(patches: &[(Face, Patch)], deviation: f64, least: f64, trim: f64) -> (Soup, Vec<usize>) {
-    let grid = |(_, patch): &(Face, Patch)| {
-        let n = patch.steps_within(deviation).max(least).min(STEPS.1) as u32;
-        let at = |i: u32| (f64::from(i) / f64::from(n)).clamp(trim, 1.0 - trim);
-        (n, (0..(n + 1) * (n + 1)).map(|k| patch.at([at(k % (n + 1)), at(k / (n + 1))])).collect::<Vec<_>>())
-    };
-    let (mut soup, mut owners) = (Soup::default(), Vec::new());
-    for ((n, points), (face, _)) in patches.par_iter().map(grid).collect::<Vec<_>>().into_iter().zip(patches) {
-        for first in (0..n * n).map(|k| soup.vertices.len() as u32 + k / n * (n + 1) + k % n) {
-            soup.triangles.extend([[first, first + 1, first + n + 2], [first, first + n + 2, first + n + 1]]);
-        }
-        soup.vertices.extend(points);
-        owners.resize(soup.triangles.len(), face.element);
-    }
-    (soup, owners)
 }
 
 impl Certificate {
@@ -140,50 +117,4 @@ impl Certificate {
         (report.tolerance, report.hausdorff) = (self.tolerance, self.hausdorff);
         (report.jacobian_min_gauss, report.jacobian_mean) = (self.jacobian_min(), self.jacobian_mean);
     }
-}
-
-/// The farthest point of each triangle of the boundary from the surface, and of the surface from the boundary.
-pub fn distances(
-    patches: &[(Face, Patch)],
-    surface: &Surface,
-    theirs: &TriangleTree,
-    allowed: f64,
-) -> Vec<(f64, Flaw)> {
-    let error = MEASURING_ERROR * allowed;
-    let (boundary, owners) = tessellate(patches, error, STEPS.0, 0.0);
-    let ours = TriangleTree::new(&boundary.vertices, &boundary.triangles);
-    let outward = theirs.farthest_from(&boundary.vertices, &boundary.triangles, error);
-    let most = outward.iter().map(|farthest| farthest.distance).fold(0.0, f64::max);
-    let known = if most < error { NEGLIGIBLE * allowed } else { most.min((WITHIN - MEASURING_ERROR) * allowed) };
-    let inward = ours.farthest_beyond(surface.vertices(), surface.triangles(), known, error);
-    let outward = outward.into_par_iter().zip(&owners);
-    let inward = inward
-        .into_par_iter()
-        .map(|farthest| (farthest, ours.closest(farthest.point).map_or(&0, |hit| &owners[hit.triangle as usize])));
-    outward
-        .chain(inward)
-        .map(|(farthest, &element)| (farthest.distance, Flaw { element, place: farthest.point }))
-        .collect()
-}
-
-/// On a flat patch, the chords of a curved edge can overlap the next face. So suspects are tested again, more finely.
-pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
-    let crossings = |patches: &[(Face, Patch)], least: f64| {
-        let (boundary, owners) = tessellate(patches, error, least, TRIM);
-        let flaw = |t: u32| Flaw {
-            element: owners[t as usize],
-            place: boundary.vertices[boundary.triangles[t as usize][0] as usize],
-        };
-        TriangleTree::new(&boundary.vertices, &boundary.triangles)
-            .crossings()
-            .into_iter()
-            .flatten()
-            .map(flaw)
-            .collect::<Vec<_>>()
-    };
-    let coarse = crossings(patches, STEPS.0);
-    let elements: BTreeSet<usize> = coarse.iter().map(|flaw| flaw.element).collect();
-    let suspects: Vec<(Face, Patch)> =
-        patches.iter().filter(|(face, _)| elements.contains(&face.element)).cloned().collect();
-    if suspects.len() <= MOST_SUSPECTS && crossings(&suspects, STEPS.1).is_empty() { Vec::new() } else { coarse }
 }
