@@ -10,7 +10,7 @@ use super::field::Fields;
 use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
 use super::skeleton::Found;
-use super::trial::Trial;
+use super::trial::{Trial, Untangled};
 use super::{Run, Stored, range};
 use crate::{Candidate, Error, Method, Stage, pictures};
 
@@ -39,7 +39,7 @@ impl Stored for Polycube {
 enum State {
     /// Not built yet, with about this many cells.
     Planned(f64),
-    Tried(Box<Polycube>, Trial),
+    Tried(Box<(Polycube, Untangled)>, Trial),
     /// Handed to the later stages, or out of the contest, for this reason.
     Settled(String),
 }
@@ -213,8 +213,8 @@ impl<'a> Contest<'a> {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
             let proceed = |share: f64| run.proceed("trying a candidate", share);
-            let trial = Trial::run(&polycube, self.builder.input, run.options.tolerance, &proceed)?;
-            Ok(State::Tried(Box::new(polycube), trial.distrusted(recipe.distrust())))
+            let (trial, untangled) = Trial::run(&polycube, self.builder.input, run.options.tolerance, &proceed)?;
+            Ok(State::Tried(Box::new((polycube, untangled)), trial.distrusted(recipe.distrust())))
         });
         tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
     }
@@ -260,7 +260,9 @@ impl<'a> Contest<'a> {
             let Some(n) = tried.filter(|_| run.is_out_of_time()).or(self.cheapest()) else { break };
             let Entry { recipe, cell_size, .. } = self.entries[n];
             match std::mem::replace(&mut self.entries[n].state, State::Settled("chosen".into())) {
-                State::Tried(polycube, trial) => {
+                State::Tried(tried, trial) => {
+                    let polycube;
+                    (polycube, run.untangled) = *tried;
                     self.current = Some(n);
                     self.allowance.iter_mut().for_each(|[_, attempts]| *attempts -= trial.cells as f64);
                     (run.history.method, run.history.candidates) = (Some(recipe.method()), self.candidates());
@@ -268,7 +270,7 @@ impl<'a> Contest<'a> {
                     let line = format!("{blocks} blocks by the {} method", recipe.method());
                     let summary = json!({"blocks": blocks, "trial": trial.to_string()});
                     run.finish(&polycube, summary, || pictures::polycube(&polycube, &self.builder.input.frame), &line)?;
-                    return Ok(*polycube);
+                    return Ok(polycube);
                 }
                 _ => {
                     self.entries[n].state = self.try_out(run, recipe, self.builder.build(run, recipe, cell_size));

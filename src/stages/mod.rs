@@ -84,6 +84,8 @@ pub struct Run<'a> {
     pub options: &'a Options,
     pub observer: &'a dyn Observer,
     pub history: History,
+    /// From the trial of the chosen candidate, if that was in this call.
+    untangled: trial::Untangled,
     started: Instant,
     stage: (Stage, Instant),
 }
@@ -97,6 +99,7 @@ impl<'a> Run<'a> {
             options,
             observer,
             history: History::default(),
+            untangled: Default::default(),
             started,
             stage: (Stage::Mesh, started),
         }

@@ -5,6 +5,7 @@ use tsolid_optimize::{Effort, smooth};
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
+use super::trial::{Untangled, untangle};
 use super::{Run, creases};
 use crate::{Error, Stage, pictures};
 
@@ -12,7 +13,13 @@ pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<ControlMe
     run.begin(Stage::Optimize)?;
     let mut mesh = creases::layered(mesh, input).map_err(|error| Error::stopped(Stage::Optimize, error))?;
     let target = creases::target(mesh.tmesh(), input, run.options.tolerance);
-    let standing = smooth(&mut mesh, &target, Effort::Full, &|share| run.proceed("smoothing", share));
+    let Untangled { before, after } = std::mem::take(&mut run.untangled);
+    if before == mesh.positions() {
+        mesh.positions_mut().copy_from_slice(&after);
+    } else {
+        untangle(&mut mesh, input, &target, &|share| run.proceed("untangling", share));
+    }
+    let standing = smooth(&mut mesh, &target, Effort::Finish, &|share| run.proceed("smoothing", share));
     let (singular, census) = rayon::join(|| mesh.tmesh().roots().singular_edges(), || mesh.tmesh().census());
     run.directory.draw("singular", &pictures::singular_graph(&mesh, &singular, &input.frame))?;
     let summary =

@@ -3,8 +3,10 @@
 use std::fmt;
 
 use tsolid_creases::kept_share;
-use tsolid_optimize::{Effort, smooth};
+use tsolid_mesh::Point;
+use tsolid_optimize::{Effort, Standing, Target, smooth};
 use tsolid_polycube::Polycube;
+use tsolid_tmesh::ControlMesh;
 
 use super::creases;
 use super::mesh::Input;
@@ -28,6 +30,35 @@ const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
 
+/// What [`untangle`] did to the nodes in a trial, which the optimize stage need not do again.
+#[derive(Default)]
+pub struct Untangled {
+    pub before: Vec<Point>,
+    pub after: Vec<Point>,
+}
+
+/// Smooths a layered mesh briefly.
+pub fn untangle(
+    mesh: &mut ControlMesh,
+    input: &Input,
+    target: &Target,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
+    let mut standing = smooth(mesh, target, Effort::Trial, proceed);
+    // Creases start further from their places, so a few folds may only need more time.
+    let is_creased =
+        !input.features.curves.is_empty() && kept_share(&input.features, mesh.tmesh().marks()) >= ENOUGH_KEPT;
+    let mut most = if is_creased { FEW_FOLDS * standing.jacobians.len() as f64 } else { 0.0 };
+    for _ in 0..MOST_EXTENSIONS {
+        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
+        if folds == 0.0 || folds > most {
+            break;
+        }
+        (standing, most) = (smooth(mesh, target, Effort::Trial, proceed), folds / 2.0);
+    }
+    standing
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
     pub cells: usize,
@@ -45,39 +76,26 @@ impl Trial {
         input: &Input,
         tolerance: f64,
         proceed: &(dyn Fn(f64) -> bool + Sync),
-    ) -> Result<Self, String> {
+    ) -> Result<(Self, Untangled), String> {
         let roots = creases::roots(polycube, input, tolerance).map_err(|error| error.to_string())?;
         let mut mesh = creases::layered(&roots, input)?;
         let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
-        let creased =
-            (kept.is_some() || !input.kept.is_empty()).then(|| creases::target(mesh.tmesh(), input, tolerance));
-        let target = creased.as_ref().unwrap_or_else(|| input.target(tolerance));
-        let mut standing = smooth(&mut mesh, target, Effort::Trial, proceed);
-        // Creases start further from their places, so a few folds may only need more time.
-        let mut most = if kept.is_some_and(|kept| kept >= ENOUGH_KEPT) {
-            FEW_FOLDS * standing.jacobians.len() as f64
-        } else {
-            0.0
-        };
-        for _ in 0..MOST_EXTENSIONS {
-            let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
-            if folds == 0.0 || folds > most {
-                break;
-            }
-            (standing, most) = (smooth(&mut mesh, target, Effort::Trial, proceed), folds / 2.0);
-        }
+        let before = mesh.positions().to_vec();
+        let target = creases::target(mesh.tmesh(), input, tolerance);
+        let standing = untangle(&mut mesh, input, &target, proceed);
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
             standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
         let poor: f64 = standing.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let cells = standing.jacobians.len();
-        Ok(Self {
+        let trial = Self {
             cells,
             jacobian: standing.jacobian(),
             distance: standing.distance(),
             kept,
             cost: cells as f64 + MENDING * (misses + poor) + CREASES * (1.0 - kept.unwrap_or(1.0)),
-        })
+        };
+        Ok((trial, Untangled { before, after: mesh.positions().to_vec() }))
     }
 
     /// The same with its surcharge multiplied by `factor`.

@@ -16,6 +16,11 @@ const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, steps: 25 };
 const FITTING: Round = Round { goal: 0.45, skew_weight: 4.0, steps: 20 };
 /// Flat faces cannot follow the surface more closely than this share of their size.
 const CHORD_SHARE: f64 = 0.15;
+/// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
+const CALM: f64 = 0.0015;
+const UNTANGLED: f64 = 0.12;
+/// Once a smaller share of the elements is strained, the others are left alone.
+const FEW: f64 = 0.03;
 /// Rounds in each phase of a fit.
 const ROUNDS: usize = 4;
 /// Phases that work only around the strained elements.
@@ -35,8 +40,8 @@ const EMPHASIS_GROWTH: f32 = 1.8;
 pub enum Effort {
     /// Long enough to tell a good block structure from a bad one.
     Trial,
-    /// Until little changes.
-    Full,
+    /// After a trial, until little changes.
+    Finish,
 }
 
 /// Untangles and smooths a control mesh while its boundary slides on the surface.
@@ -59,9 +64,17 @@ pub fn smooth(
     let strata = strata(mesh.tmesh(), mesh.nodes().sites());
     let mut relaxation =
         Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), &strata, target, tolerance, size / 3.0);
-    let rounds = if effort == Effort::Trial { 8 } else { 20 };
+    let rounds = if effort == Effort::Trial { 8 } else { 12 };
+    let mut before = relaxation.standing();
     for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, SMOOTHING);
+        let after = relaxation.standing();
+        let is_calm =
+            (before.distortion / after.distortion - 1.0).abs() < CALM && after.distance() > 0.97 * before.distance();
+        if is_calm && after.jacobian() > UNTANGLED {
+            break;
+        }
+        before = after;
     }
     let moved = &relaxation.positions;
     for (node, (position, masters)) in mesh.positions_mut().iter_mut().zip(&masters).enumerate() {
@@ -107,27 +120,30 @@ pub fn fit(
     let mut whole = Tricubic::new(basis, tspline.spline.positions(), &strata, target, tolerance, 0.8 * tolerance);
     let mut suspects: &[usize] = &[];
     match start {
-        Start::ControlMesh => rounds(&mut whole, target, &|| proceed(0.0)),
+        Start::ControlMesh => rounds(&mut whole, true, target, &|| proceed(0.0)),
         Start::Spline(unproven) => suspects = unproven,
     }
     whole.watch(suspects.iter().copied());
     let mut before: Option<Standing> = None;
     for phase in 0..MOST_PHASES {
         let standing = whole.standing();
-        let is_strained =
-            |&e: &usize| standing.distances[e] > STRAINED.0 * tolerance || standing.jacobians[e] < STRAINED.1;
         let seeds: Vec<usize> =
-            (0..sizes.len()).filter(is_strained).chain(std::mem::take(&mut suspects).iter().copied()).collect();
+            strained(&standing, tolerance).chain(std::mem::take(&mut suspects).iter().copied()).collect();
         let is_over = |before: Standing| is_settled(&standing, tolerance) || !gains(&before, &standing, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
             break;
         }
         before = Some(standing);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
-        whole.locally(&seeds, target, |part, target| rounds(part, target, &proceed));
+        whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
     }
     tspline.spline.set_positions(whole.positions.iter().copied());
     whole.standing()
+}
+
+fn strained(standing: &Standing, tolerance: f64) -> impl Iterator<Item = usize> {
+    (0..standing.jacobians.len())
+        .filter(move |&e| standing.distances[e] > STRAINED.0 * tolerance || standing.jacobians[e] < STRAINED.1)
 }
 
 fn is_settled(standing: &Standing, tolerance: f64) -> bool {
@@ -141,7 +157,7 @@ fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
     nears || after.jacobian() < 0.0 || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
-fn rounds(relaxation: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> bool) {
+fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
         relaxation.round(target, FITTING);
         let standing = relaxation.standing();
@@ -155,7 +171,13 @@ fn rounds(relaxation: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> 
             standing.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
         };
         let faces = relaxation.basis.boundary.iter().zip(relaxation.pairings()).filter(can_give);
-        let strained: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
-        target.emphasise(strained, EMPHASIS_GROWTH);
+        let missed: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
+        target.emphasise(missed, EMPHASIS_GROWTH);
+        if is_whole
+            && round > 0
+            && (strained(&standing, target.tolerance).count() as f64) < FEW * standing.jacobians.len() as f64
+        {
+            break;
+        }
     }
 }

@@ -58,7 +58,7 @@ impl Target {
     /// A fresh target on the same `surface`, for a mesh on which `marks` stand for its `features` and for other `lines`.
     pub fn marked(&self, surface: &Surface, features: &Features, lines: Vec<Curve>, marks: &Marks) -> Self {
         let mut target = Self {
-            features: features.clone(),
+            features: if marks.regions.is_empty() { Features::default() } else { features.clone() },
             lines,
             pins: marks.pins.iter().map(|pin| pin.1).collect(),
             patch_regions: marks.regions.clone(),

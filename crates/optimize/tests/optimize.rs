@@ -49,7 +49,8 @@ fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     let mut mesh = pillow(&lattice()).unwrap();
     // Reflecting the inner nodes through the centre turns the core inside out.
     mesh.positions_mut().iter_mut().filter(|p| p.amax() < 0.25).for_each(|p| *p = -*p);
-    let standing = smooth(&mut mesh, &target, Effort::Full, &|_| true);
+    smooth(&mut mesh, &target, Effort::Trial, &|_| true);
+    let standing = smooth(&mut mesh, &target, Effort::Finish, &|_| true);
     assert!(standing.jacobian() > 0.4, "{}", standing.jacobian());
     assert!(
         mesh.boundary()

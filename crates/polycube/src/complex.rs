@@ -6,11 +6,13 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Skin};
 
 /// The coordinates, 0 or 1, of corner `i + 2j + 4k` of a cube.
+#[inline]
 pub fn corner_offset(corner: usize) -> [i32; 3] {
     [0, 1, 2].map(|axis| (corner >> axis & 1) as i32)
 }
 
 /// The corners of side `2 * axis + high`, numbered `s + 2t` so that `s` cross `t` points outward.
+#[inline]
 pub fn side_corners(side: usize) -> [usize; 4] {
     let (axis, high) = (side / 2, side % 2);
     let (base, s, t) = (high << axis, 1 << ((axis + 2 - high) % 3), 1 << ((axis + 1 + high) % 3));

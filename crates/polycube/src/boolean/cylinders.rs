@@ -109,6 +109,7 @@ impl Cylinder {
         point.sup(&low).inf(&high)
     }
 
+    #[inline]
     pub fn cube_holds(&self, point: Point) -> bool {
         self.nearest_in_cube(point) == point
     }
