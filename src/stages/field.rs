@@ -32,7 +32,7 @@ impl Stored for Fields {
 
 pub fn run(run: &mut Run, input: &Input) -> Result<Fields, Error> {
     run.begin(Stage::Field)?;
-    let spacing = (input.unit.area() / RESOLUTION).sqrt();
+    let spacing = (input.area / RESOLUTION).sqrt();
     let coarse = (input.unit.vertices().len() as f64 > 2.0 * RESOLUTION).then(|| input.unit.coarsened(0.5 * spacing));
     let surface = coarse.as_ref().unwrap_or(&input.unit).bisected(1.5 * spacing);
     let is_given = !run.options.minima.is_empty();

@@ -40,7 +40,7 @@ pub struct Measured {
 
 impl Measured {
     fn new(tspline: &TSpline, input: &Input, tolerance: f64) -> Self {
-        let mut spline = tspline.spline.clone();
+        let mut spline = tspline.spline.with_fewest_rows();
         spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
         let (certificate, (control, creases)) = rayon::join(
             || Certificate::measure(&spline, input, tolerance),

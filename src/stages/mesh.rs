@@ -23,6 +23,9 @@ pub struct Input {
     pub surface: Surface,
     pub frame: Frame,
     pub unit: Surface,
+    /// Those of the unit surface.
+    pub area: f64,
+    pub volume: f64,
     /// The edges that should become creases.
     pub sharp: Vec<[u32; 2]>,
     /// Those edges as curves on the unit surface.
@@ -64,7 +67,8 @@ impl Input {
         let unit = surface.mapped(|p| frame.to_unit(p));
         let (kept, plain) = (kept.mapped(|p| frame.to_unit(p)), plain.map(|plain| plain.mapped(|p| frame.to_unit(p))));
         let (features, target, tree) = (Features::new(&unit, &sharp), OnceLock::new(), OnceLock::new());
-        Self { features, unit, frame, surface, sharp, hexahedra, kept, plain, target, tree }
+        let (area, volume) = (unit.area(), unit.volume());
+        Self { features, unit, area, volume, frame, surface, sharp, hexahedra, kept, plain, target, tree }
     }
 
     /// The unit surface as a mesh without creases must meet it. One input has one `tolerance`.

@@ -94,13 +94,13 @@ impl Recipe {
 
 /// About how many cells of this size the solid needs, with its pillow layer.
 pub fn cells(input: &Input, size: f64) -> f64 {
-    input.unit.volume() / size.powi(3) + 1.4 * input.unit.area() / size.powi(2)
+    input.volume / size.powi(3) + 1.4 * input.area / size.powi(2)
 }
 
 /// The cell size for a `factor`, or a larger one if the element limit leaves no room for that.
 pub fn cell_size(input: &Input, options: &Options, factor: f64, tolerance: f64) -> f64 {
     // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
-    let scale = (tolerance * (3.0 * input.unit.volume() / input.unit.area()).max(4.0 * tolerance)).sqrt();
+    let scale = (tolerance * (3.0 * input.volume / input.area).max(4.0 * tolerance)).sqrt();
     let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
     growing.find(|&size| 1.5 * cells(input, size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
 }

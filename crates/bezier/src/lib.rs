@@ -12,6 +12,7 @@ mod net;
 mod patch;
 mod projection;
 mod proof;
+mod sharing;
 mod spline;
 
 pub use contact::Window;
@@ -19,6 +20,7 @@ pub use knots::uniform_children;
 pub use net::Net;
 pub use patch::{Patch, side_node, side_nodes};
 pub use proof::Verdict;
+pub use sharing::{SHARED_BITS, shared_word};
 pub use spline::{Element, Face, InvalidSpline, Row, Spline};
 
 /// A position or a direction in space.

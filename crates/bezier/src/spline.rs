@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::ser::SerializeStruct;
+use serde::ser::{SerializeSeq, SerializeStruct};
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{Net, Point};
@@ -16,9 +16,18 @@ const SAME_POINT: f64 = 1e-7;
 #[non_exhaustive]
 pub enum Row {
     /// Every coefficient.
-    Dense(Vec<f64>),
+    Dense(#[serde(serialize_with = "briefly")] Vec<f64>),
     /// Three factors whose outer product is the row.
     Product([Vec<f64>; 3]),
+}
+
+/// Writes zeros, which are many, without a fraction.
+fn briefly<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+    let mut list = serializer.serialize_seq(Some(values.len()))?;
+    values
+        .iter()
+        .try_for_each(|x| if *x == 0.0 { list.serialize_element(&0_u8) } else { list.serialize_element(x) })?;
+    list.end()
 }
 
 #[inline(always)]
@@ -165,6 +174,11 @@ impl Spline {
             }
         }
         Ok(Self { points, rows: rows.into(), elements: elements.into(), closeness: SAME_POINT })
+    }
+
+    /// The same control points under other functions, which must refer to them properly.
+    pub(crate) fn with_elements(&self, rows: Vec<Row>, elements: Vec<Element>) -> Self {
+        Self { rows: rows.into(), elements: elements.into(), ..self.clone() }
     }
 
     /// Lets faces meet that are apart by this share of their size, as they are if the rows were rounded. It is not stored.

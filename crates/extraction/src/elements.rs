@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tsolid_bezier::{Element, Row, bernstein};
+use tsolid_bezier::{Element, Row, SHARED_BITS, bernstein, shared_word};
 use tsolid_tmesh::{Cell, TMesh};
 
 use crate::Span;
@@ -10,22 +10,14 @@ use crate::averaging::Rows;
 
 /// Coefficients that differ by less than this differ by rounding.
 const NOISE: f64 = 1e-14;
-/// Rows are shared when they agree to this many binary places.
-const SHARED_BITS: i32 = 44;
 /// Roots extracted together. Only their distinct rows are kept, which bounds the memory.
 const CHUNK: usize = 32;
 
 /// A hash that is the same for nearly all rows that may be shared.
 fn hash(row: &[f64; 64]) -> u64 {
-    // Adding this rounds a coefficient to the shared places. Its fraction keeps common values off the ties.
-    const SHIFT: f64 = (1 << (52 - SHARED_BITS)) as f64;
     let mut lanes = [0_u64; 8];
     for line in row.as_chunks::<8>().0 {
-        (0..8).for_each(|i| {
-            lanes[i] = lanes[i]
-                .rotate_left(23)
-                .wrapping_add((line[i] + 0.37 / (1_u64 << SHARED_BITS) as f64 + SHIFT).to_bits())
-        });
+        (0..8).for_each(|i| lanes[i] = lanes[i].rotate_left(23).wrapping_add(shared_word(line[i])));
     }
     lanes.iter().fold(0, |hash, lane| (hash.rotate_left(29) ^ lane).wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
