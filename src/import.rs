@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 use tsolid_bezier::{Net, Point, Spline, Verdict, bernstein};
 use tsolid_import::{Defect, Imported, Seams, Source};
+use tsolid_measure::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
+use tsolid_mesh::TriangleTree;
 
-use crate::certificate::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
 use crate::input::{inspect, reasons, unreadable};
 use crate::{Error, Fault, Observer, Options, Status};
 
@@ -105,7 +106,7 @@ pub fn check_file(
         let farthest = distances(
             &seams.boundary,
             &surface,
-            &tsolid_mesh::TriangleTree::new(surface.vertices(), surface.triangles()),
+            &TriangleTree::new(surface.vertices(), surface.triangles()),
             tolerance * size,
         )
         .into_iter()

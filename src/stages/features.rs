@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use serde::Deserialize;
 use tsolid_bezier::{Face, Patch};
 use tsolid_features::{Kept, Laid, Request};
+use tsolid_measure::Flaw;
 use tsolid_mesh::{Frame, Point, Surface, coordinates, nearest_fraction};
 
 use crate::Error;
-use crate::certificate::Flaw;
 use crate::input::read_text;
 
 /// The straight pieces that stand for an element edge when it is measured.

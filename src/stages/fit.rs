@@ -2,12 +2,13 @@
 
 use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
+use tsolid_measure::{Flaw, WITHIN};
 use tsolid_optimize::{Standing, Start, fit};
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
 use super::{Run, creases};
-use crate::certificate::{Certificate, Flaw, WITHIN};
+use crate::certificate::Certificate;
 use crate::{Creases, Error, Fault, Report, Stage, pictures};
 
 /// Each pass refines by at most one level.

@@ -4,15 +4,13 @@ use std::fmt;
 
 use tsolid_creases::kept_share;
 use tsolid_mesh::Point;
-use tsolid_optimize::{Effort, Standing, Target, smooth};
+use tsolid_optimize::{CHORD_SHARE, Effort, Standing, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
 use super::creases;
 use super::mesh::Input;
 
-/// A flat face strays this share of its size from a surface that a cubic one still follows.
-const CHORD_SHARE: f64 = 0.15;
 /// A further miss of this many tolerances needs no refinement.
 const HARMLESS: f64 = 0.7;
 /// About how many elements it takes to mend one face that is a tolerance off, or one poor cell.

@@ -25,5 +25,5 @@ mod target;
 pub use guides::Guide;
 pub use pillow::pillow;
 pub use relaxation::Standing;
-pub use schedule::{Effort, Start, fit, smooth};
+pub use schedule::{CHORD_SHARE, Effort, Start, fit, smooth};
 pub use target::Target;

@@ -15,7 +15,7 @@ use crate::{Standing, Target};
 const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, steps: 25 };
 const FITTING: Round = Round { goal: 0.45, skew_weight: 4.0, steps: 20 };
 /// Flat faces cannot follow the surface more closely than this share of their size.
-const CHORD_SHARE: f64 = 0.15;
+pub const CHORD_SHARE: f64 = 0.15;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
 const CALM: f64 = 0.0015;
 const UNTANGLED: f64 = 0.12;

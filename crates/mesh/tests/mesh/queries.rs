@@ -104,3 +104,17 @@ fn farthest_beats_random_points_at_any_thread_count() {
         assert!(tree.closest(random.on(corners(plate.vertices(), triangle))).unwrap().distance <= largest + 1e-3);
     }
 }
+
+#[test]
+fn the_nearest_point_of_a_curve_is_that_of_its_nearest_segment() {
+    let mut random = Random(8);
+    let walk = std::iter::successors(Some(Point::zeros()), |p| Some(p + random.point(0.2) * random.fraction()));
+    let points: Vec<Point> = walk.take(300).collect();
+    let curve = tsolid_mesh::Curve::smooth(points.clone(), &[Point::z(); 300]);
+    for _ in 0..500 {
+        let p = random.point(1.5);
+        let gap =
+            |ends: &[Point]| (ends[0].lerp(&ends[1], tsolid_mesh::nearest_fraction(ends[0], ends[1], p)) - p).norm();
+        assert_eq!((curve.nearest(p).point - p).norm(), points.windows(2).map(gap).fold(f64::INFINITY, f64::min));
+    }
+}

@@ -30,6 +30,24 @@ fn bisection_keeps_the_shape_with_few_triangles() {
 }
 
 #[test]
+fn coarsening_keeps_the_genus_and_about_the_shape() {
+    for (seed, genus) in [(1, 0), (2, 1), (3, 3)] {
+        let solid = surface(fixtures::random_solid(seed, genus));
+        let (tree, size) = (TriangleTree::new(solid.vertices(), solid.triangles()), solid.frame().size);
+        let fine = solid.bisected(0.02 * size);
+        // The second length leaves nothing of the shape.
+        let [coarse, _] = [0.03 * size, size].map(|shortest| {
+            let coarse = fine.coarsened(shortest);
+            assert_eq!((coarse.genus(), coarse.components()), (genus, 1));
+            // Reading a surface checks that it is closed, oriented and manifold.
+            serde_json::from_value::<Surface>(serde_json::to_value(&coarse).unwrap()).unwrap()
+        });
+        assert!(4 * coarse.triangles().len() < fine.triangles().len());
+        assert!(coarse.vertices().iter().all(|&p| tree.closest(p).unwrap().distance < 0.01 * size));
+    }
+}
+
+#[test]
 fn samples_cover_the_surface_sparingly() {
     let (mut random, h) = (Random(1), 0.06);
     for solid in solids() {

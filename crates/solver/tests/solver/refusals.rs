@@ -28,7 +28,7 @@ fn bad_problems_are_refused_with_the_cause_and_the_place() {
         (heat(json!([{"where": "all", "flux": 1}])), "prescribe a value"),
         (heat(json!([{"where": "all", "convection": {"coefficient": "z", "ambient": 0}}])), "is negative at"),
         (with(held.clone(), "exact", json!([1e308, 0, 0])), "exact: the error against it overflows"),
-        (with(modes.clone(), "material", json!({"young": 1, "poisson": 0, "density": 1e-320})), "overflows"),
+        (with(modes.clone(), "material", json!({"young": 1, "poisson": 0, "density": 1e-320})), "from 1e-50 to 1e50"),
         (with(modes.clone(), "count", json!(0)), "count: found 0"),
         (with(modes.clone(), "material", held["material"].clone()), "\"density\" is missing"),
         (with(modes, "boundary", json!([{"where": "all", "displacement": [1, 0, 0]}])), "does not move"),

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Farthest, Soup, Surface, TriangleTree, bounds};
 
-use super::tessellation::{Piece, Tile, are_near, tile_count, tiles};
-use super::{Flaw, MEASURING_ERROR, WITHIN};
+use crate::tessellation::{Piece, Tile, are_near, tile_count, tiles};
+use crate::{Flaw, MEASURING_ERROR, WITHIN};
 
 /// The search from the mesh may skip distances below this share of the tolerance if the other search found next to none.
 /// That still proves the tolerance, and large flat triangles would otherwise take long.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, TriangleTree, bounds};
 
-use super::Flaw;
-use super::tessellation::{Bounds, MOST_STEPS, Piece, Tile, are_near, tiles};
+use crate::Flaw;
+use crate::tessellation::{Bounds, MOST_STEPS, Piece, Tile, are_near, tiles};
 
 /// Faces are trimmed by this share on every side, so that neighbours do not touch.
 const TRIM: f64 = 0.01;

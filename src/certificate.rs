@@ -1,30 +1,12 @@
 //! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance and self-crossing.
 
-mod crossing;
-mod distance;
-mod tessellation;
-
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
-use tsolid_mesh::Point;
+use tsolid_measure::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
 
-pub use self::crossing::crossings;
-pub use self::distance::distances;
 use crate::stages::features::astray;
 use crate::stages::mesh::Input;
 use crate::{Fault, Report, Status};
-
-/// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
-pub const MEASURING_ERROR: f64 = 0.02;
-/// The share of the tolerance that is left for the measured distance.
-pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
-
-/// Something wrong at one place.
-#[derive(Clone, Copy, Debug)]
-pub struct Flaw {
-    pub element: usize,
-    pub place: Point,
-}
 
 /// Everything that was measured. Distances are over the surface's longest bounding-box edge.
 pub struct Certificate {

@@ -1,0 +1,26 @@
+//! Measures a spline's boundary: its distance from a surface, both ways, and where it crosses itself.
+
+mod crossing;
+mod distance;
+mod tessellation;
+#[cfg(test)]
+mod tests;
+
+use tsolid_mesh::Point;
+
+pub use crate::crossing::crossings;
+pub use crate::distance::distances;
+
+/// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
+pub const MEASURING_ERROR: f64 = 0.02;
+/// The share of the tolerance that is left for the measured distance.
+pub const WITHIN: f64 = 1.0 - 2.0 * MEASURING_ERROR;
+
+/// Something wrong at one place.
+#[derive(Clone, Copy, Debug)]
+pub struct Flaw {
+    /// The element that it is on, or nearest to.
+    pub element: usize,
+    /// Where it is.
+    pub place: Point,
+}
