@@ -10,7 +10,7 @@ use crate::lanes::{
 };
 
 /// A triangle that is longer than this many heights counts as its edges, since rounding would blur its inside.
-const SLIVER: f32 = 3000.0;
+const SLIVER: f32 = 3e4;
 /// Each of the at most seven levels leaves fifteen boxes waiting.
 const STACK: usize = 7 * WIDTH;
 /// A hint that names no triangle.
