@@ -20,6 +20,8 @@ const FIELD_TOLERANCE: f64 = 0.01;
 const FIELD_CELLS: f64 = 40_000.0;
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
+/// Beyond this tolerance, larger cells with creases would lose features.
+const LOOSEST_CREASED: f64 = 0.01;
 /// The cells, at a tolerance of 0.01, after which no further candidate with creases is tried, and none finished.
 const CREASED_TRIALS: f64 = 32_000.0;
 const CREASED_ATTEMPTS: f64 = 8_000.0;
@@ -102,6 +104,13 @@ impl<'a> Contest<'a> {
         );
         let mut contest = Self { builder, entries: Vec::new(), current: None, is_fresh: true, allowance };
         if !input.features.curves.is_empty() {
+            // Cells that lie on the creases often meet a tight tolerance with the size that a looser one would give them.
+            let looser = (LOOSEST_CREASED / run.options.tolerance).min(2.0).sqrt();
+            for recipe in
+                [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }].into_iter().filter(|_| looser > 1.15)
+            {
+                contest.enter(run, recipe, &[recipe.factors()[0] * looser]);
+            }
             for recipe in
                 [Recipe::Boxes { creased: true }, Recipe::Grid { creased: true }, Recipe::Hexahedra { creased: true }]
             {
