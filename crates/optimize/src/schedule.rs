@@ -14,6 +14,10 @@ use crate::{Standing, Target};
 /// The control mesh only prepares for the spline, so its skew counts little.
 const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, steps: 25 };
 const FITTING: Round = Round { goal: 0.45, skew_weight: 4.0, steps: 20 };
+/// A collapsed corner opens slowly, and a short descent over many elements hardly attends to it.
+const UNFOLDING: Round = Round { steps: 60, ..FITTING };
+/// So when no more elements than this are folded and the surface is met, only they are worked on.
+const FEW_FOLDS: usize = 16;
 /// Flat faces cannot follow the surface more closely than this share of their size.
 pub const CHORD_SHARE: f64 = 0.15;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
@@ -133,9 +137,17 @@ pub fn fit(
         if seeds.is_empty() || before.is_some_and(is_over) {
             break;
         }
+        let folds: Vec<usize> = (0..sizes.len()).filter(|&e| standing.jacobians[e] <= 0.0).collect();
+        let are_alone = (1..=FEW_FOLDS).contains(&folds.len()) && standing.distance() < tolerance;
         before = Some(standing);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
-        whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
+        if are_alone {
+            whole.locally(&folds, target, |part, target| unfold(part, target, &proceed));
+            // What was folded has yet to be made square.
+            before = before.filter(|_| whole.standing().jacobian() <= 0.0);
+        } else {
+            whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
+        }
     }
     tspline.spline.set_positions(whole.positions.iter().copied());
     whole.standing()
@@ -157,11 +169,24 @@ fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
     nears || after.jacobian() < 0.0 || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
+fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Standing {
+    relaxation.round(target, round);
+    let standing = relaxation.standing();
+    relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < WATCHED));
+    standing
+}
+
+fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) {
+    for _ in (0..ROUNDS).take_while(|_| proceed()) {
+        if watched_round(relaxation, target, UNFOLDING).jacobian() > 0.0 {
+            break;
+        }
+    }
+}
+
 fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
-        relaxation.round(target, FITTING);
-        let standing = relaxation.standing();
-        relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < WATCHED));
+        let standing = watched_round(relaxation, target, FITTING);
         if round > 0 && is_settled(&standing, target.tolerance) {
             break;
         }
