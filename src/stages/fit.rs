@@ -17,8 +17,6 @@ const MOST_PASSES: usize = 12;
 const SHORT_PASSES: usize = 5;
 /// An element whose sampled scaled Jacobian is lower needs more freedom than it has.
 const JACOBIAN_FLOOR: f64 = 0.05;
-/// Folds in a smaller share of the elements are lone spots, and no sign that the blocks are wrong.
-const LONE_FOLDS: f64 = 0.002;
 /// Fine cells slide off a lone spot, so faces beyond this share of the tolerance are refined with those that miss.
 const NEAR_MISS: f64 = 0.8;
 
@@ -62,12 +60,6 @@ fn elements_of<'a>(flaws: impl Iterator<Item = &'a Flaw>) -> Vec<usize> {
 fn shortfall(standing: &Standing, tolerance: f64) -> f64 {
     (standing.distance() / tolerance - 1.0).max(0.0)
         + if standing.jacobian() > 0.0 { 0.0 } else { 10.0 - standing.jacobian() }
-}
-
-/// Whether there are more folds than refinement is likely to undo.
-fn is_tangled(standing: &Standing) -> bool {
-    let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
-    folds as f64 > LONE_FOLDS * standing.jacobians.len() as f64
 }
 
 /// The certified spline, or else the best one seen and the reason for stopping.
@@ -121,7 +113,7 @@ fn fit_and_refine(
                 !short.is_empty()
                     && (pass + 1 >= SHORT_PASSES
                         || stalled >= 2
-                        || is_tangled(&standing)
+                        || standing.jacobian() <= 0.0
                         || (pass > 0 && count > rival))
             }
             Patience::Full => stalled >= 4,
