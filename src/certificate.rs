@@ -45,8 +45,10 @@ impl Certificate {
         let patches: Vec<(Face, Patch)> = spline.boundary().into_par_iter().map(patch).collect();
         let size = surface.frame().size;
         let error = MEASURING_ERROR * tolerance * size;
-        let (found, crossings) =
-            rayon::join(|| distances(&patches, surface, input.tree(), tolerance * size), || crossings(&patches, error));
+        let found = distances(&patches, surface, input.tree(), tolerance * size);
+        // A boundary that is off by the solid's size has failed already, and every triangle of it may meet every other.
+        let is_wreckage = found.iter().any(|found| found.0 > size);
+        let crossings = if is_wreckage { Vec::new() } else { crossings(&patches, error) };
 
         let mut by_element = vec![0.0_f64; gauss.len()];
         found

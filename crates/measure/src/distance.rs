@@ -22,11 +22,15 @@ fn largest(found: &[Farthest]) -> Option<Farthest> {
 
 /// Distances from `surface`, which `tree` holds: the largest of each face, and all that come near to what is `allowed`.
 ///
-/// The largest of all is the two-sided distance, to within twice the measuring error.
+/// The largest of all is the two-sided distance, to within twice the measuring error, unless it exceeds the surface's size.
 pub fn distances(patches: &[(Face, Patch)], surface: &Surface, tree: &TriangleTree, allowed: f64) -> Vec<(f64, Flaw)> {
     let error = MEASURING_ERROR * allowed;
     let mut found = from_boundary(patches, tree, allowed);
     let most = found.iter().map(|found| found.0).fold(0.0, f64::max);
+    // A boundary that strays by more than the solid's size is wreckage, whose huge triangles make every query slow.
+    if most > allowed.max(surface.frame().size) {
+        return found;
+    }
     let known = if most < error { NEGLIGIBLE * allowed } else { most.min(WITHIN * allowed - error) };
 
     let pieces: Vec<Piece> = patches.par_iter().map(|patch| Piece::new(patch, error, LEAST_STEPS)).collect();

@@ -61,6 +61,14 @@ fn the_distance_is_that_of_the_whole_boundary() {
 }
 
 #[test]
+fn wreckage_is_measured_from_the_boundary_alone() {
+    let (ball, patches) = (unit_ball(), sphere(|p| p * 1e6));
+    let found = distances(&patches, &ball, &TriangleTree::new(ball.vertices(), ball.triangles()), 1e4);
+    assert!(found.iter().any(|found| found.0 > 1e5));
+    assert!(found.iter().all(|(distance, flaw)| (flaw.place.norm() - 1.0 - distance).abs() < 0.01));
+}
+
+#[test]
 fn the_crossings_are_those_of_the_whole_boundary() {
     let pressed =
         |p: Point| Point::new(p.x, p.y, p.z * (1.0 - 1.5 * (-4.0 * (p.xy().norm_squared() + 0.1 * p.z)).exp()));
