@@ -219,6 +219,10 @@ impl pulp::WithSimd for Query<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Option<Hit> {
         let Self { tree, point, reach, hint, enough, sought } = self;
+        // Such a point would seem to lie in the boxes of empty lanes.
+        if !point.sum().is_finite() {
+            return None;
+        }
         let (mut limit, mut best, hinted) = (reach * reach, None::<Hit>, hint / WIDTH as u32);
         // Each entry is a squared distance, and a level over 28 bits of a number. Level 0 has the leaves.
         let (mut stack, mut top) = ([(0.0_f32, 0_u32); STACK], usize::from(tree.count > 0));
@@ -321,5 +325,6 @@ mod tests {
             }
         }
         assert!(pierced > 10);
+        assert!([f32::NAN, f32::INFINITY].iter().all(|&x| tree.closest(Single::repeat(x), NO_HINT, 0.0).is_none()));
     }
 }
