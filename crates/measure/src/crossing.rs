@@ -7,12 +7,10 @@ use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, TriangleTree, bounds};
 
 use crate::Flaw;
-use crate::tessellation::{Bounds, MOST_STEPS, Piece, Tile, are_near, tiles};
+use crate::tessellation::{Bounds, LEAST_STEPS, MOST_STEPS, Piece, Tile, are_near, tiles};
 
 /// Faces are trimmed by this share on every side, so that neighbours do not touch.
 const TRIM: f64 = 0.01;
-/// The least steps along a face's side.
-const LEAST_STEPS: f64 = 3.0;
 /// More faces that seem to cross are not worth a closer look.
 const MOST_SUSPECTS: usize = 600;
 

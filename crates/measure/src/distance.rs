@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Farthest, Soup, Surface, TriangleTree, bounds};
 
-use crate::tessellation::{Piece, Tile, are_near, tile_count, tiles};
+use crate::tessellation::{LEAST_STEPS, Piece, Tile, are_near, tile_count, tiles};
 use crate::{Flaw, MEASURING_ERROR, WITHIN};
 
 /// The search from the mesh may skip distances below this share of the tolerance if the other search found next to none.
@@ -13,8 +13,6 @@ use crate::{Flaw, MEASURING_ERROR, WITHIN};
 const NEGLIGIBLE: f64 = 0.3;
 /// The share of the tolerance by which the triangles of a first, rough look at a face may stray.
 const ROUGH: f64 = 0.1;
-/// The least steps along a face's side.
-const LEAST_STEPS: f64 = 3.0;
 
 fn largest(found: &[Farthest]) -> Option<Farthest> {
     found.iter().copied().max_by(|a, b| a.distance.total_cmp(&b.distance))

@@ -3,7 +3,8 @@
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, bounds};
 
-/// The most steps along a face's side when it is cut into triangles.
+/// The least and the most steps along a face's side when it is cut into triangles.
+pub const LEAST_STEPS: f64 = 3.0;
 pub const MOST_STEPS: f64 = 32.0;
 /// About how many squares of two triangles a tile has.
 const TILE: usize = 16_000;
