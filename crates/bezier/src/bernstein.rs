@@ -1,4 +1,22 @@
-//! Cubic Bernstein polynomials, and tricubic ones given by 64 coefficients.
+//! Bernstein polynomials, and tricubic ones given by 64 coefficients.
+
+use crate::MOST_DEGREE;
+
+/// The Bernstein polynomials of any `degree` at `t`, then their first and second derivatives.
+pub fn jets(degree: usize, t: f64) -> [[f64; MOST_DEGREE + 1]; 3] {
+    let mut jets = [[0.0; MOST_DEGREE + 1]; 3];
+    jets[0][0] = 1.0;
+    for d in 1..=degree {
+        for order in (0..3).rev() {
+            for i in (0..=d).rev() {
+                let before = |order: usize| if i > 0 { jets[order][i - 1] } else { 0.0 };
+                let lower = if order > 0 { order as f64 * (before(order - 1) - jets[order - 1][i]) } else { 0.0 };
+                jets[order][i] = (1.0 - t) * jets[order][i] + t * before(order) + lower;
+            }
+        }
+    }
+    jets
+}
 
 /// The four cubic Bernstein polynomials at `t`.
 #[inline]

@@ -13,10 +13,11 @@ mod patch;
 mod projection;
 mod proof;
 mod sharing;
+pub mod sheet;
 mod spline;
 
 pub use contact::Window;
-pub use knots::uniform_children;
+pub use knots::{Knots, MOST_DEGREE, uniform_children};
 pub use net::Net;
 pub use patch::{Patch, side_node, side_nodes};
 pub use proof::Verdict;
