@@ -5,6 +5,7 @@
 mod bext2;
 mod builder;
 mod elementwise;
+pub mod iges;
 mod seams;
 mod words;
 

@@ -1,0 +1,1 @@
+//! Trimmed NURBS surfaces as untrimmed T-splines.
