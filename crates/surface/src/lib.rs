@@ -1,7 +1,34 @@
 //! Bivariate T-splines.
 
+mod basis;
+mod independence;
+mod interpolation;
+mod mesh;
 pub mod nurbs;
+mod rectangles;
+mod refine;
+mod spline;
 pub mod untrim;
+
+pub use basis::Extraction;
+pub use independence::{is_independent, unity_error};
+pub use mesh::{Segment, TMesh};
+pub use rectangles::Rectangle;
+pub use spline::{Evaluator, TSpline};
+
+/// How a subdivided T-mesh gets functions that sum to one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scheme {
+    /// The anchors' own B-splines, with edges added until no T-junction extensions cross (Scott et al. 2011).
+    #[default]
+    AnalysisSuitable,
+    /// Those B-splines less their children, with edges added until no face extensions cross (Wei et al. 2016).
+    Truncated,
+    /// Those B-splines with their children scaled, and no edge added (Liu 2015, §5.1).
+    Weighted,
+}
 
 /// Why there is no surface. Every message gives the cause and the remedy.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -13,4 +40,10 @@ pub enum Error {
     /// A limit was reached, or the result missed its tolerance.
     #[error("{0}")]
     FellShort(String),
+}
+
+impl From<tsolid_bezier::InvalidSpline> for Error {
+    fn from(error: tsolid_bezier::InvalidSpline) -> Self {
+        Self::Invalid(format!("{error}; correct it"))
+    }
 }

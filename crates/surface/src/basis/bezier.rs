@@ -1,0 +1,108 @@
+//! Bézier extraction: cells are cut along the knot lines that reach into them.
+
+use rayon::prelude::*;
+use tsolid_bezier::sheet::{Builder, Sheet};
+
+use super::{Basis, support};
+use crate::rectangles::overlap;
+use crate::{Error, Rectangle};
+
+/// What is left of terms that cancel, over their size.
+const CANCELLED: f64 = 1e-12;
+/// So many elements are extracted before their rows are shared.
+const BATCH: usize = 4096;
+
+/// The Bézier elements of a T-spline.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Extraction {
+    /// The surface.
+    pub sheet: Sheet,
+    /// The parameters of each element.
+    pub rectangles: Vec<Rectangle>,
+}
+
+/// A knot of one B-spline, along its support.
+#[derive(Clone, Copy, PartialEq)]
+struct KnotLine {
+    axis: usize,
+    at: f64,
+    span: [f64; 2],
+}
+
+impl KnotLine {
+    /// The length of its part inside a rectangle, as a share of that side.
+    fn crossing(&self, rectangle: &Rectangle) -> f64 {
+        let ([from, to], [low, high]) = (rectangle[self.axis], rectangle[1 - self.axis]);
+        if from < self.at && self.at < to {
+            (high.min(self.span[1]) - low.max(self.span[0])) / (high - low)
+        } else {
+            0.0
+        }
+    }
+}
+
+impl Basis {
+    fn pieces(&self, cell: Rectangle) -> Vec<Rectangle> {
+        let mut lines = Vec::new();
+        for (_, term) in self.tree.overlapping(&cell).into_iter().flat_map(|n| self.functions[n].terms()) {
+            for (axis, &at) in (0..2).flat_map(|axis| term[axis].iter().map(move |at| (axis, at))) {
+                let ([from, to], [low, high]) = (term[1 - axis].support(), cell[1 - axis]);
+                let line = KnotLine { axis, at, span: [from.max(low), to.min(high)] };
+                if line.crossing(&cell) > 0.0 && !lines.contains(&line) {
+                    lines.push(line);
+                }
+            }
+        }
+        let (mut pieces, mut pending) = (Vec::new(), vec![cell]);
+        while let Some(piece) = pending.pop() {
+            let longest = lines.iter().max_by(|a, b| a.crossing(&piece).total_cmp(&b.crossing(&piece)));
+            match longest.filter(|line| line.crossing(&piece) > 0.0) {
+                Some(line) => pending.extend([0, 1].map(|end| {
+                    let mut half = piece;
+                    half[line.axis][end] = line.at;
+                    half
+                })),
+                None => pieces.push(piece),
+            }
+        }
+        pieces
+    }
+
+    /// Rectangles that tile the `cells`, on each of which every function is a polynomial.
+    pub fn elements(&self, cells: Vec<Rectangle>) -> Vec<Rectangle> {
+        cells.into_par_iter().flat_map_iter(|cell| self.pieces(cell)).collect()
+    }
+
+    /// An element's degree, its functions, and their rows one after another.
+    fn rows(&self, element: &Rectangle) -> (usize, Vec<usize>, Vec<f64>) {
+        let functions = self.tree.overlapping(element);
+        let terms = |n: usize| self.functions[n].terms().filter(|(_, term)| overlap(&support(term), element));
+        let degree = functions.iter().flat_map(|&n| terms(n)).map(|(_, term)| term[0].degree()).max().unwrap_or(1);
+        let (width, columns) = (degree + 1, (degree + 1) * (degree + 1));
+        let (mut rows, mut sizes) = (vec![0.0; functions.len() * columns], vec![0.0; columns]);
+        for (&n, row) in functions.iter().zip(rows.chunks_mut(columns)) {
+            sizes.fill(0.0);
+            for (factor, term) in terms(n) {
+                let [u, v] = [0, 1].map(|axis| term[axis].bezier(element[axis], degree));
+                for (j, i) in (0..width).flat_map(|j| (0..width).map(move |i| (j, i))) {
+                    row[i + width * j] += factor * u[i] * v[j];
+                    sizes[i + width * j] += (factor * u[i] * v[j]).abs();
+                }
+            }
+            row.iter_mut().zip(&sizes).filter(|(x, size)| x.abs() <= CANCELLED * **size).for_each(|(x, _)| *x = 0.0);
+        }
+        (degree, functions, rows)
+    }
+
+    pub fn extract(&self, rectangles: Vec<Rectangle>, points: Vec<[f64; 4]>) -> Result<Extraction, Error> {
+        let mut builder = Builder::default();
+        for batch in rectangles.chunks(BATCH) {
+            for (degree, functions, rows) in batch.par_iter().map(|element| self.rows(element)).collect::<Vec<_>>() {
+                builder
+                    .push([degree; 2], functions.into_iter().map(|n| n as u32).zip(rows.chunks((degree + 1).pow(2))));
+            }
+        }
+        Ok(Extraction { sheet: builder.finish(points)?, rectangles })
+    }
+}

@@ -1,0 +1,112 @@
+//! A T-spline surface over a rectangle.
+
+use nalgebra::Vector4;
+
+use crate::basis::{Basis, Extraction};
+use crate::interpolation::interpolate;
+use crate::rectangles::{Tree, within};
+use crate::{Error, Rectangle, Scheme, TMesh};
+
+/// A T-mesh, its kind of blending functions and its control points.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TSpline {
+    pub(crate) mesh: TMesh,
+    pub(crate) scheme: Scheme,
+    pub(crate) points: Vec<[f64; 4]>,
+    /// Where the degree is one more. The control points stay those of the mesh's own degree.
+    pub(crate) raised: Vec<Rectangle>,
+}
+
+pub(crate) fn weighted([x, y, z, w]: [f64; 4]) -> Vector4<f64> {
+    Vector4::new(x * w, y * w, z * w, w)
+}
+
+pub(crate) fn unweighted(point: Vector4<f64>) -> [f64; 4] {
+    (point.xyz() / point.w).push(point.w).into()
+}
+
+/// Evaluates a T-spline anywhere.
+pub struct Evaluator {
+    pub(crate) basis: Basis,
+    pub(crate) points: Vec<Vector4<f64>>,
+}
+
+impl Evaluator {
+    pub(crate) fn weighted(&self, at: [f64; 2]) -> Vector4<f64> {
+        self.basis.values(at).into_iter().map(|(n, value)| self.points[n] * value).sum()
+    }
+
+    /// The position and the weight at some parameters.
+    pub fn at(&self, at: [f64; 2]) -> [f64; 4] {
+        unweighted(self.weighted(at))
+    }
+}
+
+impl TSpline {
+    /// Takes `x, y, z, w` for each anchor, with `w` not multiplied in.
+    pub fn new(mesh: TMesh, scheme: Scheme, points: Vec<[f64; 4]>) -> Result<Self, Error> {
+        let (given, anchors) = (points.len(), mesh.anchors().len());
+        if given != anchors {
+            return Err(Error::Invalid(format!(
+                "there are {given} control points for {anchors} anchors; give one for each"
+            )));
+        }
+        match points.iter().position(|point| !point.iter().all(|x| x.abs() <= 1e50) || point[3] < 1e-50) {
+            Some(n) => Err(Error::Invalid(format!(
+                "control point {n} is beyond 1e50 or its weight is not positive; correct it"
+            ))),
+            None => Ok(Self { mesh, scheme, points, raised: Vec::new() }),
+        }
+    }
+
+    /// The spline that has the `target`'s position and weight at every Greville point.
+    pub fn interpolating(
+        mesh: TMesh,
+        scheme: Scheme,
+        target: impl Fn([f64; 2]) -> [f64; 4] + Sync,
+    ) -> Result<Self, Error> {
+        let basis = Basis::new(&mesh, &mesh.locals(), scheme)?;
+        let points = interpolate(&basis, &vec![None; basis.functions.len()], |at| weighted(target(at)));
+        Self::new(mesh, scheme, points.into_iter().map(unweighted).collect())
+    }
+
+    /// The T-mesh.
+    pub fn mesh(&self) -> &TMesh {
+        &self.mesh
+    }
+
+    /// The kind of blending functions.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// The control points, in the order of the anchors.
+    pub fn points(&self) -> &[[f64; 4]] {
+        &self.points
+    }
+
+    /// Prepares for evaluation.
+    pub fn evaluator(&self) -> Result<Evaluator, Error> {
+        let basis = Basis::new(&self.mesh, &self.mesh.locals(), self.scheme)?;
+        Ok(Evaluator { basis, points: self.points.iter().copied().map(weighted).collect() })
+    }
+
+    /// Raises the degree by one on the Bézier elements whose centre is in one of the `rectangles`.
+    pub fn raise(&mut self, rectangles: impl IntoIterator<Item = Rectangle>) {
+        self.raised.extend(rectangles);
+    }
+
+    /// The Bézier elements.
+    pub fn extract(&self) -> Result<Extraction, Error> {
+        let Evaluator { basis, points } = self.evaluator()?;
+        let elements = basis.elements(self.mesh.cells());
+        if self.raised.is_empty() {
+            return basis.extract(elements, self.points.clone());
+        }
+        let region = Tree::new(self.raised.iter().copied());
+        let is_marked =
+            |own: &Rectangle| !region.overlapping(&within(own, [0.5; 2]).map(|t| [t, t.next_up()])).is_empty();
+        let (basis, points) = basis.raised(&self.mesh, &elements, is_marked, &points);
+        basis.extract(elements, points.into_iter().map(unweighted).collect())
+    }
+}

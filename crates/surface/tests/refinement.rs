@@ -1,0 +1,129 @@
+//! Seeded random refinements by each scheme, degree and hybrid degree.
+
+use tsolid_bezier::Point;
+use tsolid_bezier::sheet::{Seams, SidePoint};
+use tsolid_surface::{Extraction, Scheme, TMesh, TSpline, is_independent, unity_error};
+
+const SCHEMES: [Scheme; 3] = [Scheme::AnalysisSuitable, Scheme::Truncated, Scheme::Weighted];
+
+struct Random(u64);
+
+impl Random {
+    fn next(&mut self) -> f64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        ((self.0 ^ self.0 >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Uneven knots on the unit interval, of which one may be repeated.
+    fn knots(&mut self, degree: usize, spans: usize) -> Vec<f64> {
+        let mut knots: Vec<f64> = (1..spans).map(|n| (n as f64 + 0.5 * self.next() - 0.25) / spans as f64).collect();
+        if self.next() < 0.3 {
+            knots.insert(1, knots[1]);
+        }
+        [vec![0.0; degree + 1], knots, vec![1.0; degree + 1]].concat()
+    }
+
+    /// A rough rational surface, which no space holds unless it holds every function.
+    fn points(&mut self, mesh: TMesh, scheme: Scheme) -> TSpline {
+        let points = mesh.greville().iter().map(|&[u, v]| [u, v, self.next(), 1.0 + 0.2 * self.next()]).collect();
+        TSpline::new(mesh, scheme, points).unwrap()
+    }
+
+    fn surface(&mut self, degree: usize) -> TSpline {
+        let knots = [self.knots(degree, 7), self.knots(degree, 6)];
+        self.points(TMesh::grid(degree, [&knots[0], &knots[1]]).unwrap(), Scheme::AnalysisSuitable)
+    }
+
+    fn refine(&mut self, spline: &TSpline, scheme: Scheme) -> TSpline {
+        let (mut mesh, centre) = (spline.mesh().clone(), [self.next(), self.next()]);
+        for spread in [1.0, 0.3].into_iter().take(1 + (self.next() * 2.0) as usize) {
+            mesh.subdivide_all([0; 4].map(|_| centre.map(|t| (t + spread * (self.next() - 0.5)).rem_euclid(1.0))));
+        }
+        spline.refined(mesh, scheme).unwrap()
+    }
+}
+
+/// How far the Bézier elements are from the `coarse` surface, which is evaluated without extraction.
+fn drift(coarse: &TSpline, Extraction { sheet, rectangles, .. }: &Extraction) -> f64 {
+    let coarse = coarse.evaluator().unwrap();
+    let one = |(n, [u, v]): (usize, &[[f64; 2]; 2])| {
+        let [x, y, z, _] = coarse.at([u[0] + 0.3 * (u[1] - u[0]), v[0] + 0.6 * (v[1] - v[0])]);
+        (sheet.net(n).jet([0.3, 0.6])[0] - Point::new(x, y, z)).norm()
+    };
+    rectangles.iter().enumerate().map(one).fold(0.0, f64::max)
+}
+
+fn assert_basis(Extraction { sheet, rectangles, .. }: &Extraction, case: &str) {
+    assert!(unity_error(sheet) < 1e-12, "{case}: {}", unity_error(sheet));
+    assert_eq!(is_independent(sheet), Some(true), "{case}");
+    let seams = Seams::new(sheet);
+    for (element, side) in (0..4 * rectangles.len()).map(|n| (n / 4, n % 4)) {
+        let is_outer = rectangles[element][side / 2][side % 2] == (side % 2) as f64;
+        let gap = seams.across(SidePoint { element, side, t: 0.37 }).map(|across| across.1);
+        assert!(if is_outer { gap.is_none() } else { gap.is_some_and(|gap| gap < 1e-12) }, "{case}: {gap:?}");
+    }
+}
+
+#[test]
+fn random_refinements_sum_to_one_are_independent_and_nest() {
+    let seeds: usize = std::env::var("SEEDS").map_or(3, |s| s.parse().unwrap());
+    for (scheme, degree, seed) in (0..12 * seeds).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
+        let mut random = Random(seed as u64);
+        let mut spline = random.surface(degree);
+        for round in 0..3 {
+            let (fine, case) = (random.refine(&spline, scheme), format!("{scheme:?} {degree} {seed} {round}"));
+            if std::env::var("DBG").is_ok() {
+                eprintln!("{case} {}", fine.points().len());
+            }
+            let extraction = fine.extract().unwrap();
+            assert_basis(&extraction, &case);
+            assert!(
+                scheme == Scheme::Weighted || drift(&spline, &extraction) < 1e-12,
+                "{case}: {}",
+                drift(&spline, &extraction)
+            );
+            assert!(scheme != Scheme::AnalysisSuitable || fine.mesh().junctions().1 == 0, "{case}");
+            spline = random.points(fine.mesh().clone(), scheme);
+        }
+    }
+}
+
+#[test]
+fn a_raised_region_keeps_the_surface_and_the_basis() {
+    let seeds: usize = std::env::var("SEEDS").map_or(2, |s| s.parse().unwrap());
+    for (scheme, degree, seed) in (0..12 * seeds).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
+        let (mut random, case) = (Random(100 + seed as u64), format!("{scheme:?} {degree} {seed}"));
+        let coarse = random.surface(degree);
+        let plain = random.refine(&coarse, scheme);
+        let mut hybrid = plain.clone();
+        hybrid.raise([[[0.0, 0.7], [0.0, 0.75]]]);
+        let extraction = hybrid.extract().unwrap();
+        assert_basis(&extraction, &case);
+        assert!(drift(&plain, &extraction) < 1e-12, "{case}");
+        for own in [degree, degree + 1] {
+            assert!(extraction.sheet.elements().iter().any(|element| element.degree == [own; 2]), "{case}");
+        }
+    }
+}
+
+#[test]
+fn truncated_and_weighted_need_fewer_control_points() {
+    let knots: Vec<f64> = (-3..12).map(|n: i32| f64::from(n.clamp(0, 8)) / 8.0).collect();
+    let coarse = Random(0).points(TMesh::grid(3, [&knots, &knots]).unwrap(), Scheme::AnalysisSuitable);
+    let curves: [fn(f64) -> [f64; 2]; 2] = [|t| [t, t], |t| [0.7 * (1.57 * t).cos(), 0.7 * (1.57 * t).sin()]];
+    for curve in curves {
+        let mut mesh = coarse.mesh().clone();
+        for level in 0..std::env::var("LEVELS").map_or(3, |s| s.parse().unwrap()) {
+            mesh.subdivide_all((0..20_000).map(|n| curve((f64::from(n) + 0.5) / 20_000.0)));
+            let [suitable, truncated, weighted] = SCHEMES.map(|scheme| {
+                let t = std::time::Instant::now();
+                let s = coarse.refined(mesh.clone(), scheme).unwrap();
+                let a = t.elapsed();
+                let e = s.extract().unwrap();
+                eprintln!("{level} {scheme:?} {} {} {a:?} {:?}", s.points().len(), e.rectangles.len(), t.elapsed());
+                s.points().len()
+            });
+            assert!(level == 0 || truncated < suitable && weighted <= truncated);
+        }
+    }
+}
