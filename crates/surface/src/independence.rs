@@ -39,10 +39,17 @@ fn essential(mut rows: Vec<Vec<f64>>) -> Vec<bool> {
     (0..count).map(|n| rows.iter().all(|row| row[width + n].abs() <= DEPENDENT)).collect()
 }
 
-/// `None` if too many functions are left to decide.
-pub fn is_independent(sheet: &Sheet) -> Option<bool> {
-    let (count, mut supports) = (sheet.elements().len(), vec![Vec::new(); sheet.points().len()]);
-    (0..count).for_each(|element| sheet.rows(element).for_each(|(n, _)| supports[n as usize].push(element)));
+/// The elements of each function.
+fn supports(sheet: &Sheet) -> Vec<Vec<usize>> {
+    let mut supports = vec![Vec::new(); sheet.points().len()];
+    (0..sheet.elements().len())
+        .for_each(|element| sheet.rows(element).for_each(|(n, _)| supports[n as usize].push(element)));
+    supports
+}
+
+/// For each function, whether single elements leave it open that it is part of a vanishing sum.
+pub(crate) fn unproven(sheet: &Sheet) -> Vec<bool> {
+    let (count, supports) = (sheet.elements().len(), supports(sheet));
     // A control point that no element uses has no function.
     let mut is_open: Vec<bool> = supports.iter().map(|support| !support.is_empty()).collect();
     let (mut queue, mut is_queued) = ((0..count).collect::<VecDeque<_>>(), vec![true; count]);
@@ -50,7 +57,7 @@ pub fn is_independent(sheet: &Sheet) -> Option<bool> {
         let open = sheet.rows(element).filter(|(n, _)| is_open[*n as usize]);
         let (functions, rows): (Vec<_>, Vec<_>) = open.map(|(n, row)| (n as usize, row.to_vec())).unzip();
         if rows.len() * rows.len() > MOST_ENTRIES {
-            return None;
+            continue;
         }
         for (n, _) in functions.into_iter().zip(essential(rows)).filter(|pair| pair.1) {
             is_open[n] = false;
@@ -58,7 +65,13 @@ pub fn is_independent(sheet: &Sheet) -> Option<bool> {
         }
         is_queued[element] = false;
     }
+    is_open
+}
 
+/// `None` if too many functions are left to decide.
+pub fn is_independent(sheet: &Sheet) -> Option<bool> {
+    let (mut is_open, supports, mut is_queued) =
+        (unproven(sheet), supports(sheet), vec![false; sheet.elements().len()]);
     for start in 0..is_open.len() {
         let (mut group, mut elements, mut next) = (Vec::new(), Vec::new(), vec![start]);
         while let Some(n) = next.pop() {

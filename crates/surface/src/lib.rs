@@ -3,11 +3,14 @@
 mod basis;
 mod independence;
 mod interpolation;
+pub mod merge;
 mod mesh;
+mod nesting;
 pub mod nurbs;
 mod rectangles;
 mod refine;
 mod spline;
+pub mod unstructured;
 pub mod untrim;
 
 pub use basis::Extraction;

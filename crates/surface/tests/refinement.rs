@@ -55,26 +55,27 @@ fn drift(coarse: &TSpline, Extraction { sheet, rectangles, .. }: &Extraction) ->
 
 fn assert_basis(Extraction { sheet, rectangles, .. }: &Extraction, case: &str) {
     assert!(unity_error(sheet) < 1e-12, "{case}: {}", unity_error(sheet));
+    assert!((0..rectangles.len()).all(|n| sheet.rows(n).all(|(_, row)| row.iter().all(|&x| x > -1e-12))), "{case}");
     assert_eq!(is_independent(sheet), Some(true), "{case}");
     let seams = Seams::new(sheet);
     for (element, side) in (0..4 * rectangles.len()).map(|n| (n / 4, n % 4)) {
         let is_outer = rectangles[element][side / 2][side % 2] == (side % 2) as f64;
         let gap = seams.across(SidePoint { element, side, t: 0.37 }).map(|across| across.1);
-        assert!(if is_outer { gap.is_none() } else { gap.is_some_and(|gap| gap < 1e-12) }, "{case}: {gap:?}");
+        assert!(
+            if is_outer { gap.is_none() } else { gap.is_some_and(|gap| gap < 1e-12) },
+            "{case}: {gap:?} {side} {:?}",
+            rectangles[element]
+        );
     }
 }
 
 #[test]
 fn random_refinements_sum_to_one_are_independent_and_nest() {
-    let seeds: usize = std::env::var("SEEDS").map_or(3, |s| s.parse().unwrap());
-    for (scheme, degree, seed) in (0..12 * seeds).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
+    for (scheme, degree, seed) in (0..36).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
         let mut random = Random(seed as u64);
         let mut spline = random.surface(degree);
         for round in 0..3 {
             let (fine, case) = (random.refine(&spline, scheme), format!("{scheme:?} {degree} {seed} {round}"));
-            if std::env::var("DBG").is_ok() {
-                eprintln!("{case} {}", fine.points().len());
-            }
             let extraction = fine.extract().unwrap();
             assert_basis(&extraction, &case);
             assert!(
@@ -90,8 +91,7 @@ fn random_refinements_sum_to_one_are_independent_and_nest() {
 
 #[test]
 fn a_raised_region_keeps_the_surface_and_the_basis() {
-    let seeds: usize = std::env::var("SEEDS").map_or(2, |s| s.parse().unwrap());
-    for (scheme, degree, seed) in (0..12 * seeds).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
+    for (scheme, degree, seed) in (0..36).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
         let (mut random, case) = (Random(100 + seed as u64), format!("{scheme:?} {degree} {seed}"));
         let coarse = random.surface(degree);
         let plain = random.refine(&coarse, scheme);
@@ -113,17 +113,11 @@ fn truncated_and_weighted_need_fewer_control_points() {
     let curves: [fn(f64) -> [f64; 2]; 2] = [|t| [t, t], |t| [0.7 * (1.57 * t).cos(), 0.7 * (1.57 * t).sin()]];
     for curve in curves {
         let mut mesh = coarse.mesh().clone();
-        for level in 0..std::env::var("LEVELS").map_or(3, |s| s.parse().unwrap()) {
-            mesh.subdivide_all((0..20_000).map(|n| curve((f64::from(n) + 0.5) / 20_000.0)));
-            let [suitable, truncated, weighted] = SCHEMES.map(|scheme| {
-                let t = std::time::Instant::now();
-                let s = coarse.refined(mesh.clone(), scheme).unwrap();
-                let a = t.elapsed();
-                let e = s.extract().unwrap();
-                eprintln!("{level} {scheme:?} {} {} {a:?} {:?}", s.points().len(), e.rectangles.len(), t.elapsed());
-                s.points().len()
-            });
-            assert!(level == 0 || truncated < suitable && weighted <= truncated);
+        for _ in 0..4 {
+            mesh.subdivide_all((0..500).map(|n| curve((f64::from(n) + 0.5) / 500.0)));
+            let [suitable, truncated, weighted] =
+                SCHEMES.map(|scheme| coarse.refined(mesh.clone(), scheme).unwrap().points().len());
+            assert!(weighted < truncated && truncated < suitable, "{suitable} {truncated} {weighted}");
         }
     }
 }

@@ -7,6 +7,8 @@ use crate::Point;
 
 /// Edges meet if they are apart by no more than this share of their length, which allows for files of six digits.
 const MEETING: f64 = 1e-3;
+/// The search along a winding side may end at the wrong place, so it starts from each of these.
+const STARTS: [f64; 3] = [0.5, 0.1, 0.9];
 /// A side is asked for its neighbour here, where no hanging vertex is likely.
 const ASKED: f64 = 0.471_404_520_791;
 
@@ -87,9 +89,10 @@ impl<'a> Seams<'a> {
             (other, its) != (element, side) && (low - target).sup(&(target - high)).max() <= reach
         };
         let nearest = |(element, side): (usize, usize)| {
-            let (at, gap) = self.nets[element].nearest(target, on_side(side, 0.5), [side >= 2, side < 2]);
-            let meets = gap <= reach.min(MEETING * self.length(element, side));
-            meets.then_some((SidePoint { element, side, t: at[usize::from(side < 2)] }, gap))
+            let (net, reach) = (&self.nets[element], reach.min(MEETING * self.length(element, side)));
+            let from = |start: f64| net.nearest(target, on_side(side, start), [side >= 2, side < 2]);
+            let (at, gap) = STARTS.into_iter().map(from).find(|found| found.1 <= reach)?;
+            Some((SidePoint { element, side, t: at[usize::from(side < 2)] }, gap))
         };
         others.filter(is_near).filter_map(nearest).min_by(|a, b| a.1.total_cmp(&b.1))
     }

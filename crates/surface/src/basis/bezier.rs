@@ -1,6 +1,7 @@
 //! Bézier extraction: cells are cut along the knot lines that reach into them.
 
 use rayon::prelude::*;
+use tsolid_bezier::Knots;
 use tsolid_bezier::sheet::{Builder, Sheet};
 
 use super::{Basis, support};
@@ -45,7 +46,8 @@ impl KnotLine {
 impl Basis {
     fn pieces(&self, cell: Rectangle) -> Vec<Rectangle> {
         let mut lines = Vec::new();
-        for (_, term) in self.tree.overlapping(&cell).into_iter().flat_map(|n| self.functions[n].terms()) {
+        let terms = self.tree.overlapping(&cell).into_iter().flat_map(|n| self.functions[n].terms());
+        for (_, term) in terms.filter(|(_, term)| overlap(&support(term), &cell)) {
             for (axis, &at) in (0..2).flat_map(|axis| term[axis].iter().map(move |at| (axis, at))) {
                 let ([from, to], [low, high]) = (term[1 - axis].support(), cell[1 - axis]);
                 let line = KnotLine { axis, at, span: [from.max(low), to.min(high)] };
@@ -76,22 +78,31 @@ impl Basis {
 
     /// An element's degree, its functions, and their rows one after another.
     fn rows(&self, element: &Rectangle) -> (usize, Vec<usize>, Vec<f64>) {
-        let functions = self.tree.overlapping(element);
-        let terms = |n: usize| self.functions[n].terms().filter(|(_, term)| overlap(&support(term), element));
-        let degree = functions.iter().flat_map(|&n| terms(n)).map(|(_, term)| term[0].degree()).max().unwrap_or(1);
+        let (functions, mut terms) = (self.tree.overlapping(element), Vec::with_capacity(64));
+        for (row, &n) in functions.iter().enumerate() {
+            let reaching = self.functions[n].terms().filter(|(_, term)| overlap(&support(term), element));
+            terms.extend(reaching.map(|(factor, term)| (row, factor, term)));
+        }
+        let degree = terms.iter().map(|(.., term)| term[0].degree()).max().unwrap_or(1);
         let (width, columns) = (degree + 1, (degree + 1) * (degree + 1));
-        let (mut rows, mut sizes) = (vec![0.0; functions.len() * columns], vec![0.0; columns]);
-        for (&n, row) in functions.iter().zip(rows.chunks_mut(columns)) {
-            sizes.fill(0.0);
-            for (factor, term) in terms(n) {
-                let [u, v] = [0, 1].map(|axis| term[axis].bezier(element[axis], degree));
-                for (j, i) in (0..width).flat_map(|j| (0..width).map(move |i| (j, i))) {
-                    row[i + width * j] += factor * u[i] * v[j];
-                    sizes[i + width * j] += (factor * u[i] * v[j]).abs();
+        let [mut rows, mut sizes] = [0, 1].map(|_| vec![0.0; functions.len() * columns]);
+        // Most terms share their factors.
+        let mut known: [Vec<(&Knots, _)>; 2] = Default::default();
+        for (row, factor, term) in terms {
+            let [u, v] = [0, 1].map(|axis| {
+                let found = known[axis].iter().find(|own| own.0[..] == term[axis][..]).map(|own| own.1);
+                let coefficients = found.unwrap_or_else(|| term[axis].bezier(element[axis], degree));
+                known[axis].extend(found.is_none().then_some((&term[axis], coefficients)));
+                coefficients
+            });
+            for j in 0..width {
+                for i in 0..width {
+                    rows[row * columns + i + width * j] += factor * u[i] * v[j];
+                    sizes[row * columns + i + width * j] += (factor * u[i] * v[j]).abs();
                 }
             }
-            row.iter_mut().zip(&sizes).filter(|(x, size)| x.abs() <= CANCELLED * **size).for_each(|(x, _)| *x = 0.0);
         }
+        rows.iter_mut().zip(&sizes).filter(|(x, size)| x.abs() <= CANCELLED * **size).for_each(|(x, _)| *x = 0.0);
         (degree, functions, rows)
     }
 

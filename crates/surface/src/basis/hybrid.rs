@@ -88,7 +88,7 @@ impl Basis {
         for (mother, parents) in children {
             parents.iter().for_each(|&(n, share)| self.functions[n].children.push((-share, mother)));
             let point: Vector4<f64> = parents.iter().map(|&(n, share)| points[n] * share).sum();
-            raised.push((Function { mother, children: Vec::new() }, point));
+            raised.push((Function::new(mother), point));
         }
         let kept = self.functions.into_iter().zip(points.iter().copied());
         let kept = kept.filter(|(function, _)| function.sum(integral) > GONE * integral(&function.mother));

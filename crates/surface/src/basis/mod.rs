@@ -22,6 +22,11 @@ pub fn integral(bspline: &Bspline) -> f64 {
     bspline[0].integral() * bspline[1].integral()
 }
 
+/// The same for equal B-splines of one degree.
+pub fn key(bspline: &Bspline) -> [[u64; 7]; 2] {
+    bspline.map(|knots| std::array::from_fn(|n| knots.get(n).map_or(0, |knot| knot.to_bits())))
+}
+
 /// The coefficient of `child` when its knots are inserted into `parent`.
 pub fn coefficient(parent: &Bspline, child: &Bspline) -> f64 {
     let along = parent[0].child(&child[0]);
@@ -36,6 +41,10 @@ pub struct Function {
 }
 
 impl Function {
+    pub fn new(mother: Bspline) -> Self {
+        Self { mother, children: Vec::new() }
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = (f64, &Bspline)> {
         std::iter::once((1.0, &self.mother)).chain(self.children.iter().map(|(factor, child)| (*factor, child)))
     }
@@ -60,7 +69,7 @@ impl Basis {
     }
 
     pub fn plain(locals: &[Local], domain: Rectangle) -> Self {
-        Self::of(locals.iter().map(|local| Function { mother: local.knots, children: Vec::new() }).collect(), domain)
+        Self::of(locals.iter().map(|local| Function::new(local.knots)).collect(), domain)
     }
 
     pub fn new(mesh: &crate::TMesh, locals: &[Local], scheme: Scheme) -> Result<Self, Error> {

@@ -4,18 +4,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use super::{Cell, TMesh};
+use crate::rectangles::Tree;
 
 /// One edge often mends several neighbouring places, so a place that holds one of the last so many waits for a new check.
 const RECENT: usize = 256;
-
-/// Which crossings of extensions count.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Crossings {
-    /// All of them, for analysis-suitability.
-    All,
-    /// Those of two face extensions, for truncation (Wei et al. 2016, §3.2).
-    FaceFace,
-}
 
 /// The extension of the T-junction at `end` on a line, whose missing edge lies forward or backward.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,9 +28,17 @@ impl Extension {
         Self { axis, line, end, is_forward, face_end, edge_end }
     }
 
-    fn span(&self, crossings: Crossings) -> [i64; 2] {
-        let start = if crossings == Crossings::All { self.edge_end } else { self.end };
-        [start.min(self.face_end), start.max(self.face_end)]
+    /// The face and the edge extension together.
+    fn span(&self) -> [i64; 2] {
+        [self.edge_end.min(self.face_end), self.edge_end.max(self.face_end)]
+    }
+
+    fn face(&self) -> [i64; 2] {
+        [self.end.min(self.face_end), self.end.max(self.face_end)]
+    }
+
+    fn faces(&self, at: i64) -> bool {
+        self.face()[0] <= at && at <= self.face()[1]
     }
 }
 
@@ -70,19 +70,13 @@ impl Extensions {
     }
 
     /// Those that cross the `span` of a line of `axis`.
-    fn crossing(
-        &self,
-        axis: usize,
-        line: i64,
-        span: [i64; 2],
-        crossings: Crossings,
-    ) -> impl Iterator<Item = &Extension> {
+    fn crossing(&self, axis: usize, line: i64, span: [i64; 2]) -> impl Iterator<Item = &Extension> {
         self.between(1 - axis, span)
-            .filter(move |other| matches!(other.span(crossings), [low, high] if low <= line && line <= high))
+            .filter(move |other| matches!(other.span(), [low, high] if low <= line && line <= high))
     }
 
-    fn crossed_by(&self, own: &Extension, crossings: Crossings) -> impl Iterator<Item = &Extension> + use<'_> {
-        self.crossing(own.axis, own.line, own.span(crossings), crossings)
+    fn crossed_by(&self, own: &Extension) -> impl Iterator<Item = &Extension> + use<'_> {
+        self.crossing(own.axis, own.line, own.span())
     }
 }
 
@@ -90,7 +84,7 @@ impl TMesh {
     /// The number of T-junctions, and of the crossings of their extensions. With none, it is analysis-suitable.
     pub fn junctions(&self) -> (usize, usize) {
         let all = Extensions::of(self);
-        (all.all().count(), all.all().map(|own| all.crossed_by(own, Crossings::All).count()).sum::<usize>() / 2)
+        (all.all().count(), all.all().map(|own| all.crossed_by(own).count()).sum::<usize>() / 2)
     }
 }
 
@@ -99,7 +93,8 @@ pub struct Graph<'a> {
     mesh: &'a mut TMesh,
     extensions: Extensions,
     coarse: Extensions,
-    crossings: Crossings,
+    /// Unless it is everywhere, where more than face-face crossings count.
+    strict: Option<Tree>,
 }
 
 /// What an inserted edge changed.
@@ -112,22 +107,33 @@ struct Insertion {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(mesh: &'a mut TMesh, coarse: Option<&TMesh>, crossings: Crossings) -> Self {
-        Self {
-            extensions: Extensions::of(mesh),
-            coarse: coarse.map(Extensions::of).unwrap_or_default(),
-            mesh,
-            crossings,
-        }
+    /// The graph of an analysis-suitable refinement.
+    pub fn new(mesh: &'a mut TMesh, coarse: Option<&TMesh>) -> Self {
+        let coarse = coarse.map(Extensions::of).unwrap_or_default();
+        Self { extensions: Extensions::of(mesh), coarse, mesh, strict: None }
+    }
+
+    /// Outside the `strict` places, counts only the crossings of two face extensions (Wei et al. 2016, §3.2).
+    pub fn relaxed(self, strict: &[Cell]) -> Self {
+        Self { strict: Some(Tree::new(strict.iter().map(|cell| cell.map(|range| range.map(|at| at as f64))))), ..self }
+    }
+
+    fn is_strict(&self, axis: usize, line: i64, along: i64) -> bool {
+        let around = if axis == 0 { [line, along] } else { [along, line] }.map(|at| [at as f64 - 1.0, at as f64 + 1.0]);
+        self.strict.as_ref().is_none_or(|places| !places.overlapping(&around).is_empty())
     }
 
     fn weight(&self, own: &Extension) -> i64 {
         let is_longer = |old: &Extension| {
-            let [low, high] = old.span(Crossings::FaceFace);
+            let [low, high] = old.face();
             old.is_forward == own.is_forward && low < own.face_end && own.face_end < high
         };
         let has_loop = self.coarse.between(own.axis, [own.line; 2]).any(is_longer);
-        self.extensions.crossed_by(own, self.crossings).count() as i64 + i64::from(has_loop)
+        let counts = |other: &&Extension| {
+            (own.faces(other.line) && other.faces(own.line)) || self.is_strict(own.axis, own.line, other.line)
+        };
+        let has_loop = has_loop && self.is_strict(own.axis, own.line, own.face_end);
+        self.extensions.crossed_by(own).filter(counts).count() as i64 + i64::from(has_loop)
     }
 
     fn holds(&self, own: &Extension) -> bool {
@@ -145,7 +151,7 @@ impl<'a> Graph<'a> {
         let (edge, segments) = ([end.min(next), end.max(next)], self.mesh.lines[axis][&line].clone());
         self.mesh.insert(axis, line, edge);
 
-        let mut removed: Vec<_> = self.extensions.crossing(axis, line, edge, Crossings::All).copied().collect();
+        let mut removed: Vec<_> = self.extensions.crossing(axis, line, edge).copied().collect();
         let again = |old: &Extension| Extension::new(self.mesh, old.axis, old.line, old.end, old.is_forward);
         let mut added: Vec<_> = removed.iter().map(again).collect();
         removed.extend(self.extensions.between(axis, [line; 2]).filter(|own| edge[0] <= own.end && own.end <= edge[1]));
@@ -192,7 +198,7 @@ impl<'a> Graph<'a> {
                 _ => {
                     changed = self.insert(own).added;
                     let newest = changed.last().filter(|new| new.axis == own.axis).copied();
-                    changed.extend(newest.iter().flat_map(|new| self.extensions.crossed_by(new, self.crossings)));
+                    changed.extend(newest.iter().flat_map(|new| self.extensions.crossed_by(new)));
                 }
             }
         }
@@ -208,7 +214,7 @@ impl<'a> Graph<'a> {
             }
             let near = (0..2).flat_map(|axis| self.extensions.between(axis, place[axis]));
             let meets = |own: &&Extension| {
-                let ([low, high], [from, to]) = (own.span(Crossings::FaceFace), place[1 - own.axis]);
+                let ([low, high], [from, to]) = (own.face(), place[1 - own.axis]);
                 low <= to && from <= high
             };
             let near: Vec<_> = near.filter(meets).copied().collect();

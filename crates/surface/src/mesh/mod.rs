@@ -14,11 +14,14 @@ use rayon::prelude::*;
 use tsolid_bezier::Knots;
 
 pub(crate) use self::axis::{Axis, ONE, level};
-pub(crate) use self::extension::{Crossings, Graph};
+pub(crate) use self::extension::Graph;
 use crate::{Error, Rectangle};
 
 /// A range of coordinates along each axis.
 pub(crate) type Cell = [[i64; 2]; 2];
+
+/// The coordinates of two local knot vectors, padded with zeros.
+pub(crate) type Coordinates = [[i64; 7]; 2];
 
 /// The most anchors of any mesh.
 pub(crate) const MOST_ANCHORS: usize = 4_000_000;
@@ -41,11 +44,14 @@ pub struct TMesh {
     pub(crate) axes: [Axis; 2],
     /// For each line, its segments in order. No two touch.
     lines: [BTreeMap<i64, Vec<[i64; 2]>>; 2],
+    /// The anchors of truncated functions that keep the knots of a coarser mesh.
+    pub(crate) kept: BTreeMap<Cell, Coordinates>,
 }
 
 /// An anchor's B-spline.
 #[derive(Clone, Copy)]
 pub(crate) struct Local {
+    pub anchor: Cell,
     pub knots: [Knots; 2],
     pub support: Cell,
     /// The deepest level among its knots.
@@ -96,15 +102,7 @@ impl TMesh {
             return Err(Error::Invalid(format!("the degree is {degree}; give one from 2 to 5")));
         }
         let axes = [Axis::new(degree, knots[0])?, Axis::new(degree, knots[1])?];
-        let mut mesh = Self { degree, axes, lines: Default::default() };
-        for axis in 0..2 {
-            let (frame, across) = (mesh.axes[axis].frame, mesh.axes[1 - axis].frame);
-            for ring in 0..=degree as i64 / 2 {
-                [frame[0] + ring * ONE, frame[1] - ring * ONE]
-                    .into_iter()
-                    .for_each(|line| mesh.insert(axis, line, across));
-            }
-        }
+        let mut mesh = Self { degree, axes, lines: Default::default(), kept: BTreeMap::new() }.outline();
         for (n, segment) in segments.into_iter().enumerate() {
             mesh.add(segment).ok_or_else(|| {
                 Error::Invalid(format!(
@@ -190,6 +188,36 @@ impl TMesh {
         if low == high { end } else { ahead.take_while(|at| (low..=high).contains(at)).last().unwrap_or(end) }
     }
 
+    /// The mesh of the boundary alone.
+    pub(crate) fn outline(&self) -> Self {
+        let mut mesh = Self { lines: Default::default(), kept: BTreeMap::new(), axes: self.axes.clone(), ..*self };
+        for axis in 0..2 {
+            let (frame, across) = (self.axes[axis].frame, self.axes[1 - axis].frame);
+            for ring in 0..=self.degree as i64 / 2 {
+                mesh.insert(axis, frame[0] + ring * ONE, across);
+                mesh.insert(axis, frame[1] - ring * ONE, across);
+            }
+        }
+        mesh
+    }
+
+    /// The deepest level of any line.
+    pub(crate) fn depth(&self) -> u32 {
+        self.lines.iter().flat_map(BTreeMap::keys).map(|&line| level(line)).max().unwrap_or(0)
+    }
+
+    /// Takes over the lines up to some level from a finer mesh, each as far as the next edge.
+    pub(crate) fn adopt(&mut self, finer: &Self, deepest: u32) {
+        let is_new =
+            |&(axis, line, span): &(usize, i64, [i64; 2])| level(line) <= deepest && !self.has(axis, line, span);
+        let pieces: Vec<_> = finer.pieces().filter(is_new).collect();
+        pieces.iter().for_each(|&(axis, line, span)| self.insert(axis, line, span));
+        for &(axis, line, span) in &pieces {
+            let edge = |end: usize| self.ray(1 - axis, span[end] + 1 - 2 * end as i64, end == 1, [line; 2]).next();
+            self.insert(axis, line, [0, 1].map(|end| edge(end).unwrap_or(span[end])));
+        }
+    }
+
     fn vertices(&self) -> impl Iterator<Item = [i64; 2]> {
         self.pieces().filter(|piece| piece.0 == 1).flat_map(|(_, v, span)| {
             let crossing = self.lines[0].range(span[0]..=span[1]).filter(move |(_, own)| covers(own, [v; 2]));
@@ -227,7 +255,7 @@ impl TMesh {
     }
 
     /// The local knot vectors of an anchor, which is a cell or a vertex.
-    pub(crate) fn local(&self, anchor: Cell) -> Local {
+    pub(crate) fn coordinates(&self, anchor: Cell) -> Coordinates {
         let reach = self.degree.div_ceil(2);
         let along = |axis: usize| {
             let (mut knots, frame) = ([0; 7], self.axes[axis].frame);
@@ -240,8 +268,13 @@ impl TMesh {
             side(0).zip((0..reach).rev()).chain(side(1).zip(upper + 1..)).for_each(|(knot, n)| knots[n] = knot);
             knots
         };
-        let (coordinates, count) = ([along(0), along(1)], self.degree + 2);
+        self.kept.get(&anchor).copied().unwrap_or_else(|| [along(0), along(1)])
+    }
+
+    pub(crate) fn local(&self, anchor: Cell) -> Local {
+        let (coordinates, count) = (self.coordinates(anchor), self.degree + 2);
         Local {
+            anchor,
             knots: [0, 1]
                 .map(|axis| Knots::new(coordinates[axis][..count].iter().map(|&at| self.axes[axis].value(at)))),
             support: coordinates.map(|knots| [knots[0], knots[count - 1]]),

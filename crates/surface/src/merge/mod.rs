@@ -1,0 +1,1 @@
+//! Several NURBS patches as one watertight surface.

@@ -1,0 +1,1 @@
+//! Cubic splines on quad meshes with extraordinary points.
