@@ -14,7 +14,7 @@ use crate::{Error, LinearSystem, Physics, Problem, Progress, Settings, Solution,
 /// Adaptive steps, each of which halves a cell at most once. Smaller cells would drown in rounding.
 const MOST_STEPS: usize = 24;
 /// The spline only approximates the mesh that a probe was placed on, so it may lie outside by this share of the size.
-const PROBE_REACH: f64 = 0.02;
+pub const PROBE_REACH: f64 = 0.02;
 
 /// Solves `problem` on the solid `spline`.
 ///
@@ -71,6 +71,9 @@ fn check_size(model: &Model, settings: &Settings) -> Result<usize, Error> {
 }
 
 fn first_mesh(spline: &Spline, problem: &Problem, settings: &Settings) -> Result<(Mesh, Picks), Error> {
+    if problem.surface.is_some() {
+        return Err(Error::Problem("the problem was read for a surface; read it with `Problem::from_json`".into()));
+    }
     let mut mesh = Mesh::new(spline)?;
     let picks = Picks::new(problem, &mesh)?;
     check_probes(problem, &mesh)?;
@@ -85,13 +88,13 @@ fn first_mesh(spline: &Spline, problem: &Problem, settings: &Settings) -> Result
     Ok((mesh, picks))
 }
 
-fn too_many(unknowns: f64) -> String {
+pub fn too_many(unknowns: f64) -> String {
     format!("the analysis would have at least {unknowns:.0} unknowns; refine less, or raise --max-unknowns")
 }
 
 fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
     let bounds: Vec<_> = mesh.cells.iter().map(Cell::bounds).collect();
-    for (n, &probe) in problem.probes.iter().enumerate() {
+    for (n, probe) in problem.probes.iter().map(|site| site.at_height(0.0)).enumerate() {
         let distance = locate(mesh, &bounds, probe).distance;
         if distance > PROBE_REACH * mesh.size {
             let cause = format!("{} lies {} outside the solid; move it", place(probe), distance as f32);
@@ -139,12 +142,7 @@ fn solve_once<const C: usize>(
         shortfall: None,
         picture,
     };
-    if !solution.is_finite() {
-        return Err(Error::Problem("the solution overflows; give the loads and the material in other units".into()));
-    }
-    if solution.error.is_some_and(|error| !(error.l2 + error.h1).is_finite()) {
-        return Err(Error::at("exact", "the error against it overflows; check it, or use other units"));
-    }
+    solution.check_finite()?;
     Ok((solution, squares))
 }
 

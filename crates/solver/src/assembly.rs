@@ -32,14 +32,14 @@ pub struct Assembly<const C: usize> {
 }
 
 /// The upper triangle of `tableᵀ table`.
-fn gram(table: &Mat<f64>) -> Mat<f64> {
+pub fn gram(table: &Mat<f64>) -> Mat<f64> {
     let (mut product, whole) = (Mat::zeros(table.ncols(), table.ncols()), BlockStructure::Rectangular);
     let upper = BlockStructure::TriangularUpper;
     matmul(&mut product, upper, Accum::Replace, table.transpose(), whole, table, whole, 1.0, Par::Seq);
     product
 }
 
-fn triangle<T>(count: usize, entry: impl Fn(usize, usize) -> T) -> Vec<T> {
+pub fn triangle<T>(count: usize, entry: impl Fn(usize, usize) -> T) -> Vec<T> {
     let mut entries = Vec::with_capacity(count * (count + 1) / 2);
     (0..count).for_each(|a| entries.extend((0..=a).map(|b| entry(a, b))));
     entries

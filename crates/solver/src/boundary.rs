@@ -24,17 +24,21 @@ impl Picks {
             let sample = &Lattice::point(Window::whole(face).at([0.5; 2])).samples(mesh, face.element)[0];
             (sample.position, sample.facet(face.side).0)
         };
-        let centres: Vec<(Point, Point)> = mesh.boundary.iter().map(centre).collect();
+        Self::among(problem, &mesh.boundary.iter().map(centre).collect::<Vec<_>>(), "faces")
+    }
+
+    /// Picks from the `pieces` of a boundary, given the centre and the outward normal of each.
+    pub fn among(problem: &Problem, centres: &[(Point, Point)], pieces: &str) -> Result<Self, Error> {
         let mut picks = vec![Vec::new(); centres.len()];
         for (number, condition) in problem.conditions.iter().enumerate() {
-            for (picked, &(centre, normal)) in picks.iter_mut().zip(&centres) {
+            for (picked, &(centre, normal)) in picks.iter_mut().zip(centres) {
                 picked.extend((condition.place.value(centre, normal)? != 0.0).then_some(number));
             }
             if !picks.iter().any(|picked| picked.contains(&number)) {
                 let (low, high) = bounds(centres.iter().map(|centre| centre.0));
                 let (count, low, high) = (centres.len(), place(low), place(high));
                 let cause =
-                    format!("it picks none of the {count} boundary faces, whose centres lie from {low} to {high}");
+                    format!("it picks none of the {count} boundary {pieces}, whose centres lie from {low} to {high}");
                 return Err(Error::at(&condition.place.key, format!("{cause}; widen it")));
             }
         }
@@ -43,8 +47,12 @@ impl Picks {
 
     /// Every boundary face of `mesh`, which may be refined, with its conditions.
     pub fn on<'a>(&self, problem: &'a Problem, mesh: &Mesh) -> Vec<Acting<'a>> {
-        let conditions = |origin: usize| self.0[origin].iter().map(|&n| (n, &problem.conditions[n])).collect();
-        mesh.boundary.iter().map(|&(face, origin)| Acting { face, conditions: conditions(origin) }).collect()
+        mesh.boundary.iter().map(|&(face, origin)| self.acting(problem, face, origin)).collect()
+    }
+
+    /// The conditions on a `face` that is a part of piece `origin`.
+    pub fn acting<'a>(&self, problem: &'a Problem, face: Face, origin: usize) -> Acting<'a> {
+        Acting { face, conditions: self.0[origin].iter().map(|&n| (n, &problem.conditions[n])).collect() }
     }
 }
 

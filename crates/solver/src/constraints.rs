@@ -56,6 +56,11 @@ impl Constraints {
         }
     }
 
+    /// Whether `sum` vanishes already.
+    pub fn implies(&mut self, sum: &[(u32, f64)]) -> bool {
+        self.resolve(sum).iter().all(|term| term.1.abs() <= REDUNDANT)
+    }
+
     /// The same sum in free classes. The rules that it uses are rewritten likewise, which keeps their chains short.
     pub fn resolve(&mut self, sum: &[(u32, f64)]) -> Terms {
         let mut terms = Vec::new();

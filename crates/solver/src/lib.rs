@@ -1,4 +1,5 @@
 //! Galerkin analysis on an extracted spline: linear elasticity, Poisson's equation, heat conduction and vibration.
+//! On an extracted surface there are plane elasticity, the scalar equations and Kirchhoff-Love shells.
 //!
 //! The solver knows nothing of T-meshes. It finds from the spline alone how elements meet and how smooth they are.
 
@@ -22,6 +23,7 @@ mod rigid;
 mod slots;
 mod solution;
 mod space;
+mod surface;
 
 pub use analysis::{linear_system, solve, solve_with};
 pub use error::Error;
@@ -32,6 +34,7 @@ pub use linear::read_petsc_vector;
 pub use expression::{Expression, Scope};
 pub use problem::{Physics, Problem};
 pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
+pub use surface::{SurfaceSolution, solve_surface};
 
 /// Told the present task and the share of it that is done. Returning false means that time is up.
 pub type Progress<'a> = &'a (dyn Fn(&str, f64) -> bool + Sync);

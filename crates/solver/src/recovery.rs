@@ -11,11 +11,11 @@ use crate::model::Model;
 use crate::probe::locate;
 use crate::{Error, Errors, Peak, Physics, Picture, Probe};
 
-fn six(stress: &Matrix3<f64>) -> [f64; 6] {
+pub fn six(stress: &Matrix3<f64>) -> [f64; 6] {
     [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|at| stress[at])
 }
 
-fn von_mises(stress: &Matrix3<f64>) -> f64 {
+pub fn von_mises(stress: &Matrix3<f64>) -> f64 {
     1.5_f64.sqrt() * (stress - Matrix3::identity() * (stress.trace() / 3.0)).norm()
 }
 
@@ -45,7 +45,7 @@ pub fn integrals<const C: usize>(model: &Model, field: &[[f64; C]]) -> Result<(f
 
 pub fn probes<const C: usize>(model: &Model, fields: &[Field<C>]) -> Vec<Probe> {
     let bounds: Vec<_> = model.mesh.cells.par_iter().map(Cell::bounds).collect();
-    let probe = |&at: &Point| {
+    let probe = |at: Point| {
         let found = locate(model.mesh, &bounds, at);
         let jet = |field: &Field<C>| model.evaluate(&field.coefficients, found.cell, &Lattice::point(found.at))[0].1;
         let jets: Vec<Jet> = fields.iter().map(jet).collect();
@@ -59,7 +59,7 @@ pub fn probes<const C: usize>(model: &Model, fields: &[Field<C>]) -> Vec<Probe> 
             gradient: (C == 1).then(|| jets[0].1.row(0).transpose().into()),
         }
     };
-    model.problem.probes.par_iter().map(probe).collect()
+    model.problem.probes.par_iter().map(|site| probe(site.at_height(0.0))).collect()
 }
 
 pub fn picture<const C: usize>(model: &Model, fields: &[Field<C>], squared_errors: &[f64]) -> Picture {
@@ -73,7 +73,7 @@ pub fn picture<const C: usize>(model: &Model, fields: &[Field<C>], squared_error
         let values = jets.iter().flat_map(|jet| jet.0.iter().take(C).copied()).collect();
         let along = |factor: f64| jets.iter().flat_map(|jet| [0, 1, 2].map(|a| factor * jet.1[(0, a)])).collect();
         point_data.extend(match model.problem.physics {
-            Physics::Elasticity => vec![
+            Physics::Elasticity | Physics::Shell => vec![
                 ("displacement".into(), values),
                 ("stress".into(), jets.iter().flat_map(|jet| six(&material.flux(&jet.1))).collect()),
                 ("von_mises".into(), jets.iter().map(|jet| von_mises(&material.flux(&jet.1))).collect()),

@@ -5,7 +5,7 @@ use tsolid_bezier::Point;
 
 use crate::Error;
 use crate::error::place;
-use crate::linear::{Symmetric, Vector, add_scaled, dot};
+use crate::linear::{Aggregates, Symmetric, Vector, add_scaled, dot};
 use crate::model::Model;
 
 /// A motion is free if it moves the supports less than this share of the most, squared, that any motion does.
@@ -23,7 +23,7 @@ pub struct Motion<const C: usize> {
 }
 
 /// Component `c` of each of the three translations and three rotations, from the coefficients of 1, x, y and z.
-fn rigid<const C: usize>([one, x, y, z]: [f64; 4], c: usize) -> Vector6<f64> {
+pub fn rigid<const C: usize>([one, x, y, z]: [f64; 4], c: usize) -> Vector6<f64> {
     let rotation = if C == 1 { Point::zeros() } else { Point::new(x, y, z).cross(&Point::ith(c, 1.0)) };
     Vector6::from_iterator(Point::ith(c, one).iter().chain(&rotation).copied())
 }
@@ -51,25 +51,33 @@ pub fn free_motions<const C: usize>(model: &Model) -> Result<Vec<Motion<C>>, Err
             restraints[bodies[acting.face.element]][(0, 0)] += f64::from(film > 0.0);
         }
     }
+    let place = |body: usize| {
+        let (low, high) = model.mesh.cells[bodies.iter().position(|&b| b == body).unwrap_or(0)].bounds();
+        model.mesh.centre + (low + high) / 2.0
+    };
+    Ok(unrestrained(&fields, restraints, place))
+}
+
+/// The motions that each body's restraint leaves free. That is the sum of the squares of what its supports prevent.
+pub fn unrestrained<const C: usize>(
+    fields: &Aggregates,
+    restraints: Vec<Matrix6<f64>>,
+    place: impl Fn(usize) -> Point,
+) -> Vec<Motion<C>> {
     let mut motions = Vec::new();
     for (body, restraint) in restraints.into_iter().enumerate() {
         let eigen = restraint.symmetric_eigen();
         let free = (0..6).filter(|&n| eigen.eigenvalues[n] <= FREE * eigen.eigenvalues.max());
-        let (low, high) = model.mesh.cells[bodies.iter().position(|&b| b == body).unwrap_or(0)].bounds();
         for parts in
-            free.map(|n| eigen.eigenvectors.column(n).into_owned()).filter(|parts| C == 3 || parts[0].abs() > 0.5)
+            free.map(|n| eigen.eigenvectors.column(n).into_owned()).filter(|parts| C > 1 || parts[0].abs() > 0.5)
         {
             let value = |&(own, fields): &(u32, [f64; 4])| {
                 std::array::from_fn(|c| if own as usize == body { rigid::<C>(fields, c).dot(&parts) } else { 0.0 })
             };
-            motions.push(Motion {
-                field: fields.iter().map(value).collect(),
-                place: model.mesh.centre + (low + high) / 2.0,
-                parts,
-            });
+            motions.push(Motion { field: fields.iter().map(value).collect(), place: place(body), parts });
         }
     }
-    Ok(motions)
+    motions
 }
 
 impl<const C: usize> Motion<C> {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::Physics;
+use crate::{Error, Physics};
 
 /// The figures of an analysis.
 #[derive(Clone, Debug, Serialize)]
@@ -50,8 +50,21 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// Refuses figures that have overflowed.
+    pub(crate) fn check_finite(&self) -> Result<(), Error> {
+        if !self.is_finite() {
+            return Err(Error::Problem(
+                "the solution overflows; give the loads and the material in other units".into(),
+            ));
+        }
+        if self.error.is_some_and(|error| !(error.l2 + error.h1).is_finite()) {
+            return Err(Error::at("exact", "the error against it overflows; check it, or use other units"));
+        }
+        Ok(())
+    }
+
     /// Whether nothing has overflowed, apart from the errors against an exact solution.
-    pub(crate) fn is_finite(&self) -> bool {
+    fn is_finite(&self) -> bool {
         let peaks = self.value_max.iter().chain(&self.von_mises_max).map(|peak| &peak.value);
         let reactions = self.reactions.iter().flat_map(|reaction| &reaction.value);
         let probes = self
@@ -88,7 +101,7 @@ pub struct Probe {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Reaction {
-    /// Its index in the problem's `boundary`.
+    /// Its index in the problem's `boundary`. The entries of `points` are numbered on from there.
     pub boundary: usize,
     /// The components.
     pub value: Vec<f64>,
@@ -131,7 +144,7 @@ pub struct Step {
     pub iterations: usize,
 }
 
-/// Fields on 4×4×4 equally spaced points of each cell, numbered `i + 4j + 16k`.
+/// Fields on 4×4×4 equally spaced points of each cell, numbered `i + 4j + 16k`, or on 4×4 of a surface element.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Picture {

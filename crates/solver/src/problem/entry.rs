@@ -2,13 +2,15 @@
 
 use serde_json::Value;
 
-use super::Components;
+use super::{Components, Site};
 use crate::Error;
 use crate::expression::{Expression, Scope};
 
 pub struct Entry<'a> {
     pub key: String,
     pub value: &'a Value,
+    /// Whether the problem is on a surface, where a vector may leave out its third component.
+    pub on_surface: bool,
 }
 
 impl<'a> Entry<'a> {
@@ -32,7 +34,11 @@ impl<'a> Entry<'a> {
 
     pub fn get(&self, key: &str) -> Option<Entry<'a>> {
         let value = self.value.get(key).filter(|value| !value.is_null())?;
-        Some(Entry { key: if self.key.is_empty() { key.into() } else { format!("{}.{key}", self.key) }, value })
+        Some(Entry {
+            key: if self.key.is_empty() { key.into() } else { format!("{}.{key}", self.key) },
+            value,
+            ..*self
+        })
     }
 
     pub fn require(&self, key: &str) -> Result<Entry<'a>, Error> {
@@ -46,12 +52,23 @@ impl<'a> Entry<'a> {
 
     pub fn items(&self) -> Result<Vec<Entry<'a>>, Error> {
         let Some(items) = self.value.as_array() else { return self.expected("a list") };
-        Ok(items.iter().enumerate().map(|(n, value)| Entry { key: format!("{}[{n}]", self.key), value }).collect())
+        Ok(items
+            .iter()
+            .enumerate()
+            .map(|(n, value)| Entry { key: format!("{}[{n}]", self.key), value, ..*self })
+            .collect())
     }
 
-    pub fn triple(&self) -> Result<[Entry<'a>; 3], Error> {
-        let items = self.items().ok().and_then(|items| items.try_into().ok());
-        items.map_or_else(|| self.expected("a list of three components"), Ok)
+    fn vector(&self) -> Result<Vec<Entry<'a>>, Error> {
+        let (least, words) = if self.on_surface { (2, "two or three") } else { (3, "three") };
+        let items = self.items().ok().filter(|items| (least..=3).contains(&items.len()));
+        items.map_or_else(|| self.expected(&format!("a list of {words} components")), Ok)
+    }
+
+    pub fn site(&self) -> Result<Site, Error> {
+        let coordinate = |item: &Entry| item.number("a coordinate", |x| x.abs() <= 1e50);
+        let numbers = self.vector()?.iter().map(coordinate).collect::<Result<Vec<_>, _>>()?;
+        Ok(Site { x: numbers[0], y: numbers[1], z: numbers.get(2).copied() })
     }
 
     /// A number for which `is_possible` holds, which `range` puts into words.
@@ -78,7 +95,9 @@ impl<'a> Entry<'a> {
             let only = self.items().ok().filter(|items| items.len() == 1).and_then(|mut items| items.pop());
             return Ok(Components([Some(only.as_ref().unwrap_or(self).expression(scope)?), None, None]));
         }
-        let [x, y, z] = self.triple()?.map(|item| (!item.value.is_null()).then(|| item.expression(scope)).transpose());
+        let items = self.vector()?;
+        let given = |c: usize| items.get(c).filter(|item| !item.value.is_null());
+        let [x, y, z] = [0, 1, 2].map(|c| given(c).map(|item| item.expression(scope)).transpose());
         Ok(Components([x?, y?, z?]))
     }
 }

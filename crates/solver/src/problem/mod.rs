@@ -6,11 +6,13 @@
 mod entry;
 mod json;
 mod reader;
+mod surface;
 
 use nalgebra::Matrix3;
 use serde::Serialize;
 use tsolid_bezier::Point;
 
+pub(crate) use self::surface::Surface;
 use crate::Error;
 use crate::expression::Expression;
 
@@ -27,11 +29,13 @@ pub enum Physics {
     Heat,
     /// Free vibration of an elastic solid.
     Modes,
+    /// A linear Kirchhoff-Love shell, on a surface only.
+    Shell,
 }
 
 impl Physics {
     pub(crate) fn components(self) -> usize {
-        if matches!(self, Self::Elasticity | Self::Modes) { 3 } else { 1 }
+        if matches!(self, Self::Elasticity | Self::Modes | Self::Shell) { 3 } else { 1 }
     }
 }
 
@@ -93,6 +97,22 @@ pub(crate) struct Condition {
     pub pressure: Option<Expression>,
     /// The film coefficient and the ambient temperature.
     pub convection: Option<[Expression; 2]>,
+    /// Whether a shell may not turn about this edge.
+    pub holds_rotation: bool,
+}
+
+/// A position, which on a surface may leave out its height.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    x: f64,
+    y: f64,
+    z: Option<f64>,
+}
+
+impl Site {
+    pub fn at_height(self, z: f64) -> Point {
+        Point::new(self.x, self.y, self.z.unwrap_or(z))
+    }
 }
 
 /// A problem that is well formed. Whether it suits a given solid shows when it is solved.
@@ -103,8 +123,10 @@ pub struct Problem {
     pub(crate) density: f64,
     pub(crate) source: Components,
     pub(crate) conditions: Vec<Condition>,
-    pub(crate) probes: Vec<Point>,
+    pub(crate) probes: Vec<Site>,
     pub(crate) exact: Option<Components>,
     /// The number of modes.
     pub(crate) count: usize,
+    /// What only a problem on a surface has.
+    pub(crate) surface: Option<Surface>,
 }

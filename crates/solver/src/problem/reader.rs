@@ -1,9 +1,7 @@
 //! Reads a problem file.
 
-use tsolid_bezier::Point;
-
 use super::entry::Entry;
-use super::{Components, Condition, Material, Physics, Problem, json};
+use super::{Components, Condition, Material, Physics, Problem, Surface, json};
 use crate::Error;
 use crate::expression::{Expression, Scope};
 
@@ -16,11 +14,24 @@ impl Problem {
 
     /// Reads the text of a problem file.
     pub fn from_json(text: &str) -> Result<Self, Error> {
+        Self::read(text, false)
+    }
+
+    /// Reads the text of a problem file for [`solve_surface`](crate::solve_surface).
+    pub fn from_surface_json(text: &str) -> Result<Self, Error> {
+        let problem = Self::read(text, true)?;
+        problem.check_in_plane()?;
+        Ok(problem)
+    }
+
+    fn read(text: &str, on_surface: bool) -> Result<Self, Error> {
         let value = json::parse(text)?;
-        let file = Entry { key: String::new(), value: &value };
+        let file = Entry { key: String::new(), value: &value, on_surface };
         let physics = header(&file)?;
         let own: &[&str] = match physics {
+            Physics::Elasticity if on_surface => &["body_force", "exact", "plane", "thickness", "points"],
             Physics::Elasticity => &["body_force", "exact"],
+            Physics::Shell => &["body_force", "exact", "pressure", "thickness", "points"],
             Physics::Poisson | Physics::Heat => &["source", "exact"],
             Physics::Modes => &["count"],
         };
@@ -36,9 +47,10 @@ impl Problem {
             density,
             source: file.get("body_force").or(file.get("source")).map(inside).transpose()?.unwrap_or_default(),
             conditions: list("boundary")?.iter().map(|entry| condition(entry, physics)).collect::<Result<_, _>>()?,
-            probes: list("probes")?.iter().map(probe).collect::<Result<_, _>>()?,
+            probes: list("probes")?.iter().map(Entry::site).collect::<Result<_, _>>()?,
             exact: file.optional("exact", inside)?,
             count: if physics == Physics::Modes { count()? as usize } else { 0 },
+            surface: on_surface.then(|| Surface::read(&file, physics)).transpose()?,
         })
     }
 }
@@ -54,7 +66,15 @@ fn header(file: &Entry) -> Result<Physics, Error> {
         Some("elasticity") => Ok(Physics::Elasticity),
         Some("poisson") => Ok(Physics::Poisson),
         Some("heat") => Ok(Physics::Heat),
+        Some("modes") if file.on_surface => {
+            physics.refuse("modes are for solids only; on a surface use elasticity, shell, poisson or heat")
+        }
         Some("modes") => Ok(Physics::Modes),
+        Some("shell") if file.on_surface => Ok(Physics::Shell),
+        Some("shell") => physics.refuse("a shell needs a surface, and this is a solid; use elasticity"),
+        _ if file.on_surface => {
+            physics.refuse(format!("{} is unknown; use elasticity, shell, poisson or heat", physics.value))
+        }
         _ => physics.refuse(format!("{} is unknown; use elasticity, poisson, heat or modes", physics.value)),
     }
 }
@@ -84,6 +104,7 @@ fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
         Physics::Poisson => &["value", "flux"],
         Physics::Heat => &["temperature", "value", "flux", "convection"],
         Physics::Modes => &["displacement"],
+        Physics::Shell => &["displacement", "traction", "rotation"],
     };
     entry.allow(&[&["where"], keys].concat())?;
     let place = entry.require("where")?;
@@ -101,6 +122,7 @@ fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
         let [film, ambient] = ["coefficient", "ambient"].map(|key| entry.require(key)?.expression(Scope::Boundary));
         Ok([film?, ambient?])
     };
+    let rotation = |entry: Entry| entry.number("0, the only rotation that can be prescribed", |angle| angle == 0.0);
     let condition = Condition {
         place: match place.value.as_str().map(str::trim) {
             Some("all") => Expression::number(&place.key, 1.0),
@@ -110,14 +132,10 @@ fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
         load: components(&["traction", "flux"])?,
         pressure: entry.optional("pressure", |pressure| pressure.expression(Scope::Boundary))?,
         convection: entry.optional("convection", convection)?,
+        holds_rotation: entry.optional("rotation", rotation)?.is_some(),
     };
     if physics == Physics::Modes && !condition.held.is_zero() {
         return entry.refuse("a support does not move in a free vibration; give each component as 0 or null");
     }
     Ok(condition)
-}
-
-fn probe(entry: &Entry) -> Result<Point, Error> {
-    let [x, y, z] = entry.triple()?.map(|coordinate| coordinate.number("a coordinate", |x| x.abs() <= 1e50));
-    Ok(Point::new(x?, y?, z?))
 }
