@@ -69,8 +69,11 @@ impl<const C: usize> System<'_, C> {
     }
 }
 
+/// How the message begins when a matrix turns out not to be positive definite.
+pub const SINGULAR: &str = "the system is singular to working precision";
+
 fn indefinite() -> Error {
-    Error::FellShort("the system is singular to working precision; keep Poisson's ratio further from 0.5".into())
+    Error::FellShort(format!("{SINGULAR}; keep Poisson's ratio further from 0.5"))
 }
 
 enum Method<const C: usize> {

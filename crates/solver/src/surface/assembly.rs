@@ -16,7 +16,8 @@ use crate::linear::{Block, Proceed, Symmetric, Vector, add_scaled};
 
 /// Elements whose integrals are formed together, and then added in order.
 const BATCH: usize = 512;
-/// A held edge is this many times as stiff against turning as its element, so that it yields by about the inverse.
+/// A held edge is this many times as stiff against turning as the whole shell, so it yields by about the inverse.
+/// A penalty that grew as elements shrink would cost the digits of a graded mesh.
 const PENALTY: f64 = 1e6;
 
 pub struct Assembly<const C: usize> {
@@ -93,13 +94,13 @@ fn side<const C: usize>(model: &Model, acting: &Acting) -> Result<(Mat<f64>, Vec
     let count = model.domain.functions(acting.face.element).len();
     let (mut table, mut load) = (Mat::zeros(samples.len(), C * count), vec![[0.0; C]; count]);
     for (q, sample @ Sample { frame, jets, weight, .. }) in samples.iter().enumerate() {
-        let (outward, depth) = frame.outward(acting.face.side);
+        let outward = frame.outward(acting.face.side);
         let (traction, film) = acting.natural(frame.position, outward)?;
         spread(&mut load, sample, (traction * model.load_depth()).as_slice());
         for (a, jet) in jets.iter().enumerate() {
             let root = if holds_rotation(acting) {
                 let slope = frame.in_space(frame.shape(jet).gradient).dot(&outward);
-                frame.normal * (slope * (PENALTY * model.law.bending_stiffness() * weight / depth).sqrt())
+                frame.normal * (slope * (PENALTY * model.law.bending_stiffness() * weight / model.domain.size).sqrt())
             } else {
                 Point::x() * (jet[0] * (film * weight).sqrt())
             };

@@ -5,7 +5,7 @@ use super::model::Model;
 use super::motions::{aggregates, free_motions};
 use super::supports::Supports;
 use crate::error::place;
-use crate::linear::{Solver, Symmetric, System, Vector, add_scaled, dot};
+use crate::linear::{SINGULAR, Solver, Symmetric, System, Vector, add_scaled, dot};
 use crate::rigid::{orthonormal, pin};
 use crate::{Error, Progress, Reaction, Settings};
 
@@ -13,6 +13,8 @@ use crate::{Error, Progress, Reaction, Settings};
 const SURFACE_FACTOR: usize = 5;
 /// An energy below this share of that of the diagonal alone has lost all but two of its digits.
 const CANCELLED: f64 = 1e-14;
+const REMEDY: &str = "support any part that hangs by one point, check that the basis is independent, \
+                      refine less, or make a shell thicker";
 
 pub struct Outcome<const C: usize> {
     pub field: Vector<C>,
@@ -30,9 +32,12 @@ pub fn solver<'a, const C: usize>(
     settings: &Settings,
 ) -> Result<Solver<'a, C>, Error> {
     let entries = settings.factor_entries.saturating_mul(SURFACE_FACTOR);
-    Solver::new(system, entries, || aggregates(model.domain.sheet)).map_err(|error| {
-        Error::FellShort(format!("{error}, and check that the basis is independent and no part hangs by one point"))
-    })
+    Solver::new(system, entries, || aggregates(model.domain.sheet)).map_err(advise)
+}
+
+/// Gives a singular system the remedy that suits a surface.
+fn advise(error: Error) -> Error {
+    if error.to_string().starts_with(SINGULAR) { Error::FellShort(format!("{SINGULAR}; {REMEDY}")) } else { error }
 }
 
 /// A body that is free to move but whose loads balance gets the solution without any mean motion.
@@ -62,7 +67,7 @@ pub fn equilibrium<const C: usize>(
     }
     let (system, mut field) = (System { matrix: &matrix, fixed: &fixed }, lifted.clone());
     let solver = solver(model, system, settings)?;
-    let iterations = solver.solve(&load, &mut field, &|share| progress("solving", share))?;
+    let iterations = solver.solve(&load, &mut field, &|share| progress("solving", share)).map_err(advise)?;
     check_digits(model, system, &system.clear(field.clone()), &system.residual(&load, &lifted))?;
     let mut forces = matrix.apply(&field);
     add_scaled(&mut forces, -1.0, &load);
@@ -87,11 +92,7 @@ fn check_digits<const C: usize>(
     if dot(x, load) < CANCELLED * (0..x.len()).map(alone).sum::<f64>() {
         let worst = (0..x.len()).max_by(|&a, &b| alone(a).total_cmp(&alone(b))).unwrap_or(0);
         let [x, y, z, _] = model.domain.sheet.points()[worst];
-        return Err(Error::FellShort(format!(
-            "the system is singular to working precision near {}; support any part that hangs by one point, \
-             refine less there, or make a shell thicker",
-            place([x, y, z].into())
-        )));
+        return Err(Error::FellShort(format!("{SINGULAR} near {}; {REMEDY}", place([x, y, z].into()))));
     }
     Ok(())
 }

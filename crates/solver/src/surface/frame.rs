@@ -46,9 +46,9 @@ impl Frame {
         self.tangents[0] * vector.x + self.tangents[1] * vector.y
     }
 
-    /// The outward conormal of an element's side, and the element's depth across it.
-    pub fn outward(&self, side: usize) -> (Point, f64) {
+    /// The outward conormal of an element's side.
+    pub fn outward(&self, side: usize) -> Point {
         let slope = self.in_space(self.inverse.row(side / 2).transpose());
-        (slope.normalize() * if side % 2 == 1 { 1.0 } else { -1.0 }, slope.norm().recip())
+        slope.normalize() * if side % 2 == 1 { 1.0 } else { -1.0 }
     }
 }

@@ -71,7 +71,7 @@ fn boundary<'a>(domain: &Domain, problem: &'a Problem) -> Result<Vec<Acting<'a>>
     }
     let centre = |&(element, side): &(usize, usize)| {
         let frame = domain.point(element, on_side(side, 0.5)).frame;
-        (frame.position, frame.outward(side).0)
+        (frame.position, frame.outward(side))
     };
     let picks = Picks::among(problem, &sides.iter().map(centre).collect::<Vec<_>>(), "sides")?;
     Ok(sides.iter().enumerate().map(|(n, &(element, side))| picks.acting(problem, Face { element, side }, n)).collect())

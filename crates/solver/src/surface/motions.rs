@@ -81,7 +81,7 @@ pub fn free_motions<const C: usize>(model: &Model, holds: &[Hold]) -> Result<Vec
     }
     for acting in model.boundary.iter().filter(|acting| acting.is_loaded() || holds_rotation(acting)) {
         for frame in domain.along(acting.face).map(|sample| sample.frame) {
-            let outward = frame.outward(acting.face.side).0;
+            let outward = frame.outward(acting.face.side);
             let cooled = f64::from(acting.natural(frame.position, outward)?.1 > 0.0);
             let axis = outward.cross(&frame.normal) * f64::from(holds_rotation(acting));
             prevent(acting.face.element, Vector6::new(cooled, 0.0, 0.0, axis.x, axis.y, axis.z));

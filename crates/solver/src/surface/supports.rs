@@ -65,7 +65,7 @@ fn hold_component(model: &Model, component: usize) -> Result<(Vec<Hold>, Constra
     for (acting, holder) in sides {
         trace(domain, acting.face).for_each(|sum| constraints.annul(&sum));
         for sample in domain.along(acting.face) {
-            let value = acting.prescribed(sample.frame.position, sample.frame.outward(acting.face.side).0)?;
+            let value = acting.prescribed(sample.frame.position, sample.frame.outward(acting.face.side))?;
             holds.push(hold(acting.face.element, &sample, value, holder));
         }
     }
@@ -117,7 +117,11 @@ impl<const C: usize> Supports<C> {
     /// The field on the supports that has these integrals against the fixed functions.
     fn with_moments(&self, moments: &[[f64; C]]) -> Result<Vector<C>, Error> {
         let mut field = vec![[0.0; C]; moments.len()];
-        Solver::direct(System { matrix: &self.mass, fixed: &self.others })?.solve(moments, &mut field, &|_| true)?;
+        let solver = Solver::direct(System { matrix: &self.mass, fixed: &self.others });
+        solver.and_then(|solver| solver.solve(moments, &mut field, &|_| true)).map_err(|_| {
+            let cause = "the supports are nearly dependent, or their values overflow";
+            Error::FellShort(format!("{cause}; keep `points` about an element apart, or use other units"))
+        })?;
         Ok(field)
     }
 
