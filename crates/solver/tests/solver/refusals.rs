@@ -54,3 +54,10 @@ fn limits_end_the_work_and_say_so() {
     let late = tsolid_solver::solve(&spline, &problem, &Settings::default(), &|_, _| false);
     assert!(matches!(late, Err(Error::FellShort(reason)) if reason.contains("--time-limit")));
 }
+
+#[test]
+fn a_problem_for_a_surface_is_not_solved_on_a_solid() {
+    let problem = Problem::from_surface_json(r#"{"physics": "poisson"}"#).unwrap();
+    let error = tsolid_solver::solve(&ball(2), &problem, &Settings::default(), &|_, _| true).unwrap_err();
+    assert!(error.to_string().contains("read for a surface"));
+}

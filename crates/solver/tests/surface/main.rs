@@ -1,0 +1,33 @@
+//! Analysis on surfaces, against mathematics. `--nocapture` prints the figures of `docs/surface-analysis.md`.
+
+mod membranes;
+mod patch;
+mod refusals;
+mod shells;
+
+use serde_json::Value;
+use tsolid_bezier::sheet::{Builder, Sheet};
+use tsolid_solver::{Error, Problem, Settings, Solution, SurfaceSolution, solve_surface};
+
+fn attempt(sheet: &Sheet, problem: &Value, settings: &Settings) -> Result<SurfaceSolution, Error> {
+    solve_surface(sheet, &Problem::from_surface_json(&problem.to_string())?, settings, &|_, _| true)
+}
+
+fn solve(sheet: &Sheet, problem: &Value) -> Solution {
+    attempt(sheet, problem, &Settings::default()).unwrap().solution
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!((found - expected).abs() <= share * expected.abs(), "{found} is not {expected}");
+}
+
+/// Bézier elements of one degree, each with the numbers of its points.
+fn bezier(degree: usize, elements: &[Vec<u32>], points: Vec<[f64; 4]>) -> Sheet {
+    let mut builder = Builder::default();
+    for numbers in elements {
+        let unit = |n: usize| (0..numbers.len()).map(|m| f64::from(m == n)).collect::<Vec<_>>();
+        builder.push([degree; 2], numbers.iter().enumerate().map(|(n, &number)| (number, unit(n))));
+    }
+    builder.finish(points).unwrap()
+}
