@@ -25,4 +25,7 @@ pub use atomic::write_atomically;
 pub use encoding::to_text;
 pub use error::{Place, ReadError};
 pub use hexahedra::Hexahedra;
-pub use read::{Model, parse_mesh, parse_model, read_mesh, read_model, read_segments, read_text};
+pub use polygon::Quads;
+pub use read::{
+    Model, parse_mesh, parse_model, parse_quads, read_bytes, read_mesh, read_model, read_segments, read_text,
+};

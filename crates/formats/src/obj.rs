@@ -4,9 +4,9 @@ use crate::ReadError;
 use crate::number::{real, whole};
 use crate::polygon::Polygons;
 use crate::text::Words;
-use tsolid_mesh::{Point, Soup};
+use tsolid_mesh::Point;
 
-pub(crate) fn parse(text: &str) -> Result<Soup, ReadError> {
+pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
     let mut words = Words::new(text);
     let (mut faces, mut face) = (Polygons::numbered_from(1), Vec::new());
     let mut is_obj = false;
@@ -31,7 +31,7 @@ pub(crate) fn parse(text: &str) -> Result<Soup, ReadError> {
         is_obj = true;
         words.skip_line();
     }
-    if is_obj { faces.triangulate() } else { Err(ReadError::UnknownFormat) }
+    if is_obj { Ok(faces) } else { Err(ReadError::UnknownFormat) }
 }
 
 /// Whether a number is joined to the keyword, as by a column of fixed width or a spreadsheet's separator.

@@ -3,7 +3,6 @@
 use crate::ReadError;
 use crate::polygon::Polygons;
 use crate::text::Words;
-use tsolid_mesh::Soup;
 
 /// What precedes and follows the keyword in `word`. Some exporters leave no space before the first count.
 pub(crate) fn around_keyword(word: &str) -> Option<(&str, &str)> {
@@ -12,7 +11,7 @@ pub(crate) fn around_keyword(word: &str) -> Option<(&str, &str)> {
     Some((&word[..word.len() - rest.len()], after))
 }
 
-pub(crate) fn parse(text: &str) -> Result<Soup, ReadError> {
+pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
     let mut words = Words::new(text);
     let (vertex_count, face_count) = counts(&mut words)?;
     words.records(|words| {
@@ -32,7 +31,7 @@ pub(crate) fn parse(text: &str) -> Result<Soup, ReadError> {
             }
             faces.push(&face, words.place())?;
         }
-        faces.triangulate()
+        Ok(faces)
     })
 }
 

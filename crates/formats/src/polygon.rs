@@ -11,6 +11,23 @@ const STEPS: usize = 200_000_000;
 const STEPS_PER_CORNER: usize = 1000;
 const TRIANGULATE: &str = "export the mesh as triangles";
 
+/// A mesh of quadrilaterals. Every index is in range.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Quads {
+    /// The vertices.
+    pub points: Vec<[f64; 3]>,
+    /// The corners of each face.
+    pub faces: Vec<[u32; 4]>,
+}
+
+fn check_corners(face: &[u32], count: usize, base: u64, place: Place) -> Result<(), ReadError> {
+    match face.iter().find(|&&v| v as usize >= count).map(|&v| u64::from(v) + base) {
+        Some(named) => Err(place.invalid(format!("a face names vertex {named}, but there are only {count} vertices"))),
+        None => Ok(()),
+    }
+}
+
 /// Vertices and faces, in whichever order the file gives them.
 pub(crate) struct Polygons {
     vertices: Vec<Point>,
@@ -52,6 +69,17 @@ impl Polygons {
         limits::TRIANGLES.check(self.triangle_count())
     }
 
+    pub(crate) fn into_quads(self) -> Result<Quads, ReadError> {
+        if let Some((count, place)) = self.faces.iter().find(|face| face.0 != 4) {
+            return Err(place.refuse(format!("a face has {count} corners"), "export a mesh of quads alone"));
+        }
+        let faces = self.corners.as_chunks().0.to_vec();
+        for (face, &(_, place)) in faces.iter().zip(&self.faces) {
+            check_corners(face, self.vertices.len(), self.base, place)?;
+        }
+        Ok(Quads { points: self.vertices.into_iter().map(Into::into).collect(), faces })
+    }
+
     /// Cuts each face of n corners into n - 2 triangles wound like it.
     pub(crate) fn triangulate(self) -> Result<Soup, ReadError> {
         let mut triangles = Vec::with_capacity(self.triangle_count());
@@ -60,10 +88,7 @@ impl Polygons {
         for (count, place) in self.faces {
             let face;
             (face, rest) = rest.split_at(count);
-            if let Some(&v) = face.iter().find(|&&v| v as usize >= vertices.len()) {
-                let (named, count) = (u64::from(v) + self.base, vertices.len());
-                return Err(place.invalid(format!("a face names vertex {named}, but there are only {count} vertices")));
-            }
+            check_corners(face, vertices.len(), self.base, place)?;
             if let [a, b, c] = *face {
                 triangles.push([a, b, c]);
                 continue;

@@ -2,6 +2,7 @@
 
 use crate::encoding::{decode, to_text, without_marks};
 use crate::limits::{BYTES, Limit};
+use crate::polygon::{Polygons, Quads};
 use crate::source::Source;
 use crate::text::Words;
 use crate::{Hexahedra, ReadError, foreign, hexahedra, obj, off, ply, stl};
@@ -72,10 +73,14 @@ pub fn read_segments(path: &Path) -> Result<Vec<[Point; 2]>, ReadError> {
     obj::parse_segments(&read_text(path, BYTES.most)?)
 }
 
+/// Reads a file of at most `most` bytes, or standard input if `path` is `-`.
+pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>, ReadError> {
+    Source::open(path, Limit { most, remedy: "check that it is the right file", ..BYTES })?.finish(Vec::new())
+}
+
 /// Reads a file of at most `most` bytes, or standard input if `path` is `-`, as [`to_text`] does.
 pub fn read_text(path: &Path, most: u64) -> Result<String, ReadError> {
-    let limit = Limit { most, remedy: "check that it is the right file", ..BYTES };
-    Ok(to_text(&Source::open(path, limit)?.finish(Vec::new())?))
+    Ok(to_text(&read_bytes(path, most)?))
 }
 
 /// Parses a mesh, cutting polygons into triangles. Every index in the result is in range; nothing is repaired.
@@ -93,10 +98,22 @@ pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Result<Model, ReadE
     }
 }
 
+/// Parses an OBJ, PLY or OFF file whose faces all have four corners.
+pub fn parse_quads(bytes: &[u8]) -> Result<Quads, ReadError> {
+    BYTES.check(bytes.len())?;
+    let bytes = &*without_marks(bytes);
+    if ply::has_magic(bytes) {
+        return ply::parse(bytes)?.into_quads();
+    }
+    let text = decode(bytes);
+    let is_off = Words::new(&text).next().and_then(off::around_keyword).is_some();
+    if is_off { off::parse(&text) } else { obj::parse(&text) }?.into_quads()
+}
+
 fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadError> {
     let is_named = |name: &str| extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name));
     if ply::has_magic(bytes) {
-        return ply::parse(bytes);
+        return ply::parse(bytes)?.triangulate();
     }
     if stl::looks_binary(bytes) && (is_named("stl") || stl::begins_with_facet(bytes)) {
         return stl::parse_inexact(bytes);
@@ -112,15 +129,15 @@ fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadErro
         reader.feed(&text)?;
         reader.finish()
     } else if off::around_keyword(first).is_some() {
-        off::parse(&text)
+        off::parse(&text)?.triangulate()
     } else if first.parse::<u64>().is_ok() {
         // OFF may omit its keyword, but other files begin with a number too.
-        match off::parse(&text) {
+        match off::parse(&text).and_then(Polygons::triangulate) {
             result if is_named("off") => result,
             Ok(soup) if !soup.triangles.is_empty() => Ok(soup),
-            _ => obj::parse(&text),
+            _ => obj::parse(&text)?.triangulate(),
         }
     } else {
-        obj::parse(&text)
+        obj::parse(&text)?.triangulate()
     }
 }

@@ -13,7 +13,7 @@ pub fn read(mut words: Words, dialect: Dialect) -> Result<Imported, ReadError> {
     let kind = words.keyword("the type `hex` or `volume`", &types)?;
     if kind > 2 {
         let cause = format!("the spline has the type `{}`, and is not a solid", types[kind]);
-        return Err(words.refuse(cause, "export a trivariate spline"));
+        return Err(words.refuse(cause, "export a trivariate spline, or open a surface with `tsolid surface import`"));
     }
     words.keyword("`nodeN`", &["nodeN"])?;
     let points = words.whole("the number of points", 1..=MOST_POINTS)?;
@@ -33,18 +33,23 @@ pub fn read(mut words: Words, dialect: Dialect) -> Result<Imported, ReadError> {
         let rows = words.list(count, |words| builder.row(&row(words, columns(degrees))?, degrees))?;
         builder.element(line, functions, rows)?;
     }
-    // Sets of points, elements and sides may follow. A problem file picks its faces by position instead.
+    skip_sets(&mut words, elements)?;
+    builder.finish(dialect)
+}
+
+/// Sets of points, elements and sides may follow. A problem file picks its faces by position instead.
+pub fn skip_sets(words: &mut Words, elements: usize) -> Result<(), ReadError> {
     while let Some(word) = words.word() {
         if !word.eq_ignore_ascii_case("set") {
             return Err(words.unexpected(&format!("the end of the file after {elements} elements"), word));
         }
         while words.on_line().is_some() {}
     }
-    builder.finish(dialect)
+    Ok(())
 }
 
 /// All coefficients, perhaps after a `d`; or an `s`, a count, and pairs of column and coefficient.
-fn row(words: &mut Words, columns: usize) -> Result<Vec<f64>, ReadError> {
+pub fn row(words: &mut Words, columns: usize) -> Result<Vec<f64>, ReadError> {
     let mark = words.clone().word().filter(|word| matches!(*word, "d" | "D" | "s" | "S"));
     mark.and_then(|_| words.word());
     let row = if matches!(mark, Some("s" | "S")) {

@@ -1,5 +1,7 @@
 //! Reads the solid splines that other programs write as Bézier extractions, and examines how their elements meet.
 //!
+//! Surfaces come from IGA, IGES and Rhino's `.tsm`.
+//!
 //! Degrees 1 to 3 are elevated exactly to a tricubic [`Spline`]. Memory follows the size of the text, never a count in it.
 
 mod bext2;
@@ -7,6 +9,8 @@ mod builder;
 mod elementwise;
 pub mod iges;
 mod seams;
+mod sheet;
+pub mod tsm;
 mod words;
 
 use serde::Serialize;
@@ -14,6 +18,7 @@ use tsolid_bezier::Spline;
 use tsolid_formats::ReadError;
 
 pub use seams::{Defect, Seams};
+pub use sheet::{is_sheet, parse_sheet};
 use words::Words;
 
 /// The longest file that is read.

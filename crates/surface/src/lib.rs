@@ -9,7 +9,12 @@ mod nesting;
 pub mod nurbs;
 mod rectangles;
 mod refine;
+mod selection;
+mod sources;
 mod spline;
+mod stored;
+mod surface;
+mod survey;
 pub mod unstructured;
 pub mod untrim;
 
@@ -17,7 +22,10 @@ pub use basis::Extraction;
 pub use independence::{is_independent, unity_error};
 pub use mesh::{Segment, TMesh};
 pub use rectangles::Rectangle;
+pub use selection::Selection;
 pub use spline::{Evaluator, TSpline};
+pub use surface::{Refinement, Surface};
+pub use survey::Survey;
 
 /// How a subdivided T-mesh gets functions that sum to one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -1,14 +1,17 @@
 //! A T-spline surface over a rectangle.
 
 use nalgebra::Vector4;
+use serde::{Deserialize, Serialize};
 
 use crate::basis::{Basis, Extraction};
 use crate::interpolation::interpolate;
 use crate::rectangles::{Tree, within};
+use crate::stored::Stored;
 use crate::{Error, Rectangle, Scheme, TMesh};
 
 /// A T-mesh, its kind of blending functions and its control points.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct TSpline {
     pub(crate) mesh: TMesh,
     pub(crate) scheme: Scheme,

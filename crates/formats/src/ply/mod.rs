@@ -8,7 +8,7 @@ use crate::encoding::decode;
 use crate::polygon::Polygons;
 use crate::text::Words;
 use header::{Element, Encoding, Header};
-use tsolid_mesh::Soup;
+
 use values::Values;
 
 /// Separates one triangle strip from the next.
@@ -22,7 +22,7 @@ pub(crate) fn has_magic(bytes: &[u8]) -> bool {
         .is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Soup, ReadError> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Polygons, ReadError> {
     let header = header::parse(bytes)?;
     if header.encoding == Encoding::Text {
         let body = decode(&bytes[header.bytes..]);
@@ -33,7 +33,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Soup, ReadError> {
     }
 }
 
-fn read_body(header: &Header, mut values: Values) -> Result<Soup, ReadError> {
+fn read_body(header: &Header, mut values: Values) -> Result<Polygons, ReadError> {
     let mut faces = Polygons::numbered_from(0);
     for element in header.elements.iter().filter(|element| element.count > 0) {
         match element.name.as_str() {
@@ -44,7 +44,7 @@ fn read_body(header: &Header, mut values: Values) -> Result<Soup, ReadError> {
             _ => read_records(element, &mut values, |_, _| Ok(()))?,
         }
     }
-    faces.triangulate()
+    Ok(faces)
 }
 
 /// Hands each record to `take` as one list of numbers for each property.

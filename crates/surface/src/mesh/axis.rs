@@ -61,6 +61,13 @@ impl Axis {
         if fraction == 0.0 { low } else { low + (self.knots[index + 1] - low) * fraction }
     }
 
+    /// The coordinate of an index, unless that is out of range or a fraction too small to tell from a whole one.
+    pub fn at_index(&self, index: f64) -> Option<i64> {
+        let at = Some((index * ONE as f64).round() as i64).filter(|at| index >= 0.0 && *at <= self.end())?;
+        let is_apart = |near: i64| self.value(near) != self.value(at);
+        (level(at) == 0 || (is_apart(at / ONE * ONE) && is_apart(at / ONE * ONE + ONE))).then_some(at)
+    }
+
     /// The coordinate at which the smallest interval around `value` starts.
     pub fn coordinate(&self, value: f64) -> i64 {
         let [first, last] = self.range();

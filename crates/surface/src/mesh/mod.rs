@@ -119,12 +119,7 @@ impl TMesh {
 
     fn add(&mut self, Segment { axis, line, span }: Segment) -> Option<()> {
         let (own, other) = (self.axes.get(axis)?, &self.axes[1 - axis]);
-        let coordinate = |axis: &Axis, index: f64| {
-            let at = Some((index * ONE as f64).round() as i64).filter(|at| index >= 0.0 && *at <= axis.end())?;
-            let is_apart = |near: i64| axis.value(near) != axis.value(at);
-            (level(at) == 0 || (is_apart(at / ONE * ONE) && is_apart(at / ONE * ONE + ONE))).then_some(at)
-        };
-        let (line, span) = (coordinate(own, line)?, [coordinate(other, span[0])?, coordinate(other, span[1])?]);
+        let (line, span) = (own.at_index(line)?, [other.at_index(span[0])?, other.at_index(span[1])?]);
         // A segment that reaches the boundary runs on through the rings without area.
         let span =
             [0, 1].map(|end| if other.value(span[end]) == other.range()[end] { other.frame[end] } else { span[end] });

@@ -1,0 +1,84 @@
+//! A T-spline as JSON, which people write too.
+
+use serde::{Deserialize, Serialize};
+
+use crate::mesh::{Coordinates, ONE};
+use crate::{Error, Rectangle, Scheme, Segment, TMesh, TSpline};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stored {
+    degree: usize,
+    knots: [Vec<f64>; 2],
+    /// Axis, line and the two ends. Without the list, every knot has a whole line.
+    segments: Option<Vec<(usize, f64, f64, f64)>>,
+    #[serde(default)]
+    scheme: Scheme,
+    /// `x, y` and perhaps `z` and `w`.
+    points: Vec<Vec<f64>>,
+    /// The control points whose local knot vectors are not those of ray shooting, with their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    kept: Vec<(usize, [Vec<f64>; 2])>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    raised: Vec<Rectangle>,
+}
+
+impl From<TSpline> for Stored {
+    fn from(TSpline { mesh, scheme, points, raised }: TSpline) -> Self {
+        let indices = |knots: [i64; 7]| knots[..mesh.degree + 2].iter().map(|&at| at as f64 / ONE as f64).collect();
+        let anchors = mesh.anchors().into_iter().enumerate();
+        Self {
+            degree: mesh.degree,
+            knots: mesh.knots().map(<[f64]>::to_vec),
+            segments: Some(mesh.segments().map(|own| (own.axis, own.line, own.span[0], own.span[1])).collect()),
+            scheme,
+            points: points.into_iter().map(Vec::from).collect(),
+            kept: anchors.filter_map(|(n, anchor)| Some((n, mesh.kept.get(&anchor)?.map(indices)))).collect(),
+            raised,
+        }
+    }
+}
+
+fn coordinates(mesh: &TMesh, indices: &[Vec<f64>; 2]) -> Option<Coordinates> {
+    let mut all = Coordinates::default();
+    for ((axis, indices), knots) in mesh.axes.iter().zip(indices).zip(&mut all) {
+        let own: Vec<i64> = indices.iter().map(|&index| axis.at_index(index)).collect::<Option<_>>()?;
+        if own.len() != mesh.degree + 2 || !own.is_sorted_by(|a, b| a < b) {
+            return None;
+        }
+        knots[..own.len()].copy_from_slice(&own);
+    }
+    Some(all)
+}
+
+impl TryFrom<Stored> for TSpline {
+    type Error = Error;
+
+    fn try_from(Stored { degree, knots, segments, scheme, points, kept, raised }: Stored) -> Result<Self, Error> {
+        let (knots, segment) =
+            ([&knots[0][..], &knots[1][..]], |(axis, line, from, to)| Segment { axis, line, span: [from, to] });
+        let mesh = match segments {
+            Some(segments) => TMesh::from_segments(degree, knots, segments.into_iter().map(segment))?,
+            None => TMesh::grid(degree, knots)?,
+        };
+        let point = |(n, given): (usize, &Vec<f64>)| match given[..] {
+            [x, y] => Ok([x, y, 0.0, 1.0]),
+            [x, y, z] => Ok([x, y, z, 1.0]),
+            [x, y, z, w] => Ok([x, y, z, w]),
+            _ => Err(Error::Invalid(format!("control point {n} is not x, y and perhaps z and a weight; correct it"))),
+        };
+        let mut spline = Self::new(mesh, scheme, points.iter().enumerate().map(point).collect::<Result<_, _>>()?)?;
+        let anchors = spline.mesh.anchors();
+        for (n, indices) in kept {
+            let entry = anchors.get(n).filter(|_| scheme == Scheme::Truncated).zip(coordinates(&spline.mesh, &indices));
+            let (&anchor, knots) = entry.ok_or_else(|| {
+                Error::Invalid(format!(
+                    "the kept knots of control point {n} are not those of a truncated function; correct them"
+                ))
+            })?;
+            spline.mesh.kept.insert(anchor, knots);
+        }
+        spline.raise(raised);
+        Ok(spline)
+    }
+}
