@@ -1,0 +1,84 @@
+//! Interpolates the surface composed with a map, and refines locally until the result is good.
+
+use nalgebra::Vector3;
+
+use super::measure::{Measures, measure};
+use super::region::Region;
+use super::{Method, Options, Point, Untrimmed};
+use crate::rectangles::within;
+use crate::{Error, TMesh, TSpline};
+
+/// Rounds of refinement. An element that still fails is a thousandth of its first size, and lies on a crease or a cusp.
+const MOST_ROUNDS: usize = 14;
+/// The cosine of the angle, 177°, from which a corner counts as flat.
+const FLAT: f64 = -0.9986;
+/// The share of the tolerance by which a flat corner is pulled outward.
+const PULL: f64 = 0.25;
+
+/// A map from the domain of `mesh` onto the region, whose kinks lie on triple knots.
+pub(super) struct Chart<Map> {
+    pub method: Method,
+    pub mesh: TMesh,
+    pub map: Map,
+}
+
+pub(super) fn fit(
+    region: &Region,
+    Chart { method, mut mesh, map }: Chart<impl Fn([f64; 2]) -> Point + Sync>,
+    options: &Options,
+) -> Result<Untrimmed, Error> {
+    let mut shortfall = "the first mesh is not yet measured".to_string();
+    for _ in 0..MOST_ROUNDS {
+        mesh.prepare(options.scheme)?;
+        if mesh.anchors().len() > options.max_points {
+            let cause = format!("more than {} control points are needed", options.max_points);
+            return Err(Error::FellShort(format!("{cause}; raise the tolerance or split the face")));
+        }
+        let pulled = pulled_corners(region, &mesh, &map, options.tolerance);
+        let target = |at: [f64; 2]| match pulled.iter().find(|(corner, _)| (Point::from(at) - corner).amax() < 1e-12) {
+            Some((_, point)) => point.push(1.0).into(),
+            // Where the map is the identity, the surface's own weights reproduce it.
+            None if method == Method::Extension => region.surface.at(region.parameters(map(at))),
+            None => region.lifted(map(at)).push(1.0).into(),
+        };
+        let spline = TSpline::interpolating(mesh.clone(), options.scheme, target)?;
+        let measures = measure(region, &spline, &map)?;
+        let is_bad =
+            |own: &&Measures| !(own.error <= options.tolerance && own.trim_error <= options.tolerance) || own.may_fold;
+        let bad: Vec<_> = measures.iter().filter(is_bad).collect();
+        let [error, trim_error] =
+            measures.iter().fold([0.0_f64; 2], |[a, b], own| [a.max(own.error), b.max(own.trim_error)]);
+        let Some(first) = bad.first() else {
+            return Ok(Untrimmed { spline, method, corners_cut: region.corners_cut, error, trim_error });
+        };
+        let [u, v] = region.parameters(map(within(&first.cell, [0.5; 2])));
+        let fault = if first.may_fold { "may fold" } else { "misses the tolerance" };
+        shortfall = format!("the T-spline still {fault} near the parameters ({u:.6}, {v:.6})");
+        if !mesh.subdivide_all(bad.iter().map(|own| within(&own.cell, [0.5; 2]))) {
+            break;
+        }
+    }
+    Err(Error::FellShort(format!("{shortfall}; split the face there or raise the tolerance")))
+}
+
+/// Where a corner lies on a smooth part of the loop, the least error could make it reflex. Pulled outward, it is convex.
+fn pulled_corners(
+    region: &Region,
+    mesh: &TMesh,
+    map: &impl Fn([f64; 2]) -> Point,
+    tolerance: f64,
+) -> Vec<(Point, Vector3<f64>)> {
+    let (cells, domain) = (mesh.cells(), mesh.domain());
+    let pulled = |[i, j]: [usize; 2]| {
+        let cell = cells.iter().find(|cell| cell[0][i] == domain[0][i] && cell[1][j] == domain[1][j])?;
+        let inward = |s: f64, t: f64| region.lifted(map(within(cell, [(i as f64 - s).abs(), (j as f64 - t).abs()])));
+        let corner = inward(0.0, 0.0);
+        let [a, b] = [inward(1e-3, 0.0), inward(0.0, 1e-3)].map(|point| (point - corner).normalize());
+        let (diagonal, edge) =
+            (inward(1.0, 1.0) - corner, super::measure::shortest_edge(cell, |at| region.lifted(map(at))));
+        let outward = (a * a.dot(&diagonal) - diagonal).try_normalize(0.0)?;
+        (a.dot(&b) < FLAT)
+            .then(|| (Point::new(domain[0][i], domain[1][j]), corner + outward * (PULL * tolerance * edge)))
+    };
+    [[0, 0], [1, 0], [0, 1], [1, 1]].into_iter().filter_map(pulled).collect()
+}

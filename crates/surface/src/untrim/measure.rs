@@ -1,0 +1,93 @@
+//! The errors of each element of a T-mesh (Liu 2015, §5.2.3).
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::Point;
+use super::fold::is_unfolded;
+use super::region::{ROUNDING, Region};
+use crate::rectangles::{Tree, within};
+use crate::{Error, Extraction, Rectangle, TSpline};
+
+/// Steps between samples across each Bézier element, and along its edges on the boundary.
+const STEPS: usize = 6;
+const BOUNDARY_STEPS: usize = 24;
+
+pub(super) struct Measures {
+    pub cell: Rectangle,
+    pub error: f64,
+    pub trim_error: f64,
+    pub may_fold: bool,
+}
+
+/// The shortest edge of a cell that is not collapsed, each measured by two chords.
+pub(super) fn shortest_edge(cell: &Rectangle, position: impl Fn([f64; 2]) -> Vector3<f64>) -> f64 {
+    let ring = [[0, 0], [1, 0], [2, 0], [2, 1], [2, 2], [1, 2], [0, 2], [0, 1]];
+    let ring = ring.map(|halves| position(within(cell, halves.map(|n| f64::from(n) / 2.0))));
+    let edges = [0, 2, 4, 6].map(|n| (ring[n + 1] - ring[n]).norm() + (ring[(n + 2) % 8] - ring[n + 1]).norm());
+    let longest = edges.into_iter().fold(0.0, f64::max);
+    edges.into_iter().filter(|&edge| edge > ROUNDING * longest).fold(longest, f64::min)
+}
+
+/// The distance from `point` to the chords of `chain` that are within one element of sample `n`.
+fn distance(point: Vector3<f64>, chain: &[Vector3<f64>], n: usize) -> f64 {
+    let near = &chain[n.saturating_sub(BOUNDARY_STEPS)..chain.len().min(n + BOUNDARY_STEPS + 1)];
+    let to_chord = |ends: &[Vector3<f64>]| {
+        let (arm, chord) = (point - ends[0], ends[1] - ends[0]);
+        (arm - chord * (arm.dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)).norm()
+    };
+    near.windows(2).map(to_chord).fold(f64::INFINITY, f64::min)
+}
+
+/// Compares `spline` with the surface, and its boundary with that of `map`, which is the loop.
+pub(super) fn measure(
+    region: &Region,
+    spline: &TSpline,
+    map: &(impl Fn([f64; 2]) -> Point + Sync),
+) -> Result<Vec<Measures>, Error> {
+    let (Extraction { sheet, rectangles, .. }, cells) = (spline.extract()?, spline.mesh().cells());
+    let (tree, domain) = (Tree::new(cells.iter().copied()), spline.mesh().domain());
+    let inside = |(n, rectangle): (usize, &Rectangle)| {
+        let (net, middle) = (sheet.net(n), region.parameters(map(within(rectangle, [0.5; 2]))));
+        let [a, b] = region.surface.with_tangents(middle).1.map(Vector3::from);
+        let gap = |k: usize| {
+            let shares = [k % (STEPS + 1), k / (STEPS + 1)].map(|step| step as f64 / STEPS as f64);
+            region.surface.closest(net.jet(shares)[0].into(), region.parameters(map(within(rectangle, shares)))).1
+        };
+        ((0..(STEPS + 1).pow(2)).map(gap).fold(0.0, f64::max), !is_unfolded(&net, a, b))
+    };
+    let insides: Vec<_> = rectangles.par_iter().enumerate().map(inside).collect();
+
+    let mut trim_gaps = vec![0.0_f64; rectangles.len()];
+    for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let mut along: Vec<_> =
+            (0..rectangles.len()).filter(|&n| rectangles[n][axis][end] == domain[axis][end]).collect();
+        along.sort_by(|&a, &b| rectangles[a][1 - axis][0].total_cmp(&rectangles[b][1 - axis][0]));
+        let (mut own, mut wanted) = (Vec::new(), Vec::new());
+        for &n in &along {
+            let net = sheet.net(n);
+            for step in 0..=BOUNDARY_STEPS {
+                let mut shares = [step as f64 / BOUNDARY_STEPS as f64; 2];
+                shares[axis] = end as f64;
+                own.push(net.jet(shares)[0]);
+                wanted.push(region.lifted(map(within(&rectangles[n], shares))));
+            }
+        }
+        for k in 0..own.len() {
+            let gap = &mut trim_gaps[along[k / (BOUNDARY_STEPS + 1)]];
+            *gap = gap.max(distance(own[k], &wanted, k)).max(distance(wanted[k], &own, k));
+        }
+    }
+
+    let of_cell = |cell: &Rectangle| Measures { cell: *cell, error: 0.0, trim_error: 0.0, may_fold: false };
+    let mut measures: Vec<_> = cells.iter().map(of_cell).collect();
+    let edges: Vec<_> = cells.par_iter().map(|cell| shortest_edge(cell, |at| region.lifted(map(at)))).collect();
+    for ((rectangle, (gap, may_fold)), trim_gap) in rectangles.iter().zip(insides).zip(trim_gaps) {
+        for n in tree.overlapping(rectangle) {
+            let own = &mut measures[n];
+            (own.error, own.trim_error) = (own.error.max(gap / edges[n]), own.trim_error.max(trim_gap / edges[n]));
+            own.may_fold |= may_fold;
+        }
+    }
+    Ok(measures)
+}

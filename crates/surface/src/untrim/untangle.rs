@@ -1,0 +1,146 @@
+//! Untangles a plane grid whose boundary is fixed, with the penalty of Garanzha et al. 2021, "Foldover-free maps in 50
+//! lines of code".
+
+use std::collections::VecDeque;
+
+use nalgebra::Matrix2;
+
+use super::Point;
+
+/// A grid is left as it is if the sine of every angle is above this, that of 6°.
+const FAIR_SINE: f64 = 0.1;
+/// The weight of equal areas beside right angles. Angles alone would squeeze the cells at a reflex corner to nothing.
+const AREA_WEIGHT: f64 = 0.3;
+/// Reductions of the penalty's smoothing, and L-BFGS steps for each.
+const ROUNDS: usize = 40;
+const STEPS: usize = 60;
+/// The steps that L-BFGS remembers, and the halvings of one.
+const MEMORY: usize = 6;
+const HALVINGS: usize = 30;
+/// Larger grids would take minutes.
+const MOST_POINTS: usize = 10_000;
+
+/// Each corner of each cell, with its next and last neighbour anticlockwise, except the four corners of the grid.
+pub(super) fn corners([width, height]: [usize; 2]) -> impl Iterator<Item = [usize; 3]> {
+    let cells = (0..height - 1).flat_map(move |j| (0..width - 1).map(move |i| i + width * j));
+    let all = cells.flat_map(move |n| {
+        let ring = [n, n + 1, n + 1 + width, n + width];
+        (0..4).map(move |k| [ring[k], ring[(k + 1) % 4], ring[(k + 3) % 4]])
+    });
+    all.filter(move |corner| ![0, width - 1, width * (height - 1), width * height - 1].contains(&corner[0]))
+}
+
+struct Problem {
+    /// Each corner with the lengths that its two edges should have.
+    corners: Vec<([usize; 3], [f64; 2])>,
+    /// The inverse of each point's stiffness, which preconditions the descent; 0 on the boundary.
+    compliance: Vec<f64>,
+}
+
+fn jacobian(points: &[Point], &([own, next, last], lengths): &([usize; 3], [f64; 2])) -> Matrix2<f64> {
+    Matrix2::from_columns(&[(points[next] - points[own]) / lengths[0], (points[last] - points[own]) / lengths[1]])
+}
+
+/// A positive function that tends to `max(determinant, 0)` with the smoothing, and its derivative over its value.
+fn positive(determinant: f64, smoothing: f64) -> (f64, f64) {
+    let root = (determinant * determinant + smoothing * smoothing).sqrt();
+    let twice = if determinant > 0.0 { determinant + root } else { smoothing * smoothing / (root - determinant) };
+    (twice / 2.0, 1.0 / root)
+}
+
+fn dot(a: &[Point], b: &[Point]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a.dot(b)).sum()
+}
+
+fn plus(a: &[Point], factor: f64, b: &[Point]) -> Vec<Point> {
+    a.iter().zip(b).map(|(a, b)| a + b * factor).collect()
+}
+
+impl Problem {
+    fn energy(&self, points: &[Point], smoothing: f64) -> (f64, Vec<Point>) {
+        let (mut energy, mut gradient) = (0.0, vec![Point::zeros(); points.len()]);
+        for corner @ &([own, next, last], lengths) in &self.corners {
+            let j = jacobian(points, corner);
+            let (determinant, cofactors) = (j.m11 * j.m22 - j.m12 * j.m21, Matrix2::new(j.m22, -j.m21, -j.m12, j.m11));
+            let (divisor, rate) = positive(determinant, smoothing);
+            let top = (1.0 - AREA_WEIGHT) * j.norm_squared() + AREA_WEIGHT * (determinant * determinant + 1.0);
+            let slope = j * (2.0 - 2.0 * AREA_WEIGHT) + cofactors * (2.0 * AREA_WEIGHT * determinant - top * rate);
+            let pulls = [slope.column(0) * (lengths[1] / divisor), slope.column(1) * (lengths[0] / divisor)];
+            energy += lengths[0] * lengths[1] * top / divisor;
+            gradient[next] += pulls[0];
+            gradient[last] += pulls[1];
+            gradient[own] -= pulls[0] + pulls[1];
+        }
+        gradient.iter_mut().zip(&self.compliance).filter(|pair| *pair.1 == 0.0).for_each(|pair| pair.0.fill(0.0));
+        (energy, gradient)
+    }
+
+    /// Runs L-BFGS, and returns the share of the energy that it removed.
+    fn descend(&self, points: &mut Vec<Point>, smoothing: f64) -> f64 {
+        let scaled = |vector: &[Point]| vector.iter().zip(&self.compliance).map(|(x, c)| x * *c).collect::<Vec<_>>();
+        let (mut energy, mut gradient) = self.energy(points, smoothing);
+        let (start, mut history) = (energy, VecDeque::<(Vec<Point>, Vec<Point>, f64)>::new());
+        for _ in 0..STEPS {
+            let (mut direction, mut shares) = (gradient.clone(), Vec::new());
+            for (step, change, product) in &history {
+                shares.push(dot(step, &direction) / product);
+                direction = plus(&direction, -shares[shares.len() - 1], change);
+            }
+            let scale = history.front().map_or(1.0, |(_, change, product)| product / dot(change, &scaled(change)));
+            direction = scaled(&direction).into_iter().map(|x| x * scale).collect();
+            for ((step, change, product), share) in history.iter().zip(shares).rev() {
+                direction = plus(&direction, share - dot(change, &direction) / product, step);
+            }
+            let trials = (0..HALVINGS).map(|n| plus(points, -(0.5_f64.powi(n as i32)), &direction));
+            let Some(((lower, slope), moved)) =
+                trials.map(|moved| (self.energy(&moved, smoothing), moved)).find(|trial| trial.0.0 < energy)
+            else {
+                break;
+            };
+            let (step, change) = (plus(&moved, -1.0, points), plus(&slope, -1.0, &gradient));
+            let product = dot(&step, &change);
+            if product > 0.0 {
+                history.truncate(MEMORY - 1);
+                history.push_front((step, change, product));
+            }
+            (*points, energy, gradient) = (moved, lower, slope);
+        }
+        1.0 - energy / start
+    }
+}
+
+/// Moves the inner points of a grid that encloses `area` so that it resembles the one with the lines `spacing`, unless it
+/// is fair already. Returns whether all cells are then convex.
+pub(super) fn untangle(points: &mut Vec<Point>, spacing: &[Vec<f64>; 2], area: f64) -> bool {
+    let [width, height] = [spacing[0].len(), spacing[1].len()];
+    let scale = (area / (spacing[0][width - 1] * spacing[1][height - 1])).sqrt();
+    let ideal = |n: usize| Point::new(spacing[0][n % width], spacing[1][n / width]) * scale;
+    let lengths = |[own, next, last]: [usize; 3]| [next, last].map(|n| (ideal(n) - ideal(own)).norm());
+    let corners: Vec<_> = corners([width, height]).map(|corner| (corner, lengths(corner))).collect();
+    let mut stiffness = vec![0.0; points.len()];
+    corners.iter().for_each(|&([own, ..], [a, b])| stiffness[own] += 4.0 * (a / b + b / a));
+    let is_inner = |n: usize| (1..width - 1).contains(&(n % width)) && (1..height - 1).contains(&(n / width));
+    let compliance = (0..points.len()).map(|n| if is_inner(n) { 1.0 / stiffness[n] } else { 0.0 }).collect();
+    let problem = Problem { corners, compliance };
+
+    let least = |points: &[Point], measure: fn(Matrix2<f64>) -> f64| {
+        problem.corners.iter().map(|corner| measure(jacobian(points, corner))).fold(f64::INFINITY, f64::min)
+    };
+    let determinant = |j: Matrix2<f64>| j.determinant();
+    if points.len() <= MOST_POINTS
+        && least(points, |j| j.determinant() / (j.column(0).norm() * j.column(1).norm())) < FAIR_SINE
+    {
+        let mut smoothing = 1.0;
+        for _ in 0..ROUNDS {
+            let progress = problem.descend(points, smoothing);
+            let worst = least(points, determinant);
+            if worst > smoothing && progress < 1e-2 {
+                break;
+            }
+            // The paper's rule, but the penalty of the worst corner rises by at least a half instead of a tenth.
+            let wanted = (1.0 - progress.max(1.0 / 3.0)) * positive(worst, smoothing).0;
+            smoothing = if worst < wanted { 2.0 * (wanted * (wanted - worst)).sqrt() } else { worst / 100.0 };
+        }
+    }
+    least(points, determinant) > 0.0
+}
