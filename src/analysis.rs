@@ -8,7 +8,7 @@ use std::time::Instant;
 use serde::Serialize;
 use tsolid_bezier::Spline;
 use tsolid_formats::vtk::Grid;
-use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector};
+use tsolid_solver::{LinearSystem, Picture, Problem, Settings, Solution, read_petsc_vector};
 
 use crate::directory::names::SOLUTION;
 use crate::directory::{Directory, Transaction, failed};
@@ -16,6 +16,7 @@ use crate::import::open_solid;
 use crate::input::unreadable;
 use crate::job::Silent;
 use crate::options::time_limit_complaint;
+use crate::surface::{self, holds_surface};
 use crate::{Error, Observer, Report, Stage, Status};
 
 /// The settings of an analysis.
@@ -76,7 +77,7 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// An analysis of `spline.json` in `directory`.
+    /// An analysis of `spline.json` in `directory`, or of its `surface.json`.
     pub fn new(directory: impl Into<PathBuf>, options: AnalysisOptions) -> Self {
         Self { directory: Directory(directory.into()), file: None, options, observer: &Silent }
     }
@@ -123,11 +124,18 @@ impl<'a> Analysis<'a> {
 
     fn settings_for_one_system(&self) -> Result<Settings, Error> {
         match self.options.adapt {
+            _ if holds_surface(self.source()) => {
+                Err(Error::Usage("only a solid's system is handed to another solver; leave that flag out".into()))
+            }
             Some(_) => {
                 Err(Error::Usage("--adapt solves many systems, and only one is handed over; use --refine".into()))
             }
             None => self.options.settings(),
         }
+    }
+
+    fn source(&self) -> &Path {
+        self.file.as_ref().unwrap_or(&self.directory.0)
     }
 
     fn spline_path(&self) -> PathBuf {
@@ -165,29 +173,31 @@ impl<'a> Analysis<'a> {
 
     fn conclude(&self, problem: &Path, answer: Option<&Path>) -> Result<Solution, Error> {
         let (settings, started) = (self.options.settings()?, Instant::now());
-        if self.file.is_some() && self.directory.path("spline").exists() {
+        if self.file.is_some() && ["spline", "surface"].iter().any(|name| self.directory.path(name).exists()) {
             let cause = "holds a build, and the solution would pass for that of its spline; choose another directory";
             return Err(Error::Usage(format!("{} {cause}", self.directory.0.display())));
         }
         let explain = |error| self.explain(error, problem, answer);
         let vector = answer.map(|path| read_petsc_vector(&answer_bytes(path)?).map_err(explain)).transpose()?;
-        let ((task, spline), progress) = (self.read(problem)?, self.progress(started));
+        let (is_surface, progress) = (holds_surface(self.source()), self.progress(started));
+        let solid = (!is_surface).then(|| self.read(problem)).transpose()?;
         let transaction = Transaction::begin(&self.directory, SOLUTION)?;
-        let result = match vector {
-            Some(vector) => tsolid_solver::solve_with(&spline, &task, &settings, &vector, &progress),
-            None => tsolid_solver::solve(&spline, &task, &settings, &progress),
+        let result = match (solid, vector) {
+            (None, _) => surface::solve(self.source(), problem, &settings, &progress),
+            (Some((task, spline)), Some(vector)) => {
+                tsolid_solver::solve_with(&spline, &task, &settings, &vector, &progress).map_err(explain)
+            }
+            (Some((task, spline)), None) => tsolid_solver::solve(&spline, &task, &settings, &progress).map_err(explain),
         };
-        let mut solution = match result.map_err(explain) {
+        let mut solution = match result {
             Ok(solution) => solution,
-            Err(error @ Error::Refused { .. }) => return Err(error),
+            Err(error @ (Error::Refused { .. } | Error::Io { .. })) => return Err(error),
             // An earlier solution must not pass for this one.
             Err(error) => return transaction.commit(&SOLUTION).and(Err(error)),
         };
 
         let picture = std::mem::take(&mut solution.picture);
-        let mut grid = Grid::interpolating(picture.points);
-        picture.point_data.into_iter().for_each(|(name, values)| _ = grid.point_data(name, values));
-        picture.cell_data.into_iter().for_each(|(name, values)| _ = grid.cell_data(name, values));
+        let grid = if is_surface { surface::solution_picture(picture) } else { solid_picture(picture) };
         transaction.work.draw("solution", &grid)?;
         let status = if solution.shortfall.is_some() { "failed" } else { "solved" };
         let seconds = (started.elapsed().as_secs_f64() * 1e3).round() / 1e3;
@@ -195,6 +205,13 @@ impl<'a> Analysis<'a> {
         transaction.commit(&SOLUTION)?;
         solution.shortfall.take().map_or(Ok(solution), |reason| Err(Error::Unsolved(reason)))
     }
+}
+
+fn solid_picture(picture: Picture) -> Grid {
+    let mut grid = Grid::interpolating(picture.points);
+    picture.point_data.into_iter().for_each(|(name, values)| _ = grid.point_data(name, values));
+    picture.cell_data.into_iter().for_each(|(name, values)| _ = grid.cell_data(name, values));
+    grid
 }
 
 fn answer_bytes(path: &Path) -> Result<Vec<u8>, Error> {

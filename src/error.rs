@@ -50,6 +50,9 @@ pub enum Error {
     /// An export reached a limit or could not be certified, for this reason. Nothing was written.
     #[error("the export fell short: {0}")]
     NotExported(String),
+    /// A surface reached a limit or missed its tolerance, for this reason. Nothing was written.
+    #[error("the surface fell short: {0}")]
+    NoSurface(String),
 }
 
 impl Error {
@@ -59,7 +62,11 @@ impl Error {
             Self::Io { .. } => 1,
             Self::Usage(_) => 2,
             Self::Refused { .. } => 3,
-            Self::Stopped { .. } | Self::NotCertified(_) | Self::Unsolved(_) | Self::NotExported(_) => 4,
+            Self::Stopped { .. }
+            | Self::NotCertified(_)
+            | Self::Unsolved(_)
+            | Self::NotExported(_)
+            | Self::NoSurface(_) => 4,
         }
     }
 

@@ -1,6 +1,7 @@
 //! Turns a closed triangle mesh into a solid T-spline whose every element is proven valid.
 //!
 //! A [`Job`] builds a solid into a directory, as `tsolid build` does, and an [`Analysis`] solves a problem on it.
+//! A [`SurfaceJob`] does the same for surfaces.
 //! The library prints nothing: an [`Observer`] hears of progress and warnings.
 //!
 //! ```
@@ -33,6 +34,7 @@ mod options;
 mod pictures;
 mod report;
 mod stages;
+mod surface;
 mod view;
 
 pub use analysis::{Analysis, AnalysisOptions};
@@ -43,8 +45,11 @@ pub use input::{draw_defects, inspect, inspect_as, refusal};
 pub use job::{Job, Observer, Stage};
 pub use options::{Basis, Method, Options, SharpAngle};
 pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
+pub use surface::{SurfaceImport, SurfaceJob, SurfaceReport, UntrimmedFace, check_surface};
 pub use tsolid_export::Figures;
 pub use tsolid_import::{Dialect, Source};
 pub use tsolid_solver::{LinearSystem, Physics, Solution};
+pub use tsolid_surface::untrim::{Method as UntrimMethod, Options as UntrimOptions};
+pub use tsolid_surface::{Refinement, Scheme, Selection, Survey};
 pub use tsolid_view::PictureOptions;
 pub use view::Viewer;

@@ -12,7 +12,7 @@ const CELLS: &str = "Cells (bext2, gismo, vtu, abaqus, gmsh)";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The directory of a build, or another program's BEXT or IGA file
+    /// The directory of a build or a surface, or another program's BEXT or IGA file
     #[arg(value_name = "DIR")]
     directory: PathBuf,
     /// The format [default: the one that the extension of FILE stands for]

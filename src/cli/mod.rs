@@ -1,5 +1,10 @@
 //! The command line: one file for each command.
 
+/// The end of a command's help.
+macro_rules! examples {
+    ($($line:literal),+) => { concat!("Examples:", $("\n  ", $line),+) };
+}
+
 mod batch;
 mod build;
 mod check;
@@ -14,6 +19,7 @@ mod progress;
 mod solve;
 mod stage;
 mod summary;
+mod surface;
 mod table;
 mod terminal;
 mod view;
@@ -25,11 +31,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 use tsolid::Stage;
 
 use failure::Failure;
-
-/// The end of a command's help.
-macro_rules! examples {
-    ($($line:literal),+) => { concat!("Examples:", $("\n  ", $line),+) };
-}
 
 /// Turns a closed triangle mesh into a certified solid T-spline for isogeometric analysis.
 #[derive(Parser)]
@@ -72,7 +73,7 @@ enum Command {
     /// Measure a stored spline again, or one in a BEXT file
     #[command(after_help = examples!("tsolid check out", "tsolid check out --tolerance 0.005", "tsolid check part.bext --mesh part.stl"))]
     Check(check::Arguments),
-    /// Analyse a stored spline: elasticity, vibration, heat or Poisson's equation
+    /// Analyse a stored spline or surface: elasticity, shells, vibration, heat or Poisson's equation
     #[command(after_help = examples!(
         "tsolid solve out --problem load.json",
         "tsolid solve out --problem load.json --adapt 0.02",
@@ -107,6 +108,13 @@ enum Command {
         "tsolid compare before after --elements 25 --jacobian 0.1 --time 50"
     ))]
     Compare(compare::Arguments),
+    /// Surface T-splines: import, check, refine, untrim and merge them, or make solids of them
+    #[command(subcommand, after_help = examples!(
+        "tsolid surface import plate.json -o plate",
+        "tsolid surface refine plate --region '0,0 1,1' --levels 2",
+        "tsolid solve plate --problem load.json"
+    ))]
+    Surface(surface::Command),
     /// Stage 1: read, weld, orient and check a mesh
     #[command(after_help = examples!("tsolid mesh part.stl -o out --sharp-angle 40"))]
     Mesh(build::Source),
@@ -167,6 +175,7 @@ fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
         Command::Solve(arguments) => solve::run(arguments)?,
         Command::Export(arguments) => export::run(arguments)?,
         Command::View(arguments) => view::run(arguments)?,
+        Command::Surface(command) => surface::run(command)?,
         Command::Mesh(source) => build::run(source, Stage::Mesh)?,
         Command::Field(arguments) => stage::run(Stage::Field, arguments)?,
         Command::Skeleton(arguments) => stage::run(Stage::Skeleton, arguments)?,

@@ -10,7 +10,7 @@ use super::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The directory of a build, or another program's BEXT or IGA file
+    /// The directory of a build or a surface, or another program's BEXT or IGA file
     #[arg(value_name = "DIR|FILE")]
     spline: PathBuf,
     /// Where the solution on a FILE goes

@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The name of a .vtu file in DIR, such as mesh, polycube, singular or bezier [default: what failed, or the last]
     #[arg(long, value_name = "NAME", requires = "png", help_heading = "Picture")]
     stage: Option<String>,
-    /// What to colour by, such as jacobian, distance, stress or none
+    /// What to colour by, such as jacobian, distance, stress, zebra or none
     #[arg(long, alias = "color", value_name = "NAME", requires = "png", help_heading = "Picture")]
     colour: Option<String>,
     /// Cut away the near side of a plane, at a share of the bounding box: x, y=0.3

@@ -8,6 +8,8 @@ use crate::Stage;
 
 /// What an analysis writes, the verdict last.
 pub const SOLUTION: [&str; 2] = ["solution.vtu", "solution.json"];
+/// What holds a surface.
+pub const SURFACE: [&str; 2] = ["surface.vtu", "surface.json"];
 /// The defects of the mesh last refused.
 pub const DEFECTS: &str = "defects.vtu";
 /// The page that shows all the other files.
@@ -32,6 +34,11 @@ pub fn outdated_by(stage: Stage) -> Vec<String> {
     let stages = Stage::ALL.into_iter().filter(|&later| later >= stage).flat_map(of_stage);
     let first = ["options.json", DEFECTS, PAGE].map(String::from).into_iter();
     first.chain(stages).chain(SOLUTION.into_iter().chain(["report.json"]).map(String::from)).collect()
+}
+
+/// Every file of a build or a surface, the verdicts last.
+pub fn all() -> Vec<String> {
+    SURFACE.map(String::from).into_iter().chain(outdated_by(Stage::Mesh)).collect()
 }
 
 /// The `format` of the file `NAME.*`.

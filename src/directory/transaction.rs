@@ -8,7 +8,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::{Directory, failed, names};
-use crate::{Error, Stage};
+use crate::Error;
 
 const COMMITTED: &str = ".tsolid-committed";
 
@@ -43,7 +43,7 @@ fn unless_missing(result: io::Result<()>) -> io::Result<()> {
 
 /// The steps that are left of a committed transaction. Old verdicts go first and new ones come last.
 fn steps(home: &Directory) -> Vec<(Option<PathBuf>, PathBuf)> {
-    let (committed, names) = (home.0.join(COMMITTED), names::outdated_by(Stage::Mesh));
+    let (committed, names) = (home.0.join(COMMITTED), names::all());
     let marked = names.iter().rev().filter(|name| marker(&committed, name).exists());
     let removals = marked.flat_map(|name| [(None, home.0.join(name)), (None, marker(&committed, name))]);
     let written = names.iter().filter(|name| committed.join(name).exists());
@@ -120,6 +120,7 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
+    use crate::Stage;
 
     #[test]
     fn a_commit_cut_short_at_any_step_never_looks_whole_and_is_finished_by_the_next_reader() {

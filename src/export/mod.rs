@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
+use tsolid_bezier::sheet::Sheet;
 use tsolid_export::{Document, Figures, Settings};
 use tsolid_formats::write_atomically;
 
 pub use self::options::{ExportOptions, Format, Hanging};
 use crate::directory::{Directory, failed, names};
 use crate::job::Silent;
-use crate::{Error, Observer, Report, Stage, Status, import, is_spline_file};
+use crate::{Error, Observer, Report, Stage, Status, import, is_spline_file, surface};
 
 /// What an export wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -58,7 +59,7 @@ impl<'a> Export<'a> {
         if is_target(self.directory.0.clone()) {
             return Err(Error::Usage(format!("{} is the input; choose another name", path.display())));
         }
-        if names::outdated_by(Stage::Mesh).iter().any(|name| is_target(self.directory.0.join(name))) {
+        if names::all().iter().any(|name| is_target(self.directory.0.join(name))) {
             return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
         }
         self.deliver(path, |document| write_atomically(path, |out| document.write(out)))
@@ -72,8 +73,14 @@ impl<'a> Export<'a> {
 
     fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
         let settings = self.options.settings(self.format)?;
-        let spline = self.load()?;
-        let (document, hausdorff) = self.prepare(&spline, &settings)?;
+        let (spline, sheet);
+        let (document, hausdorff) = if surface::holds_surface(&self.directory.0) {
+            sheet = surface::load(&self.directory.0)?.1;
+            (self.prepare_surface(&sheet, &settings)?, None)
+        } else {
+            spline = self.load()?;
+            self.prepare(&spline, &settings)?
+        };
         document.warnings.iter().for_each(|warning| self.observer.warning(warning));
         write(&document).map_err(failed("write", name))?;
         Ok(Exported { format: self.format, figures: document.figures, hausdorff })
@@ -111,6 +118,21 @@ impl<'a> Export<'a> {
             Format::Iges => tsolid_export::iges(spline),
         };
         Ok((document.map_err(|error| self.explain(error))?, None))
+    }
+
+    fn prepare_surface<'s>(&self, sheet: &'s Sheet, settings: &Settings) -> Result<Document<'s>, Error> {
+        let document = match self.format {
+            Format::Iga => Ok(tsolid_export::sheet::iga(sheet)),
+            Format::Iges => tsolid_export::sheet::iges(sheet),
+            Format::Obj => tsolid_export::sheet::obj(sheet, settings),
+            Format::Stl => tsolid_export::sheet::stl(sheet, settings),
+            _ => {
+                return Err(Error::Usage(
+                    "a surface is exported as iga, iges, obj or stl; for VTK, take surface.vtu".into(),
+                ));
+            }
+        };
+        document.map_err(|error| self.explain(error))
     }
 
     fn explain(&self, error: tsolid_export::Error) -> Error {

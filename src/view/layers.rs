@@ -13,7 +13,7 @@ use crate::directory::{Directory, failed};
 use crate::{Error, Stage, pictures};
 
 /// The name of each file that can be shown, and its title.
-const STAGES: [(&str, &str); 12] = [
+const STAGES: [(&str, &str); 13] = [
     ("mesh", "Input"),
     ("field", "Field"),
     ("skeleton", "Skeleton"),
@@ -24,6 +24,7 @@ const STAGES: [(&str, &str); 12] = [
     ("extract", "Element corners"),
     ("fit", "Fitted T-mesh"),
     ("bezier", "Bézier elements"),
+    ("surface", "Surface"),
     ("solution", "Solution"),
     ("defects", "Defects"),
 ];
@@ -39,7 +40,7 @@ pub fn present(directory: &Directory) -> Vec<&'static str> {
 }
 
 pub fn nothing(directory: &Directory) -> Error {
-    let reason = "there is no stage to show; give the directory that `tsolid build` wrote".into();
+    let reason = "there is no stage to show; give the directory that `tsolid build` or `tsolid surface` wrote".into();
     Error::Refused { path: directory.0.clone(), reason }
 }
 
@@ -53,6 +54,7 @@ pub fn choose(directory: &Directory, options: &PictureOptions, scene: &Scene) ->
     }
     let implied = match options.colour.as_deref() {
         Some("jacobian" | "distance") => find("bezier").or_else(|| find("optimize")),
+        Some("zebra") => find("bezier").or_else(|| find("surface")),
         Some("stress") => find("solution"),
         _ => find("defects").or_else(|| scene.faults.iter().find_map(|fault| fault.place.and(find(&fault.layer)))),
     };

@@ -7,8 +7,11 @@ use crate::{Document, Error, Figures};
 
 /// The distance, over the solid's size, below which a reader may take two points for one.
 const RESOLUTION: f64 = 1e-9;
-/// The format's sequence numbers have seven digits, and a patch takes under 40 lines.
-const MOST_PATCHES: usize = 9_999_999 / 40;
+/// The format's sequence numbers have seven digits.
+const MOST_LINES: usize = 9_999_999;
+
+/// A Bézier patch's degrees and points.
+type Patch = ([usize; 2], Vec<[f64; 4]>);
 
 /// A real number needs its point.
 fn real(value: f64) -> String {
@@ -29,10 +32,10 @@ fn lines(fields: &[String], width: usize) -> Vec<String> {
     lines
 }
 
-fn surface(points: &[[f64; 4]; 16]) -> Vec<String> {
+fn surface(([p, q], points): &Patch) -> Vec<String> {
     // Upper indices and degrees; then open, rational and not periodic.
-    let head = "128 3 3 3 3 0 0 0 0 0".split(' ').map(String::from);
-    let knots = [[0.0; 4], [1.0; 4], [0.0; 4], [1.0; 4]].into_iter().flatten();
+    let head = [128, *p, *q, *p, *q, 0, 0, 0, 0, 0].into_iter().map(|field| field.to_string());
+    let knots = [p, q].into_iter().flat_map(|degree| [vec![0.0; degree + 1], vec![1.0; degree + 1]].concat());
     let net = points.iter().map(|p| p[3]).chain(points.iter().flat_map(|p| [p[0], p[1], p[2]]));
     lines(&head.chain(knots.chain(net).chain([0.0, 1.0, 0.0, 1.0]).map(real)).collect::<Vec<_>>(), 64)
 }
@@ -77,19 +80,24 @@ pub fn iges(spline: &Spline) -> Result<Document<'static>, Error> {
     let atlas = Atlas::new(spline)?;
     let patch = |face: &Face| {
         let points = atlas.nets[face.element].points();
-        side_nodes::<16>(face.side).map(|n| points[n])
+        ([3; 2], side_nodes::<16>(face.side).map(|n| points[n]).to_vec())
     };
-    let patches: Vec<[[f64; 4]; 16]> = atlas.boundary.iter().map(patch).collect();
-    if patches.len() > MOST_PATCHES {
+    patches("The boundary of a solid T-spline", atlas.boundary.iter().map(patch).collect(), atlas.size)
+}
+
+pub(crate) fn patches(title: &'static str, patches: Vec<Patch>, size: f64) -> Result<Document<'static>, Error> {
+    let points = patches.iter().flat_map(|patch| &patch.1);
+    // A point takes under two lines, and a patch's other fields under eight.
+    if 2 * points.clone().count() + 8 * patches.len() > MOST_LINES {
         return Err(Error::FellShort(format!("IGES cannot number {} patches; use obj or stl", patches.len())));
     }
-    let farthest = patches.as_flattened().iter().flat_map(|p| &p[..3]).fold(0.0, |most, x| x.abs().max(most));
-    let (global, records) = (global(atlas.size, farthest), patches.iter().map(surface).collect::<Vec<_>>());
-    let figures = Figures { elements: patches.len(), points: 16 * patches.len(), ..Figures::default() };
+    let farthest = points.clone().flat_map(|p| &p[..3]).fold(0.0, |most, x| x.abs().max(most));
+    let (global, records) = (global(size, farthest), patches.iter().map(surface).collect::<Vec<_>>());
+    let figures = Figures { elements: patches.len(), points: points.count(), ..Figures::default() };
     Ok(Document::new(figures, move |out| {
         let mut card = |text: &str, section: char, number: usize| writeln!(out, "{text:72}{section}{number:7}");
         let columns = |fields: &[usize]| fields.iter().map(|field| format!("{field:8}")).collect::<String>();
-        card("The boundary of a solid T-spline, from tsolid", 'S', 1)?;
+        card(&format!("{title}, from tsolid"), 'S', 1)?;
         (1..).zip(&global).try_for_each(|(number, line)| card(line, 'G', number))?;
         let mut used = 0;
         for (entry, record) in (1..).step_by(2).zip(&records) {

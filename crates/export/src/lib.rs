@@ -19,6 +19,7 @@ mod lattice;
 mod quadratic;
 mod regions;
 mod shape;
+pub mod sheet;
 mod tessellation;
 #[cfg(test)]
 mod tests;

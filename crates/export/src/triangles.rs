@@ -69,10 +69,12 @@ pub fn stl(spline: &Spline, settings: &Settings) -> Result<Document<'static>, Er
 
 /// The boundary as watertight triangles with shared vertices.
 pub fn obj(spline: &Spline, settings: &Settings) -> Result<Document<'static>, Error> {
-    Ok(Boundary::new(spline, settings)?.document(|soup, out| {
-        soup.vertices.iter().try_for_each(|vertex| writeln!(out, "v {}", exact(vertex.as_slice())))?;
-        soup.triangles.iter().try_for_each(|[a, b, c]| writeln!(out, "f {} {} {}", a + 1, b + 1, c + 1))
-    }))
+    Ok(Boundary::new(spline, settings)?.document(write_obj))
+}
+
+pub(crate) fn write_obj(soup: &Soup, out: &mut dyn Write) -> io::Result<()> {
+    soup.vertices.iter().try_for_each(|vertex| writeln!(out, "v {}", exact(vertex.as_slice())))?;
+    soup.triangles.iter().try_for_each(|[a, b, c]| writeln!(out, "f {} {} {}", a + 1, b + 1, c + 1))
 }
 
 /// Each triangle's normal and corners.
@@ -91,7 +93,7 @@ fn write_binary_stl(soup: &Soup, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_text_stl(soup: &Soup, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_text_stl(soup: &Soup, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "solid tsolid")?;
     for [normal, a, b, c] in facets(soup).map(|facet| facet.map(|p| exact(p.as_slice()))) {
         writeln!(out, "facet normal {normal}\nouter loop\nvertex {a}\nvertex {b}\nvertex {c}\nendloop\nendfacet")?;

@@ -13,6 +13,8 @@ pub const PLAIN: Colour = [196, 206, 218];
 /// From low to high. Blue against red stays distinct for readers who confuse red and green.
 const RAMP: [Colour; 7] =
     [[86, 144, 216], [122, 188, 226], [180, 224, 226], [246, 240, 196], [250, 192, 108], [236, 116, 66], [204, 40, 50]];
+/// The name of the colouring that shows reflections.
+pub const ZEBRA: &str = "zebra";
 /// The most fields on points, such as modes, which each add a third to the size of a layer.
 const MOST_FIELDS: usize = 8;
 /// The bars of a histogram.
@@ -54,6 +56,16 @@ impl Colouring {
         Self { name: name.into(), label: label.map(String::from), ticks, ramp, is_per_cell, shares, histogram }
     }
 
+    /// The reflection of parallel lights, whose stripes break where the normal does. The renderer computes them.
+    pub fn zebra() -> Self {
+        Self { ramp: [[250; 3]; 7], ..Self::new(ZEBRA, None, &[0.0], false) }
+    }
+
+    /// The place of a cell or a point on the ramp.
+    pub fn share(&self, cell: usize, point: usize) -> f64 {
+        self.shares.get(if self.is_per_cell { cell } else { point }).copied().unwrap_or(0.0)
+    }
+
     pub fn colour(&self, share: f64) -> [f64; 3] {
         let along = share.clamp(0.0, 1.0) * 6.0;
         let stop = (along as usize).min(5);
@@ -89,7 +101,7 @@ fn on_cells(array: &str, values: &[f64]) -> Option<Colouring> {
 
 fn on_points(array: &str, values: &[f64], points: usize, sampling: Option<&Sampling>) -> Option<Colouring> {
     let (name, label) = match array {
-        "RationalWeights" | "node_kind" | "stress" => return None,
+        "RationalWeights" | "Normals" | "node_kind" | "stress" => return None,
         "von_mises" => ("stress", "von Mises stress".into()),
         _ => (array, array.replace('_', " ")),
     };

@@ -26,6 +26,9 @@ pub struct Layer {
     pub(crate) points: Vec<Point>,
     #[serde(serialize_with = "packing::triangles")]
     pub(crate) triangles: Vec<[u32; 3]>,
+    /// The normal at each vertex of the triangles, or none if they are flat.
+    #[serde(serialize_with = "packing::points")]
+    pub(crate) normals: Vec<Point>,
     pub(crate) order: usize,
     /// For side `2 × axis + end` of each cell, the step to the number of the cell that shares it, or 0.
     #[serde(serialize_with = "packing::steps")]
@@ -64,13 +67,20 @@ impl Layer {
             None if triangles.is_empty() => Vec::new(),
             None => unit,
         };
+        let given = grid
+            .point_arrays()
+            .find(|(name, values)| *name == "Normals" && order == 0 && values.len() == 3 * points.len());
+        let normals: Vec<Point> = given.map_or(&[][..], |array| array.1).chunks(3).map(Point::from_row_slice).collect();
+        let mut colourings = if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) };
+        colourings.extend((name == "bezier" || !normals.is_empty()).then(Colouring::zebra));
         Ok(Self {
+            normals,
             name: name.into(),
             title: title.into(),
             frame,
             bounds,
             across: if order > 0 { across(&points, order) } else { Vec::new() },
-            colourings: if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) },
+            colourings,
             is_in_glass: points.is_empty() && input.is_some(),
             points,
             triangles,

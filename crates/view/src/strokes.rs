@@ -82,6 +82,7 @@ pub fn strokes(name: &str, grid: &Grid, cells: &[Cell], unit: &[Point], triangle
                 6.. => add(("6 or more cells", ORANGE, 1.6), nodes),
                 _ => add(("1, 2 or 4 cells", GREEN, 1.6), nodes),
             },
+            ("surface" | "solution", Cell::PolyLine(nodes)) => add(("edge of an element", INK, 0.5), nodes),
             (_, Cell::PolyLine(nodes)) => add(("crease", RED, 1.6), nodes),
             _ => {}
         }

@@ -18,14 +18,14 @@ function planeOf(cut) {
   return cut ? [...range(3, (axis) => (axis === cut.axis ? cut.sign : 0)), -cut.sign * cut.at - 1e-4] : [0, 0, 0, -1];
 }
 
-function facets({ points, triangles }, colouring) {
+function facets({ points, triangles, normals }, colouring) {
   const vertices = new Float32Array(FLOATS * triangles.length).fill(0.5);
   for (let first = 0; first < triangles.length; first += 3) {
     const corners = [0, 1, 2].map((n) => points.subarray(3 * triangles[first + n], 3 * triangles[first + n] + 3));
     const normal = normalized(cross(plus(corners[1], corners[0], -1), plus(corners[2], corners[0], -1)));
     for (let n = first; n < first + 3; n++) {
       vertices.set(corners[n - first], FLOATS * n);
-      vertices.set(normal, FLOATS * n + 3);
+      vertices.set(normals.length ? normals.subarray(3 * triangles[n], 3 * triangles[n] + 3) : normal, FLOATS * n + 3);
       vertices[FLOATS * n + 8] = colouring?.shares[triangles[n]] ?? 0;
     }
   }
@@ -84,7 +84,7 @@ function patches(layer, colouring, plane) {
       sums.fill(0);
       for (let k = 0; k < nodes.length; k++) {
         const node = cell * order * order * order + nodes[k];
-        if (colouring) share += here[k] * colouring.shares[colouring.is_per_cell ? cell : node];
+        if (colouring) share += here[k] * (colouring.shares[colouring.is_per_cell ? cell : node] ?? 0);
         for (let axis = 0; axis < 3; axis++) {
           sums[axis] += here[k] * points[3 * node + axis];
           sums[3 + axis] += (east[k] - here[k]) * points[3 * node + axis];

@@ -10,6 +10,7 @@ async function parts({ layer: index, colouring: choice, cut }) {
   const surface = (source, colouring, isGlass) => ({
     ...visible(source, colouring, plane),
     plane: source.order ? planeOf(null) : plane,
+    isZebra: colouring?.name === "zebra",
     ramp: colouring?.ramp ?? range(7, () => data.plain),
     isGlass,
   });

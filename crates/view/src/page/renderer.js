@@ -25,7 +25,7 @@ const SURFACE = [
     gl_Position = clip(seen(position));
   }`,
   `uniform vec3 ramp[7];
-  uniform bool isGlass;
+  uniform bool isGlass, isZebra;
   in vec3 turned;
   in vec2 carried;
   in vec2 within;
@@ -39,6 +39,7 @@ const SURFACE = [
     int stop = min(int(along), 5);
     vec3 colour = mix(ramp[stop], ramp[stop + 1], along - float(stop));
     float light = 0.52 + 0.3 * max(dot(n, vec3(-0.45, 0.6, 0.66)), 0.0) + 0.22 * n.z;
+    if (isZebra && sin(24.0 * asin(clamp(2.0 * n.z * n.y, -1.0, 1.0))) < 0.0) light = 0.1;
     float gloss = 0.094 * pow(max(dot(n, vec3(-0.25, 0.33, 0.91)), 0.0), 40.0);
     vec2 toEdge = min(within, 1.0 - within) / slopes;
     float ink = clamp(0.4 * pen + 0.5 - min(toEdge.x, toEdge.y), 0.0, 1.0);
@@ -135,7 +136,7 @@ class Renderer {
     gl.viewport(0, 0, ...size);
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
-    for (const { array, count, plane, ramp, colour, radius, isGlass } of this.parts.filter((part) => part.count)) {
+    for (const { array, count, plane, ramp, colour, radius, isGlass, isZebra } of this.parts.filter((part) => part.count)) {
       const program = radius ? this.stroke : this.surface;
       const at = (name) => gl.getUniformLocation(program, name);
       const shares = (channels) => channels.flat().map((channel) => channel / 255);
@@ -156,6 +157,7 @@ class Renderer {
       } else {
         gl.uniform3fv(at("ramp"), shares(ramp));
         gl.uniform1i(at("isGlass"), isGlass);
+        gl.uniform1i(at("isZebra"), isZebra);
         gl.drawElements(gl.TRIANGLES, count, gl.UNSIGNED_INT, 0);
       }
     }

@@ -13,7 +13,7 @@ use self::camera::Camera;
 use self::canvas::{Canvas, Fragment, Vertex};
 pub use self::png::PNG_MARK;
 use crate::Scene;
-use crate::colouring::{Colouring, PLAIN};
+use crate::colouring::{Colouring, PLAIN, ZEBRA};
 use crate::scene::{Cut, View};
 use crate::strokes::INK;
 
@@ -124,6 +124,9 @@ impl Scene {
     }
 }
 
+/// The dark stripes in a whole turn of the reflected ray's elevation.
+const STRIPES: f64 = 24.0;
+
 /// The same light as in `renderer.js`: one lamp at the upper left, and one at the eye.
 fn shade(at: &Fragment, colouring: Option<&Colouring>, pen: f64) -> [f64; 3] {
     let colour = colouring.map_or(PLAIN.map(f64::from), |colouring| colouring.colour(at.share));
@@ -131,6 +134,8 @@ fn shade(at: &Fragment, colouring: Option<&Colouring>, pen: f64) -> [f64; 3] {
     let gloss = 24.0 * at.normal.dot(&Point::new(-0.25, 0.33, 0.91)).max(0.0).powi(40);
     // The edges of tiny cells fade, or they would hide the colours.
     let ink = if at.to_edge < 0.45 * pen { 0.7 * (at.cell_size / (10.0 * pen)).min(1.0) } else { 0.0 };
-    let light = 0.52 + 0.3 * lit + 0.22 * at.normal.z;
+    let is_stripe = || (STRIPES * (2.0 * at.normal.z * at.normal.y).asin()).sin() < 0.0;
+    let is_dark = colouring.is_some_and(|colouring| colouring.name == ZEBRA) && is_stripe();
+    let light = if is_dark { 0.1 } else { 0.52 + 0.3 * lit + 0.22 * at.normal.z };
     [0, 1, 2].map(|channel| (1.0 - ink) * (light * colour[channel] + gloss) + ink * f64::from(INK[channel]))
 }

@@ -15,15 +15,14 @@ const NUDGE: f64 = 1e-3;
 
 pub fn visible(layer: &Layer, colouring: Option<&Colouring>, cut: Option<Cut>) -> Vec<[Vertex; 3]> {
     let height = |point: Point| cut.map_or(-1.0, |cut| cut.height(point));
-    let share = |cell: usize, point: usize| {
-        colouring.map_or(0.0, |colouring| colouring.shares[if colouring.is_per_cell { cell } else { point }])
-    };
+    let share = |cell: usize, point: usize| colouring.map_or(0.0, |colouring| colouring.share(cell, point));
     if layer.order == 0 {
         let facet = |triangle: &[u32; 3]| {
             let [a, b, c] = triangle.map(|node| layer.points[node as usize]);
             let normal = (b - a).cross(&(c - a));
             triangle.map(|node| {
                 let (position, share) = (layer.points[node as usize], share(0, node as usize));
+                let normal = layer.normals.get(node as usize).copied().unwrap_or(normal);
                 Vertex { position, normal, within: [0.5; 2], share, height: height(position) }
             })
         };

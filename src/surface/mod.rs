@@ -1,0 +1,127 @@
+//! Surface T-splines in a directory: `surface.json`, and `surface.vtu` to look at.
+
+mod analysis;
+mod faces;
+mod open;
+mod picture;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use serde::Serialize;
+use tsolid_bezier::sheet::Sheet;
+use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey};
+
+pub(crate) use self::analysis::solve;
+pub use self::faces::UntrimmedFace;
+pub use self::open::SurfaceImport;
+pub(crate) use self::open::{holds_surface, load};
+pub(crate) use self::picture::solution as solution_picture;
+use crate::Error;
+use crate::directory::names::{SOLUTION, SURFACE};
+use crate::directory::{Directory, Transaction};
+
+/// The size of a surface, and what else was measured of it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SurfaceReport {
+    /// `tspline`, `unstructured` or `extracted`.
+    pub kind: &'static str,
+    /// The blending functions of a T-spline over a rectangle.
+    pub scheme: Option<Scheme>,
+    /// The lowest and the highest degree.
+    pub degree: [usize; 2],
+    /// The number of Bézier elements.
+    pub elements: usize,
+    /// The number of control points.
+    pub control_points: usize,
+    /// What a check found.
+    #[serde(flatten)]
+    pub survey: Option<Survey>,
+    /// The time taken.
+    pub seconds: f64,
+}
+
+impl SurfaceReport {
+    fn new(surface: &Surface, sheet: &Sheet, survey: Option<Survey>, started: Instant) -> Self {
+        let (kind, scheme) = match surface {
+            Surface::TSpline(spline) => ("tspline", Some(spline.scheme())),
+            Surface::Extracted(_) => ("extracted", None),
+            _ => ("unstructured", None),
+        };
+        let degrees = sheet.elements().iter().flat_map(|element| element.degree);
+        Self {
+            kind,
+            scheme,
+            degree: [degrees.clone().min(), degrees.max()].map(Option::unwrap_or_default),
+            elements: sheet.elements().len(),
+            control_points: sheet.points().len(),
+            survey,
+            seconds: (started.elapsed().as_secs_f64() * 1e3).round() / 1e3,
+        }
+    }
+}
+
+/// The error for what went wrong with the surface from `source`.
+fn explain(source: &Path) -> impl Fn(tsolid_surface::Error) -> Error {
+    move |error| match error {
+        tsolid_surface::Error::Invalid(reason) => Error::Refused { path: source.into(), reason },
+        other => Error::NoSurface(other.to_string()),
+    }
+}
+
+/// Measures the surface in a directory or a file. One that is not fit is no error here: the survey has its faults.
+pub fn check_surface(source: &Path) -> Result<SurfaceReport, Error> {
+    let started = Instant::now();
+    let (surface, sheet) = load(source)?;
+    Ok(SurfaceReport::new(&surface, &sheet, Some(Survey::new(&surface, &sheet)), started))
+}
+
+/// Work whose result goes to one directory. It runs on the current rayon thread pool, whose size changes no result.
+///
+/// A `source` is the directory of a surface, or any file that [`import`](Self::import) takes.
+pub struct SurfaceJob {
+    directory: Directory,
+    started: Instant,
+}
+
+impl SurfaceJob {
+    /// Work for `directory`.
+    pub fn new(directory: impl Into<PathBuf>) -> Self {
+        Self { directory: Directory(directory.into()), started: Instant::now() }
+    }
+
+    /// Stores the surface in a JSON, quad mesh, IGES, TSM or IGA file.
+    pub fn import(&self, source: &Path, options: &SurfaceImport) -> Result<SurfaceReport, Error> {
+        self.store(&open::surface(source, options)?, source)
+    }
+
+    /// Stores the surface from `source` with the selected elements refined.
+    pub fn refine(&self, source: &Path, selection: &Selection, how: &Refinement) -> Result<SurfaceReport, Error> {
+        let surface = open::surface(source, &SurfaceImport::default())?;
+        self.store(&surface.refined(selection, how).map_err(explain(source))?, source)
+    }
+
+    /// Like [`refine`](Self::refine), but at each level solves the `problem` and selects where its error is largest.
+    pub fn refine_by_estimate(&self, source: &Path, problem: &Path, how: &Refinement) -> Result<SurfaceReport, Error> {
+        self.store(&analysis::refined(source, problem, how)?, source)
+    }
+
+    fn store(&self, surface: &Surface, source: &Path) -> Result<SurfaceReport, Error> {
+        if ["mesh", "spline"].iter().any(|name| self.directory.path(name).exists()) {
+            return Err(Error::Usage(format!(
+                "{} holds a solid; choose another directory",
+                self.directory.0.display()
+            )));
+        }
+        let sheet = surface.extract().map_err(explain(source))?;
+        let transaction = Transaction::begin(&self.directory, SURFACE)?;
+        let (written, drawn) = rayon::join(
+            || transaction.work.write("surface", surface),
+            || transaction.work.draw("surface", &picture::elements(&sheet)),
+        );
+        written.and(drawn)?;
+        transaction.commit(&[SURFACE, SOLUTION].concat())?;
+        Ok(SurfaceReport::new(surface, &sheet, None, self.started))
+    }
+}

@@ -1,0 +1,156 @@
+//! Opens a surface in any format, which the content decides.
+
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+use tsolid_bezier::sheet::Sheet;
+use tsolid_import::iges;
+use tsolid_surface::untrim::Face;
+use tsolid_surface::{Surface, TSpline};
+
+use super::explain;
+use crate::Error;
+use crate::directory::names::{self, HEAD};
+use crate::directory::{Directory, recover};
+use crate::input::unreadable;
+
+/// A surface of a million elements takes less.
+const MOST_BYTES: u64 = 2 << 30;
+
+/// What a file leaves open. A setting that its format has no use for is an error.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceImport {
+    /// From 2 to 5: by default 3 for a grid of quads, and a NURBS surface's own.
+    pub degree: Option<usize>,
+    /// Which face of an IGES file, from 1, if it has several.
+    pub face: Option<usize>,
+}
+
+/// Whether `path` is the directory of a surface, or a file that holds one rather than a solid.
+pub fn holds_surface(path: &Path) -> bool {
+    let directory = Directory(path.into());
+    if path.is_dir() {
+        return recover(&directory).is_ok() && directory.path("surface").exists() && !directory.path("mesh").exists();
+    }
+    // A pipe can be read only once.
+    let mut head = Vec::new();
+    let is_read = path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(64 * HEAD).read_to_end(&mut head)).is_ok();
+    is_read && tsolid_import::is_sheet(&tsolid_formats::to_text(&head))
+}
+
+fn refuse<T>(path: &Path, reason: impl ToString) -> Result<T, Error> {
+    Err(Error::Refused { path: path.into(), reason: reason.to_string() })
+}
+
+pub fn text(path: &Path) -> Result<String, Error> {
+    tsolid_formats::read_text(path, MOST_BYTES).map_err(|error| unreadable(path, error))
+}
+
+/// Parses a file of the format `tsolid-NAME`. People write these, so `format` and `version` may be left out.
+pub fn json<T: serde::de::DeserializeOwned>(path: &Path, name: &str, text: &str) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: Option<String>,
+        version: Option<u64>,
+    }
+    #[derive(Deserialize)]
+    struct Body<T> {
+        #[serde(flatten)]
+        body: T,
+    }
+    let damaged =
+        |error| Error::Refused { path: path.into(), reason: format!("{error}; see docs/surfaces.md for the format") };
+    match serde_json::from_str(text).map_err(damaged)? {
+        Header { format: Some(format), .. } if format != names::format(name) => {
+            refuse(path, format!("the format is {format:.40?}, not {:?}; give a {name}", names::format(name)))
+        }
+        Header { version: Some(version @ (0 | 2..)), .. } => {
+            refuse(path, format!("the file has version {version}, and this tsolid reads version 1; upgrade tsolid"))
+        }
+        _ => serde_json::from_str(text).map(|file: Body<T>| file.body).map_err(damaged),
+    }
+}
+
+/// Whether the first line has the letter of IGES's start section in column 73.
+fn is_iges(text: &str) -> bool {
+    text.lines().next().is_some_and(|line| line.chars().nth(72) == Some('S') && line.trim_end().ends_with('1'))
+}
+
+pub fn faces(path: &Path, text: &str) -> Result<Vec<Result<Face, iges::Unread>>, Error> {
+    match iges::parse(text).map_err(|error| unreadable(path, error))? {
+        none if none.is_empty() => refuse(path, "the file has no NURBS surface; export its faces as such"),
+        faces => Ok(faces),
+    }
+}
+
+fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<Surface, Error> {
+    let faces = faces(path, text)?;
+    let chosen = options.face.or((faces.len() == 1).then_some(1)).and_then(|number| faces.get(number.checked_sub(1)?));
+    match chosen {
+        None => Err(Error::Usage(format!(
+            "{} has the faces 1 to {}; choose one with --face, or use `tsolid surface untrim` or `merge`",
+            path.display(),
+            faces.len()
+        ))),
+        Some(Err(unread)) => refuse(path, format!("{}: {}", unread.name, unread.reason)),
+        Some(Ok(face)) if face.outer.is_some() || !face.inner.is_empty() => {
+            refuse(path, format!("{} is trimmed; use `tsolid surface untrim`", face.name))
+        }
+        Some(Ok(face)) => {
+            TSpline::from_nurbs(&face.surface, options.degree).map(Surface::TSpline).map_err(explain(path))
+        }
+    }
+}
+
+fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport) -> Result<Surface, Error> {
+    let mesh = tsolid_formats::parse_quads(bytes).map_err(|error| match error {
+        tsolid_formats::ReadError::UnknownFormat => Error::Refused {
+            path: path.into(),
+            reason: "this is not JSON, IGES, TSM, IGA or a quad mesh in OBJ, OFF or PLY; export one of those".into(),
+        },
+        other => unreadable(path, other),
+    })?;
+    match TSpline::from_grid(&mesh.points, &mesh.faces, options.degree.unwrap_or(3)) {
+        Some(spline) => spline.map(Surface::TSpline).map_err(explain(path)),
+        None => refuse(path, "the quads are no rectangular grid"),
+    }
+}
+
+/// The surface in a directory or a file.
+pub fn surface(source: &Path, options: &SurfaceImport) -> Result<Surface, Error> {
+    let stored = Directory(source.into());
+    let path = if source.is_dir() { &recover(&stored).map(|()| stored.path("surface"))? } else { source };
+    if source.is_dir() && !path.exists() {
+        return refuse(path, "the file is missing; run `tsolid surface import` to write it");
+    }
+    let bytes = tsolid_formats::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
+    let text = tsolid_formats::to_text(&bytes);
+    let only = |flags: &[&str]| {
+        let given = [("degree", options.degree.is_some()), ("face", options.face.is_some())];
+        match given.iter().find(|(flag, is_given)| *is_given && !flags.contains(flag)) {
+            Some((flag, _)) => Err(Error::Usage(format!("--{flag} does not concern {}; leave it out", path.display()))),
+            None => Ok(()),
+        }
+    };
+    match text.trim_start() {
+        _ if is_iges(&text) => only(&["degree", "face"]).and_then(|()| nurbs(path, &text, options)),
+        start if start.starts_with('{') || source.is_dir() => only(&[]).and_then(|()| json(path, "surface", &text)),
+        start if start.starts_with("#TS") => {
+            only(&[]).and_then(|()| tsolid_import::tsm::parse(&text).map_err(|error| unreadable(path, error)))
+        }
+        _ if tsolid_import::is_sheet(&text) => only(&[]).and_then(|()| {
+            tsolid_import::parse_sheet(&text).map(Surface::Extracted).map_err(|error| unreadable(path, error))
+        }),
+        _ => only(&["degree"]).and_then(|()| quads(path, &bytes, options)),
+    }
+}
+
+/// The surface in a directory or a file, and its Bézier elements.
+pub fn load(source: &Path) -> Result<(Surface, Sheet), Error> {
+    let surface = surface(source, &SurfaceImport::default())?;
+    let sheet = surface.extract().map_err(explain(source))?;
+    Ok((surface, sheet))
+}
