@@ -11,10 +11,12 @@ use tsolid_bezier::sheet::{Builder, Sheet};
 type Cell = [[f64; 2]; 2];
 /// The coefficients of a B-spline in `1`, `t` and `t²`.
 type Powers = [f64; 3];
+/// A level, and the bits of the knots.
+type Key = (u32, Vec<u64>);
 
 pub struct Patch {
-    /// By level and knots, with the weights multiplied in.
-    functions: BTreeMap<(u32, Vec<u64>), ([Knots; 2], Vector4<f64>)>,
+    /// The knots and the control point, with its weight multiplied in.
+    functions: BTreeMap<Key, ([Knots; 2], Vector4<f64>)>,
     cells: Vec<(u32, Cell)>,
 }
 
@@ -86,7 +88,7 @@ impl Patch {
         }
     }
 
-    fn key(level: u32, knots: &[Knots; 2]) -> (u32, Vec<u64>) {
+    fn key(level: u32, knots: &[Knots; 2]) -> Key {
         (level, knots.iter().flat_map(|knots| knots.iter().map(|knot| knot.to_bits())).collect())
     }
 
