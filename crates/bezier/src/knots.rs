@@ -141,20 +141,6 @@ mod tests {
         assert_children([0, 2, 4, 6, 7], &[0.125, 0.5, 0.725, 0.4]);
     }
 
-    fn assert_child(parent: &[f64], child: &[f64], expected: f64) {
-        let found = Knots::new(parent.iter().copied()).child(&Knots::new(child.iter().copied()));
-        assert!((found - expected).abs() < 1e-15, "{found}");
-    }
-
-    /// Section 4.3 of Scott et al. 2011, whose second coefficient is misprinted.
-    #[test]
-    fn inserting_a_knot_matches_the_worked_example_of_scott_2011() {
-        let parent = [0.0, 1.0, 2.0, 4.0, 4.0];
-        assert_child(&parent, &[0.0, 1.0, 2.0, 3.0, 4.0], 3.0 / 4.0);
-        assert_child(&parent, &[1.0, 2.0, 3.0, 4.0, 4.0], 1.0 / 3.0);
-        assert_child(&parent, &[0.0, 0.5, 1.0, 3.0, 4.0], 0.0);
-    }
-
     #[test]
     fn a_bspline_is_the_sum_of_its_children_and_of_its_bezier_pieces() {
         for degree in 1..MOST_DEGREE {

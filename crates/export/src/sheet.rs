@@ -39,7 +39,11 @@ pub fn iga(sheet: &Sheet) -> Document<'_> {
 /// Each element as an untrimmed patch, exactly.
 pub fn iges(sheet: &Sheet) -> Result<Document<'static>, Error> {
     let (nets, size) = nets(sheet);
-    crate::iges::patches("A T-spline surface", nets.iter().map(|net| (net.degree(), net.points().collect())).collect(), size)
+    crate::iges::patches(
+        "A T-spline surface",
+        nets.iter().map(|net| (net.degree(), net.points().collect())).collect(),
+        size,
+    )
 }
 
 /// Each element as a grid of triangles of its own, whose chords are within the setting.

@@ -2,6 +2,8 @@
 
 mod bezier;
 mod hybrid;
+#[cfg(test)]
+mod tests;
 mod truncated;
 mod weighted;
 
