@@ -4,6 +4,7 @@ use super::fit::{Chart, fit};
 use super::outline::Outline;
 use super::rails::{Rails, greville, knot_vector};
 use super::region::Region;
+use super::samples::{Grid, Samples};
 use super::untangle::untangle;
 use super::{DEGREE, Method, Options, Point, Untrimmed, corners};
 use crate::nurbs::Surface;
@@ -11,18 +12,22 @@ use crate::{Error, TMesh};
 
 /// The choices of corners that are tried.
 const MOST_CHOICES: usize = 4;
-/// The intervals along the longer side of the nets that are tried. A finer net can bend more sharply.
-const INTERVALS: [f64; 3] = [4.0, 12.0, 32.0];
+/// The intervals along the longer side of the first net.
+const INTERVALS: f64 = 4.0;
+/// How often a net that folds is refined, and up to how many points. Beyond that, other corners are the better hope.
+const MOST_REFINEMENTS: usize = 4;
+const MOST_POINTS: usize = 1500;
+/// Untangling a larger net would take minutes.
+const MOST_NET: usize = 5000;
 /// Maps that do not fold but then miss the tolerance, which takes long to find out.
 const MOST_FITS: usize = 3;
 /// A piece of a side has at least this share of the parameter, so that a tiny edge starts no sliver across the face.
 const LEAST_SHARE: f64 = 0.04;
 /// Kinks of opposite sides share a knot line if their parameters are nearer than this.
 const SHARED_KINK: f64 = 0.03;
-/// Steps across each element in the search for a fold of the map.
-const FOLD_STEPS: usize = 4;
 
 /// One side as pairs of a parameter and an arc length: its ends and its kinks.
+#[derive(Clone)]
 struct Side(Vec<[f64; 2]>);
 
 impl Side {
@@ -66,20 +71,20 @@ impl Side {
 }
 
 pub(super) fn convert(region: &Region, options: &Options) -> Result<Untrimmed, Error> {
-    let choices = corners::choices(region);
-    let attempts =
-        INTERVALS.into_iter().flat_map(|count| choices.iter().take(MOST_CHOICES).map(move |&set| (set, count)));
-    let charts = attempts.filter_map(|(corners, intervals)| chart(&region.outline, corners, intervals).transpose());
+    let choices = corners::choices(region).into_iter().take(MOST_CHOICES);
     let mut failure = None;
-    for chart in charts.take(MOST_FITS) {
-        match chart.and_then(|chart| fit(region, chart, options)) {
+    for patch in choices.filter_map(|corners| Patch::unfolded(&region.outline, corners).transpose()).take(MOST_FITS) {
+        let fitted = patch.and_then(|patch| {
+            let mesh = TMesh::grid(DEGREE, [&patch.rails[0].knots, &patch.rails[1].knots])?;
+            fit(region, Chart { method: Method::Coons, mesh, map: |at| patch.at(at) }, options)
+        });
+        match fitted {
             Ok(untrimmed) => return Ok(untrimmed),
             Err(error) => failure = failure.or(Some(error)),
         }
     }
     let cause = "every map of a rectangle onto the face that was tried folds";
-    Err(failure
-        .unwrap_or_else(|| Error::FellShort(format!("{cause}; split the face, or repair a loop that crosses itself"))))
+    Err(failure.unwrap_or_else(|| Error::FellShort(format!("{cause}; split the face"))))
 }
 
 /// The Coons sum at `[s, t]` of the sides that run along `s`, the sides that run along `t`, and the corners.
@@ -88,58 +93,100 @@ fn blend([s, t]: [f64; 2], along: [[Point; 2]; 2], corners: [[Point; 2]; 2]) -> 
     mix(along[0], t) + mix(along[1], s) - mix(corners.map(|ends| mix(ends, t)), s)
 }
 
-/// The map with these corners, unless it folds.
-fn chart(
-    outline: &Outline,
-    [a, b, c, d]: [f64; 4],
-    intervals: f64,
-) -> Result<Option<Chart<impl Fn([f64; 2]) -> Point + Sync>>, Error> {
-    let mut sides =
-        [[[a, b], [d, c]], [[a + outline.length, d], [b, c]]].map(|pair| pair.map(|arcs| Side::new(outline, arcs)));
-    sides.iter_mut().for_each(|[first, second]| second.align(first));
-    let lengths = sides.each_ref().map(|pair| pair[0].length().midpoint(pair[1].length()));
-    let knots = [0, 1].map(|axis| {
-        let mut breaks: Vec<_> = sides[axis].iter().flat_map(|side| &side.0).map(|stop| (stop[0], DEGREE)).collect();
-        breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
-        breaks.dedup();
-        knot_vector(&breaks, lengths[0].max(lengths[1]) / lengths[axis] / intervals)
-    });
-    let exact = move |axis: usize, t: f64| sides[axis].each_ref().map(|side| outline.at(side.arc(t)));
-    let follow = |axis: usize| Rails::following(knots[axis].clone(), |t| exact(axis, t));
-    let rails = [follow(0)?, follow(1)?];
-
-    let (sites, corners) = (rails.each_ref().map(|rails| greville(&rails.knots)), [exact(0, 0.0), exact(0, 1.0)]);
-    let indices = (0..sites[1].len()).flat_map(|j| (0..sites[0].len()).map(move |i| (i, j)));
-    let point =
-        |(i, j): (usize, usize)| blend([sites[0][i], sites[1][j]], [rails[0].points[i], rails[1].points[j]], corners);
-    let mut net: Vec<_> = indices.map(point).collect();
-    let spacing = [0, 1].map(|axis| sites[axis].iter().map(|site| site * lengths[axis]).collect());
-    if !untangle(&mut net, &spacing, outline.area()) {
-        return Ok(None);
-    }
-
-    let mesh = TMesh::grid(DEGREE, [&rails[0].knots, &rails[1].knots])?;
-    let points = net.iter().map(|point| [point.x, point.y, 0.0, 1.0]).collect();
-    let plane = Surface::new([DEGREE; 2], rails.each_ref().map(|rails| rails.knots.clone()), points)?;
-    let map = move |at: [f64; 2]| {
-        let missing = [0, 1].map(|axis| {
-            let (wanted, found) = (exact(axis, at[axis]), rails[axis].at(at[axis]));
-            [wanted[0] - found[0], wanted[1] - found[1]]
-        });
-        Point::from_row_slice(&plane.at(at)[..2]) + blend(at, missing, [[Point::zeros(); 2]; 2])
-    };
-    Ok((!folds(&mesh, &map)).then_some(Chart { method: Method::Coons, mesh, map }))
+/// The two sides that run along each parameter.
+#[derive(Clone)]
+struct Border<'a> {
+    outline: &'a Outline,
+    sides: [[Side; 2]; 2],
 }
 
-/// Whether a fine grid, mapped, has a corner that turns the wrong way. The loop decides the rectangle's own corners.
-fn folds(mesh: &TMesh, map: &impl Fn([f64; 2]) -> Point) -> bool {
-    let [s, t] = mesh.knots().map(|knots| {
-        let spans = knots.windows(2).filter(|span| span[0] < span[1]);
-        let steps = spans
-            .flat_map(|span| (0..FOLD_STEPS).map(|k| span[0] + (span[1] - span[0]) * k as f64 / FOLD_STEPS as f64));
-        steps.chain([1.0]).collect::<Vec<_>>()
-    });
-    let grid: Vec<_> = t.iter().flat_map(|&t| s.iter().map(move |&s| map([s, t]))).collect();
-    super::untangle::corners([s.len(), t.len()])
-        .any(|[own, next, last]| (grid[next] - grid[own]).perp(&(grid[last] - grid[own])) <= 0.0)
+impl Border<'_> {
+    fn at(&self, axis: usize, t: f64) -> [Point; 2] {
+        self.sides[axis].each_ref().map(|side| self.outline.at(side.arc(t)))
+    }
+
+    /// What `rails` miss of the sides.
+    fn missing(&self, rails: &[Rails; 2], axis: usize, t: f64) -> [Point; 2] {
+        let (wanted, found) = (self.at(axis, t), rails[axis].at(t));
+        [wanted[0] - found[0], wanted[1] - found[1]]
+    }
+
+    fn lengths(&self) -> [f64; 2] {
+        self.sides.each_ref().map(|pair| pair[0].length().midpoint(pair[1].length()))
+    }
+
+    fn first_knots(&self, axis: usize) -> Vec<f64> {
+        let mut breaks: Vec<_> =
+            self.sides[axis].iter().flat_map(|side| &side.0).map(|stop| (stop[0], DEGREE)).collect();
+        breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        breaks.dedup();
+        let lengths = self.lengths();
+        knot_vector(&breaks, lengths[0].max(lengths[1]) / lengths[axis] / INTERVALS)
+    }
+}
+
+/// A map of the unit square onto the region: a spline, plus a blend of what that misses of the border.
+struct Patch<'a> {
+    border: Border<'a>,
+    rails: [Rails; 2],
+    spline: Surface,
+    /// The middles of the knot intervals in which it folds.
+    folded: [Vec<f64>; 2],
+}
+
+impl<'a> Patch<'a> {
+    /// A map with these corners, refined where it folds until it does not.
+    fn unfolded(outline: &'a Outline, [a, b, c, d]: [f64; 4]) -> Result<Option<Self>, Error> {
+        let arcs = [[[a, b], [d, c]], [[a + outline.length, d], [b, c]]];
+        let mut sides = arcs.map(|pair| pair.map(|arcs| Side::new(outline, arcs)));
+        sides.iter_mut().for_each(|[first, second]| second.align(first));
+        let border = Border { outline, sides };
+        let (mut knots, mut coarser) = ([0, 1].map(|axis| border.first_knots(axis)), None);
+        for _ in 0..MOST_REFINEMENTS {
+            let patch = Self::new(border.clone(), knots, coarser.as_ref())?;
+            let middles = &patch.folded;
+            if middles[0].is_empty() {
+                return Ok(Some(patch));
+            }
+            knots = [0, 1].map(|axis| [&patch.rails[axis].knots[..], &middles[axis]].concat());
+            knots.iter_mut().for_each(|knots| knots.sort_by(f64::total_cmp));
+            if knots[0].len() * knots[1].len() > MOST_POINTS {
+                break;
+            }
+            coarser = Some(patch);
+        }
+        Ok(None)
+    }
+
+    fn new(border: Border<'a>, [s, t]: [Vec<f64>; 2], coarser: Option<&Self>) -> Result<Self, Error> {
+        let rails = [Rails::following(s, |s| border.at(0, s))?, Rails::following(t, |t| border.at(1, t))?];
+        let sites = rails.each_ref().map(|rails| greville(&rails.knots));
+        let ([width, height], corners) = ([sites[0].len(), sites[1].len()], [border.at(0, 0.0), border.at(0, 1.0)]);
+        if width * height > MOST_NET {
+            let cause = format!("the kinks and bends of the loop need a net of over {MOST_NET} points");
+            return Err(Error::FellShort(format!("{cause}; smooth the loop or split the face")));
+        }
+        let point = |(i, j): (usize, usize)| match coarser {
+            Some(coarser) if (1..width - 1).contains(&i) && (1..height - 1).contains(&j) => {
+                coarser.at([sites[0][i], sites[1][j]])
+            }
+            _ => blend([sites[0][i], sites[1][j]], [rails[0].points[i], rails[1].points[j]], corners),
+        };
+        let mut net: Vec<_> = (0..width * height).map(|n| point((n % width, n / width))).collect();
+        let samples = rails.each_ref().map(|rails| Samples::new(&rails.knots));
+        let [s, t] =
+            [0, 1].map(|axis| samples[axis].at.iter().map(|&t| border.missing(&rails, axis, t)).collect::<Vec<_>>());
+        let offset = |i: usize, j: usize| blend([samples[0].at[i], samples[1].at[j]], [s[i], t[j]], Default::default());
+        let offsets = (0..s.len() * t.len()).map(|n| offset(n % s.len(), n / s.len())).collect();
+        let grid = Grid { samples, offsets };
+        untangle(&mut net, &grid, border.lengths(), border.outline.area());
+        let points = net.iter().map(|point| [point.x, point.y, 0.0, 1.0]).collect();
+        let spline = Surface::new([DEGREE; 2], rails.each_ref().map(|rails| rails.knots.clone()), points)?;
+        Ok(Self { folded: grid.folded_intervals(&net), border, rails, spline })
+    }
+
+    fn at(&self, at: [f64; 2]) -> Point {
+        let missing = [0, 1].map(|axis| self.border.missing(&self.rails, axis, at[axis]));
+        Point::from_row_slice(&self.spline.at(at)[..2]) + blend(at, missing, Default::default())
+    }
 }

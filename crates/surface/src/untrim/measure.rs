@@ -20,13 +20,18 @@ pub(super) struct Measures {
     pub may_fold: bool,
 }
 
-/// The shortest edge of a cell that is not collapsed, each measured by two chords.
-pub(super) fn shortest_edge(cell: &Rectangle, position: impl Fn([f64; 2]) -> Vector3<f64>) -> f64 {
+/// The lengths of a cell's edges, anticlockwise from the bottom, each measured by two chords; 0 if it is collapsed.
+pub(super) fn edges(cell: &Rectangle, position: impl Fn([f64; 2]) -> Vector3<f64>) -> [f64; 4] {
     let ring = [[0, 0], [1, 0], [2, 0], [2, 1], [2, 2], [1, 2], [0, 2], [0, 1]];
     let ring = ring.map(|halves| position(within(cell, halves.map(|n| f64::from(n) / 2.0))));
     let edges = [0, 2, 4, 6].map(|n| (ring[n + 1] - ring[n]).norm() + (ring[(n + 2) % 8] - ring[n + 1]).norm());
     let longest = edges.into_iter().fold(0.0, f64::max);
-    edges.into_iter().filter(|&edge| edge > ROUNDING * longest).fold(longest, f64::min)
+    edges.map(|edge| if edge > ROUNDING * longest { edge } else { 0.0 })
+}
+
+/// The shortest edge of a cell that is not collapsed.
+pub(super) fn shortest_edge(cell: &Rectangle, position: impl Fn([f64; 2]) -> Vector3<f64>) -> f64 {
+    edges(cell, position).into_iter().filter(|&edge| edge > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
 /// The distance from `point` to the chords of `chain` that are within one element of sample `n`.

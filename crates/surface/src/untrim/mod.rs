@@ -14,6 +14,7 @@ mod outline;
 mod rails;
 mod rectangle;
 mod region;
+mod samples;
 mod untangle;
 
 pub use face::{Face, Loop};

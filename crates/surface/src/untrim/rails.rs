@@ -7,7 +7,7 @@ use super::{DEGREE, Point};
 use crate::Error;
 use crate::nurbs::Curve;
 
-/// The distance from a side, over the length of the interval, that is left to local refinement.
+/// The distance from a side, over the length or the width of the strip between two knots, that is left to local refinement.
 const COARSE_ERROR: f64 = 0.004;
 /// Neighbouring intervals differ by at most this factor, since interpolation on steeper grading overshoots.
 const MOST_GRADING: f64 = 2.5;
@@ -50,7 +50,8 @@ impl Rails {
                 let is_steep = |m: usize| knots[m] < knots[m + 1] && width > MOST_GRADING * (knots[m + 1] - knots[m]);
                 let (ends, inside) = ([start, knots[n + 1]].map(&sides), [0.25, 0.5, 0.75].map(|t| start + t * width));
                 let strays = |side: usize| {
-                    let allowed = COARSE_ERROR * (ends[1][side] - ends[0][side]).norm();
+                    let across = (ends[0][1] - ends[0][0]).norm().max((ends[1][1] - ends[1][0]).norm());
+                    let allowed = COARSE_ERROR * (ends[1][side] - ends[0][side]).norm().min(across);
                     inside.iter().any(|&t| (rails.at(t)[side] - sides(t)[side]).norm() > allowed)
                 };
                 width > 0.0 && (is_steep(n - 1) || is_steep(n + 1) || strays(0) || strays(1))

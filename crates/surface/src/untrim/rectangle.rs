@@ -3,8 +3,7 @@
 use super::measure::shortest_edge;
 use super::region::{ROUNDING, Region};
 use super::{DEGREE, Method, Options, Point, Untrimmed};
-use crate::spline::TSpline;
-use crate::{Scheme, TMesh};
+use crate::{TMesh, TSpline};
 
 /// The part of the surface inside the loop, if that is a rectangle and a T-spline can have the surface's degree.
 pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
@@ -47,9 +46,7 @@ pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
     let edges = mesh.cells().into_iter().map(|cell| shortest_edge(&cell, |at| region.lifted(region.plane(at))));
     let trim_error = gap.fold(0.0, f64::max) / edges.fold(f64::INFINITY, f64::min);
 
-    // On a grid all schemes have the same functions.
-    let scheme: Scheme = options.scheme;
-    let spline = TSpline::new(mesh, scheme, part.points().to_vec()).ok()?;
+    let spline = TSpline::new(mesh, options.scheme, part.points().to_vec()).ok()?;
     let method = if options.method == Method::Auto { Method::Extension } else { options.method };
     let is_allowed = trim_error <= options.tolerance && spline.points().len() <= options.max_points;
     is_allowed.then_some(Untrimmed { spline, method, corners_cut: region.corners_cut, error: 0.0, trim_error })

@@ -9,6 +9,7 @@ use super::outline::{Outline, line, point};
 use super::{Face, Loop, Point};
 use crate::Error;
 use crate::nurbs::{Curve, Surface};
+use crate::rectangles::Tree;
 
 /// Distances up to this are the rounding of a file with seven digits.
 pub(super) const ROUNDING: f64 = 1e-6;
@@ -20,7 +21,7 @@ const ERROR_PER_TURN: f64 = 0.5;
 const SEAM_ENDS: usize = 48;
 /// One rectangle cannot be wound round more holes than this.
 const MOST_HOLES: usize = 8;
-/// Loops with more control points are refused, since some searches compare all pairs.
+/// Loops with more control points are refused, since no mesh within the limits could follow them.
 const MOST_LOOP_POINTS: usize = 20_000;
 
 pub(super) struct Region<'a> {
@@ -60,6 +61,10 @@ impl Frame {
 
     fn plane(self, at: [f64; 2]) -> Point {
         (Point::from(at) - self.origin).component_mul(&self.scale)
+    }
+
+    fn parameters(self, at: Point) -> [f64; 2] {
+        (self.origin + at.component_div(&self.scale)).into()
     }
 
     /// The curves of a loop in the plane, with open knots and each beginning where the last ends.
@@ -115,6 +120,25 @@ fn encloses(outline: &Outline, point: Point) -> bool {
     angles.sum::<f64>() > std::f64::consts::PI
 }
 
+/// A place where two chords of the loops cross by more than rounding.
+fn crossing<'a>(loops: impl Iterator<Item = &'a Outline>) -> Option<Point> {
+    let mut chords = Vec::new();
+    for samples in loops.map(Outline::samples) {
+        chords.extend(samples.iter().zip(samples.iter().cycle().skip(1)).map(|(a, b)| [a.1, b.1]));
+    }
+    let bounds =
+        |[a, b]: &[Point; 2]| [0, 1].map(|axis| [a[axis].min(b[axis]) - ROUNDING, a[axis].max(b[axis]) + ROUNDING]);
+    let parts = |[a, b]: &[Point; 2], other: &[Point; 2]| {
+        let [first, second] = other.map(|end| (b - a).normalize().perp(&(end - a)));
+        first.min(second) < -ROUNDING && first.max(second) > ROUNDING
+    };
+    let tree = Tree::new(chords.iter().map(bounds));
+    let crosses = |own: &&[Point; 2]| {
+        tree.overlapping(&bounds(own)).into_iter().any(|n| parts(own, &chords[n]) && parts(&chords[n], own))
+    };
+    chords.iter().find(crosses).map(|chord| chord[0])
+}
+
 impl<'a> Region<'a> {
     pub fn new(face: &'a Face, tolerance: f64) -> Result<Self, Error> {
         let points = face.outer.iter().chain(&face.inner).flat_map(|chain| &chain.curves).flat_map(Curve::points);
@@ -135,6 +159,12 @@ impl<'a> Region<'a> {
         };
         let (mut outline, mut seam) = (oriented(&outer, 1.0)?, None);
         let mut holes = face.inner.iter().map(|hole| oriented(hole, -1.0)).collect::<Result<Vec<_>, _>>()?;
+        if let Some(at) = crossing(holes.iter().chain([&outline])) {
+            let [u, v] = frame.parameters(at);
+            return Err(Error::Invalid(format!(
+                "the loops cross near the parameters ({u:.6}, {v:.6}); repair the face"
+            )));
+        }
         if let Some(n) = holes.iter().position(|hole| !encloses(&outline, hole.at(hole.length / 3.0))) {
             return Err(Error::Invalid(format!("hole {} lies outside the outer loop; repair the face", n + 1)));
         }
@@ -155,7 +185,11 @@ impl<'a> Region<'a> {
             let [a, b] = [&around[0], &within[0]].map(|curve| point(curve, curve.domain()[0]));
             outline = Outline::new([around, vec![line(a, b)?], within, vec![line(b, a)?]].concat(), least_turn)?;
             let (width, end) = ((b - a).norm(), outline.length);
-            seam = Some([0.0, end - 2.0 * width - hole.length, end - width - hole.length, end - width]);
+            // Measured anew, the curves' lengths differ a little.
+            let ends = [0.0, end - 2.0 * width - hole.length, end - width - hole.length, end - width];
+            let kinks = || outline.kinks.iter().map(|kink| kink.at);
+            let nearest = |arc: f64| kinks().min_by(|a, b| (a - arc).abs().total_cmp(&(b - arc).abs()));
+            seam = Some(ends.map(|arc| nearest(arc).filter(|at| (at - arc).abs() < width / 2.0).unwrap_or(arc)));
         }
         Ok(Self { surface, outline, seam, corners_cut, frame })
     }
@@ -167,7 +201,7 @@ impl<'a> Region<'a> {
 
     /// The parameters of a place in the plane.
     pub fn parameters(&self, at: Point) -> [f64; 2] {
-        (self.frame.origin + at.component_div(&self.frame.scale)).into()
+        self.frame.parameters(at)
     }
 
     /// The point of the surface over a place in the plane.

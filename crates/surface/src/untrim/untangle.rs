@@ -1,4 +1,4 @@
-//! Untangles a plane grid whose boundary is fixed, with the penalty of Garanzha et al. 2021, "Foldover-free maps in 50
+//! Untangles a plane spline whose boundary is fixed, with the penalty of Garanzha et al. 2021, "Foldover-free maps in 50
 //! lines of code".
 
 use std::collections::VecDeque;
@@ -6,34 +6,26 @@ use std::collections::VecDeque;
 use nalgebra::Matrix2;
 
 use super::Point;
+use super::samples::Grid;
 
-/// A grid is left as it is if the sine of every angle is above this, that of 6°.
+/// A map is left as it is if the sine of every angle is above this, that of 6°.
 const FAIR_SINE: f64 = 0.1;
 /// The weight of equal areas beside right angles. Angles alone would squeeze the cells at a reflex corner to nothing.
 const AREA_WEIGHT: f64 = 0.3;
 /// Reductions of the penalty's smoothing, and L-BFGS steps for each.
-const ROUNDS: usize = 40;
-const STEPS: usize = 60;
+const ROUNDS: usize = 30;
+const STEPS: usize = 40;
+/// A round that removes less than this share of the energy from an untangled grid is the last.
+const SETTLED: f64 = 1e-2;
 /// The steps that L-BFGS remembers, and the halvings of one.
 const MEMORY: usize = 6;
 const HALVINGS: usize = 30;
-/// Larger grids would take minutes.
-const MOST_POINTS: usize = 10_000;
 
-/// Each corner of each cell, with its next and last neighbour anticlockwise, except the four corners of the grid.
-pub(super) fn corners([width, height]: [usize; 2]) -> impl Iterator<Item = [usize; 3]> {
-    let cells = (0..height - 1).flat_map(move |j| (0..width - 1).map(move |i| i + width * j));
-    let all = cells.flat_map(move |n| {
-        let ring = [n, n + 1, n + 1 + width, n + width];
-        (0..4).map(move |k| [ring[k], ring[(k + 1) % 4], ring[(k + 3) % 4]])
-    });
-    all.filter(move |corner| ![0, width - 1, width * (height - 1), width * height - 1].contains(&corner[0]))
-}
-
-struct Problem {
+struct Problem<'a> {
+    grid: &'a Grid,
     /// Each corner with the lengths that its two edges should have.
     corners: Vec<([usize; 3], [f64; 2])>,
-    /// The inverse of each point's stiffness, which preconditions the descent; 0 on the boundary.
+    /// The inverse of each control point's stiffness, which preconditions the descent; 0 on the boundary.
     compliance: Vec<f64>,
 }
 
@@ -56,8 +48,9 @@ fn plus(a: &[Point], factor: f64, b: &[Point]) -> Vec<Point> {
     a.iter().zip(b).map(|(a, b)| a + b * factor).collect()
 }
 
-impl Problem {
-    fn energy(&self, points: &[Point], smoothing: f64) -> (f64, Vec<Point>) {
+impl Problem<'_> {
+    fn energy(&self, net: &[Point], smoothing: f64) -> (f64, Vec<Point>) {
+        let points = &self.grid.points(net);
         let (mut energy, mut gradient) = (0.0, vec![Point::zeros(); points.len()]);
         for corner @ &([own, next, last], lengths) in &self.corners {
             let j = jacobian(points, corner);
@@ -71,6 +64,7 @@ impl Problem {
             gradient[last] += pulls[1];
             gradient[own] -= pulls[0] + pulls[1];
         }
+        let mut gradient = self.grid.pulled_back(&gradient);
         gradient.iter_mut().zip(&self.compliance).filter(|pair| *pair.1 == 0.0).for_each(|pair| pair.0.fill(0.0));
         (energy, gradient)
     }
@@ -109,38 +103,37 @@ impl Problem {
     }
 }
 
-/// Moves the inner points of a grid that encloses `area` so that it resembles the one with the lines `spacing`, unless it
-/// is fair already. Returns whether all cells are then convex.
-pub(super) fn untangle(points: &mut Vec<Point>, spacing: &[Vec<f64>; 2], area: f64) -> bool {
-    let [width, height] = [spacing[0].len(), spacing[1].len()];
-    let scale = (area / (spacing[0][width - 1] * spacing[1][height - 1])).sqrt();
-    let ideal = |n: usize| Point::new(spacing[0][n % width], spacing[1][n / width]) * scale;
-    let lengths = |[own, next, last]: [usize; 3]| [next, last].map(|n| (ideal(n) - ideal(own)).norm());
-    let corners: Vec<_> = corners([width, height]).map(|corner| (corner, lengths(corner))).collect();
-    let mut stiffness = vec![0.0; points.len()];
-    corners.iter().for_each(|&([own, ..], [a, b])| stiffness[own] += 4.0 * (a / b + b / a));
+/// Moves the inner control `points` of a map that covers `area` so that it resembles a rectangle with sides in the ratio
+/// of `lengths`, unless it is fair already. It may stay tangled.
+pub(super) fn untangle(points: &mut Vec<Point>, grid: &Grid, lengths: [f64; 2], area: f64) {
+    let scale = (area / (lengths[0] * lengths[1])).sqrt();
+    let ideal =
+        |n: usize| Point::from_fn(|axis, _| grid.samples[axis].at[grid.indices(n)[axis]] * lengths[axis] * scale);
+    let edges = |[own, next, last]: [usize; 3]| [next, last].map(|n| (ideal(n) - ideal(own)).norm());
+    let corners: Vec<_> = grid.corners().map(|corner| (corner, edges(corner))).collect();
+    let mut stiffness = vec![Point::zeros(); grid.offsets.len()];
+    corners.iter().for_each(|&([own, ..], [a, b])| stiffness[own].x += a / b + b / a);
+    let ([width, height], stiffness) = (grid.samples.each_ref().map(|own| own.functions), grid.pulled_back(&stiffness));
     let is_inner = |n: usize| (1..width - 1).contains(&(n % width)) && (1..height - 1).contains(&(n / width));
-    let compliance = (0..points.len()).map(|n| if is_inner(n) { 1.0 / stiffness[n] } else { 0.0 }).collect();
-    let problem = Problem { corners, compliance };
+    let compliance = (0..points.len()).map(|n| if is_inner(n) { 1.0 / stiffness[n].x } else { 0.0 }).collect();
+    let problem = Problem { grid, corners, compliance };
 
-    let least = |points: &[Point], measure: fn(Matrix2<f64>) -> f64| {
-        problem.corners.iter().map(|corner| measure(jacobian(points, corner))).fold(f64::INFINITY, f64::min)
+    let least = |net: &[Point], measure: fn(Matrix2<f64>) -> f64| {
+        let points = grid.points(net);
+        problem.corners.iter().map(|corner| measure(jacobian(&points, corner))).fold(f64::INFINITY, f64::min)
     };
-    let determinant = |j: Matrix2<f64>| j.determinant();
-    if points.len() <= MOST_POINTS
-        && least(points, |j| j.determinant() / (j.column(0).norm() * j.column(1).norm())) < FAIR_SINE
-    {
-        let mut smoothing = 1.0;
-        for _ in 0..ROUNDS {
-            let progress = problem.descend(points, smoothing);
-            let worst = least(points, determinant);
-            if worst > smoothing && progress < 1e-2 {
-                break;
-            }
-            // The paper's rule, but the penalty of the worst corner rises by at least a half instead of a tenth.
-            let wanted = (1.0 - progress.max(1.0 / 3.0)) * positive(worst, smoothing).0;
-            smoothing = if worst < wanted { 2.0 * (wanted * (wanted - worst)).sqrt() } else { worst / 100.0 };
-        }
+    if least(points, |j| j.determinant() / (j.column(0).norm() * j.column(1).norm())) >= FAIR_SINE {
+        return;
     }
-    least(points, determinant) > 0.0
+    let mut smoothing = 1.0;
+    for _ in 0..ROUNDS {
+        let progress = problem.descend(points, smoothing);
+        let worst = least(points, |j| j.determinant());
+        if worst > smoothing && progress < SETTLED {
+            break;
+        }
+        // The worst corner's divisor falls as fast as the energy did, and at least by a third.
+        let wanted = (1.0 - progress.max(1.0 / 3.0)) * positive(worst, smoothing).0;
+        smoothing = if worst < wanted { 2.0 * (wanted * (wanted - worst)).sqrt() } else { worst / 100.0 };
+    }
 }
