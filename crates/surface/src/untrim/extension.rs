@@ -6,8 +6,8 @@
 
 use super::fit::{Chart, fit};
 use super::rails::{Rails, greville, knot_vector};
-use super::region::{ROUNDING, Region};
-use super::{DEGREE, Method, Options, Point, Untrimmed};
+use super::region::Region;
+use super::{DEGREE, Method, Options, Point, ROUNDING, Untrimmed};
 use crate::{Error, Scheme, Segment, TMesh, TSpline};
 
 /// The sine of the least angle, 10°, at which the trim may cross the rows. Elements beside it are sheared that much.

@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use tsolid_bezier::sheet::Net;
 
 /// The share of the greatest coefficient that is rounding. Along a collapsed edge the coefficients are zero but for it.
-const ROUNDING: f64 = 1e-8;
+const NOISE: f64 = 1e-8;
 
 /// The binomial coefficients of the degrees of a patch, its derivative and the determinant.
 const CUBIC: [f64; 4] = [1.0, 3.0, 3.0, 1.0];
@@ -41,5 +41,5 @@ pub(super) fn is_unfolded(net: &Net, a: Vector3<f64>, b: Vector3<f64>) -> bool {
         }
     }
     let greatest = determinant.as_flattened().iter().copied().fold(0.0, f64::max);
-    greatest > 0.0 && determinant.as_flattened().iter().all(|&coefficient| coefficient >= -ROUNDING * greatest)
+    greatest > 0.0 && determinant.as_flattened().iter().all(|&coefficient| coefficient >= -NOISE * greatest)
 }

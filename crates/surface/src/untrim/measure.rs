@@ -3,9 +3,9 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::Point;
 use super::fold::is_unfolded;
-use super::region::{ROUNDING, Region};
+use super::region::Region;
+use super::{Point, ROUNDING};
 use crate::rectangles::{Tree, within};
 use crate::{Error, Extraction, Rectangle, TSpline};
 

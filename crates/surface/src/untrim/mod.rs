@@ -25,6 +25,8 @@ use region::Region;
 /// A point of the parameter plane.
 type Point = nalgebra::Vector2<f64>;
 
+/// Distances up to this share of a loop's size are the rounding of a file with seven digits.
+const ROUNDING: f64 = 1e-6;
 /// The degree of every result that is not exact.
 const DEGREE: usize = 3;
 

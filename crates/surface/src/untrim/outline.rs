@@ -1,6 +1,6 @@
 //! A closed chain of plane curves, measured by arc length.
 
-use super::Point;
+use super::{Point, ROUNDING};
 use crate::Error;
 use crate::nurbs::Curve;
 
@@ -59,7 +59,7 @@ impl Outline {
                 }
                 let direction = |from: f64| point(curve, along(from + TANGENT_STEP)) - point(curve, along(from));
                 // A span that is shorter has only the direction of its rounding errors.
-                if length - start > TANGENT_STEP * TANGENT_STEP {
+                if length - start > ROUNDING {
                     directions.push((start, direction(0.0), direction(1.0 - TANGENT_STEP)));
                 }
             }

@@ -3,7 +3,7 @@
 use nalgebra::Vector4;
 use tsolid_bezier::Knots;
 
-use super::{DEGREE, Point};
+use super::{DEGREE, Point, ROUNDING};
 use crate::Error;
 use crate::nurbs::Curve;
 
@@ -52,7 +52,7 @@ impl Rails {
                 let strays = |side: usize| {
                     let across = (ends[0][1] - ends[0][0]).norm().max((ends[1][1] - ends[1][0]).norm());
                     let allowed = COARSE_ERROR * (ends[1][side] - ends[0][side]).norm().min(across);
-                    inside.iter().any(|&t| (rails.at(t)[side] - sides(t)[side]).norm() > allowed)
+                    inside.iter().any(|&t| (rails.at(t)[side] - sides(t)[side]).norm() > allowed.max(ROUNDING))
                 };
                 width > 0.0 && (is_steep(n - 1) || is_steep(n + 1) || strays(0) || strays(1))
             };

@@ -1,8 +1,8 @@
 //! Faces whose loop is a rectangle of parameter lines, which need no approximation.
 
 use super::measure::shortest_edge;
-use super::region::{ROUNDING, Region};
-use super::{DEGREE, Method, Options, Point, Untrimmed};
+use super::region::Region;
+use super::{DEGREE, Method, Options, Point, ROUNDING, Untrimmed};
 use crate::{TMesh, TSpline};
 
 /// The part of the surface inside the loop, if that is a rectangle and a T-spline can have the surface's degree.

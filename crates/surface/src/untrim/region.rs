@@ -6,13 +6,11 @@
 use nalgebra::Vector3;
 
 use super::outline::{Outline, line, point};
-use super::{Face, Loop, Point};
+use super::{Face, Loop, Point, ROUNDING};
 use crate::Error;
 use crate::nurbs::{Curve, Surface};
 use crate::rectangles::Tree;
 
-/// Distances up to this are the rounding of a file with seven digits.
-pub(super) const ROUNDING: f64 = 1e-6;
 /// Gaps in a loop up to this are closed by moving the curves' ends. A wider one, as along a pole, gets a line.
 const WIDEST_GAP: f64 = 1e-3;
 /// A kink that a smooth side rounds off costs a trim error of under this share of its angle, however fine the mesh.
