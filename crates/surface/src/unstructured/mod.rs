@@ -5,6 +5,7 @@ mod capping;
 mod control;
 mod dpatch;
 mod extraction;
+mod fit;
 mod hierarchy;
 mod lattice;
 mod masks;
@@ -14,8 +15,10 @@ mod repair;
 use serde::{Deserialize, Serialize};
 use tsolid_bezier::sheet::Sheet;
 
+pub(crate) use self::fit::{Site, Tile};
 use self::hierarchy::Hierarchy;
 use self::quads::Quads;
+pub(crate) use self::repair::orient;
 use crate::Error;
 
 /// How the faces around an extraordinary point meet.
