@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
+use tsolid_formats::vtk::Grid;
 use tsolid_measure::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
 
 use crate::stages::features::astray;
 use crate::stages::mesh::Input;
-use crate::{Fault, Report, Status};
+use crate::{Fault, Report, Status, pictures};
 
 /// Everything that was measured. Distances are over the surface's longest bounding-box edge.
 pub struct Certificate {
@@ -76,6 +77,15 @@ impl Certificate {
 
     pub fn jacobian_min(&self) -> f64 {
         self.jacobians.iter().copied().fold(1.0, f64::min)
+    }
+
+    /// The elements, with what was measured of each.
+    pub fn picture(&self, spline: &Spline) -> Grid {
+        let (mut picture, mut proven) = (pictures::bezier(spline), vec![1.0; spline.elements().len()]);
+        self.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
+        picture.cell_data("jacobian_min_gauss", self.jacobians.clone()).cell_data("distance", self.distances.clone());
+        picture.cell_data("proven", proven);
+        picture
     }
 
     /// Writes the measured figures, the faults and the status into `report`.

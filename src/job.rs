@@ -207,6 +207,27 @@ impl<'a> Job<'a> {
         certified(report).map(Some)
     }
 
+    /// Stores a spline that no stage made, with the triangles of its `boundary` as the mesh, and certifies it.
+    pub(crate) fn certify(
+        &self,
+        spline: &Spline,
+        boundary: tsolid_mesh::Surface,
+        method: Method,
+        started: Instant,
+    ) -> Result<Report, Error> {
+        let report = self.transact(&mut self.start()?, Stage::Mesh..=Stage::Fit, |run| {
+            let input = mesh::run(run, mesh::accept_boundary(boundary))?;
+            let certificate = Certificate::measure(spline, &input, self.options.tolerance);
+            run.directory.draw("bezier", &certificate.picture(spline))?;
+            run.directory.write("spline", spline)?;
+            let mut report = Report { method, ..run.report() };
+            certificate.fill(spline, &mut report);
+            report.seconds = [(Stage::Fit, (started.elapsed().as_secs_f64() * 1e3).round() / 1e3)].into();
+            Ok(Some(report))
+        });
+        report?.ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
+    }
+
     /// Measures the stored spline against the stored mesh again, and changes no file. The report of an `Ok` is certified.
     pub fn check(&self) -> Result<Report, Error> {
         let (mut run, start) = (self.start()?, Instant::now());

@@ -49,6 +49,8 @@ pub use surface::{SurfaceImport, SurfaceJob, SurfaceReport, UntrimmedFace, check
 pub use tsolid_export::Figures;
 pub use tsolid_import::{Dialect, Source};
 pub use tsolid_solver::{LinearSystem, Physics, Solution};
+pub use tsolid_surface::merge::Options as MergeOptions;
+pub use tsolid_surface::unstructured::{Smoothness, Space};
 pub use tsolid_surface::untrim::{Method as UntrimMethod, Options as UntrimOptions};
 pub use tsolid_surface::{Refinement, Scheme, Selection, Survey};
 pub use tsolid_view::PictureOptions;

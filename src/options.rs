@@ -25,6 +25,12 @@ pub enum Method {
     Voxel,
     /// The cells of the input, which is a hexahedral mesh
     Hexahedra,
+    /// A section moved along a path, which only a report names
+    #[value(skip)]
+    Sweep,
+    /// The inside of a spline surface, which only a report names
+    #[value(skip)]
+    Fill,
 }
 
 impl Method {
@@ -138,6 +144,8 @@ impl Options {
             complaint
         } else if matches!(self.sharp_angle, SharpAngle::Degrees(degrees) if !(degrees > 0.0 && degrees <= 180.0)) {
             "--sharp-angle must be above 0 and at most 180 degrees"
+        } else if matches!(self.method, Method::Sweep | Method::Fill) {
+            "sweep and fill start from a spline surface; use `tsolid surface`"
         } else if self.max_elements == 0 {
             "--max-elements must be at least 1"
         } else if self.minima.is_empty() != self.maxima.is_empty() {
@@ -159,7 +167,8 @@ macro_rules! display_as_flag {
     ($($name:ty),*) => {$(
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+                let name = self.to_possible_value().map(|value| value.get_name().to_owned());
+ f.pad(&name.unwrap_or_else(|| format!("{self:?}").to_lowercase()))
             }
         }
     )*};

@@ -142,17 +142,10 @@ fn fit_and_refine(
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
     let (Measured { control, spline, certificate, creases }, limit) = fit_and_refine(run, input, tspline, patience)?;
-    let draw = || {
-        let mut proven = vec![1.0; spline.elements().len()];
-        certificate.unproven.iter().for_each(|flaw| proven[flaw.element] = 0.0);
-        let mut picture = pictures::bezier(&spline);
-        picture
-            .cell_data("jacobian_min_gauss", certificate.jacobians.clone())
-            .cell_data("distance", certificate.distances.clone());
-        run.directory.draw("bezier", picture.cell_data("proven", proven))
-    };
-    let (drawn, (written, census)) =
-        rayon::join(draw, || (run.directory.write("spline", &spline), control.tmesh().census()));
+    let (drawn, (written, census)) = rayon::join(
+        || run.directory.draw("bezier", &certificate.picture(&spline)),
+        || (run.directory.write("spline", &spline), control.tmesh().census()),
+    );
     drawn.and(written)?;
 
     let line = format!("{} Bézier elements", spline.elements().len());

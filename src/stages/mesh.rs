@@ -8,7 +8,7 @@ use serde_json::json;
 use tsolid_features::{Kept, Laid};
 use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
-use tsolid_mesh::{Features, Frame, Inspection, Point, Surface, TriangleTree, coordinates};
+use tsolid_mesh::{Features, Frame, Inspection, Point, Soup, Surface, TriangleTree, coordinates};
 use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
@@ -189,6 +189,13 @@ pub fn accept(run: &Run, path: &Path) -> Result<Accepted, Error> {
         blocks.cell_size /= frame.size;
     }
     Ok(Accepted(solid, found))
+}
+
+/// Takes the boundary of a spline for the input.
+pub fn accept_boundary(surface: Surface) -> Accepted {
+    let found =
+        tsolid_mesh::inspect(Soup { vertices: surface.vertices().to_vec(), triangles: surface.triangles().to_vec() });
+    Accepted(Solid { surface, sharp: Vec::new(), hexahedra: None, kept: Kept::default(), plain: None }, found)
 }
 
 pub fn check_method(options: &Options, has_hexahedra: bool) -> Result<(), Error> {

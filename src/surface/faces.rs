@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::Serialize;
 use tsolid_import::iges::Unread;
-use tsolid_surface::Surface;
 use tsolid_surface::untrim::{self, Face, Untrimmed};
+use tsolid_surface::{Surface, merge};
 
-use super::{SurfaceJob, open};
+use super::{SurfaceJob, SurfaceReport, explain, open};
 use crate::Error;
 use crate::directory::Transaction;
 use crate::directory::names::{SOLUTION, SURFACE};
@@ -36,6 +36,22 @@ pub struct UntrimmedFace {
 }
 
 impl SurfaceJob {
+    /// Stores the untrimmed patches of an IGES file as one watertight surface.
+    pub fn merge(&self, source: &Path, options: &merge::Options) -> Result<SurfaceReport, Error> {
+        if !(options.gap >= 0.0 && options.gap < 1.0 && options.tolerance > 0.0 && options.tolerance < 1.0) {
+            return Err(Error::Usage(
+                "--gap and --tolerance are shares of the model's size, above 0 and below 1".into(),
+            ));
+        }
+        let faces = open::faces(source, &open::text(source)?)?;
+        let patches: Vec<_> = faces.iter().map(|face| open::patch(source, face)).collect::<Result<_, _>>()?;
+        let merged = merge::merge(&patches, options).map_err(explain(source))?;
+        Ok(SurfaceReport {
+            deviation: Some(merged.deviation),
+            ..self.store(&Surface::Unstructured(merged.surface), source)?
+        })
+    }
+
     /// Stores each face of an IGES file as an untrimmed T-spline, in `face-1`, `face-2` and so on, or a single one here.
     ///
     /// A face that cannot be converted is no error here: its entry has the reason, and any earlier surface of it is removed.
@@ -73,7 +89,11 @@ impl SurfaceJob {
                     if faces.len() > 1 && job.directory.path("surface").exists() {
                         Transaction::begin(&job.directory, SURFACE)?.commit(&[SURFACE, SOLUTION].concat())?;
                     }
-                    Ok(UntrimmedFace { name, reason: Some(reason), ..UntrimmedFace::default() })
+                    Ok(UntrimmedFace {
+                        reason: Some(reason.trim_start_matches(&format!("{name}: ")).into()),
+                        name,
+                        ..UntrimmedFace::default()
+                    })
                 }
             }
         };

@@ -4,12 +4,14 @@ mod analysis;
 mod faces;
 mod open;
 mod picture;
+mod solid;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde::Serialize;
 use tsolid_bezier::sheet::Sheet;
+use tsolid_surface::unstructured::Smoothness;
 use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey};
 
 pub(crate) use self::analysis::solve;
@@ -35,6 +37,10 @@ pub struct SurfaceReport {
     pub elements: usize,
     /// The number of control points.
     pub control_points: usize,
+    /// The extraordinary points of a surface on a quad mesh.
+    pub extraordinary_points: Option<usize>,
+    /// How far a merged surface is from its patches, over their size.
+    pub deviation: Option<f64>,
     /// What a check found.
     #[serde(flatten)]
     pub survey: Option<Survey>,
@@ -56,6 +62,12 @@ impl SurfaceReport {
             degree: [degrees.clone().min(), degrees.max()].map(Option::unwrap_or_default),
             elements: sheet.elements().len(),
             control_points: sheet.points().len(),
+            extraordinary_points: if let Surface::Unstructured(own) = surface {
+                Some(own.extraordinary_points())
+            } else {
+                None
+            },
+            deviation: None,
             survey,
             seconds: (started.elapsed().as_secs_f64() * 1e3).round() / 1e3,
         }
@@ -93,12 +105,12 @@ impl SurfaceJob {
 
     /// Stores the surface in a JSON, quad mesh, IGES, TSM or IGA file.
     pub fn import(&self, source: &Path, options: &SurfaceImport) -> Result<SurfaceReport, Error> {
-        self.store(&open::surface(source, options)?, source)
+        self.store(&open::surface(source, options, Smoothness::G1)?, source)
     }
 
     /// Stores the surface from `source` with the selected elements refined.
     pub fn refine(&self, source: &Path, selection: &Selection, how: &Refinement) -> Result<SurfaceReport, Error> {
-        let surface = open::surface(source, &SurfaceImport::default())?;
+        let surface = open::surface(source, &SurfaceImport::default(), Smoothness::G1)?;
         self.store(&surface.refined(selection, how).map_err(explain(source))?, source)
     }
 

@@ -6,8 +6,9 @@ use std::path::Path;
 use serde::Deserialize;
 use tsolid_bezier::sheet::Sheet;
 use tsolid_import::iges;
+use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 use tsolid_surface::untrim::Face;
-use tsolid_surface::{Surface, TSpline};
+use tsolid_surface::{Surface, TSpline, nurbs};
 
 use super::explain;
 use crate::Error;
@@ -26,6 +27,10 @@ pub struct SurfaceImport {
     pub degree: Option<usize>,
     /// Which face of an IGES file, from 1, if it has several.
     pub face: Option<usize>,
+    /// At the extraordinary points of a quad mesh; by default G1. With it, a grid too is taken as such a mesh.
+    pub smoothness: Option<Smoothness>,
+    /// The functions of a C1 surface; by default those for analysis.
+    pub space: Option<Space>,
 }
 
 /// Whether `path` is the directory of a surface, or a file that holds one rather than a solid.
@@ -95,17 +100,23 @@ fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<Surface, Er
             path.display(),
             faces.len()
         ))),
-        Some(Err(unread)) => refuse(path, format!("{}: {}", unread.name, unread.reason)),
-        Some(Ok(face)) if face.outer.is_some() || !face.inner.is_empty() => {
-            refuse(path, format!("{} is trimmed; use `tsolid surface untrim`", face.name))
-        }
-        Some(Ok(face)) => {
-            TSpline::from_nurbs(&face.surface, options.degree).map(Surface::TSpline).map_err(explain(path))
+        Some(face) => {
+            TSpline::from_nurbs(&patch(path, face)?, options.degree).map(Surface::TSpline).map_err(explain(path))
         }
     }
 }
 
-fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport) -> Result<Surface, Error> {
+/// The surface of a face that is not trimmed, or only to a rectangle of its parameters.
+pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::Surface, Error> {
+    match face {
+        Err(unread) => refuse(path, format!("{}: {}", unread.name, unread.reason)),
+        Ok(face) => face
+            .patch()
+            .map_or_else(|| refuse(path, format!("{} is trimmed; use `tsolid surface untrim`", face.name)), Ok),
+    }
+}
+
+fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
     let mesh = tsolid_formats::parse_quads(bytes).map_err(|error| match error {
         tsolid_formats::ReadError::UnknownFormat => Error::Refused {
             path: path.into(),
@@ -113,14 +124,25 @@ fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport) -> Result<Surface, 
         },
         other => unreadable(path, other),
     })?;
-    match TSpline::from_grid(&mesh.points, &mesh.faces, options.degree.unwrap_or(3)) {
-        Some(spline) => spline.map(Surface::TSpline).map_err(explain(path)),
-        None => refuse(path, "the quads are no rectangular grid"),
-    }
+    let grid = TSpline::from_grid(&mesh.points, &mesh.faces, options.degree.unwrap_or(3));
+    let surface = match (grid, options.smoothness.unwrap_or(usual)) {
+        (_, smoothness) if options.space.is_some() && smoothness != Smoothness::C1 => {
+            return Err(Error::Usage("--space goes with --smooth c1".into()));
+        }
+        (Some(spline), _) if options.smoothness.is_none() => spline.map(Surface::TSpline),
+        _ if options.degree.is_some_and(|degree| degree != 3) => {
+            return Err(Error::Usage("only a rectangular grid without --smooth takes a degree other than 3".into()));
+        }
+        (_, smoothness) => {
+            Unstructured::new(mesh.points, mesh.faces, smoothness, options.space.unwrap_or(Space::Analysis))
+                .map(Surface::Unstructured)
+        }
+    };
+    surface.map_err(explain(path))
 }
 
-/// The surface in a directory or a file.
-pub fn surface(source: &Path, options: &SurfaceImport) -> Result<Surface, Error> {
+/// The surface in a directory or a file. A quad mesh gets the `usual` smoothness unless the options name one.
+pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
     let stored = Directory(source.into());
     let path = if source.is_dir() { &recover(&stored).map(|()| stored.path("surface"))? } else { source };
     if source.is_dir() && !path.exists() {
@@ -129,7 +151,12 @@ pub fn surface(source: &Path, options: &SurfaceImport) -> Result<Surface, Error>
     let bytes = tsolid_formats::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
     let text = tsolid_formats::to_text(&bytes);
     let only = |flags: &[&str]| {
-        let given = [("degree", options.degree.is_some()), ("face", options.face.is_some())];
+        let given = [
+            ("degree", options.degree.is_some()),
+            ("face", options.face.is_some()),
+            ("smooth", options.smoothness.is_some()),
+            ("space", options.space.is_some()),
+        ];
         match given.iter().find(|(flag, is_given)| *is_given && !flags.contains(flag)) {
             Some((flag, _)) => Err(Error::Usage(format!("--{flag} does not concern {}; leave it out", path.display()))),
             None => Ok(()),
@@ -144,13 +171,13 @@ pub fn surface(source: &Path, options: &SurfaceImport) -> Result<Surface, Error>
         _ if tsolid_import::is_sheet(&text) => only(&[]).and_then(|()| {
             tsolid_import::parse_sheet(&text).map(Surface::Extracted).map_err(|error| unreadable(path, error))
         }),
-        _ => only(&["degree"]).and_then(|()| quads(path, &bytes, options)),
+        _ => only(&["degree", "smooth", "space"]).and_then(|()| quads(path, &bytes, options, usual)),
     }
 }
 
 /// The surface in a directory or a file, and its Bézier elements.
 pub fn load(source: &Path) -> Result<(Surface, Sheet), Error> {
-    let surface = surface(source, &SurfaceImport::default())?;
+    let surface = surface(source, &SurfaceImport::default(), Smoothness::G1)?;
     let sheet = surface.extract().map_err(explain(source))?;
     Ok((surface, sheet))
 }

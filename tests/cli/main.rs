@@ -14,6 +14,8 @@ mod safety;
 mod skeleton;
 mod solve;
 mod stages;
+mod surface;
+mod sweep;
 #[cfg(target_os = "linux")]
 mod unix;
 mod view;

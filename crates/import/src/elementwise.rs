@@ -40,6 +40,10 @@ pub fn read(mut words: Words, dialect: Dialect) -> Result<Imported, ReadError> {
 /// Sets of points, elements and sides may follow. A problem file picks its faces by position instead.
 pub fn skip_sets(words: &mut Words, elements: usize) -> Result<(), ReadError> {
     while let Some(word) = words.word() {
+        // The blocks that divide the elements among processors come last.
+        if word.eq_ignore_ascii_case("domain") {
+            break;
+        }
         if !word.eq_ignore_ascii_case("set") {
             return Err(words.unexpected(&format!("the end of the file after {elements} elements"), word));
         }

@@ -13,6 +13,8 @@ use crate::tessellation::{Bounds, LEAST_STEPS, MOST_STEPS, Piece, Tile, are_near
 const TRIM: f64 = 0.01;
 /// More faces that seem to cross are not worth a closer look.
 const MOST_SUSPECTS: usize = 600;
+/// Nor are so many pairs of triangles in one tile, and there may be as many as the square of their number.
+const MOST_PAIRS: usize = 20_000;
 
 /// The places where triangles within `error` of the faces cross.
 ///
@@ -28,7 +30,8 @@ pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
     let coarse = among(patches.iter().collect(), LEAST_STEPS);
     let elements: BTreeSet<usize> = coarse.iter().map(|flaw| flaw.element).collect();
     let suspects: Vec<_> = patches.iter().filter(|(face, _)| elements.contains(&face.element)).collect();
-    if suspects.len() <= MOST_SUSPECTS && among(suspects, MOST_STEPS).is_empty() { Vec::new() } else { coarse }
+    let are_few = suspects.len() <= MOST_SUSPECTS && coarse.len() < 2 * MOST_PAIRS;
+    if are_few && among(suspects, MOST_STEPS).is_empty() { Vec::new() } else { coarse }
 }
 
 /// Whether a grid of so many `steps` cannot cross itself, because each of its edges runs more along its own axis than across.
@@ -80,5 +83,10 @@ fn in_tile(Tile { pieces: own, .. }: Tile<()>, pieces: &[Piece]) -> Vec<Flaw> {
         element: pieces[owners[t as usize].0].element,
         place: soup.vertices[triangles[t as usize][0] as usize],
     };
-    TriangleTree::new(&soup.vertices, &triangles).crossings_among(may_cross).into_iter().flatten().map(flaw).collect()
+    TriangleTree::new(&soup.vertices, &triangles)
+        .crossings_up_to(MOST_PAIRS, may_cross)
+        .into_iter()
+        .flatten()
+        .map(flaw)
+        .collect()
 }

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 
 /// Points that refinement or sampling may add, roughly. A finer request is coarsened, to keep within memory.
 const MOST_POINTS: f64 = 1e7;
+/// Points that edges may get beyond what the area calls for, which is enough for the slivers of machined parts.
+const SPARE_POINTS: f64 = 1e5;
 /// Chords are tried from about this many points of a polygon, which keeps the search linear.
 const CHORD_STARTS: usize = 24;
 /// Cost factor of a chord that needs points of its own.
@@ -27,9 +29,12 @@ struct Stop {
 impl Surface {
     /// The same shape with no edge longer than `max_edge`. The vertices keep their numbers, and new ones follow.
     ///
-    /// A `max_edge` that is not positive changes nothing; one that would add over ten million points is raised.
+    /// A `max_edge` that is not positive changes nothing; one that would add over ten million points is raised, and so
+    /// is one that would put far more points on the edges than the area calls for, as on a needle.
     pub fn bisected(&self, max_edge: f64) -> Surface {
         let Some(max_edge) = self.affordable(max_edge) else { return self.clone() };
+        let called_for = self.area() / (max_edge * max_edge) + self.triangles().len() as f64;
+        let max_edge = max_edge.max(self.edge_length() / (SPARE_POINTS + 8.0 * called_for));
         let mut fine = Soup { vertices: self.vertices().to_vec(), triangles: Vec::new() };
         let mut divided = FxHashMap::default();
         for &[a, b, c] in self.triangles() {
@@ -51,9 +56,13 @@ impl Surface {
 
     /// `spacing` if it is positive, raised until points that far apart on the faces and edges are few enough.
     pub(crate) fn affordable(&self, spacing: f64) -> Option<f64> {
+        (spacing > 0.0)
+            .then(|| spacing.max((2.0 * self.area() / MOST_POINTS).sqrt()).max(self.edge_length() / MOST_POINTS))
+    }
+
+    fn edge_length(&self) -> f64 {
         let perimeter = |[a, b, c]: [Point; 3]| (b - a).norm() + (c - b).norm() + (a - c).norm();
-        let edges = (0..self.triangles().len()).map(|t| perimeter(self.soup().corners(t))).sum::<f64>() / 2.0;
-        (spacing > 0.0).then(|| spacing.max((2.0 * self.area() / MOST_POINTS).sqrt()).max(edges / MOST_POINTS))
+        (0..self.triangles().len()).map(|t| perimeter(self.soup().corners(t))).sum::<f64>() / 2.0
     }
 }
 

@@ -18,18 +18,29 @@ impl TriangleTree {
 
     /// The same among the ascending pairs that `may_cross`.
     pub fn crossings_among(&self, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
-        let crossed_by = |(n, facet): (usize, &Facet)| {
-            let mut pairs = Vec::new();
+        self.crossings_up_to(usize::MAX, may_cross)
+    }
+
+    /// The same, but if there are `enough` pairs, the search may end with any list that is as long.
+    pub fn crossings_up_to(&self, enough: usize, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
+        let crossed_by = |n: usize| {
+            let (facet, mut pairs) = (&self.facets[n], Vec::new());
             self.overlapping_from(n + 1, bounds(&facet.corners), |other| {
                 let [first, second] = if facet.index < other.index { [facet, other] } else { [other, facet] };
                 if may_cross([first.index, second.index]) && interiors_meet(first.corners, second.corners) {
                     pairs.push([first.index, second.index]);
                 }
-                ControlFlow::Continue(())
+                if pairs.len() < enough { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
             pairs
         };
-        let mut pairs: Vec<_> = self.facets.par_iter().enumerate().flat_map_iter(crossed_by).collect();
+        // Batches that double in size end a search among wreckage early, and at the same place on any number of threads.
+        let (mut pairs, mut done) = (Vec::new(), 0);
+        while done < self.facets.len() && pairs.len() < enough {
+            let end = (2 * done + 16).min(self.facets.len());
+            pairs.par_extend((done..end).into_par_iter().flat_map_iter(crossed_by));
+            done = end;
+        }
         pairs.sort_unstable();
         pairs
     }

@@ -8,6 +8,7 @@ mod distortion;
 mod energy;
 mod face;
 mod guides;
+mod interior;
 mod lanes;
 mod lbfgs;
 mod lobatto;
@@ -23,6 +24,7 @@ mod search;
 mod target;
 
 pub use guides::Guide;
+pub use interior::relax_inside;
 pub use pillow::pillow;
 pub use relaxation::Standing;
 pub use schedule::{CHORD_SHARE, Effort, Start, fit, smooth};

@@ -134,7 +134,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     }
 
     /// One that has no findings yet.
-    fn paired(
+    pub fn paired(
         basis: Basis<V>,
         positions: Vec<Point>,
         freedoms: Vec<Matrix3<f64>>,
@@ -214,7 +214,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     }
 
     /// Renews the findings.
-    fn examine(&mut self) {
+    pub fn examine(&mut self) {
         let points = singles(&self.basis, &self.positions);
         let (energy, parts) =
             self.energy(Distortion { regularisation: LEAST_REGULARISATION, goal: 0.5, skew_weight: 0.0 });

@@ -10,6 +10,7 @@ pub mod nurbs;
 mod rectangles;
 mod refine;
 mod selection;
+pub mod solid;
 mod sources;
 mod spline;
 mod stored;

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::sheet::{Net, Sheet};
 
 use crate::rectangles::within;
+use crate::unstructured::Unstructured;
 use crate::{Error, Rectangle, Scheme, Selection, TSpline};
 
 /// A surface, and what is known of its structure.
@@ -15,6 +16,8 @@ use crate::{Error, Rectangle, Scheme, Selection, TSpline};
 pub enum Surface {
     /// A T-spline over a rectangle.
     TSpline(TSpline),
+    /// A cubic spline on a quad mesh, which may have extraordinary points.
+    Unstructured(Unstructured),
     /// Bézier elements without their mesh, which cannot be refined.
     Extracted(Sheet),
 }
@@ -99,11 +102,33 @@ impl TSpline {
     }
 }
 
+impl Unstructured {
+    fn refined_at(&self, selection: &Selection, how: &Refinement) -> Result<Self, Error> {
+        if how.raises_degree || how.is_parametric || how.scheme.is_some_and(|scheme| scheme != Scheme::Truncated) {
+            let cause = "a surface on a quad mesh is cubic, has no parameter plane and is refined by truncation";
+            return Err(Error::Invalid(format!("{cause}; leave out --raise, --parametric and --scheme")));
+        }
+        let mut spline = self.clone();
+        for _ in 0..if matches!(selection, Selection::Elements(_)) { 1 } else { how.levels } {
+            let sheet = spline.extract()?;
+            let (count, meets) = (sheet.elements().len(), |net: Net| selection.meets(|at| net.jet(at)[0]));
+            let marked = match selection {
+                Selection::Elements(numbers) => listed(numbers, count)?,
+                _ => (0..count).into_par_iter().map(|element| meets(sheet.net(element))).collect(),
+            };
+            how.allow(count, marked.iter().filter(|&&is| is).count())?;
+            spline = spline.refined(&marked)?;
+        }
+        Ok(spline)
+    }
+}
+
 impl Surface {
     /// The Bézier elements.
     pub fn extract(&self) -> Result<Sheet, Error> {
         match self {
             Self::TSpline(spline) => Ok(spline.extract()?.sheet),
+            Self::Unstructured(spline) => spline.extract(),
             Self::Extracted(sheet) => Ok(sheet.clone()),
         }
     }
@@ -112,6 +137,7 @@ impl Surface {
     pub fn refined(&self, selection: &Selection, how: &Refinement) -> Result<Self, Error> {
         match self {
             Self::TSpline(spline) => spline.refined_at(selection, how).map(Self::TSpline),
+            Self::Unstructured(spline) => spline.refined_at(selection, how).map(Self::Unstructured),
             Self::Extracted(_) => Err(Error::Invalid(
                 "the surface is only an extraction, with no T-mesh to refine; refine it where it was made".into(),
             )),

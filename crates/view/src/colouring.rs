@@ -56,6 +56,11 @@ impl Colouring {
         Self { name: name.into(), label: label.map(String::from), ticks, ramp, is_per_cell, shares, histogram }
     }
 
+    /// One colour, so that a surface with no values does not open in stripes.
+    pub fn plain() -> Self {
+        Self { ramp: [PLAIN; 7], ..Self::new("plain", None, &[0.0], false) }
+    }
+
     /// The reflection of parallel lights, whose stripes break where the normal does. The renderer computes them.
     pub fn zebra() -> Self {
         Self { ramp: [[250; 3]; 7], ..Self::new(ZEBRA, None, &[0.0], false) }

@@ -72,6 +72,7 @@ impl Layer {
             .find(|(name, values)| *name == "Normals" && order == 0 && values.len() == 3 * points.len());
         let normals: Vec<Point> = given.map_or(&[][..], |array| array.1).chunks(3).map(Point::from_row_slice).collect();
         let mut colourings = if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) };
+        colourings.extend((colourings.is_empty() && !normals.is_empty()).then(Colouring::plain));
         colourings.extend((name == "bezier" || !normals.is_empty()).then(Colouring::zebra));
         Ok(Self {
             normals,

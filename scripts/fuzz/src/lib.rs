@@ -9,6 +9,7 @@ mod hexahedra;
 mod meshes;
 mod problems;
 mod stages;
+mod surfaces;
 
 pub use choices::Choices;
 pub use stages::{Work, samples};
@@ -46,6 +47,9 @@ pub const TARGETS: &[Target] = &[
     stages::TMESH,
     stages::EXTRACT,
     stages::SPLINE,
+    surfaces::IGES,
+    surfaces::RHINO,
+    surfaces::SURFACE,
     cli::BATCH,
 ];
 

@@ -1,14 +1,16 @@
 //! `tsolid surface`.
 
+mod merge;
 mod refine;
 mod untrim;
 
 use std::path::{Path, PathBuf};
 
-use tsolid::{SurfaceImport, SurfaceJob, SurfaceReport, check_surface};
+use tsolid::{Smoothness, Space, SurfaceImport, SurfaceJob, SurfaceReport, check_surface};
 
 use super::failure::Failure;
 use super::output;
+use super::terminal::Terminal;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -32,6 +34,35 @@ pub enum Command {
     /// Turn the trimmed NURBS faces of an IGES file into untrimmed T-splines
     #[command(after_help = examples!("tsolid surface untrim part.igs -o faces", "tsolid surface untrim part.igs -o faces --method extension"))]
     Untrim(untrim::Arguments),
+    /// Join the NURBS patches of an IGES file into one watertight surface
+    #[command(after_help = examples!("tsolid surface merge pipes.igs -o pipes", "tsolid surface merge pipes.igs -o pipes --gap 0.005 --smooth g1"))]
+    Merge(merge::Arguments),
+    /// Move a plane surface along a NURBS path, to a certified solid
+    #[command(after_help = examples!("tsolid surface sweep section --path circle.json -o ring"))]
+    Sweep {
+        /// The section, in a plane of constant z: the directory of a surface, or a file that `import` takes
+        #[arg(value_name = "DIR|FILE")]
+        source: PathBuf,
+        /// The curve that the section's origin follows, as JSON
+        #[arg(long, value_name = "FILE")]
+        path: PathBuf,
+        /// Where the solid goes
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+        /// The elements along the path [default: enough to follow it]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        spans: Option<u32>,
+    },
+    /// Build the certified solid inside a closed surface with eight extraordinary points
+    #[command(after_help = examples!("tsolid surface fill hull -o solid"))]
+    Fill {
+        /// The directory of a cubic surface, or a file that `import` takes
+        #[arg(value_name = "DIR|FILE")]
+        source: PathBuf,
+        /// Where the solid goes
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
 }
 
 #[derive(clap::Args)]
@@ -48,6 +79,18 @@ pub struct Import {
     /// Which face of an IGES file, from 1
     #[arg(long, value_name = "N")]
     face: Option<usize>,
+    #[command(flatten)]
+    smoothing: Smoothing,
+}
+
+#[derive(clap::Args)]
+struct Smoothing {
+    /// The continuity at extraordinary points [default: g1 for import, c1 for merge]
+    #[arg(long, value_name = "HOW", value_parser = named::<Smoothness>(&["c0", "g1", "c1"]))]
+    smooth: Option<Smoothness>,
+    /// The functions of a C1 surface [default: analysis]
+    #[arg(long, value_name = "NAME", value_parser = named::<Space>(&["design", "analysis"]))]
+    space: Option<Space>,
 }
 
 /// Parses one of the `names`, which are those of a type in JSON.
@@ -68,14 +111,23 @@ fn name(value: impl serde::Serialize) -> String {
 
 pub fn run(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Import(Import { source, output, degree, face }) => {
+        Command::Import(Import { source, output, degree, face, smoothing }) => {
             let mut options = SurfaceImport::default();
             (options.degree, options.face) = (degree.map(usize::from), face);
+            (options.smoothness, options.space) = (smoothing.smooth, smoothing.space);
             show("stored", &SurfaceJob::new(&output).import(&source, &options)?, &output)
         }
         Command::Check { source } => show("checked", &check_surface(&source)?, &source),
         Command::Refine(arguments) => refine::run(arguments),
         Command::Untrim(arguments) => untrim::run(arguments),
+        Command::Merge(arguments) => merge::run(arguments),
+        Command::Sweep { source, path, output, spans } => {
+            let report = SurfaceJob::new(&output).sweep(&source, &path, spans.map(|spans| spans as usize));
+            Ok(Terminal::default().conclude(report.map(Some), &output)?)
+        }
+        Command::Fill { source, output } => {
+            Ok(Terminal::default().conclude(SurfaceJob::new(&output).fill(&source).map(Some), &output)?)
+        }
     }
 }
 
@@ -86,6 +138,8 @@ fn show(verb: &str, report: &SurfaceReport, place: &Path) -> Result<(), Failure>
         ("kind", report.scheme.map_or(report.kind.into(), |scheme| format!("T-spline, {} scheme", name(scheme)))),
         ("elements", format!("{} of degree {degree} ({} control points)", report.elements, report.control_points)),
     ];
+    lines.extend(report.extraordinary_points.map(|count| ("extraordinary", format!("{count} points"))));
+    lines.extend(report.deviation.map(|distance| ("distance", format!("{distance:.1e} from the patches"))));
     if let Some(survey) = &report.survey {
         let suitability = |(junctions, crossings)| match crossings {
             0 => format!("{junctions}, analysis-suitable"),

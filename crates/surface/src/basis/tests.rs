@@ -57,7 +57,8 @@ fn weighted_children_match_table_5_1_of_liu_2015() {
 /// The lines of `axis` are the extended ones.
 fn figure_6(raised: &[[f64; 2]], axis: usize) -> TSpline {
     let coarse = coarse(raised);
-    let added = [(1 - axis, 1.5, [1.0, 2.0]), (1 - axis, 2.5, [2.0, 3.0]), (axis, 1.5, [1.0, 3.0]), (axis, 2.5, [1.0, 3.0])];
+    let added =
+        [(1 - axis, 1.5, [1.0, 2.0]), (1 - axis, 2.5, [2.0, 3.0]), (axis, 1.5, [1.0, 3.0]), (axis, 2.5, [1.0, 3.0])];
     let added = added.map(|(axis, line, span): (_, f64, [f64; 2])| Segment {
         axis,
         line: line + 7.0,
@@ -85,13 +86,15 @@ fn truncated_functions_match_equations_7_and_9_of_wei_2016() {
         ([2.0, 0.0], vec![([1.5, 1.0], 1.0 / 12.0), ([2.0, 1.0], 5.0 / 36.0)]),
     ];
     for (at, discarded) in examples {
-        let function = node(&fine, at).0;
-        assert_eq!(function.mother, node(&coarse(&[]), at).0.mother);
-        assert_eq!(function.children.len(), discarded.len(), "{function:?}");
-        for (child, share) in discarded {
-            let child = node(&fine, child).0.mother;
-            assert!(function.children.iter().any(|term| term.1 == child && (term.0 + share).abs() < 1e-15));
-        }
+        let (function, mother) = (node(&fine, at).0, node(&coarse(&[]), at).0.mother);
+        let discarded: Vec<_> =
+            discarded.into_iter().map(|(child, share)| (node(&fine, child).0.mother, share)).collect();
+        let difference = |point: [f64; 2]| {
+            let value = |term: &Bspline| term[0].value(point[0], 8.0) * term[1].value(point[1], 8.0);
+            let children: f64 = discarded.iter().map(|(child, share)| share * value(child)).sum();
+            function.sum(value) - (value(&mother) - children)
+        };
+        assert!((0..900).all(|n| difference([n % 30, n / 30].map(|step| 0.21 * f64::from(step) - 2.0)).abs() < 1e-15));
     }
 }
 

@@ -12,13 +12,15 @@ use crate::{Error, TMesh};
 
 /// Coefficients whose sum is this near to 1 need no weight.
 const UNITY: f64 = 1e-13;
-/// The most children of one level.
-const MOST_CHILDREN: usize = 2 * MOST_ANCHORS;
+/// A level may have this many children for each function. A balanced quadtree has under twenty.
+const CHILDREN: usize = 200;
 
 /// The uniform B-splines of one level, each known by the coordinates of its first knots.
 struct Level<'a> {
     mesh: &'a TMesh,
     level: u32,
+    /// The most that may be visited.
+    most: usize,
 }
 
 enum Verdict {
@@ -40,7 +42,7 @@ impl Level<'_> {
             let mut knots: Vec<_> = self
                 .knots(&self.mesh.axes[a], cell[a][0])
                 .take_while(|&at| at <= cell[a][1])
-                .take(2 * MOST_CHILDREN)
+                .take(2 * self.most)
                 .collect();
             knots.truncate(knots.len().saturating_sub(self.mesh.degree + 1));
             knots
@@ -74,12 +76,12 @@ impl Basis {
     pub(super) fn weigh(&mut self, mesh: &TMesh, locals: &[Local]) -> Result<(), Error> {
         let mut deferred = vec![[0, 1].map(|a| [0, mesh.axes[a].end()])];
         for level in 0..=locals.iter().map(|local| local.level).max().unwrap_or(0) {
-            let uniform = Level { mesh, level };
+            let uniform = Level { mesh, level, most: (CHILDREN * locals.len()).min(2 * MOST_ANCHORS) };
             let own = locals.iter().filter(|local| level > 0 && local.level == level).map(|local| local.support);
             let mut children = rustc_hash::FxHashSet::default();
             for cell in deferred.drain(..).chain(own) {
-                children.extend(uniform.inside(cell).take(MOST_CHILDREN));
-                if children.len() >= MOST_CHILDREN {
+                children.extend(uniform.inside(cell).take(uniform.most));
+                if children.len() >= uniform.most {
                     return Err(Error::FellShort(
                         "the mesh is graded too steeply for weighted functions; use --scheme truncated".into(),
                     ));

@@ -2,11 +2,12 @@
 
 use super::measure::shortest_edge;
 use super::region::Region;
-use super::{DEGREE, Method, Options, Point, ROUNDING, Untrimmed};
-use crate::{TMesh, TSpline};
+use super::{DEGREE, Face, Method, Options, Point, ROUNDING, Untrimmed};
+use crate::nurbs::Surface;
+use crate::{Rectangle, TMesh, TSpline};
 
-/// The part of the surface inside the loop, if that is a rectangle and a T-spline can have the surface's degree.
-pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
+/// The parameter ranges of a region that is a rectangle, and each sample of its outline with its foot on that.
+fn ranges(region: &Region) -> Option<(Rectangle, Vec<(Point, Point)>)> {
     let (surface, [low, high]) = (region.surface, region.outline.bounds());
     let onto_side = |at: Point| {
         let feet =
@@ -25,7 +26,22 @@ pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
         let knot = surface.knots()[axis].iter().copied().find(is_near);
         knot.unwrap_or(region.parameters(corner)[axis]).clamp(first, last)
     };
-    let ranges = [0, 1].map(|axis| [snapped(axis, low), snapped(axis, high)]);
+    Some(([0, 1].map(|axis| [snapped(axis, low), snapped(axis, high)]), samples))
+}
+
+impl Face {
+    /// The face as a NURBS surface, if it is not trimmed or only to a rectangle of its parameters.
+    pub fn patch(&self) -> Option<Surface> {
+        if self.outer.is_none() && self.inner.is_empty() {
+            return Some(self.surface.clone());
+        }
+        self.surface.restricted(ranges(&Region::new(self, Options::default().tolerance).ok()?)?.0).ok()
+    }
+}
+
+/// The part of the surface inside the loop, if that is a rectangle and a T-spline can have the surface's degree.
+pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
+    let (surface, [low, high], (ranges, samples)) = (region.surface, region.outline.bounds(), ranges(region)?);
     let degree = surface.degree().into_iter().fold(DEGREE, usize::max);
     let part = surface.restricted(ranges).ok()?.elevated(degree).ok()?;
     let mesh = TMesh::grid(degree, [&part.knots()[0], &part.knots()[1]]).ok()?;
