@@ -101,7 +101,7 @@ fn a_surface_is_exported_drawn_and_read_again() {
     assert!((number(&stored["energy"]) / number(&exported["energy"]) - 1.0).abs() < 1e-10);
     assert_eq!(sandbox.report(0, "surface import s.igs -o patch --face 2 --degree 5")["control_points"], 36);
 
-    let [plain, striped] = ["plain", "zebra"].map(|colour| {
+    let [plain, striped] = ["none", "zebra"].map(|colour| {
         sandbox.expect(0, "surface import bean.off -o bean");
         sandbox.expect(0, &format!("view bean --png {colour}.png --colour {colour} --size 200x200"));
         std::fs::read(sandbox.path(&format!("{colour}.png"))).unwrap()

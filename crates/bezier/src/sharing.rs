@@ -76,7 +76,7 @@ fn turned(row: &Row, (rotation, sources): &(Rotation, [u8; 64])) -> Row {
 impl Spline {
     /// The same functions on the same elements to within rounding, with the elements' axes turned so that few rows differ.
     ///
-    /// Coefficients must lie between 0 and 1.
+    /// Coefficients must be no larger than about 1 in size.
     pub fn with_fewest_rows(&self) -> Self {
         let key = |(_, sources): &(_, [u8; 64])| {
             let mut keys = [0; 64];

@@ -1,7 +1,7 @@
 //! Triangles that pass through each other, decided with exact predicates.
 
 use crate::frame::bounds;
-use crate::triangle::{Facet, area_vector};
+use crate::triangle::area_vector;
 use crate::{Point, TriangleTree};
 use rayon::prelude::*;
 use robust::{Coord, Coord3D, orient2d, orient3d};
