@@ -6,7 +6,7 @@ use tsolid_bezier::Point;
 use tsolid_bezier::sheet::{Seams, Sheet};
 use tsolid_surface::merge::{Merged, Options, merge};
 use tsolid_surface::nurbs::Surface;
-use tsolid_surface::unstructured::Smoothness;
+use tsolid_surface::unstructured::{Smoothness, Unstructured};
 use tsolid_surface::{is_independent, unity_error};
 
 /// A bilinear patch with its corners anticlockwise.
@@ -80,6 +80,8 @@ fn creases_are_rounded_within_the_tolerance() {
         options.smoothness = smoothness;
         let merged = merge(&hood(), &options).unwrap();
         let sheet = merged.surface.extract().unwrap();
+        let read: Unstructured = serde_json::from_str(&serde_json::to_string(&merged.surface).unwrap()).unwrap();
+        assert!(read.extract().unwrap() == sheet);
         assert!(merged.seams == 8 && merged.surface.extraordinary_points() == 4);
         assert!(unity_error(&sheet) < 1e-13 && is_independent(&sheet) == Some(true));
         let distance = |x: Point| (x.x.min(1.0 - x.x).min(x.y).min(1.0 - x.y).min(1.0 - x.z)).abs();

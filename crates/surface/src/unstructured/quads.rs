@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Error;
 
-/// The most faces and elements. A sheet of this many takes a few hundred megabytes.
+/// The most faces and elements. Extracting this many takes about a minute.
 pub const MOST_FACES: usize = 2_000_000;
 /// The cost of a cap grows with the cube of the valence.
 const MOST_VALENCE: u32 = 32;
