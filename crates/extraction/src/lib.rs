@@ -6,6 +6,7 @@
 
 mod averaging;
 mod elements;
+mod g1;
 mod hierarchy;
 mod rational;
 mod transfer;
@@ -56,6 +57,9 @@ pub struct TSpline {
     pub spans: Vec<Span>,
     /// The extracted spline.
     pub spline: Spline,
+    /// Whether [`TSpline::with_g1`] has made the functions.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_g1: bool,
 }
 
 /// A node has one function, whatever the levels of its children.
@@ -96,7 +100,7 @@ impl TSpline {
         if basis == Basis::Rational {
             spline.even_out_weights();
         }
-        Ok((Self { basis, tmesh, spans, spline }, anchors))
+        Ok((Self { basis, tmesh, spans, spline, is_g1: false }, anchors))
     }
 
     fn anchors(&self) -> Vec<Anchor> {

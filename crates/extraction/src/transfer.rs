@@ -74,6 +74,9 @@ impl TSpline {
         let old = Evaluator::new(self);
         let place = |anchor: Anchor| points.get(&anchor).copied().unwrap_or_else(|| old.at_site(anchor.1));
         let (mut new, anchors) = Self::placed(finer, self.basis, place)?;
+        if self.is_g1 {
+            new = new.with_g1()?;
+        }
         let is_new: Vec<bool> = anchors.iter().map(|anchor| !points.contains_key(anchor)).collect();
         let mut free = vec![false; is_new.len()];
         for element in
