@@ -1,13 +1,49 @@
-//! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance and self-crossing.
+//! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance, self-crossing and kinks.
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
 use tsolid_formats::vtk::Grid;
-use tsolid_measure::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
+use tsolid_measure::{Flaw, Kink, MEASURING_ERROR, WITHIN, crossings, distances, kinks};
+use tsolid_mesh::TriangleTree;
 
 use crate::stages::features::astray;
 use crate::stages::mesh::Input;
-use crate::{Fault, Report, Status, pictures};
+use crate::{Fault, Options, Report, Status, pictures};
+
+/// A G1 boundary has no larger kink. Rounding leaves about 1e-9°, and more far from the origin.
+const SMOOTH_DEGREES: f64 = 1e-4;
+/// A crease of the spline is within this many tolerances of its sharp curve: one off the surface, and one along it.
+const CREASE_REACH: f64 = 2.0;
+
+/// The largest kinks of a boundary, its creases aside.
+#[derive(Default)]
+struct Kinks {
+    /// On the edges that touch no crease.
+    clear: Option<Kink>,
+    /// On those that end on one.
+    at_creases: Option<Kink>,
+}
+
+impl Kinks {
+    fn measure(patches: &[(Face, Patch)], input: &Input, reach: f64) -> Self {
+        let segments: Vec<[u32; 3]> = input.sharp.iter().map(|&[a, b]| [a, b, b]).collect();
+        let sharp = TriangleTree::new(input.surface.vertices(), &segments);
+        let mut largest = Self::default();
+        for kink in kinks(patches) {
+            let slot = match kink.edge.map(|point| sharp.closest(point).is_some_and(|hit| hit.distance <= reach)) {
+                [true, true, true] => continue,
+                [false, _, false] => &mut largest.clear,
+                _ => &mut largest.at_creases,
+            };
+            *slot = slot.filter(|known| known.degrees >= kink.degrees).or(Some(kink));
+        }
+        largest
+    }
+}
+
+fn degrees(kink: Option<Kink>) -> f64 {
+    kink.map_or(0.0, |kink| kink.degrees)
+}
 
 /// Everything that was measured. Distances are over the surface's longest bounding-box edge.
 pub struct Certificate {
@@ -26,10 +62,17 @@ pub struct Certificate {
     pub crossings: Vec<Flaw>,
     /// Places where a feature that the user wants kept is not.
     pub astray: Vec<Flaw>,
+    /// Measured only if the boundary must be G1.
+    kinks: Option<Kinks>,
 }
 
 impl Certificate {
     pub fn measure(spline: &Spline, input: &Input, tolerance: f64) -> Self {
+        Self::of_build(spline, input, &Options { tolerance, ..Options::default() })
+    }
+
+    /// Holds the spline to all that the options ask.
+    pub fn of_build(spline: &Spline, input: &Input, &Options { tolerance, g1, .. }: &Options) -> Self {
         let surface = &input.surface;
         let examine = |element: usize| {
             let net = spline.net(element);
@@ -68,10 +111,21 @@ impl Certificate {
             unproven: unproven.into_iter().flatten().collect(),
             crossings,
             astray: astray(&patches, &input.kept.mapped(|p| input.frame.to_input(p)), WITHIN * tolerance * size),
+            kinks: (g1 && !is_wreckage).then(|| Kinks::measure(&patches, input, CREASE_REACH * tolerance * size)),
         }
     }
 
     pub fn holds(&self) -> bool {
+        self.is_fitted() && self.kink().is_none()
+    }
+
+    /// The worst kink where there must be none.
+    fn kink(&self) -> Option<Kink> {
+        self.kinks.as_ref()?.clear.filter(|kink| kink.degrees > SMOOTH_DEGREES)
+    }
+
+    /// Whether all holds that moving the control points could mend.
+    pub fn is_fitted(&self) -> bool {
         self.far.is_empty() && self.unproven.is_empty() && self.crossings.is_empty() && self.astray.is_empty()
     }
 
@@ -90,6 +144,7 @@ impl Certificate {
 
     /// Writes the measured figures, the faults and the status into `report`.
     pub fn fill(&self, spline: &Spline, report: &mut Report) {
+        let kinked: Vec<Flaw> = self.kink().iter().map(|kink| kink.flaw).collect();
         let causes = [
             (
                 &self.unproven,
@@ -101,6 +156,7 @@ impl Certificate {
             ),
             (&self.crossings, "the boundary crosses itself".into()),
             (&self.astray, "a curve or a point of the features file is not kept within the tolerance".into()),
+            (&kinked, format!("the boundary is not G1: its normal jumps by {:.2e}°", degrees(self.kink()))),
         ];
         let fault = |(flaws, cause): (&Vec<Flaw>, String)| {
             flaws.first().map(|flaw| Fault { cause, place: Some(flaw.place.into()), element: Some(flaw.element) })
@@ -110,5 +166,7 @@ impl Certificate {
         (report.elements, report.control_points) = (spline.elements().len(), spline.points().len());
         (report.tolerance, report.hausdorff) = (self.tolerance, self.hausdorff);
         (report.jacobian_min_gauss, report.jacobian_mean) = (self.jacobian_min(), self.jacobian_mean);
+        report.kink_max_degrees = self.kinks.as_ref().map(|kinks| degrees(kinks.clear));
+        report.kink_at_creases_degrees = self.kinks.as_ref().map(|kinks| degrees(kinks.at_creases));
     }
 }

@@ -235,7 +235,7 @@ impl<'a> Job<'a> {
         let spline: Spline = self.directory.read("spline", Stage::Fit)?;
         // The earlier report supplies only what cannot be measured, such as the method.
         let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| run.report());
-        Certificate::measure(&spline, &input, self.options.tolerance).fill(&spline, &mut report);
+        Certificate::of_build(&spline, &input, &self.options).fill(&spline, &mut report);
         self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
         certified(report)
     }

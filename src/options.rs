@@ -94,6 +94,9 @@ pub struct Options {
     pub tolerance: f64,
     /// The blending functions.
     pub basis: Basis,
+    /// Whether the boundary must be G1 away from creases, at extraordinary points too.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub g1: bool,
     /// Whether to close the holes of an open mesh, instead of refusing it.
     pub fill_holes: bool,
     /// Which edges become creases.
@@ -120,6 +123,7 @@ impl Default for Options {
             method: Method::default(),
             tolerance: 0.01,
             basis: Basis::default(),
+            g1: false,
             fill_holes: false,
             sharp_angle: SharpAngle::default(),
             creases: None,

@@ -15,6 +15,7 @@ use crate::{Basis, Method, Options, Stage};
 #[non_exhaustive]
 pub enum Status {
     /// det J > 0 is proven on every element, and the boundary is within the tolerance and does not cross itself.
+    /// With [`Options::g1`], it has no kink away from creases either.
     Certified,
     /// Anything less.
     Failed,
@@ -117,6 +118,12 @@ pub struct Report {
     pub jacobian_min_gauss: f64,
     /// Their mean.
     pub jacobian_mean: f64,
+    /// With [`Options::g1`], the largest jump of the boundary's normal on the edges that touch no crease.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kink_max_degrees: Option<f64>,
+    /// The same on the edges that end on a crease. These may keep a kink at a corner or at an extraordinary point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kink_at_creases_degrees: Option<f64>,
     /// The nodes of the T-mesh, by kind.
     pub nodes: Census,
     /// The sharp curves.
@@ -141,6 +148,8 @@ impl Report {
             hausdorff: 0.0,
             jacobian_min_gauss: 0.0,
             jacobian_mean: 0.0,
+            kink_max_degrees: None,
+            kink_at_creases_degrees: None,
             nodes: Census::default(),
             creases: Creases::default(),
             faults: Vec::new(),

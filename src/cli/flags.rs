@@ -15,6 +15,9 @@ pub struct Flags {
     /// The blending functions [default: rational]
     #[arg(long, help_heading = "Result")]
     basis: Option<Basis>,
+    /// Make the boundary G1 round extraordinary points that are not on a crease
+    #[arg(long, help_heading = "Result")]
+    g1: bool,
     /// Close the holes of an open mesh, instead of refusing it
     #[arg(long, help_heading = "Result")]
     fill_holes: bool,
@@ -62,6 +65,7 @@ impl Flags {
             ("--maximum", !self.maximum.is_empty(), Stage::Field),
             ("--method", self.method.is_some(), Stage::Polycube),
             ("--basis", self.basis.is_some(), Stage::Extract),
+            ("--g1", self.g1 && !options.g1, Stage::Extract),
         ];
         if let Some((flag, _, owner)) = owners.into_iter().find(|&(_, is_given, owner)| is_given && owner < first) {
             return Err(Error::Usage(format!("{flag} belongs to the {owner} stage; give it to `tsolid {owner}`")));
@@ -69,6 +73,7 @@ impl Flags {
         options.method = self.method.unwrap_or(options.method);
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
         options.basis = self.basis.unwrap_or(options.basis);
+        options.g1 |= self.g1;
         options.fill_holes |= self.fill_holes;
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
         options.creases = self.creases.or(options.creases.take());

@@ -25,7 +25,8 @@ pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<TSpline, 
         Basis::Weighted => tsolid_extraction::Basis::Weighted,
         Basis::Truncated => tsolid_extraction::Basis::Truncated,
     };
-    let tspline = TSpline::new(mesh, basis).map_err(|error| Error::stopped(Stage::Extract, error))?;
+    let tspline = TSpline::new(mesh, basis).and_then(|plain| if run.options.g1 { plain.with_g1() } else { Ok(plain) });
+    let tspline = tspline.map_err(|error| Error::stopped(Stage::Extract, error))?;
     let (elements, control_points) = (tspline.spline.elements().len(), tspline.spline.points().len());
     if elements > run.options.max_elements {
         return Err(Error::stopped(

@@ -9,7 +9,7 @@ use tsolid_tmesh::ControlMesh;
 use super::mesh::Input;
 use super::{Run, creases};
 use crate::certificate::Certificate;
-use crate::{Creases, Error, Fault, Report, Stage, pictures};
+use crate::{Creases, Error, Fault, Options, Report, Stage, pictures};
 
 /// Each pass refines by at most one level.
 const MOST_PASSES: usize = 12;
@@ -38,12 +38,12 @@ pub struct Measured {
 }
 
 impl Measured {
-    fn new(tspline: &TSpline, input: &Input, tolerance: f64) -> Self {
+    fn new(tspline: &TSpline, input: &Input, options: &Options) -> Self {
         let mut spline = tspline.spline.with_fewest_rows();
         spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
         let (certificate, (control, creases)) = rayon::join(
-            || Certificate::measure(&spline, input, tolerance),
-            || (tspline.control_mesh(), creases::measure(tspline, input, tolerance)),
+            || Certificate::of_build(&spline, input, options),
+            || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)),
         );
         Self { control, spline, certificate, creases }
     }
@@ -62,13 +62,13 @@ fn shortfall(standing: &Standing, tolerance: f64) -> f64 {
         + if standing.jacobian() > 0.0 { 0.0 } else { 10.0 - standing.jacobian() }
 }
 
-/// The certified spline, or else the best one seen and the reason for stopping.
+/// The certified spline, or else the best one seen, and the reason for stopping if it is not certified.
 fn fit_and_refine(
     run: &Run,
     input: &Input,
     mut tspline: TSpline,
     patience: Patience,
-) -> Result<(Measured, Option<&'static str>), Error> {
+) -> Result<(Measured, &'static str), Error> {
     let tolerance = run.options.tolerance;
     let mut target = creases::target(&tspline.tmesh, input, tolerance);
     let mut best: Option<(f64, TSpline)> = None;
@@ -85,10 +85,11 @@ fn fit_and_refine(
         let mut short: Vec<usize> = (0..count).filter(is_short).collect();
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         if short.is_empty() {
-            let measured = Measured::new(&tspline, input, tolerance);
+            let measured = Measured::new(&tspline, input, run.options);
             let Certificate { far, unproven, crossings, astray, .. } = &measured.certificate;
-            if measured.certificate.holds() {
-                return Ok((measured, None));
+            if measured.certificate.is_fitted() {
+                // The one fault that may be left is a kink, which lies in the functions.
+                return Ok((measured, "no fit removes a kink; try another --method, or build without --g1"));
             }
             let place = |flaw: &Flaw| input.frame.to_unit(flaw.place);
             far.iter().for_each(|flaw| target.add_witness(place(flaw)));
@@ -136,7 +137,7 @@ fn fit_and_refine(
             }
         }
     }
-    Ok((Measured::new(&best.map_or(tspline, |best| best.1), input, tolerance), Some(reason)))
+    Ok((Measured::new(&best.map_or(tspline, |best| best.1), input, run.options), reason))
 }
 
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
@@ -152,6 +153,6 @@ pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -
     run.finish(&control, census, || pictures::control_mesh(&control, &input.frame), &line)?;
     let mut report = Report { nodes: census, creases, ..run.report() };
     certificate.fill(&spline, &mut report);
-    report.faults.extend(limit.filter(|_| !certificate.holds()).map(Fault::general));
+    report.faults.extend((!certificate.holds()).then(|| Fault::general(limit)));
     Ok(report)
 }

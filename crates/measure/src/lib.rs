@@ -1,7 +1,8 @@
-//! Measures a spline's boundary: its distance from a surface, both ways, and where it crosses itself.
+//! Measures a spline's boundary: its distance from a surface, both ways, where it crosses itself, and its kinks.
 
 mod crossing;
 mod distance;
+mod kink;
 mod tessellation;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use tsolid_mesh::Point;
 
 pub use crate::crossing::crossings;
 pub use crate::distance::distances;
+pub use crate::kink::{Kink, kinks};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.
 pub const MEASURING_ERROR: f64 = 0.02;
