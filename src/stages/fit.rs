@@ -109,13 +109,15 @@ fn fit_and_refine(
             reason = "the time limit was reached; raise --time-limit";
             break;
         }
+        // A rival's expected cost leaves out the cuts for G1, so this one's must too.
+        let cost = if run.options.g1 { tspline.tmesh.leaves().len() } else { count };
         let gives_up = match patience {
             Patience::Short(rival) => {
                 !short.is_empty()
                     && (pass + 1 >= SHORT_PASSES
                         || stalled >= 2
                         || standing.jacobian() <= 0.0
-                        || (pass > 0 && count > rival))
+                        || (pass > 0 && cost > rival))
             }
             Patience::Full => stalled >= 4,
         };
