@@ -10,8 +10,8 @@ use crate::stages::features::astray;
 use crate::stages::mesh::Input;
 use crate::{Fault, Options, Report, Status, pictures};
 
-/// A G1 boundary has no larger kink. Rounding leaves about 1e-9°, and more far from the origin.
-const SMOOTH_DEGREES: f64 = 1e-4;
+/// A G1 boundary has no larger kink. Rounding leaves about 1e-11°, and more far from the origin.
+pub const SMOOTH_DEGREES: f64 = 1e-4;
 /// A crease of the spline is within this many tolerances of its sharp curve: one off the surface, and one along it.
 const CREASE_REACH: f64 = 2.0;
 

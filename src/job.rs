@@ -203,7 +203,7 @@ impl<'a> Job<'a> {
         verdict.iter().try_for_each(|report| transaction.work.write("report", report).map(drop))?;
         transaction.commit(&names::outdated_by(*stages.start()))?;
         let Some(report) = result? else { return Ok(None) };
-        report.creases.warning().into_iter().for_each(|warning| self.observer.warning(&warning));
+        report.warnings().for_each(|warning| self.observer.warning(&warning));
         certified(report).map(Some)
     }
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_mesh::coordinates;
 use tsolid_tmesh::Census;
 
+use crate::certificate::SMOOTH_DEGREES;
 use crate::{Basis, Method, Options, Stage};
 
 /// Whether a result may be relied on.
@@ -84,7 +85,7 @@ pub struct Creases {
 }
 
 impl Creases {
-    pub(crate) fn warning(&self) -> Option<String> {
+    fn warning(&self) -> Option<String> {
         let place = coordinates(self.lost.first()?.place);
         Some(format!(
             "{} of {} sharp curves ({:.1}% of their length) are rounded within the tolerance, the longest near {place}; \
@@ -137,6 +138,16 @@ pub struct Report {
 }
 
 impl Report {
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let kink = self.kink_at_creases_degrees.filter(|&degrees| degrees > SMOOTH_DEGREES).map(|degrees| {
+            format!(
+                "edges that end on a crease keep kinks of up to {degrees:.2e}°, since --g1 leaves the points on \
+                 creases alone; with --sharp-angle off the whole boundary is G1"
+            )
+        });
+        self.creases.warning().into_iter().chain(kink)
+    }
+
     pub(crate) fn empty(options: &Options) -> Self {
         Self {
             status: Status::Failed,
