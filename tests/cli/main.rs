@@ -7,6 +7,7 @@ mod creases;
 mod export;
 mod external;
 mod forms;
+mod g1;
 mod hexahedra;
 mod import;
 mod refusals;
