@@ -63,7 +63,10 @@ fn summary(report: &Report, directory: &Path) -> String {
             0 => "  creases          none".into(),
             found => format!("  creases          {} of {found} kept", found - report.creases.lost.len()),
         },
-        format!("  built in         {:.1} s", report.seconds.values().sum::<f64>()),
     ]
+    .into_iter()
+    .chain(report.kink_max_degrees.map(|kink| format!("  sharpest kink    {kink:.1e} degrees, away from creases")))
+    .chain([format!("  built in         {:.1} s", report.seconds.values().sum::<f64>())])
+    .collect::<Vec<_>>()
     .join("\n")
 }
