@@ -13,6 +13,7 @@ pub struct Knots {
 impl std::ops::Deref for Knots {
     type Target = [f64];
 
+    #[inline]
     fn deref(&self) -> &[f64] {
         &self.values[..self.degree + 2]
     }
@@ -20,6 +21,7 @@ impl std::ops::Deref for Knots {
 
 impl Knots {
     /// Takes from 2 to `MOST_DEGREE + 2` knots that do not decrease.
+    #[inline]
     pub fn new(knots: impl IntoIterator<Item = f64>) -> Self {
         let mut values = [0.0; MOST_DEGREE + 2];
         let count = values.iter_mut().zip(knots).map(|(value, knot)| *value = knot).count();
@@ -27,11 +29,13 @@ impl Knots {
     }
 
     /// Two less than the number of knots.
+    #[inline]
     pub fn degree(&self) -> usize {
         self.degree
     }
 
     /// The first and the last knot.
+    #[inline]
     pub fn support(&self) -> [f64; 2] {
         [self.values[0], self.values[self.degree + 1]]
     }
@@ -43,6 +47,7 @@ impl Knots {
     }
 
     /// The area under the B-spline.
+    #[inline]
     pub fn integral(&self) -> f64 {
         (self[self.degree + 1] - self[0]) / (self.degree + 1) as f64
     }
@@ -86,6 +91,7 @@ impl Knots {
     /// The coefficient of `child` once its knots are inserted here, or 0 if that does not produce it.
     ///
     /// The child has the same degree or one more.
+    #[inline]
     pub fn child(&self, child: &Self) -> f64 {
         let ([first, last], [low, high]) = (child.support(), self.support());
         let Some(raised) = child.degree.checked_sub(self.degree).filter(|_| low <= first && last <= high) else {

@@ -103,8 +103,15 @@ impl Builder {
     }
 
     fn number(&mut self, row: &[f64]) -> u32 {
+        // The last term rounds to the shared places, and the one before keeps common values off the ties.
         // Zeros stay apart from small numbers, since they say which functions reach an edge.
-        let word = |&x: &f64| if x == 0.0 { 1 } else { (x * (1_u64 << SHARED_PLACES) as f64 + 0.37).floor().to_bits() };
+        let word = |&x: &f64| {
+            if x == 0.0 {
+                1
+            } else {
+                (x + 0.37 / (1_u64 << SHARED_PLACES) as f64 + (3 << (51 - SHARED_PLACES)) as f64).to_bits()
+            }
+        };
         let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let next = self.rows.len() as u32;
         let known = *self.numbers.entry(row.iter().map(word).fold(row.len() as u64, mix)).or_insert(next);

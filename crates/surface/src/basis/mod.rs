@@ -24,9 +24,9 @@ pub fn integral(bspline: &Bspline) -> f64 {
     bspline[0].integral() * bspline[1].integral()
 }
 
-/// The same for equal B-splines of one degree.
-pub fn key(bspline: &Bspline) -> [[u64; 7]; 2] {
-    bspline.map(|knots| std::array::from_fn(|n| knots.get(n).map_or(0, |knot| knot.to_bits())))
+/// The same for equal B-splines.
+pub fn key(bspline: &Bspline) -> [[u64; 8]; 2] {
+    bspline.map(|knots| std::array::from_fn(|n| knots.get(n).map_or(u64::MAX, |knot| knot.to_bits())))
 }
 
 /// The coefficient of `child` when its knots are inserted into `parent`.
