@@ -3,14 +3,18 @@
 //! A sum of functions that vanishes does so on each element, which forces some of its coefficients to zero. Those
 //! functions are set aside, and the neighbours tried again. What is left at the end is eliminated as a whole.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use tsolid_bezier::sheet::Sheet;
 
 /// A row of length 1 that elimination leaves shorter than this is a sum of the others.
 const DEPENDENT: f64 = 1e-9;
-/// The most entries of a matrix that is eliminated as a whole.
-const MOST_ENTRIES: usize = 4_000_000;
+/// A smaller coefficient is rounding.
+const NOISE: f64 = 1e-14;
+/// An element with more functions than this is left to the elimination.
+const MOST_FUNCTIONS: usize = 256;
+/// The substitutions that the elimination may make for each element.
+const MOST_STEPS: usize = 20_000;
 
 /// For each row, whether it is outside the span of the others.
 fn essential(mut rows: Vec<Vec<f64>>) -> Vec<bool> {
@@ -48,7 +52,7 @@ fn supports(sheet: &Sheet) -> Vec<Vec<usize>> {
 }
 
 /// For each function, whether single elements leave it open that it is part of a vanishing sum.
-pub(crate) fn unproven(sheet: &Sheet) -> Vec<bool> {
+fn unproven(sheet: &Sheet) -> Vec<bool> {
     let (count, supports) = (sheet.elements().len(), supports(sheet));
     // A control point that no element uses has no function.
     let mut is_open: Vec<bool> = supports.iter().map(|support| !support.is_empty()).collect();
@@ -56,7 +60,7 @@ pub(crate) fn unproven(sheet: &Sheet) -> Vec<bool> {
     while let Some(element) = queue.pop_front() {
         let open = sheet.rows(element).filter(|(n, _)| is_open[*n as usize]);
         let (functions, rows): (Vec<_>, Vec<_>) = open.map(|(n, row)| (n as usize, row.to_vec())).unzip();
-        if rows.len() * rows.len() > MOST_ENTRIES {
+        if rows.len() > MOST_FUNCTIONS {
             continue;
         }
         for (n, _) in functions.into_iter().zip(essential(rows)).filter(|pair| pair.1) {
@@ -68,37 +72,41 @@ pub(crate) fn unproven(sheet: &Sheet) -> Vec<bool> {
     is_open
 }
 
-/// `None` if too many functions are left to decide.
-pub fn is_independent(sheet: &Sheet) -> Option<bool> {
-    let (mut is_open, supports, mut is_queued) =
-        (unproven(sheet), supports(sheet), vec![false; sheet.elements().len()]);
-    for start in 0..is_open.len() {
-        let (mut group, mut elements, mut next) = (Vec::new(), Vec::new(), vec![start]);
-        while let Some(n) = next.pop() {
-            if std::mem::take(&mut is_open[n]) {
-                group.push(n as u32);
-                for &element in supports[n].iter().filter(|&&element| !std::mem::replace(&mut is_queued[element], true))
-                {
-                    elements.push(element);
-                    next.extend(sheet.rows(element).map(|(n, _)| n as usize));
+/// The functions whose coefficients in a vanishing sum can be chosen freely, or `None` if that takes too long to find.
+///
+/// Each Bernstein coefficient gives an equation, which is solved for its largest unknown.
+pub(crate) fn dependent(sheet: &Sheet) -> Option<Vec<bool>> {
+    let is_open = unproven(sheet);
+    // Each rule gives one unknown in those that were free when it was made, so they are applied in that order.
+    let (mut rules, mut rule_of): (Vec<Vec<(usize, f64)>>, _) = (Vec::new(), vec![usize::MAX; is_open.len()]);
+    let mut steps = MOST_STEPS * (sheet.elements().len() + 1000);
+    for (n, element) in sheet.elements().iter().enumerate() {
+        let open: Vec<_> = sheet.rows(n).filter(|(function, _)| is_open[*function as usize]).collect();
+        for column in (0..element.columns()).filter(|_| !open.is_empty()) {
+            let size = open.iter().map(|(_, row)| row[column].abs()).fold(f64::MIN_POSITIVE, f64::max);
+            let terms = open.iter().map(|&(function, row)| (function as usize, row[column] / size));
+            let mut sum: BTreeMap<_, _> = terms.map(|(unknown, x)| ((rule_of[unknown], unknown), x)).collect();
+            while let Some(first) = sum.first_entry().filter(|first| first.key().0 != usize::MAX) {
+                let ((rule, _), factor) = first.remove_entry();
+                for &(unknown, x) in rules[rule].iter().filter(|_| factor.abs() > NOISE) {
+                    *sum.entry((rule_of[unknown], unknown)).or_default() += factor * x;
+                    steps = steps.checked_sub(1)?;
                 }
             }
-        }
-        let width: usize = elements.iter().map(|&element| sheet.elements()[element].columns()).sum();
-        if group.len() * (width + group.len()) > MOST_ENTRIES {
-            return None;
-        }
-        let part = |n: u32, element: usize| match sheet.rows(element).find(|own| own.0 == n) {
-            Some((_, row)) => row.to_vec(),
-            None => vec![0.0; sheet.elements()[element].columns()],
-        };
-        if essential(group.iter().map(|&n| elements.iter().flat_map(|&element| part(n, element)).collect()).collect())
-            .contains(&false)
-        {
-            return Some(false);
+            let largest = sum.iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            if let Some((&(_, pivot), &scale)) = largest.filter(|term| term.1.abs() > DEPENDENT) {
+                let others = sum.iter().filter(|(key, x)| key.1 != pivot && x.abs() > NOISE);
+                rule_of[pivot] = rules.len();
+                rules.push(others.map(|(key, x)| (key.1, -x / scale)).collect());
+            }
         }
     }
-    Some(true)
+    Some(is_open.into_iter().zip(rule_of).map(|(is_open, rule)| is_open && rule == usize::MAX).collect())
+}
+
+/// `None` if that takes too long to decide.
+pub fn is_independent(sheet: &Sheet) -> Option<bool> {
+    dependent(sheet).map(|free| !free.contains(&true))
 }
 
 /// The most by which the functions, without weights, miss a sum of 1 in any Bernstein coefficient.
@@ -109,4 +117,24 @@ pub fn unity_error(sheet: &Sheet) -> f64 {
         sums.into_iter().map(f64::abs).fold(0.0, f64::max)
     };
     sheet.elements().iter().enumerate().map(error).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use tsolid_bezier::sheet::Builder;
+
+    use super::*;
+
+    /// A ring of bilinear elements, each with two functions that are equal on it.
+    fn ring(count: u32) -> Sheet {
+        let mut builder = Builder::default();
+        (0..count).for_each(|n| builder.push([1, 1], [n, (n + 1) % count].map(|function| (function, [0.5; 4]))));
+        builder.finish(vec![[0.0, 0.0, 0.0, 1.0]; count as usize]).unwrap()
+    }
+
+    /// No element decides anything, and alternating signs cancel only round a ring of even length.
+    #[test]
+    fn a_dependence_that_no_element_shows_is_found() {
+        assert_eq!([8, 9].map(|count| is_independent(&ring(count))), [Some(false), Some(true)]);
+    }
 }

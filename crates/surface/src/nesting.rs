@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::basis::{Basis, Bspline, coefficient, integral, key, support};
-use crate::independence::unproven;
+use crate::independence::dependent;
 use crate::mesh::{Cell, Graph, Local};
 use crate::rectangles::Tree;
 use crate::spline::Evaluator;
@@ -49,7 +49,7 @@ impl Evaluator {
 }
 
 impl Basis {
-    /// The truncated functions that are negative somewhere, or not shown to be independent of the others.
+    /// The functions that truncation has made negative, zero or dependent on the others.
     fn doubtful(&self, mesh: &TMesh, locals: &[Local]) -> Result<Vec<usize>, Error> {
         let is_truncated =
             |n: usize| !self.functions[n].children.is_empty() || mesh.kept.contains_key(&locals[n].anchor);
@@ -59,12 +59,16 @@ impl Basis {
             return Ok(Vec::new());
         }
         let sheet = self.extract(self.elements(cells), vec![[0.0, 0.0, 0.0, 1.0]; locals.len()])?.sheet;
-        let (mut is_doubtful, mut is_seen) = (unproven(&sheet), vec![false; locals.len()]);
+        let (mut is_negative, mut is_seen) = (vec![false; locals.len()], vec![false; locals.len()]);
         for (n, row) in (0..sheet.elements().len()).flat_map(|element| sheet.rows(element)) {
-            is_doubtful[n as usize] |= row.iter().any(|&x| x < -EXACT);
+            is_negative[n as usize] |= row.iter().any(|&x| x < -EXACT);
             is_seen[n as usize] = true;
         }
-        Ok((0..locals.len()).filter(|&n| is_truncated(n) && (is_doubtful[n] || !is_seen[n])).collect())
+        let free = dependent(&sheet);
+        let is_dependent = |n: usize| free.as_ref().map_or(is_truncated(n), |free| free[n]);
+        Ok((0..locals.len())
+            .filter(|&n| is_negative[n] || is_dependent(n) || (is_truncated(n) && !is_seen[n]))
+            .collect())
     }
 }
 

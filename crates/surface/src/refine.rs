@@ -53,8 +53,8 @@ impl TSpline {
             // Truncation takes a basis that sums to one a single level further, so any coarser edges come first.
             let lacks_unity = self.scheme != Scheme::Truncated && self.mesh.junctions().1 > 0;
             if scheme == Scheme::Truncated && (lacks_unity || mesh.depth() > self.mesh.depth() + 1) {
-                let mut between = self.mesh.clone();
-                let mut suitable = mesh.clone();
+                // Those of the whole analysis-suitable mesh are fewer than those that the coarser levels would ask for.
+                let (mut between, mut suitable) = (self.mesh.clone(), mesh.clone());
                 Graph::new(&mut suitable, Some(&self.mesh)).resolve();
                 between.adopt(&suitable, mesh.depth().saturating_sub(1));
                 let old = between.nest(&self.mesh, &old, Scheme::AnalysisSuitable)?;
