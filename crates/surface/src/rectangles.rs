@@ -6,7 +6,7 @@ pub type Rectangle = [[f64; 2]; 2];
 /// A subtree with no more rectangles than this is searched one by one.
 const LEAF: usize = 8;
 
-fn overlap(a: &Rectangle, b: &Rectangle) -> bool {
+pub fn overlap(a: &Rectangle, b: &Rectangle) -> bool {
     (0..2).all(|axis| a[axis][0] < b[axis][1] && b[axis][0] < a[axis][1])
 }
 

@@ -3,11 +3,15 @@
 use nalgebra::Vector4;
 use serde::{Deserialize, Serialize};
 
-use crate::basis::{Basis, Extraction};
+use crate::basis::{Basis, Extraction, support};
+use crate::independence::dependent;
 use crate::interpolation::interpolate;
-use crate::rectangles::{Tree, within};
+use crate::rectangles::{Tree, overlap, within};
 use crate::stored::Stored;
 use crate::{Error, Rectangle, Scheme, TMesh};
+
+/// Attempts at a hybrid basis, each with a smaller region.
+const MOST_ATTEMPTS: usize = 8;
 
 /// A T-mesh, its kind of blending functions and its control points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -106,10 +110,22 @@ impl TSpline {
         if self.raised.is_empty() {
             return basis.extract(elements, self.points.clone());
         }
-        let region = Tree::new(self.raised.iter().copied());
-        let is_marked =
-            |own: &Rectangle| !region.overlapping(&within(own, [0.5; 2]).map(|t| [t, t.next_up()])).is_empty();
-        let (basis, points) = basis.raised(&self.mesh, &elements, is_marked, &points);
-        basis.extract(elements, points.into_iter().map(unweighted).collect())
+        let (region, mut barred) = (Tree::new(self.raised.iter().copied()), Vec::new());
+        let is_suitable = self.mesh.kept.is_empty() && self.mesh.junctions().1 == 0;
+        // Other bases may be dependent on the part of the domain that is not raised, which must then grow.
+        for _ in 0..MOST_ATTEMPTS {
+            let is_marked = |own: &Rectangle| {
+                let centre = within(own, [0.5; 2]).map(|t| [t, t.next_up()]);
+                !region.overlapping(&centre).is_empty() && !barred.iter().any(|support| overlap(support, &centre))
+            };
+            let (hybrid, points) = basis.raised(&self.mesh, &elements, is_marked, &points);
+            let extraction = hybrid.extract(elements.clone(), points.into_iter().map(unweighted).collect())?;
+            let free = if is_suitable { None } else { dependent(&extraction.sheet) };
+            let Some(free) = free.filter(|free| free.contains(&true)) else { return Ok(extraction) };
+            barred.extend(hybrid.functions.iter().zip(free).filter(|pair| pair.1).map(|pair| support(&pair.0.mother)));
+        }
+        Err(Error::FellShort(
+            "the functions are dependent once the degree is raised; use --scheme analysis-suitable".into(),
+        ))
     }
 }

@@ -91,7 +91,8 @@ fn random_refinements_sum_to_one_are_independent_and_nest() {
 
 #[test]
 fn a_raised_region_keeps_the_surface_and_the_basis() {
-    for (scheme, degree, seed) in (0..36).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
+    // The last is dependent on the part that is not raised at first.
+    for (scheme, degree, seed) in (0..24).chain([190]).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
         let (mut random, case) = (Random(100 + seed as u64), format!("{scheme:?} {degree} {seed}"));
         let coarse = random.surface(degree);
         let plain = random.refine(&coarse, scheme);

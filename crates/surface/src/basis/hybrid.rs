@@ -66,7 +66,7 @@ impl Region {
 impl Basis {
     /// The hybrid basis, and the same surface's weighted `points` in it.
     pub fn raised(
-        mut self,
+        &self,
         mesh: &TMesh,
         elements: &[Rectangle],
         is_marked: impl Fn(&Rectangle) -> bool,
@@ -84,13 +84,13 @@ impl Basis {
         let children: Vec<_> =
             marked.par_iter().flat_map_iter(|&first| region.bsplines(mesh, first)).map(with_parents).collect();
 
-        let mut raised = Vec::new();
+        let (mut functions, mut raised) = (self.functions.clone(), Vec::new());
         for (mother, parents) in children {
-            parents.iter().for_each(|&(n, share)| self.functions[n].children.push((-share, mother)));
+            parents.iter().for_each(|&(n, share)| functions[n].children.push((-share, mother)));
             let point: Vector4<f64> = parents.iter().map(|&(n, share)| points[n] * share).sum();
             raised.push((Function::new(mother), point));
         }
-        let kept = self.functions.into_iter().zip(points.iter().copied());
+        let kept = functions.into_iter().zip(points.iter().copied());
         let kept = kept.filter(|(function, _)| function.sum(integral) > GONE * integral(&function.mother));
         let (functions, points) = kept.chain(raised).unzip();
         (Self::of(functions, self.domain), points)
