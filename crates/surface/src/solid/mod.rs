@@ -37,8 +37,11 @@ fn piece(knots: &Knots, from: f64, to: f64) -> [f64; 4] {
     std::array::from_fn(|n| coefficients[if from < to { n } else { 3 - n }])
 }
 
+/// The functions of one bicubic element, with their coefficients.
+type Rows = Vec<(u32, [f64; 16])>;
+
 /// The rows of each element of a sheet as bicubic ones.
-fn bicubic(sheet: &Sheet) -> Result<Vec<Vec<(u32, [f64; 16])>>, Error> {
+fn bicubic(sheet: &Sheet) -> Result<Vec<Rows>, Error> {
     const ELEVATIONS: [[[f64; 4]; 4]; 3] = [
         [[3.0, 2.0, 1.0, 0.0], [0.0, 1.0, 2.0, 3.0], [0.0; 4], [0.0; 4]],
         [[3.0, 1.0, 0.0, 0.0], [0.0, 2.0, 2.0, 0.0], [0.0, 0.0, 1.0, 3.0], [0.0; 4]],

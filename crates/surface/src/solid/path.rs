@@ -61,7 +61,10 @@ impl<'a> Path<'a> {
         let normal = Rotation3::rotation_between(&Point::z(), &tangent).map_or(Point::x(), |turn| turn * Point::x());
         let first =
             Station { parameter: start, length: 0.0, position: Point::from_row_slice(&position[..3]), tangent, normal };
-        let later = parameters.scan(first, |last, parameter| Some(*last = last.next(curve, parameter)).map(|()| *last));
+        let later = parameters.scan(first, |last, parameter| {
+            *last = last.next(curve, parameter);
+            Some(*last)
+        });
         let stations: Vec<Station> = std::iter::once(first).chain(later).collect();
 
         let last = stations[stations.len() - 1];
