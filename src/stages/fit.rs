@@ -1,8 +1,9 @@
 //! The pipeline's one loop: fit, measure, refine and extract again, until the spline is certified.
 
-use tsolid_bezier::Spline;
+use rayon::prelude::*;
+use tsolid_bezier::{Face, Spline};
 use tsolid_extraction::TSpline;
-use tsolid_measure::{Flaw, WITHIN};
+use tsolid_measure::{Flaw, WITHIN, hooks};
 use tsolid_optimize::{Standing, Start, fit};
 use tsolid_tmesh::ControlMesh;
 
@@ -19,6 +20,8 @@ const SHORT_PASSES: usize = 5;
 const JACOBIAN_FLOOR: f64 = 0.05;
 /// Fine cells slide off a lone spot, so faces beyond this share of the tolerance are refined with those that miss.
 const NEAR_MISS: f64 = 0.8;
+/// A face that turns right round is within a right angle after so many.
+const MOST_HALVINGS: usize = 2;
 
 /// How long to go on with a fit that is not getting better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +49,24 @@ impl Measured {
             || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)),
         );
         Self { control, spline, certificate, creases }
+    }
+
+    /// If a face curls so tightly that other programs could not find points on it, halves all elements with a curled face.
+    fn unhooked(self, input: &Input, options: &Options) -> Self {
+        let hooks = |spline: &Spline| {
+            let patch = |face: Face| (face, spline.net(face.element).patch(face.side));
+            hooks(&spline.boundary().into_par_iter().map(patch).collect::<Vec<_>>())
+        };
+        let (mut cuts, true) = hooks(&self.spline) else { return self };
+        let mut spline = self.spline.clone();
+        for _ in 0..MOST_HALVINGS {
+            spline = spline.halved(&cuts);
+            cuts = hooks(&spline).0;
+        }
+        let spline = spline.with_fewest_rows();
+        let certificate = Certificate::of_build(&spline, input, options);
+        let is_sound = certificate.holds() && spline.elements().len() <= options.max_elements;
+        if is_sound { Self { spline, certificate, ..self } } else { self }
     }
 }
 
@@ -89,7 +110,10 @@ fn fit_and_refine(
             let Certificate { far, unproven, crossings, astray, .. } = &measured.certificate;
             if measured.certificate.is_fitted() {
                 // The one fault that may be left is a kink, which lies in the functions.
-                return Ok((measured, "no fit removes a kink; try another --method, or build without --g1"));
+                return Ok((
+                    measured.unhooked(input, run.options),
+                    "no fit removes a kink; try another --method, or build without --g1",
+                ));
             }
             let place = |flaw: &Flaw| input.frame.to_unit(flaw.place);
             far.iter().for_each(|flaw| target.add_witness(place(flaw)));

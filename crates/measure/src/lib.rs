@@ -2,6 +2,7 @@
 
 mod crossing;
 mod distance;
+mod hook;
 mod kink;
 mod tessellation;
 #[cfg(test)]
@@ -11,6 +12,7 @@ use tsolid_mesh::Point;
 
 pub use crate::crossing::crossings;
 pub use crate::distance::distances;
+pub use crate::hook::hooks;
 pub use crate::kink::{Kink, kinks};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.

@@ -1,0 +1,44 @@
+//! Cuts Bézier elements in two, which changes no function.
+
+use std::collections::BTreeSet;
+
+use crate::bernstein::half;
+use crate::{Element, Row, Spline};
+
+/// Factors are kept where they give a row to within this.
+const NOISE: f64 = 1e-15;
+
+impl Spline {
+    /// The same spline with some elements halved along some axes. `cuts` has such pairs.
+    pub fn halved(&self, cuts: &[(usize, usize)]) -> Self {
+        let (mut rows, mut elements, cuts) = (self.rows().to_vec(), Vec::new(), BTreeSet::from_iter(cuts));
+        for (n, element) in self.elements().iter().enumerate() {
+            let mut pieces = vec![element.rows.clone()];
+            for axis in (0..3).filter(|&axis| cuts.contains(&(n, axis))) {
+                let mut cut = |row: u32, upper: bool| {
+                    rows.push(Row::compact(&half(&rows[row as usize].dense(), axis, upper), NOISE));
+                    rows.len() as u32 - 1
+                };
+                let halves = pieces.iter().flat_map(|piece| [(piece, false), (piece, true)]);
+                pieces = halves.map(|(piece, upper)| piece.iter().map(|&row| cut(row, upper)).collect()).collect();
+            }
+            elements.extend(pieces.into_iter().map(|rows| Element::tricubic(element.functions.clone(), rows)));
+        }
+        self.with_elements(rows, elements)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pieces_of_an_element_are_that_element() {
+        let rows = (0..64).map(|n| Row::Dense((0..64).map(|m| f64::from(m == n)).collect())).collect();
+        let points = (0..64).map(|n| [n & 3, n >> 2 & 3, n >> 4, 1 + n % 3].map(f64::from)).collect();
+        let whole = Spline::new(points, rows, vec![Element::tricubic((0..64).collect(), (0..64).collect())]).unwrap();
+        let pieces = whole.halved(&[(0, 2), (0, 0)]);
+        assert_eq!((pieces.elements().len(), pieces.boundary().len()), (4, 16));
+        assert!((pieces.net(2).jet([0.2, 0.3, 0.4]).0 - whole.net(0).jet([0.6, 0.3, 0.2]).0).norm() < 1e-14);
+    }
+}
