@@ -1,4 +1,6 @@
-//! Bivariate T-splines.
+//! Bivariate T-splines: over a rectangle, on quad meshes, from trimmed or several NURBS patches, and into solids.
+//!
+//! Every kind of [`Surface`] ends in the same extracted sheet.
 
 mod basis;
 mod independence;

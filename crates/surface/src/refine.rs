@@ -64,9 +64,10 @@ impl TSpline {
                 mesh.nest(&self.mesh, &old, scheme)?.points
             }
         };
-        let spline = Self::new(mesh, scheme, points.into_iter().map(unweighted).collect());
-        let spline =
-            spline.map_err(|_| Error::FellShort("a new weight is not positive; use another --scheme".into()))?;
+        if points.iter().any(|point| point.w <= 0.0) {
+            return Err(Error::FellShort("a new weight is not positive; use another --scheme".into()));
+        }
+        let spline = Self::new(mesh, scheme, points.into_iter().map(unweighted).collect())?;
         Ok(Self { raised: self.raised.clone(), ..spline })
     }
 }

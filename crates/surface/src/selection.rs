@@ -54,10 +54,11 @@ impl Selection {
             let middle = corners.iter().sum::<Point>() / 4.0;
             let radius = corners.iter().map(|corner| (corner - middle).norm()).fold(0.0, f64::max) * (1.0 + 1e-9);
             match self {
-                // A region that ends on an edge leaves the element beyond alone, and a tiny one still marks its own.
-                Self::Region([a, b]) => {
-                    distance(middle) == 0.0 || ((Point::from(*a) + Point::from(*b)) / 2.0 - middle).norm() <= radius
-                }
+                // A region that ends on an edge leaves the element beyond alone, and a narrow one still marks its own.
+                Self::Region([a, b]) => (0..3).all(|c| {
+                    let reach = ((a[c] - b[c]).abs() / 2.0).max(radius);
+                    (middle[c] - (a[c] + b[c]) / 2.0).abs() <= reach
+                }),
                 _ => distance(middle) <= radius,
             }
         })

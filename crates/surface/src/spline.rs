@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::basis::{Basis, Extraction, support};
 use crate::independence::dependent;
 use crate::interpolation::interpolate;
+use crate::mesh::MOST_ANCHORS;
 use crate::rectangles::{Tree, overlap, within};
 use crate::stored::Stored;
 use crate::{Error, Rectangle, Scheme, TMesh};
@@ -53,6 +54,9 @@ impl TSpline {
     /// Takes `x, y, z, w` for each anchor, with `w` not multiplied in.
     pub fn new(mesh: TMesh, scheme: Scheme, points: Vec<[f64; 4]>) -> Result<Self, Error> {
         let (given, anchors) = (points.len(), mesh.anchors().len());
+        if anchors > MOST_ANCHORS {
+            return Err(Error::FellShort(format!("there would be over {MOST_ANCHORS} control points; refine less")));
+        }
         if given != anchors {
             return Err(Error::Invalid(format!(
                 "there are {given} control points for {anchors} anchors; give one for each"

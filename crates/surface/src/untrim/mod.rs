@@ -33,6 +33,7 @@ const DEGREE: usize = 3;
 /// How the rectangle is mapped onto the face.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Method {
     /// `Extension` where it succeeds, and `Coons` elsewhere.
     #[default]
