@@ -57,12 +57,8 @@ impl Measured {
             let patch = |face: Face| (face, spline.net(face.element).patch(face.side));
             hooks(&spline.boundary().into_par_iter().map(patch).collect::<Vec<_>>())
         };
-        let (mut cuts, true) = hooks(&self.spline) else { return self };
-        let mut spline = self.spline.clone();
-        for _ in 0..MOST_HALVINGS {
-            spline = spline.halved(&cuts);
-            cuts = hooks(&spline).0;
-        }
+        let (cuts, true) = hooks(&self.spline) else { return self };
+        let spline = (1..MOST_HALVINGS).fold(self.spline.halved(&cuts), |spline, _| spline.halved(&hooks(&spline).0));
         let spline = spline.with_fewest_rows();
         let certificate = Certificate::of_build(&spline, input, options);
         let is_sound = certificate.holds() && spline.elements().len() <= options.max_elements;

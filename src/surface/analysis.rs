@@ -5,7 +5,7 @@ use std::path::Path;
 use tsolid_solver::{Problem, Progress, Settings, Solution, SurfaceSolution, solve_surface};
 use tsolid_surface::{Refinement, Selection, Surface};
 
-use super::{explain, load};
+use super::{explain, open};
 use crate::Error;
 use crate::input::unreadable;
 
@@ -52,7 +52,7 @@ fn worst(solution: &SurfaceSolution, goal: f64) -> Selection {
 
 /// The surface after some rounds of refinement where the error is largest.
 pub fn refined(source: &Path, problem: &Path, how: &Refinement) -> Result<Surface, Error> {
-    let (task, mut surface) = (Task::read(source, problem)?, load(source)?.0);
+    let (task, mut surface) = (Task::read(source, problem)?, open::read(source)?);
     for _ in 0..if how.raises_degree { 1 } else { how.levels } {
         let solution = task.solve(&surface, &Settings::default(), &|_, _| true)?;
         surface = surface.refined(&worst(&solution, 0.0), how).map_err(explain(source))?;
@@ -62,7 +62,7 @@ pub fn refined(source: &Path, problem: &Path, how: &Refinement) -> Result<Surfac
 
 /// A solution with a shortfall is the best that adaptive refinement reached within the limits.
 pub fn solve(source: &Path, problem: &Path, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
-    let (task, mut surface, mut how) = (Task::read(source, problem)?, load(source)?.0, Refinement::default());
+    let (task, mut surface, mut how) = (Task::read(source, problem)?, open::read(source)?, Refinement::default());
     // There is about one function for each element, which bounds the unknowns before any memory is spent.
     (how.levels, how.max_elements) = (settings.refine, settings.max_unknowns);
     if settings.refine > 0 {

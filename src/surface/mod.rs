@@ -110,7 +110,7 @@ impl SurfaceJob {
 
     /// Stores the surface from `source` with the selected elements refined.
     pub fn refine(&self, source: &Path, selection: &Selection, how: &Refinement) -> Result<SurfaceReport, Error> {
-        let surface = open::surface(source, &SurfaceImport::default(), Smoothness::G1)?;
+        let surface = open::read(source)?;
         self.store(&surface.refined(selection, how).map_err(explain(source))?, source)
     }
 

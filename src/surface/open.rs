@@ -175,9 +175,14 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
     }
 }
 
+/// The surface in a directory or a file, as `import` takes it with no options.
+pub fn read(source: &Path) -> Result<Surface, Error> {
+    surface(source, &SurfaceImport::default(), Smoothness::G1)
+}
+
 /// The surface in a directory or a file, and its Bézier elements.
 pub fn load(source: &Path) -> Result<(Surface, Sheet), Error> {
-    let surface = surface(source, &SurfaceImport::default(), Smoothness::G1)?;
+    let surface = read(source)?;
     let sheet = surface.extract().map_err(explain(source))?;
     Ok((surface, sheet))
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Net, Sheet};
+use tsolid_bezier::sheet::{Net, Sheet, bounds};
 use tsolid_mesh::Soup;
 
 use crate::text::{exact, spaced};
@@ -11,8 +11,8 @@ use crate::{Document, Error, Figures, Settings};
 
 fn nets(sheet: &Sheet) -> (Vec<Net>, f64) {
     let nets: Vec<Net> = (0..sheet.elements().len()).into_par_iter().map(|element| sheet.net(element)).collect();
-    let bounds = nets.iter().map(Net::bounds).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]);
-    (nets, bounds.map_or(0.0, |[low, high]| (high - low).max()))
+    let [low, high] = bounds(&nets);
+    (nets, (high - low).max())
 }
 
 /// The surface as `.iga`, exactly.

@@ -1,10 +1,12 @@
 //! How far the normal jumps across the edges of a boundary, with neighbours found by position.
 
 use rayon::prelude::*;
+use tsolid_bezier::sheet::on_side;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::Point;
 
 use crate::Flaw;
+use crate::tessellation::{Bounds, are_near};
 
 /// Places along an edge. None is at a vertex of a finer neighbour, and the outer ones see a kink that peaks at an end.
 const SAMPLES: [f64; 5] = [0.01, 0.27, 0.51, 0.73, 0.99];
@@ -21,12 +23,6 @@ pub struct Kink {
     pub flaw: Flaw,
     /// The edge's start, middle and end.
     pub edge: [Point; 3],
-}
-
-type Bounds = (Point, Point);
-
-fn meet(a: &Bounds, b: &Bounds) -> bool {
-    (0..3).all(|n| a.0[n] <= b.1[n] && b.0[n] <= a.1[n])
 }
 
 fn normal(patch: &Patch, at: [f64; 2]) -> Point {
@@ -47,18 +43,20 @@ pub fn kinks(patches: &[(Face, Patch)]) -> Vec<Kink> {
     let of_face = |(n, bounds): &(usize, Bounds)| {
         let start = boxes.partition_point(|other| other.1.0.x < bounds.0.x - widest);
         let within = boxes[start..].iter().take_while(|other| other.1.0.x <= bounds.1.x);
-        let near: Vec<_> =
-            within.filter(|(m, theirs)| m != n && meet(bounds, theirs)).map(|(m, b)| (&patches[*m].1, b)).collect();
+        let near: Vec<_> = within
+            .filter(|(m, theirs)| m != n && are_near(bounds, theirs, 0.0))
+            .map(|(m, b)| (&patches[*m].1, b))
+            .collect();
         [0, 1, 2, 3].map(|edge| kink(&patches[*n], edge, &near))
     };
     boxes.par_iter().flat_map_iter(of_face).collect()
 }
 
 fn kink((face, patch): &(Face, Patch), edge: usize, near: &[(&Patch, &Bounds)]) -> Kink {
-    let along = |t: f64| if edge < 2 { [(edge % 2) as f64, t] } else { [t, (edge % 2) as f64] };
+    let along = |t: f64| on_side(edge, t);
     let jump = |t: f64| {
         let (place, ours) = (patch.at(along(t)), normal(patch, along(t)));
-        let feet = near.iter().filter(|other| meet(other.1, &(place, place))).map(|(other, _)| {
+        let feet = near.iter().filter(|other| are_near(other.1, &(place, place), 0.0)).map(|(other, _)| {
             let at = other.nearest(place);
             ((other.at(at) - place).norm(), normal(other, at))
         });

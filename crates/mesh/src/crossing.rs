@@ -13,15 +13,10 @@ impl TriangleTree {
     /// Overlap within one plane counts. Contact along an edge or at a vertex does not, shared or not,
     /// and a triangle of zero area has no interior.
     pub fn crossings(&self) -> Vec<[u32; 2]> {
-        self.crossings_among(|_| true)
+        self.crossings_up_to(usize::MAX, |_| true)
     }
 
-    /// The same among the ascending pairs that `may_cross`.
-    pub fn crossings_among(&self, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
-        self.crossings_up_to(usize::MAX, may_cross)
-    }
-
-    /// The same, but if there are `enough` pairs, the search may end with any list that is as long.
+    /// The same among the ascending pairs that `may_cross`. If there are `enough`, the search may end with any list that is as long.
     pub fn crossings_up_to(&self, enough: usize, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
         let crossed_by = |n: usize| {
             let (facet, mut pairs) = (&self.facets[n], Vec::new());

@@ -4,7 +4,8 @@ use nalgebra::Matrix3;
 use tsolid_bezier::Spline;
 
 use crate::basis::Basis;
-use crate::relaxation::{Relaxation, Round};
+use crate::relaxation::Round;
+use crate::schedule::{Tricubic, watched_round};
 use crate::target::Target;
 
 const ROUND: Round = Round { goal: 0.5, skew_weight: 4.0, steps: 40 };
@@ -12,8 +13,6 @@ const MOST_ROUNDS: usize = 40;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
 const CALM: f64 = 0.002;
 const UNTANGLED: f64 = 0.1;
-/// Elements with a lower scaled Jacobian are sampled closely.
-const WATCHED: f64 = 0.35;
 
 /// Moves all but the first `fixed` control points of a spline of size 1, whose elements should have these `sizes`.
 ///
@@ -21,13 +20,11 @@ const WATCHED: f64 = 0.35;
 pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], target: &Target) {
     let freedoms = (0..spline.points().len()).map(|n| Matrix3::identity() * f64::from(n >= fixed)).collect();
     let basis = Basis::tricubic(spline, sizes, &[], Vec::new());
-    let mut relaxation = Relaxation::<4, 64, 4>::paired(basis, spline.positions(), freedoms, Vec::new(), 1.0, target);
+    let mut relaxation = Tricubic::paired(basis, spline.positions(), freedoms, Vec::new(), 1.0, target);
     relaxation.examine();
     let mut before = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
-        relaxation.round(target, ROUND);
-        let standing = relaxation.standing();
-        relaxation.watch((0..sizes.len()).filter(|&element| standing.jacobians[element] < WATCHED));
+        let standing = watched_round(&mut relaxation, target, ROUND);
         if (std::mem::replace(&mut before, standing.distortion) / standing.distortion - 1.0).abs() < CALM
             && standing.jacobian() > UNTANGLED
         {

@@ -92,7 +92,7 @@ fn strata(tmesh: &TMesh, sites: &[Site]) -> Vec<Vec<Stratum>> {
     sites.par_iter().map(|&site| tmesh.strata(site)).collect()
 }
 
-type Tricubic = Relaxation<4, 64, 4>;
+pub(crate) type Tricubic = Relaxation<4, 64, 4>;
 
 /// What a fit starts from.
 #[derive(Clone, Copy, Debug)]
@@ -169,7 +169,7 @@ fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
     nears || after.jacobian() < 0.0 || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
-fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Standing {
+pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Standing {
     relaxation.round(target, round);
     let standing = relaxation.standing();
     relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < WATCHED));

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Net, Seams, Sheet, SidePoint, on_side};
+use tsolid_bezier::sheet::{Net, Seams, Sheet, SidePoint, bounds, on_side};
 
 use crate::{Surface, is_independent, unity_error};
 
@@ -53,8 +53,8 @@ impl Survey {
     pub fn new(surface: &Surface, sheet: &Sheet) -> Self {
         let (seams, mut faults) = (Seams::new(sheet), Vec::new());
         let nets = seams.nets();
-        let boxes = nets.iter().map(Net::bounds).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]);
-        let size = boxes.map_or(0.0, |[low, high]| (high - low).max()).max(f64::MIN_POSITIVE);
+        let [low, high] = bounds(nets);
+        let size = (high - low).max().max(f64::MIN_POSITIVE);
         let jump = |n: usize| {
             let own = SidePoint { element: n / 12, side: n / 3 % 4, t: SAMPLES[n % 3] };
             let (other, gap) = seams.across(own).filter(|_| !seams.is_collapsed(own.element, own.side))?;

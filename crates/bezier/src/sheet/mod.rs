@@ -9,7 +9,7 @@ mod seams;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use self::net::{Jet, Net, on_side};
+pub use self::net::{Jet, Net, bounds, on_side};
 pub use self::seams::{Seams, SidePoint};
 use crate::{InvalidSpline, MOST_DEGREE};
 

@@ -59,6 +59,11 @@ pub fn basis(sheet: &Sheet, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
     jets
 }
 
+/// The lowest and highest corner of a box around all the `nets`.
+pub fn bounds(nets: &[Net]) -> [Point; 2] {
+    nets.iter().map(Net::bounds).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).unwrap_or_default()
+}
+
 /// A rational Bézier patch.
 #[derive(Clone, Debug)]
 pub struct Net {

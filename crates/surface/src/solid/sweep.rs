@@ -1,6 +1,6 @@
 //! Moves a plane section along a path.
 
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::sheet::{Sheet, bounds};
 use tsolid_bezier::{Knots, Point, Spline};
 
 use super::path::Path;
@@ -63,8 +63,7 @@ impl Spine {
 pub fn sweep(section: &Sheet, path: &Curve, spans: Option<usize>) -> Result<Spline, Error> {
     let (path, elements) = (Path::new(path)?, bicubic(section)?);
     let nets: Vec<_> = (0..elements.len()).map(|n| section.net(n)).collect();
-    let [low, high] =
-        nets.iter().map(|net| net.bounds()).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).unwrap_or_default();
+    let [low, high] = bounds(&nets);
     let (size, reach) = ((high - low).max(), low.abs().sup(&high.abs()).xy().norm());
     if high.z - low.z > 1e-9 * size || size == 0.0 {
         return Err(Error::Invalid("the section does not lie in a plane of constant z; move it there".into()));
