@@ -9,9 +9,12 @@ use tsolid_tmesh::ControlMesh;
 
 use crate::guides::Guide;
 use crate::lanes::{
-    Lanes, Quad, Quads, Sixteen, WIDTH, accumulate, lane_order, plus, scaled, splat, totals, unzip_vectors, zip,
+    Quad, Quads, Sixteen, Vectors, WIDTH, accumulate, lane_order, pieces, scaled, splat, unzip_vectors, zip,
 };
 use crate::lobatto;
+
+/// The machine vectors of a row that one pass over the terms takes: with three coordinates each, they fill the registers.
+const PASS: usize = 4;
 
 /// A control point and its row.
 pub type Term = [u32; 2];
@@ -147,21 +150,28 @@ impl<const V: usize> Basis<V> {
     /// The nodes of an element that has these `terms`, from control `points` with their weights multiplied in.
     #[inline(always)]
     pub fn nodes<S: Simd>(&self, simd: S, element: usize, terms: &[Term], points: &[Quad]) -> [Quads; V] {
-        let mut sums = [splat(simd, &[0.0; 3]); V];
-        for &[function, row] in terms {
-            let (point, row) = (splat(simd, &points[function as usize]), &self.rows[row as usize]);
-            for v in 0..V {
-                accumulate(&mut sums[v], &point, Lanes(row[v].0, simd));
+        let (rows, inverse, mut nodes) =
+            (&self.rows[..], &self.elements[element].inverse_weights, [Quads::default(); V]);
+        let count = PASS.min(V * pieces::<S>());
+        for first in (0..V * pieces::<S>()).step_by(count) {
+            let mut sums = [splat(simd, &[0.0; 3]); PASS];
+            for &[function, row] in terms {
+                let (point, row) = (splat(simd, &points[function as usize]), &rows[row as usize]);
+                for n in 0..count {
+                    accumulate(&mut sums[n], &point, row[(first + n) / pieces::<S>() % V].get(simd, first + n));
+                }
             }
-        }
-        let mut nodes = [Quads([[0.0; 4]; WIDTH]); V];
-        for v in 0..V {
-            nodes[v] = zip(&scaled(&sums[v], Lanes(self.elements[element].inverse_weights[v].0, simd)));
+            for n in 0..count {
+                let (v, piece) = ((first + n) / pieces::<S>() % V, first + n);
+                zip(&mut nodes[v], piece, &scaled(&sums[n], inverse[v].get(simd, piece)));
+            }
         }
         nodes
     }
 
     /// The transpose of [`Basis::nodes`]: adds a gradient by nodes to one by control points, short of the weights.
+    ///
+    /// That is the sum over the lanes, which the caller forms once for many elements.
     #[inline(always)]
     pub fn spread<S: Simd>(
         &self,
@@ -169,21 +179,23 @@ impl<const V: usize> Basis<V> {
         element: usize,
         terms: &[Term],
         by_nodes: &[Quads; V],
-        gradient: &mut [Quad],
+        gradient: &mut [Vectors<S>],
     ) {
-        let mut parts = [splat(simd, &[0.0; 3]); V];
-        for v in 0..V {
-            parts[v] =
-                scaled(&unzip_vectors(simd, &by_nodes[v]), Lanes(self.elements[element].inverse_weights[v].0, simd));
-        }
-        for &[function, row] in terms {
-            let row = &self.rows[row as usize];
-            let mut sum = scaled(&parts[0], Lanes(row[0].0, simd));
-            for v in 1..V {
-                accumulate(&mut sum, &parts[v], Lanes(row[v].0, simd));
+        let (rows, inverse) = (&self.rows[..], &self.elements[element].inverse_weights);
+        let count = PASS.min(V * pieces::<S>());
+        for first in (0..V * pieces::<S>()).step_by(count) {
+            let mut forces = [splat(simd, &[0.0; 3]); PASS];
+            for n in 0..count {
+                let (v, piece) = ((first + n) / pieces::<S>() % V, first + n);
+                forces[n] = scaled(&unzip_vectors(simd, &by_nodes[v], piece), inverse[v].get(simd, piece));
             }
-            let slot = &mut gradient[function as usize];
-            *slot = plus(*slot, totals(&sum));
+            for &[function, row] in terms {
+                let (mut sum, row) = (gradient[function as usize], &rows[row as usize]);
+                for n in 0..count {
+                    accumulate(&mut sum, &forces[n], row[(first + n) / pieces::<S>() % V].get(simd, first + n));
+                }
+                gradient[function as usize] = sum;
+            }
         }
     }
 

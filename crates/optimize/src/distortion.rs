@@ -1,4 +1,4 @@
-//! The distortion energy of sixteen elements at once, and its gradient, by sum factorisation.
+//! The distortion energy of one element in each lane, and its gradient, by sum factorisation.
 //!
 //! With `A` the Jacobian matrix over the element's reference lengths and `d = det A`, the density is
 //!
@@ -31,9 +31,9 @@ pub struct Distortion {
     pub skew_weight: f32,
 }
 
-/// What was found on each of the sixteen elements.
+/// What was found on each element.
 #[derive(Clone, Copy)]
-pub struct Findings<S> {
+pub struct Findings<S: Simd> {
     /// The mean density.
     pub energy: Lanes<S>,
     pub least_determinant: Lanes<S>,

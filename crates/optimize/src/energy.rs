@@ -8,7 +8,7 @@ use crate::basis::{Basis, pack};
 use crate::distortion::{Density, Distortion};
 use crate::face::nodes_on;
 use crate::lanes::{
-    Lanes, Quad, Quads, Sixteen, WIDTH, lane_order, plus, splat, times, totals, unzip, unzip_vectors, zip,
+    Quad, Quads, Sixteen, WIDTH, lane_order, pieces, plus, splat, times, totals, unzip, unzip_vectors, zip,
 };
 use crate::parts::Part;
 use crate::pulls::Pairing;
@@ -49,8 +49,9 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
         let (zero, mut total) = (splat(simd, &[0.0; 3]), 0.0);
         let (mut nodes, mut forces, mut lengths) = ([Quads::default(); M], [Quads::default(); M], Quads::default());
         let (mut nets, mut by_nets, mut backs) = ([zero; M], [zero; M], [[zero; 3]; M]);
-        for (members, findings) in members.chunks(WIDTH).zip(findings.chunks_mut(WIDTH)) {
-            for lane in 0..WIDTH {
+        let mut by_lanes = vec![zero; if members.iter().all(|member| member.is_plain) { 0 } else { functions.len() }];
+        for (members, findings) in members.chunks(S::F32_LANES).zip(findings.chunks_mut(S::F32_LANES)) {
+            for lane in 0..S::F32_LANES {
                 let Some(member) = members.get(lane) else {
                     // A spare lane repeats the first, so that it holds nothing slow to compute with.
                     lengths.0[lane] = lengths.0[0];
@@ -71,20 +72,21 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                 }
             }
             for n in 0..M {
-                nets[n] = unzip_vectors(simd, &nodes[n]);
+                nets[n] = unzip_vectors(simd, &nodes[n], 0);
             }
-            let [x, y, z, shares] = unzip(simd, &lengths);
+            let [x, y, z, shares] = unzip(simd, &lengths, 0);
             let found = match N > 2 && *density == Density::Close {
                 true => distortion.closely::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets),
                 false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], shares, &mut backs, &mut by_nets),
             };
             for n in 0..M {
-                forces[n] = zip(&by_nets[n]);
+                zip(&mut forces[n], 0, &by_nets[n]);
             }
-            let found = zip(&[found.energy, found.least_determinant, found.least_scaled_jacobian]);
-            findings.copy_from_slice(&found.0[..members.len()]);
+            let mut quads = Quads::default();
+            zip(&mut quads, 0, &[found.energy, found.least_determinant, found.least_scaled_jacobian]);
+            findings.copy_from_slice(&quads.0[..members.len()]);
             for (lane, member) in members.iter().enumerate().take(WIDTH) {
-                total += f64::from(found.0[lane][0]);
+                total += f64::from(quads.0[lane][0]);
                 for face in member.faces.start as usize..member.faces.end as usize {
                     let (numbers, mut corners) = (nodes_on::<N>(basis.boundary[face].side), [[[0.0; 4]; N]; N]);
                     for n in 0..N * N {
@@ -107,9 +109,12 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                     for n in 0..M {
                         own[n / WIDTH].0[n % WIDTH] = forces[n].0[lane];
                     }
-                    basis.spread(simd, member.element, terms, &own, gradient);
+                    basis.spread(simd, member.element, terms, &own, &mut by_lanes);
                 }
             }
+        }
+        for (sum, lanes) in gradient.iter_mut().zip(&by_lanes) {
+            *sum = plus(*sum, totals(lanes));
         }
         total
     }
@@ -127,8 +132,10 @@ struct Stiffen<'a, const N: usize, const M: usize, const V: usize> {
 fn squares<S: Simd, const V: usize>(simd: S, row: &[Sixteen; V], side: &[Sixteen; V]) -> [f32; 2] {
     let mut sums = splat(simd, &[0.0; 3]);
     for v in 0..V {
-        let square = Lanes(row[v].0, simd) * Lanes(row[v].0, simd);
-        sums = [sums[0] + square, square.mul_add(Lanes(side[v].0, simd), sums[1]), sums[2]];
+        for piece in 0..pieces::<S>() {
+            let square = row[v].get(simd, piece) * row[v].get(simd, piece);
+            sums = [sums[0] + square, square.mul_add(side[v].get(simd, piece), sums[1]), sums[2]];
+        }
     }
     let [all, on_side, ..] = totals(&sums);
     [all, on_side]
@@ -174,7 +181,7 @@ impl<const N: usize, const M: usize, const V: usize> Energy<'_, N, M, V> {
     /// The energy at control `points`, each with its weight. It overwrites `gradient` and the parts' findings.
     pub fn evaluate(&self, parts: &mut [Part], points: &[Quad], gradient: &mut [Quad]) -> f64 {
         let evaluate = |part: &mut Part| pulp::Arch::new().dispatch(Evaluate(self, points, part));
-        let energies: Vec<f64> = parts.par_iter_mut().with_max_len(2).map(evaluate).collect();
+        let energies: Vec<f64> = parts.par_iter_mut().with_max_len(1).map(evaluate).collect();
         gradient.fill([0.0; 4]);
         for part in parts {
             for (&a, &share) in part.functions.iter().zip(&part.gradient) {

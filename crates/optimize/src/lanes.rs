@@ -1,5 +1,6 @@
-//! Sixteen numbers that move together, on whichever vector instructions the machine has.
+//! Numbers that move together, on whichever vector instructions the machine has.
 //!
+//! Memory holds them sixteen at a time. They are worked on one machine vector at a time, so that sums stay in registers.
 //! Everything here must be inlined into a function that `pulp` dispatches, which is why it avoids closures.
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
@@ -19,100 +20,97 @@ pub type Single = nalgebra::Vector3<f32>;
 /// Three coordinates and a fourth number, which together fill the shortest machine vector.
 pub type Quad = [f32; 4];
 
-/// One quad for each lane.
+/// Sixteen quads in memory.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Quads(pub [Quad; WIDTH]);
 
-/// Sixteen numbers with the instruction set to work on them.
+/// One machine vector, with the instruction set to work on it.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Lanes<S>(pub [f32; WIDTH], pub S);
+pub struct Lanes<S: Simd>(S::f32s, pub S);
 
 /// One vector in space for each lane.
 pub type Vectors<S> = [Lanes<S>; 3];
 
-/// Evaluates an expression on each machine vector of some lanes, in which `simd` and the lanes' names stand for one.
-macro_rules! lanewise {
-    ($simd:ident, $first:ident $(, $other:ident)* => $value:expr) => {{
-        let (mut out, $simd) = ($first, $first.1);
-        let vectors = S::as_mut_simd_f32s(&mut out.0).0;
-        for i in 0..vectors.len() {
-            let $first = vectors[i];
-            $(let $other = S::as_simd_f32s(&$other.0).0[i];)*
-            vectors[i] = $value;
-        }
-        out
-    }};
+/// How many machine vectors hold sixteen numbers.
+#[inline(always)]
+pub const fn pieces<S: Simd>() -> usize {
+    WIDTH / S::F32_LANES
 }
 
-impl<S: Simd> Lanes<S> {
+impl Sixteen {
+    /// One of its [`pieces`].
     #[inline(always)]
-    pub fn splat(simd: S, value: f32) -> Self {
-        let lanes = Self([0.0; WIDTH], simd);
-        lanewise!(simd, lanes => { let _ = lanes; simd.splat_f32s(value) })
+    pub fn get<S: Simd>(&self, simd: S, piece: usize) -> Lanes<S> {
+        Lanes(S::as_simd_f32s(&self.0).0[piece % pieces::<S>()], simd)
     }
 
     #[inline(always)]
-    pub fn sqrt(self) -> Self {
-        let x = self;
-        lanewise!(simd, x => simd.sqrt_f32s(x))
+    pub fn set<S: Simd>(&mut self, piece: usize, lanes: Lanes<S>) {
+        S::as_mut_simd_f32s(&mut self.0).0[piece % pieces::<S>()] = lanes.0;
     }
 
+    /// The places that hold at most `limit`, as a set.
     #[inline(always)]
-    pub fn min(self, y: Self) -> Self {
-        let x = self;
-        lanewise!(simd, x, y => simd.min_f32s(x, y))
-    }
-
-    #[inline(always)]
-    pub fn max(self, y: Self) -> Self {
-        let x = self;
-        lanewise!(simd, x, y => simd.max_f32s(x, y))
-    }
-
-    /// `self * y + z`.
-    #[inline(always)]
-    pub fn mul_add(self, y: Self, z: Self) -> Self {
-        let x = self;
-        lanewise!(simd, x, y, z => simd.mul_add_e_f32s(x, y, z))
-    }
-
-    /// `positive` where this is above zero, and `otherwise` elsewhere.
-    #[inline(always)]
-    pub fn select(self, positive: Self, otherwise: Self) -> Self {
-        let x = self;
-        lanewise!(simd, x, positive, otherwise => simd.select_f32s(simd.greater_than_f32s(x, simd.splat_f32s(0.0)), positive, otherwise))
-    }
-
-    #[inline(always)]
-    pub fn total(self) -> f32 {
-        let vectors = S::as_simd_f32s(&self.0).0;
-        let mut sum = vectors[0];
-        for i in 1..WIDTH / S::F32_LANES {
-            sum = self.1.add_f32s(sum, vectors[i]);
-        }
-        self.1.reduce_sum_f32s(sum)
-    }
-
-    #[inline(always)]
-    pub fn least(self) -> f32 {
-        let vectors = S::as_simd_f32s(&self.0).0;
-        let mut least = vectors[0];
-        for i in 1..WIDTH / S::F32_LANES {
-            least = self.1.min_f32s(least, vectors[i]);
-        }
-        self.1.reduce_min_f32s(least)
-    }
-
-    /// The lanes that hold at most `limit`, as a set.
-    #[inline(always)]
-    pub fn at_most(self, limit: f32) -> u32 {
+    pub fn at_most(&self, limit: f32) -> u32 {
         let mut set = 0_u16;
         for lane in 0..WIDTH {
             set |= u16::from(self.0[lane] <= limit) << lane;
         }
         u32::from(set)
+    }
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: f32) -> Self {
+        Self(simd.splat_f32s(value), simd)
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.1.sqrt_f32s(self.0), self.1)
+    }
+
+    #[inline(always)]
+    pub fn min(self, y: Self) -> Self {
+        Self(self.1.min_f32s(self.0, y.0), self.1)
+    }
+
+    #[inline(always)]
+    pub fn max(self, y: Self) -> Self {
+        Self(self.1.max_f32s(self.0, y.0), self.1)
+    }
+
+    /// `self * y + z`.
+    #[inline(always)]
+    pub fn mul_add(self, y: Self, z: Self) -> Self {
+        Self(self.1.mul_add_e_f32s(self.0, y.0, z.0), self.1)
+    }
+
+    /// `positive` where this is above zero, and `otherwise` elsewhere.
+    #[inline(always)]
+    pub fn select(self, positive: Self, otherwise: Self) -> Self {
+        let Self(x, simd) = self;
+        Self(simd.select_f32s(simd.greater_than_f32s(x, simd.splat_f32s(0.0)), positive.0, otherwise.0), simd)
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> f32 {
+        self.1.reduce_sum_f32s(self.0)
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> f32 {
+        self.1.reduce_min_f32s(self.0)
+    }
+
+    /// Its numbers, followed by the largest number.
+    #[inline(always)]
+    pub fn numbers(self) -> Sixteen {
+        let mut numbers = Sixteen([f32::MAX; WIDTH]);
+        numbers.set(0, self);
+        numbers
     }
 }
 
@@ -122,8 +120,7 @@ macro_rules! operators {
             type Output = Self;
             #[inline(always)]
             fn $method(self, y: Self) -> Self {
-                let x = self;
-                lanewise!(simd, x, y => simd.$instruction(x, y))
+                Self(self.1.$instruction(self.0, y.0), self.1)
             }
         }
 
@@ -152,70 +149,71 @@ pub fn splat<S: Simd, const C: usize>(simd: S, v: &[f32; C]) -> Vectors<S> {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, v: &[Sixteen; 3]) -> Vectors<S> {
-    [Lanes(v[0].0, simd), Lanes(v[1].0, simd), Lanes(v[2].0, simd)]
+pub fn load<S: Simd>(simd: S, v: &[Sixteen; 3], piece: usize) -> Vectors<S> {
+    [v[0].get(simd, piece), v[1].get(simd, piece), v[2].get(simd, piece)]
 }
 
 #[inline(always)]
-pub fn store<S: Simd>(v: &Vectors<S>) -> [Sixteen; 3] {
-    [Sixteen(v[0].0), Sixteen(v[1].0), Sixteen(v[2].0)]
-}
-
-/// The four components of sixteen quads. Which quad gets which lane depends on the machine: see [`lane_order`].
-#[inline(always)]
-pub fn unzip<S: Simd>(simd: S, quads: &Quads) -> [Lanes<S>; 4] {
-    let (from, mut lanes) = (S::as_simd_f32s(quads.0.as_flattened()).0, [Lanes::splat(simd, 0.0); 4]);
-    for i in 0..WIDTH / S::F32_LANES {
-        let parted = simd.deinterleave_shfl_f32s([from[4 * i], from[4 * i + 1], from[4 * i + 2], from[4 * i + 3]]);
-        for c in 0..4 {
-            S::as_mut_simd_f32s(&mut lanes[c].0).0[i] = parted[c];
-        }
+pub fn store<S: Simd>(to: &mut [Sixteen; 3], piece: usize, v: &Vectors<S>) {
+    for c in 0..3 {
+        to[c].set(piece, v[c]);
     }
-    lanes
+}
+
+/// The four components of the quads of one piece. Which quad gets which lane depends on the machine: see [`lane_order`].
+#[inline(always)]
+pub fn unzip<S: Simd>(simd: S, quads: &Quads, piece: usize) -> [Lanes<S>; 4] {
+    let from = S::as_simd_f32s(quads.0.as_flattened()).0.as_chunks::<4>().0[piece % pieces::<S>()];
+    let [x, y, z, w] = simd.deinterleave_shfl_f32s(from);
+    [Lanes(x, simd), Lanes(y, simd), Lanes(z, simd), Lanes(w, simd)]
 }
 
 /// The first three components of [`unzip`].
 #[inline(always)]
-pub fn unzip_vectors<S: Simd>(simd: S, quads: &Quads) -> Vectors<S> {
-    let [x, y, z, _] = unzip(simd, quads);
+pub fn unzip_vectors<S: Simd>(simd: S, quads: &Quads, piece: usize) -> Vectors<S> {
+    let [x, y, z, _] = unzip(simd, quads, piece);
     [x, y, z]
+}
+
+#[inline(always)]
+fn interleaved<S: Simd>([x, y, z]: &Vectors<S>) -> [S::f32s; 4] {
+    x.1.interleave_shfl_f32s([x.0, y.0, z.0, x.1.splat_f32s(0.0)])
 }
 
 /// The inverse of [`unzip_vectors`], with zeros for the fourth component.
 #[inline(always)]
-pub fn zip<S: Simd>(v: &Vectors<S>) -> Quads {
-    let (simd, mut quads) = (v[0].1, Quads([[0.0; 4]; WIDTH]));
-    let to = S::as_mut_simd_f32s(quads.0.as_flattened_mut()).0;
-    let (x, y, z) = (S::as_simd_f32s(&v[0].0).0, S::as_simd_f32s(&v[1].0).0, S::as_simd_f32s(&v[2].0).0);
-    for i in 0..WIDTH / S::F32_LANES {
-        let joined = simd.interleave_shfl_f32s([x[i], y[i], z[i], simd.splat_f32s(0.0)]);
-        for c in 0..4 {
-            to[4 * i + c] = joined[c];
-        }
-    }
-    quads
+pub fn zip<S: Simd>(quads: &mut Quads, piece: usize, v: &Vectors<S>) {
+    S::as_mut_simd_f32s(quads.0.as_flattened_mut()).0.as_chunks_mut().0[piece % pieces::<S>()] = interleaved(v);
 }
 
-/// For each lane, the quad that [`unzip`] puts there.
+/// For each of sixteen places, the quad that [`unzip`] puts there.
 pub fn lane_order() -> [usize; WIDTH] {
     struct Probe;
     impl pulp::WithSimd for Probe {
-        type Output = [f32; WIDTH];
-        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-            unzip(simd, &Quads(std::array::from_fn(|n| [n as f32; 4])))[0].0
+        type Output = Sixteen;
+        fn with_simd<S: Simd>(self, simd: S) -> Sixteen {
+            let (quads, mut order) = (Quads(std::array::from_fn(|n| [n as f32; 4])), Sixteen::default());
+            (0..pieces::<S>()).for_each(|piece| order.set(piece, unzip(simd, &quads, piece)[0]));
+            order
         }
     }
-    pulp::Arch::new().dispatch(Probe).map(|n| n as usize)
+    pulp::Arch::new().dispatch(Probe).0.map(|n| n as usize)
 }
 
-/// The sum of the sixteen vectors.
+/// The sum of the lanes' vectors.
 #[inline(always)]
 pub fn totals<S: Simd>(v: &Vectors<S>) -> Quad {
-    let (simd, quads) = (v[0].1, zip(v));
-    let parts = quads.0.as_flattened().as_chunks::<WIDTH>().0;
-    let sums = (Lanes(parts[0], simd) + Lanes(parts[1], simd)) + (Lanes(parts[2], simd) + Lanes(parts[3], simd));
-    let sums = sums.0.as_chunks::<4>().0;
-    plus(plus(sums[0], sums[2]), plus(sums[1], sums[3]))
+    if S::F32_LANES < 4 {
+        return [v[0].total(), v[1].total(), v[2].total(), 0.0];
+    }
+    let (simd, [a, b, c, d]) = (v[0].1, interleaved(v));
+    let sums = Lanes(simd.add_f32s(simd.add_f32s(a, b), simd.add_f32s(c, d)), simd).numbers();
+    let quads = sums.0.as_chunks::<4>().0;
+    let mut total = quads[0];
+    for n in 1..S::F32_LANES / 4 {
+        total = plus(total, quads[n]);
+    }
+    total
 }
 
 #[inline(always)]

@@ -10,6 +10,9 @@ use crate::basis::{Basis, Term, renumber};
 use crate::distortion::Density;
 use crate::lanes::{Quad, WIDTH};
 
+/// Few elements go into smaller parts, or one thread would wait while the other ends the last.
+const FEWEST_PARTS: usize = 10;
+
 /// An element of a part.
 pub struct Member {
     pub element: usize,
@@ -38,7 +41,8 @@ pub fn parts<const V: usize>(basis: &Basis<V>, order: &[u32], densities: &[Densi
     let of = |density| order.iter().map(|&e| e as usize).filter(|&e| densities[e] == density).collect::<Vec<_>>();
     let (usual, close) = (of(Density::Usual), of(Density::Close));
     // Each close part is followed by its share of the others, so that halves of the list are equal work.
-    let lists = [usual.chunks(if V == 1 { 16 * WIDTH } else { 4 * WIDTH }), close.chunks(WIDTH)];
+    let length = (usual.len() / FEWEST_PARTS / WIDTH).clamp(1, if V == 1 { 16 } else { 4 }) * WIDTH;
+    let lists = [usual.chunks(length), close.chunks(WIDTH)];
     let placed = lists.into_iter().flat_map(|list| {
         let count = list.len() as f64;
         list.enumerate().map(move |(n, elements)| ((n as f64 + 0.5) / count, elements))

@@ -8,7 +8,7 @@ use tsolid_mesh::Point;
 
 use crate::face::FaceNet;
 use crate::lanes::{
-    Lanes, Quad, Single, Sixteen, WIDTH, accumulate, difference, dot, load, scaled, splat, times, totals,
+    Lanes, Quad, Single, Sixteen, WIDTH, accumulate, difference, dot, load, pieces, scaled, splat, times, totals,
 };
 use crate::lobatto;
 use crate::search::NO_HINT;
@@ -175,25 +175,26 @@ impl<const N: usize> Pairing<N> {
         for n in 0..if N > 2 { N * N } else { 0 } {
             weighted[n / N][n % N] = times(nodes[n / N][n % N], self.weights[n / N][n % N]);
         }
-        for pulls in &self.pulls {
-            let ([s, t], directions) = (&pulls.factors, load(simd, &pulls.directions));
-            let mut offset = difference(&splat(simd, &origin), &load(simd, &pulls.targets));
+        for piece in 0..self.count.div_ceil(S::F32_LANES) {
+            let pulls = &self.pulls[piece / pieces::<S>()];
+            let ([s, t], directions) = (&pulls.factors, load(simd, &pulls.directions, piece));
+            let mut offset = difference(&splat(simd, &origin), &load(simd, &pulls.targets, piece));
             for j in 0..N {
                 let mut line = [zero; 3];
                 for i in 0..N {
-                    accumulate(&mut line, &splat(simd, &weighted[j][i]), Lanes(s[i].0, simd));
+                    accumulate(&mut line, &splat(simd, &weighted[j][i]), s[i].get(simd, piece));
                 }
-                accumulate(&mut offset, &line, Lanes(t[j].0, simd));
+                accumulate(&mut offset, &line, t[j].get(simd, piece));
             }
             let distance = dot(&offset, &directions);
-            let outside = (distance - Lanes(pulls.ceilings.0, simd)).max(zero) + (distance + SLACK).min(zero);
-            let (weights, damping) = (Lanes(pulls.weights.0, simd), Lanes(pulls.damping.0, simd));
+            let outside = (distance - pulls.ceilings.get(simd, piece)).max(zero) + (distance + SLACK).min(zero);
+            let (weights, damping) = (pulls.weights.get(simd, piece), pulls.damping.get(simd, piece));
             let mut force = scaled(&directions, ((distance * CENTRING + outside) * weights - distance * damping) * 2.0);
             accumulate(&mut force, &offset, damping * (2.0 * inverse_square));
             for j in 0..N {
-                let line = scaled(&force, Lanes(t[j].0, simd));
+                let line = scaled(&force, t[j].get(simd, piece));
                 for i in 0..N {
-                    accumulate(&mut sums[j][i], &line, Lanes(s[i].0, simd));
+                    accumulate(&mut sums[j][i], &line, s[i].get(simd, piece));
                 }
             }
             penalty += (distance * distance * CENTRING + outside * outside) * weights

@@ -6,7 +6,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::lanes::{
-    Lanes, Single, Sixteen, Vectors, WIDTH, accumulate, cross, difference, dot, load, scaled, splat, store,
+    Lanes, Single, Sixteen, Vectors, WIDTH, accumulate, cross, difference, dot, load, pieces, scaled, splat, store,
 };
 
 /// A triangle that is longer than this many heights counts as its edges, since rounding would blur its inside.
@@ -59,24 +59,29 @@ impl pulp::WithSimd for Prepare<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let (a, b, c) = (load(simd, &self.0[0]), load(simd, &self.0[1]), load(simd, &self.0[2]));
-        let (ab, ac, bc) = (difference(&b, &a), difference(&c, &a), difference(&c, &b));
+        let Self(corners, leaf) = self;
         let (zero, one, tiny) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0), 1e-30);
-        let (squares, normal) = ([dot(&ab, &ab) + tiny, dot(&ac, &ac) + tiny, dot(&bc, &bc) + tiny], cross(&ab, &ac));
-        let area = (dot(&normal, &normal) + tiny).sqrt();
-        let (normal, longest) = (scaled(&normal, one / area), squares[0].max(squares[1]).max(squares[2]));
-        let scale = (area * SLIVER - longest).select(one / area, zero);
-        *self.1 = Leaf {
-            corner: store(&a),
-            edges: [store(&ab), store(&ac)],
-            normal: store(&normal),
-            duals: [store(&scaled(&cross(&ac, &normal), scale)), store(&scaled(&cross(&normal, &ab), scale))],
-            inverse_squares: store(&[one / squares[0], one / squares[1], one / squares[2]]),
-        };
-        let mut bounds = [Single::zeros(); 2];
-        for n in 0..3 {
-            bounds[0][n] = a[n].min(b[n]).min(c[n]).least();
-            bounds[1][n] = -(zero - a[n].max(b[n]).max(c[n])).least();
+        let mut bounds = [Single::repeat(f32::INFINITY), Single::repeat(f32::NEG_INFINITY)];
+        for piece in 0..pieces::<S>() {
+            let [a, b, c] =
+                [load(simd, &corners[0], piece), load(simd, &corners[1], piece), load(simd, &corners[2], piece)];
+            let (ab, ac, bc) = (difference(&b, &a), difference(&c, &a), difference(&c, &b));
+            let (squares, normal) =
+                ([dot(&ab, &ab) + tiny, dot(&ac, &ac) + tiny, dot(&bc, &bc) + tiny], cross(&ab, &ac));
+            let area = (dot(&normal, &normal) + tiny).sqrt();
+            let (normal, longest) = (scaled(&normal, one / area), squares[0].max(squares[1]).max(squares[2]));
+            let scale = (area * SLIVER - longest).select(one / area, zero);
+            store(&mut leaf.corner, piece, &a);
+            store(&mut leaf.edges[0], piece, &ab);
+            store(&mut leaf.edges[1], piece, &ac);
+            store(&mut leaf.normal, piece, &normal);
+            store(&mut leaf.duals[0], piece, &scaled(&cross(&ac, &normal), scale));
+            store(&mut leaf.duals[1], piece, &scaled(&cross(&normal, &ab), scale));
+            store(&mut leaf.inverse_squares, piece, &[one / squares[0], one / squares[1], one / squares[2]]);
+            for n in 0..3 {
+                bounds[0][n] = bounds[0][n].min(a[n].min(b[n]).min(c[n]).least());
+                bounds[1][n] = bounds[1][n].max(-(zero - a[n].max(b[n]).max(c[n])).least());
+            }
         }
         bounds
     }
@@ -152,8 +157,8 @@ struct Query<'a> {
     sought: Sought,
 }
 
-/// The nearest point on each triangle of a leaf.
-struct Feet<S> {
+/// The nearest point on each triangle of one piece of a leaf.
+struct Feet<S: Simd> {
     squares: Lanes<S>,
     /// From there to the query point.
     offset: Vectors<S>,
@@ -165,9 +170,9 @@ struct Feet<S> {
 impl<S: Simd> Feet<S> {
     /// Takes the nearest point of an edge where that is nearer. The weights are `base + t * slope` along the edge.
     #[inline(always)]
-    fn try_edge(&mut self, from: &Vectors<S>, edge: &Vectors<S>, inverse_square: Sixteen, base: f32, slope: [f32; 2]) {
+    fn try_edge(&mut self, from: &Vectors<S>, edge: &Vectors<S>, inverse_square: Lanes<S>, base: f32, slope: [f32; 2]) {
         let simd = self.squares.1;
-        let t = dot(from, edge) * Lanes(inverse_square.0, simd);
+        let t = dot(from, edge) * inverse_square;
         let (t, mut offset) = (t.max(Lanes::splat(simd, 0.0)).min(Lanes::splat(simd, 1.0)), *from);
         accumulate(&mut offset, edge, t * -1.0);
         let squares = dot(&offset, &offset);
@@ -183,33 +188,35 @@ impl<S: Simd> Feet<S> {
 impl Leaf {
     /// The weights of an offset from the corner, and the least of the three.
     #[inline(always)]
-    fn weights<S: Simd>(&self, simd: S, offset: &Vectors<S>) -> ([Lanes<S>; 2], Lanes<S>) {
-        let (u, v) = (dot(offset, &load(simd, &self.duals[0])), dot(offset, &load(simd, &self.duals[1])));
+    fn weights<S: Simd>(&self, simd: S, piece: usize, offset: &Vectors<S>) -> ([Lanes<S>; 2], Lanes<S>) {
+        let (u, v) = (dot(offset, &load(simd, &self.duals[0], piece)), dot(offset, &load(simd, &self.duals[1], piece)));
         ([u, v], u.min(v).min(Lanes::splat(simd, 1.0) - u - v))
     }
 
     #[inline(always)]
-    fn feet<S: Simd>(&self, simd: S, point: Single) -> Feet<S> {
-        let from = difference(&splat(simd, &point.data.0[0]), &load(simd, &self.corner));
-        let (normal, ab, ac) = (load(simd, &self.normal), load(simd, &self.edges[0]), load(simd, &self.edges[1]));
-        let ((at, depth), height) = (self.weights(simd, &from), dot(&from, &normal));
+    fn feet<S: Simd>(&self, simd: S, piece: usize, point: Single) -> Feet<S> {
+        let from = difference(&splat(simd, &point.data.0[0]), &load(simd, &self.corner, piece));
+        let (normal, ab, ac) =
+            (load(simd, &self.normal, piece), load(simd, &self.edges[0], piece), load(simd, &self.edges[1], piece));
+        let ((at, depth), height) = (self.weights(simd, piece, &from), dot(&from, &normal));
         let squares = depth.select(height * height, Lanes::splat(simd, f32::MAX));
         let mut feet = Feet { squares, offset: scaled(&normal, height), at, depth };
-        feet.try_edge(&from, &ab, self.inverse_squares[0], 0.0, [1.0, 0.0]);
-        feet.try_edge(&from, &ac, self.inverse_squares[1], 0.0, [0.0, 1.0]);
-        feet.try_edge(&difference(&from, &ab), &difference(&ac, &ab), self.inverse_squares[2], 1.0, [-1.0, 1.0]);
+        let inverse = load(simd, &self.inverse_squares, piece);
+        feet.try_edge(&from, &ab, inverse[0], 0.0, [1.0, 0.0]);
+        feet.try_edge(&from, &ac, inverse[1], 0.0, [0.0, 1.0]);
+        feet.try_edge(&difference(&from, &ab), &difference(&ac, &ab), inverse[2], 1.0, [-1.0, 1.0]);
         feet
     }
 
     /// How far the ray runs to each triangle that faces it, and else the largest number.
     #[inline(always)]
-    fn pierced<S: Simd>(&self, simd: S, origin: Single, direction: Single, cosine: f32) -> Lanes<S> {
-        let mut from = difference(&splat(simd, &origin.data.0[0]), &load(simd, &self.corner));
-        let (normal, direction) = (load(simd, &self.normal), splat(simd, &direction.data.0[0]));
+    fn pierced<S: Simd>(&self, simd: S, piece: usize, origin: Single, direction: Single, cosine: f32) -> Lanes<S> {
+        let mut from = difference(&splat(simd, &origin.data.0[0]), &load(simd, &self.corner, piece));
+        let (normal, direction) = (load(simd, &self.normal, piece), splat(simd, &direction.data.0[0]));
         let approach = dot(&normal, &direction) * -1.0;
         let t = dot(&from, &normal) / approach.max(Lanes::splat(simd, cosine));
         accumulate(&mut from, &direction, t);
-        self.weights(simd, &from).1.min(t).min(approach - cosine).select(t, Lanes::splat(simd, f32::MAX))
+        self.weights(simd, piece, &from).1.min(t).min(approach - cosine).select(t, Lanes::splat(simd, f32::MAX))
     }
 }
 
@@ -240,12 +247,17 @@ impl pulp::WithSimd for Query<'_> {
             }
             if level > 0 {
                 let [low, high] = &tree.levels[level as usize - 1][number as usize];
-                let (p, mut gaps) = (splat(simd, &point.data.0[0]), load(simd, low));
-                for c in 0..3 {
-                    gaps[c] = (gaps[c] - p[c]).max(p[c] - Lanes(high[c].0, simd)).max(Lanes::splat(simd, 0.0));
+                let (p, mut squares) = (splat(simd, &point.data.0[0]), Sixteen::default());
+                let mut least = Lanes::splat(simd, f32::INFINITY);
+                for piece in 0..pieces::<S>() {
+                    let mut gaps = load(simd, low, piece);
+                    for c in 0..3 {
+                        gaps[c] = (gaps[c] - p[c]).max(p[c] - high[c].get(simd, piece)).max(Lanes::splat(simd, 0.0));
+                    }
+                    squares.set(piece, dot(&gaps, &gaps));
+                    least = least.min(dot(&gaps, &gaps));
                 }
-                let squares = dot(&gaps, &gaps);
-                let (near, nearest) = (squares.at_most(limit), squares.at_most(squares.least()));
+                let (near, nearest) = (squares.at_most(limit), squares.at_most(least.least()));
                 // The nearest go on top, since they tighten the limit soonest.
                 for mut lanes in [near & !nearest, near & nearest] {
                     while lanes != 0 && top < STACK {
@@ -257,32 +269,36 @@ impl pulp::WithSimd for Query<'_> {
                 continue;
             }
             let leaf = &tree.leaves[number as usize];
-            if let Sought::Pierced(direction, cosine) = sought {
-                let distance = leaf.pierced(simd, point - direction * reach, direction, cosine).least();
-                if distance < best.map_or(2.0 * reach, |best| best.distance) {
-                    best = Some(Hit { distance, ..Hit::default() });
+            // The hint's own piece comes first.
+            for n in 0..pieces::<S>() {
+                let piece = (hint as usize / S::F32_LANES + n) % pieces::<S>();
+                if let Sought::Pierced(direction, cosine) = sought {
+                    let distance = leaf.pierced(simd, piece, point - direction * reach, direction, cosine).least();
+                    if distance < best.map_or(2.0 * reach, |best| best.distance) {
+                        best = Some(Hit { distance, ..Hit::default() });
+                    }
+                    continue;
                 }
-                continue;
-            }
-            let mut feet = leaf.feet(simd, point);
-            if let Sought::Facing(direction, cosine) = sought {
-                let agreement = dot(&load(simd, &leaf.normal), &splat(simd, &direction.data.0[0]));
-                feet.squares = (agreement - cosine).select(feet.squares, Lanes::splat(simd, f32::MAX));
-            }
-            let least = feet.squares.least();
-            if least < limit {
-                let lane = feet.squares.at_most(least).trailing_zeros() as usize % WIDTH;
-                let offset = Single::new(feet.offset[0].0[lane], feet.offset[1].0[lane], feet.offset[2].0[lane]);
-                limit = least;
-                best = Some(Hit {
-                    triangle: (number as usize * WIDTH + lane).min(tree.count - 1) as u32,
-                    point: point - offset,
-                    normal: Single::new(leaf.normal[0].0[lane], leaf.normal[1].0[lane], leaf.normal[2].0[lane]),
-                    at: [feet.at[0].0[lane], feet.at[1].0[lane]],
-                    distance: least.sqrt(),
-                });
-                if is_first && least < enough * enough && feet.depth.0[lane] > 0.0 {
-                    break;
+                let mut feet = leaf.feet(simd, piece, point);
+                if let Sought::Facing(direction, cosine) = sought {
+                    let agreement = dot(&load(simd, &leaf.normal, piece), &splat(simd, &direction.data.0[0]));
+                    feet.squares = (agreement - cosine).select(feet.squares, Lanes::splat(simd, f32::MAX));
+                }
+                let least = feet.squares.least();
+                if least < limit {
+                    let lane = feet.squares.numbers().at_most(least).trailing_zeros() as usize % S::F32_LANES;
+                    let (of, place) = (|lanes: Lanes<S>| lanes.numbers().0[lane], piece * S::F32_LANES + lane);
+                    limit = least;
+                    best = Some(Hit {
+                        triangle: (number as usize * WIDTH + place).min(tree.count - 1) as u32,
+                        point: point - Single::new(of(feet.offset[0]), of(feet.offset[1]), of(feet.offset[2])),
+                        normal: Single::new(leaf.normal[0].0[place], leaf.normal[1].0[place], leaf.normal[2].0[place]),
+                        at: [of(feet.at[0]), of(feet.at[1])],
+                        distance: least.sqrt(),
+                    });
+                    if is_first && least < enough * enough && of(feet.depth) > 0.0 {
+                        return best;
+                    }
                 }
             }
             is_first = false;
