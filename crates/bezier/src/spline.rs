@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::ser::{SerializeSeq, SerializeStruct};
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -47,7 +48,12 @@ fn outer_product(u: &[f64; 4], v: &[f64; 4], w: &[f64; 4]) -> [f64; 64] {
 impl Row {
     /// Stores `coefficients` as three factors if they are an outer product to within `noise`.
     pub fn compact(coefficients: &[f64; 64], noise: f64) -> Self {
-        let peak = (0..64).fold(0, |best, n| if coefficients[n].abs() > coefficients[best].abs() { n } else { best });
+        let mut most = [0.0; 8];
+        for (n, x) in coefficients.iter().enumerate() {
+            most[n % 8] = if x.abs() > most[n % 8] { x.abs() } else { most[n % 8] };
+        }
+        let most = most.into_iter().fold(0.0, f64::max);
+        let peak = coefficients.iter().position(|x| x.abs() == most).unwrap_or(0);
         let factor = |stride: usize, scale: f64| {
             let start = peak - peak / stride % 4 * stride;
             [0, 1, 2, 3].map(|i| coefficients[start + i * stride] / scale)
@@ -70,7 +76,8 @@ impl Row {
     }
 
     fn is_tricubic(&self) -> bool {
-        let holds = |values: &Vec<f64>, count| values.len() == count && values.iter().all(|v| v.is_finite());
+        let holds =
+            |values: &Vec<f64>, count| values.len() == count && values.iter().fold(true, |all, v| all & v.is_finite());
         match self {
             Self::Dense(values) => holds(values, 64),
             Self::Product(factors) => factors.iter().all(|f| holds(f, 4)),
@@ -158,7 +165,7 @@ impl Spline {
         if let Some(n) = points.iter().position(|p| !p.iter().all(|x| x.is_finite()) || p[3] <= 0.0) {
             return refuse("control point", n, "is not finite or its weight is not positive");
         }
-        if let Some(n) = rows.iter().position(|row| !row.is_tricubic()) {
+        if let Some(n) = rows.par_iter().with_min_len(1024).position_first(|row| !row.is_tricubic()) {
             return refuse("row", n, "is neither 64 numbers nor three factors of 4");
         }
         let within = |indices: &[u32], count: usize| indices.iter().all(|&i| (i as usize) < count);
@@ -230,12 +237,20 @@ impl Spline {
         crate::vectorised(
             #[inline(always)]
             || {
-                for (&function, &row) in element.functions.iter().zip(&element.rows) {
-                    let (p, row) = (self.points[function as usize], self.rows[row as usize].dense());
-                    let factors = [(p[0] - first[0]) * p[3], (p[1] - first[1]) * p[3], (p[2] - first[2]) * p[3], p[3]];
+                // Four rows at a time are fetched side by side, and spare the sums most of their stores.
+                let mut rows = [[0.0; 64]; 4];
+                for (functions, numbers) in element.functions.chunks(4).zip(element.rows.chunks(4)) {
+                    let mut factors = [[0.0; 4]; 4];
+                    for (k, (&function, &row)) in functions.iter().zip(numbers).enumerate() {
+                        let p = self.points[function as usize];
+                        factors[k] =
+                            [(p[0] - first[0]) * p[3], (p[1] - first[1]) * p[3], (p[2] - first[2]) * p[3], p[3]];
+                        rows[k] = self.rows[row as usize].dense();
+                    }
                     for c in 0..4 {
                         for n in 0..64 {
-                            components[c][n] += factors[c] * row[n];
+                            let term = |k: usize| factors[k][c] * rows[k][n];
+                            components[c][n] += (term(0) + term(1)) + (term(2) + term(3));
                         }
                     }
                 }

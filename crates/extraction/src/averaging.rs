@@ -7,53 +7,14 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use tsolid_bezier::vectorised;
 use tsolid_tmesh::{Cell, Site, TMesh};
 
 use crate::rational::Children;
+use crate::rows::Rows;
 
 /// Blending functions, each with a coefficient.
 pub type Terms = Vec<(u32, f64)>;
-
-/// Bernstein coefficients by blending function or by vertex.
-#[derive(Clone, Default)]
-pub struct Rows {
-    pub owners: Vec<u32>,
-    pub rows: Vec<[f64; 64]>,
-    index: FxHashMap<u32, usize>,
-}
-
-impl Rows {
-    /// Room for the functions of a regular element.
-    pub fn with_room() -> Self {
-        let index = FxHashMap::with_capacity_and_hasher(64, Default::default());
-        Self { owners: Vec::with_capacity(64), rows: Vec::with_capacity(64), index }
-    }
-
-    /// The same owners with other rows.
-    pub fn mapped(&self, map: impl Fn(&[f64; 64]) -> [f64; 64]) -> Self {
-        Self { owners: self.owners.clone(), rows: self.rows.iter().map(map).collect(), index: self.index.clone() }
-    }
-
-    /// The place of the row of `owner`, which starts as zeros.
-    fn place(&mut self, owner: u32) -> usize {
-        let n = *self.index.entry(owner).or_insert(self.owners.len());
-        if n == self.owners.len() {
-            self.owners.push(owner);
-            self.rows.push([0.0; 64]);
-        }
-        n
-    }
-
-    /// The row of `owner`, which starts as zeros.
-    pub fn entry(&mut self, owner: u32) -> &mut [f64; 64] {
-        let n = self.place(owner);
-        &mut self.rows[n]
-    }
-
-    pub fn get(&self, owner: u32) -> Option<&[f64; 64]> {
-        self.index.get(&owner).map(|&n| &self.rows[n])
-    }
-}
 
 #[derive(Default)]
 struct Vertex {
@@ -78,14 +39,13 @@ pub struct Level {
 
 /// The corners, as a set, of the smallest part of the cube that holds Bézier point `n`, and the nearest of them.
 pub const fn carrier(n: usize) -> (u8, usize) {
-    let (mut corners, mut nearest, mut axis) = (0xff, 0, 0);
+    let (mut corners, mut axis) = (0xff, 0);
     while axis < 3 {
         let (i, lower) = (n >> (2 * axis) & 3, [0x55, 0x33, 0x0f][axis]);
         corners &= [lower, 0xff, 0xff, !lower][i];
-        nearest |= (i / 2) << axis;
         axis += 1;
     }
-    (corners, nearest)
+    (corners, nearest_corner(n))
 }
 
 /// For each set of corners, the set of the Bézier points whose carrier it holds.
@@ -98,10 +58,17 @@ static CARRIED: [u64; 256] = {
     sets
 };
 
-fn members(set: u64) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
-        .take_while(|&set| set != 0)
-        .map(|set| set.trailing_zeros() as usize)
+/// The corner that is nearest to Bézier point `n`.
+const fn nearest_corner(n: usize) -> usize {
+    (n >> 1 & 1) | (n >> 2 & 2) | (n >> 3 & 4)
+}
+
+fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        member
+    })
 }
 
 impl Level {
@@ -120,6 +87,7 @@ impl Level {
             let around: Vec<Cell> = this.sites[done..]
                 .par_iter()
                 .flat_map_iter(|&site| tmesh.octants(site).map(|o| o.cell(level)))
+                .filter(|cell| !this.numbers.contains_key(cell))
                 .collect();
             done = this.sites.len();
             around.into_iter().for_each(|cell| this.add_cell(tmesh, cell));
@@ -146,7 +114,7 @@ impl Level {
         if *self.numbers.entry(cell).or_insert(number) == number {
             let corners = std::array::from_fn(|c| self.add_vertex(tmesh.canonical(cell.corner(c))));
             corners.iter().for_each(|&v| self.vertices[v as usize].cells.push(number));
-            for c in (0..8).filter(|_| !tmesh.marks().edges.is_empty()) {
+            for c in (0..8).filter(|&c| tmesh.may_be_sharp(cell.corner(c))) {
                 let vertex = &mut self.vertices[corners[c] as usize];
                 vertex.is_corner = tmesh.corner_at(cell.corner(c)).is_some();
                 for axis in (0..3).filter(|&axis| tmesh.curve_along(cell.corner(c), axis).is_some()) {
@@ -199,12 +167,24 @@ impl Level {
     /// Adds the children of this level to the blending functions' rows on `cell`.
     pub fn add_children(&self, cell: Cell, functions: &mut Rows) {
         let Some(&number) = self.numbers.get(&cell) else { return };
-        let children = self.vertex_functions(number);
-        for (&vertex, child) in children.owners.iter().zip(&children.rows) {
-            for &(function, coefficient) in &self.vertices[vertex as usize].parents {
-                functions.entry(function).iter_mut().zip(child).for_each(|(sum, x)| *sum += coefficient * x);
-            }
+        let mut children = self.vertex_functions(number);
+        // Away from refined cells, each function is its one child.
+        let only_parent =
+            |vertex: u32| if let [(function, 1.0)] = self.terms(vertex)[..] { Some(function) } else { None };
+        if functions.owners.is_empty() && children.bequeath(only_parent) {
+            *functions = children;
+            return;
         }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (&vertex, child) in children.owners.iter().zip(&children.rows) {
+                    for &(function, coefficient) in self.terms(vertex) {
+                        functions.entry(function).iter_mut().zip(child).for_each(|(sum, x)| *sum += coefficient * x);
+                    }
+                }
+            },
+        );
     }
 
     /// Bézier point `n` of a cell as a sum of vertices, if the nearest vertex is sharp and the mean does not apply.
@@ -245,39 +225,52 @@ impl Level {
 
     fn vertex_functions(&self, number: u32) -> Rows {
         let own = self.cells[number as usize].0;
-        let mut around: Vec<u32> = own.iter().flat_map(|&v| self.vertices[v as usize].cells.iter().copied()).collect();
+        // Each cell around, with the corners that it shares.
+        let mut around = Vec::with_capacity(96);
+        for (c, &v) in own.iter().enumerate() {
+            around.extend(self.vertices[v as usize].cells.iter().map(|&cell| u64::from(cell) << 3 | c as u64));
+        }
         around.sort_unstable();
-        around.dedup();
         let (mut rows, mut creased) = (Rows::with_room(), 0_u64);
-        let is_sharp = own.iter().any(|&v| !self.vertices[v as usize].creases.is_empty());
-        for (n, sum) in (0..64).take_while(|_| is_sharp).filter_map(|n| Some((n, self.near_crease(&own, n)?))) {
+        let is_sharp = own.map(|v| !self.vertices[v as usize].creases.is_empty());
+        for (n, sum) in
+            (0..64).filter(|&n| is_sharp[nearest_corner(n)]).filter_map(|n| Some((n, self.near_crease(&own, n)?)))
+        {
             creased |= 1 << n;
             sum.iter().filter(|term| !self.terms(term.0).is_empty()).for_each(|&(v, share)| rows.entry(v)[n] += share);
         }
         // Each donor is a cell or one of its boundary sides, with the Bézier points that it has a say in.
-        let (mut donors, mut counts) = (Vec::with_capacity(48), [[0_u32; 2]; 64]);
-        for (corners, sides) in around.iter().map(|&cell| &self.cells[cell as usize]) {
-            let places = corners.map(|v| (!self.terms(v).is_empty()).then(|| rows.place(v)));
-            let theirs = own.map(|v| corners.iter().position(|&u| u == v));
-            for side in [None].into_iter().chain(members(u64::from(*sides)).map(Some)) {
-                let is_shared =
-                    |c: &usize| theirs[*c].is_some_and(|t| side.is_none_or(|side| t >> (side / 2) & 1 == side % 2));
-                let points = CARRIED[(0..8).filter(is_shared).map(|c| 1 << c).sum::<usize>()] & !creased;
-                members(points).for_each(|n| counts[n][usize::from(side.is_some())] += 1);
-                donors.push((places, theirs, side, points));
+        let (mut donors, mut counts, mut outer) = (Vec::with_capacity(64), [0.0; 64], 0);
+        for shared in around.chunk_by(|a, b| a >> 3 == b >> 3) {
+            let (corners, sides) = &self.cells[(shared[0] >> 3) as usize];
+            let (mut places, mut theirs, mut held) = ([usize::MAX; 8], [0; 8], 0);
+            for (place, &v) in places.iter_mut().zip(corners).filter(|(_, v)| !self.terms(**v).is_empty()) {
+                *place = rows.place(v);
+            }
+            for c in shared.iter().map(|entry| *entry as usize % 8) {
+                theirs[c] = (0..8).map(|t| t * usize::from(corners[t] == own[c])).sum();
+                held |= 1 << c;
+            }
+            donors.push((places, theirs, 0, CARRIED[held] & !creased));
+            for side in members(u64::from(*sides)) {
+                let on_side: usize = (0..8).map(|c| usize::from(theirs[c] >> (side / 2) & 1 == side % 2) << c).sum();
+                donors.push((places, theirs, 1 << (side / 2), CARRIED[held & on_side] & !creased));
+                outer |= CARRIED[held & on_side];
             }
         }
-        for (places, theirs, side, points) in &donors {
+        for (_, _, normal, points) in &mut donors {
+            // On the boundary, the sides alone have a say.
+            *points &= if *normal == 0 { !outer } else { outer };
+            members(*points).for_each(|n| counts[n % 64] += if *normal == 0 { 27.0 } else { 18.0 });
+        }
+        let units = counts.map(f64::recip);
+        for (places, theirs, normal, points) in &donors {
             for n in members(*points) {
-                let (total, normal) = match (side, counts[n]) {
-                    (None, [cells, 0]) => (27 * cells, 0),
-                    (None, _) => continue,
-                    (Some(side), [_, faces]) => (18 * faces, 1 << (side / 2)),
-                };
-                let (unit, nearest) = (1.0 / f64::from(total), theirs[carrier(n).1].unwrap_or(0));
-                for (apart, share) in [8.0, 4.0, 4.0, 2.0, 4.0, 2.0, 2.0, 1.0].into_iter().enumerate() {
-                    if let Some(place) = places[(nearest ^ apart) % 8].filter(|_| apart & normal == 0) {
-                        rows.rows[place][n] += share * unit;
+                let (unit, nearest) = (units[n % 64], theirs[nearest_corner(n)]);
+                for apart in 0..8 {
+                    if let Some(row) = rows.rows.get_mut(places[(nearest ^ apart) % 8]).filter(|_| apart & normal == 0)
+                    {
+                        row[n % 64] += [8.0, 4.0, 4.0, 2.0, 4.0, 2.0, 2.0, 1.0][apart] * unit;
                     }
                 }
             }

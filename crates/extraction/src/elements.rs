@@ -1,49 +1,19 @@
 //! Bézier extraction: cuts each leaf along the knot planes that cross it, and no others.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
-use tsolid_bezier::{Element, Row, SHARED_BITS, bernstein, shared_word};
+use tsolid_bezier::{Element, Row, bernstein, vectorised};
 use tsolid_tmesh::{Cell, TMesh};
 
 use crate::Span;
-use crate::averaging::Rows;
+use crate::rows::Rows;
+use crate::table::{Table, hash};
 
 /// Coefficients that differ by less than this differ by rounding.
 const NOISE: f64 = 1e-14;
 /// Roots extracted together. Only their distinct rows are kept, which bounds the memory.
-const CHUNK: usize = 32;
-
-/// A hash that is the same for nearly all rows that may be shared.
-fn hash(row: &[f64; 64]) -> u64 {
-    let mut lanes = [0_u64; 8];
-    for line in row.as_chunks::<8>().0 {
-        (0..8).for_each(|i| lanes[i] = lanes[i].rotate_left(23).wrapping_add(shared_word(line[i])));
-    }
-    lanes.iter().fold(0, |hash, lane| (hash.rotate_left(29) ^ lane).wrapping_mul(0x9e37_79b9_7f4a_7c15))
-}
-
-/// Distinct rows with their hashes, in the order of their first use.
-#[derive(Default)]
-struct Table {
-    rows: Vec<(u64, Row)>,
-    by_hash: FxHashMap<u64, u32>,
-}
-
-impl Table {
-    /// The number of the row with this `hash` and these `coefficients`. If there is none, `row` makes it.
-    fn number(&mut self, hash: u64, coefficients: &[f64; 64], row: impl FnOnce() -> Row) -> u32 {
-        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1.0 / (1_u64 << SHARED_BITS) as f64;
-        let is_same = |n: &&u32| {
-            self.rows[**n as usize].1.dense().iter().zip(coefficients).fold(true, |all, pair| all & is_near(pair))
-        };
-        if let Some(&known) = self.by_hash.get(&hash).filter(is_same) {
-            return known;
-        }
-        self.by_hash.insert(hash, self.rows.len() as u32);
-        self.rows.push((hash, row()));
-        self.rows.len() as u32 - 1
-    }
-}
+const CHUNK: usize = 16;
+/// Chunks extracted side by side, after which their rows are known to the later ones.
+const BATCH: usize = 32;
 
 /// Blending functions, given on ever smaller cells.
 pub trait Source: Sync {
@@ -62,36 +32,63 @@ pub fn extract(tmesh: &TMesh, source: &dyn Source) -> (Vec<Span>, Vec<Row>, Vec<
     let extractor = Extractor { tmesh, source };
     let roots: Vec<u32> = (0..tmesh.roots().cells().len() as u32).collect();
     let (mut spans, mut table, mut elements) = (Vec::new(), Table::default(), Vec::new());
-    for batch in roots.chunks(16 * CHUNK) {
-        let chunks: Vec<_> = batch.par_chunks(CHUNK).with_max_len(1).map(|roots| extractor.chunk(roots)).collect();
-        for (local, pieces) in chunks {
-            let numbers: Vec<u32> =
-                local.rows.into_iter().map(|(hash, row)| table.number(hash, &row.dense(), || row)).collect();
+    for batch in roots.chunks(BATCH * CHUNK) {
+        let chunks: Vec<_> =
+            batch.par_chunks(CHUNK).with_max_len(1).map(|roots| extractor.chunk(roots, &table)).collect();
+        let known = table.rows.len();
+        for (new, pieces) in chunks {
+            let numbers = table.merge(new);
             for (span, mut element) in pieces {
-                element.rows.iter_mut().for_each(|row| *row = numbers[*row as usize]);
+                for row in element.rows.iter_mut().filter(|row| **row as usize >= known) {
+                    *row = numbers[*row as usize - known];
+                }
                 spans.push(span);
                 elements.push(element);
             }
         }
     }
-    (spans, table.rows.into_iter().map(|row| row.1).collect(), elements)
+    (spans, table.rows, elements)
+}
+
+/// The element with these `rows`. Those that are not `known` go into `new`, and are numbered on from there.
+#[inline(always)]
+fn element(mut rows: Rows, known: &Table, new: &mut Table) -> Element {
+    let mut order: Vec<u64> = rows.owners.iter().zip(0..).map(|(&owner, n)| u64::from(owner) << 32 | n).collect();
+    order.sort_unstable();
+    let mut element = Element::tricubic(Vec::with_capacity(order.len()), Vec::with_capacity(order.len()));
+    for entry in order {
+        let (row, mut is_present) = (&mut rows.rows[entry as u32 as usize], false);
+        for x in row.iter_mut() {
+            is_present |= *x > NOISE;
+            *x = if *x > NOISE / 10.0 { *x } else { 0.0 };
+        }
+        if is_present {
+            let hash = hash(row);
+            let number = match known.find(hash, row) {
+                Some(number) => number,
+                None => match new.find(hash, row) {
+                    Some(number) => known.rows.len() as u32 + number,
+                    None => known.rows.len() as u32 + new.push(hash, Row::compact(row, NOISE / 10.0)),
+                },
+            };
+            element.functions.push((entry >> 32) as u32);
+            element.rows.push(number);
+        }
+    }
+    element
 }
 
 impl Extractor<'_> {
-    fn chunk(&self, roots: &[u32]) -> (Table, Vec<(Span, Element)>) {
-        let (mut table, mut elements) = (Table::default(), Vec::new());
-        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::with_room())) {
-            let mut present: Vec<usize> =
-                (0..rows.owners.len()).filter(|&n| rows.rows[n].iter().any(|&x| x > NOISE)).collect();
-            present.sort_unstable_by_key(|&n| rows.owners[n]);
-            let number = |&n: &usize| {
-                let row = rows.rows[n].map(|x| if x > NOISE / 10.0 { x } else { 0.0 });
-                table.number(hash(&row), &row, || Row::compact(&row, NOISE / 10.0))
-            };
-            let numbers = present.iter().map(number).collect();
-            elements.push((span, Element::tricubic(present.iter().map(|&n| rows.owners[n]).collect(), numbers)));
+    fn chunk(&self, roots: &[u32], known: &Table) -> (Table, Vec<(Span, Element)>) {
+        let (mut new, mut elements) = (Table::default(), Vec::new());
+        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::default())) {
+            let element = vectorised(
+                #[inline(always)]
+                || element(rows, known, &mut new),
+            );
+            elements.push((span, element));
         }
-        (table, elements)
+        (new, elements)
     }
 
     /// The boxes of `cell` on which every function is one polynomial.

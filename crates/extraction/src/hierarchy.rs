@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use tsolid_tmesh::{Cell, Site, TMesh};
 
-use crate::averaging::{Level, Rows, Terms, carrier};
+use crate::averaging::{Level, Terms, carrier};
 use crate::elements::Source;
+use crate::rows::Rows;
 
 pub struct Hierarchy {
     forest: TMesh,

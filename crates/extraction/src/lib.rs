@@ -9,6 +9,8 @@ mod elements;
 mod g1;
 mod hierarchy;
 mod rational;
+mod rows;
+mod table;
 mod transfer;
 mod truncated;
 mod weighted;
@@ -97,7 +99,8 @@ impl TSpline {
         let (spans, rows, elements) = elements::extract(&tmesh, &*source);
         let points = anchors.par_iter().map(|&anchor| place(anchor).push(1.0).into()).collect();
         let mut spline = Spline::new(points, rows, elements)?;
-        if basis == Basis::Rational {
+        // Without T-junctions the functions sum to one.
+        if basis == Basis::Rational && nodes.leaves().len() > tmesh.roots().cells().len() {
             spline.even_out_weights();
         }
         Ok((Self { basis, tmesh, spans, spline, is_g1: false }, anchors))

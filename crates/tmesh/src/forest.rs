@@ -58,6 +58,8 @@ pub struct TMesh {
     /// For each tree node, where its eight children start, or 0 for a leaf. The roots come first.
     children: Vec<u32>,
     marks: Marks,
+    /// For each vertex of the roots, whether a marked edge or corner has it. Empty without marks.
+    pub(crate) is_marked: Vec<bool>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,13 +105,18 @@ impl TMesh {
     /// An unrefined forest. `size(root)` gives the lengths in space that a root's edges should have.
     pub fn new(roots: Complex, size: impl Fn(usize) -> [f64; 3]) -> Self {
         let count = roots.cells().len();
-        Self { roots, sizes: (0..count).map(size).collect(), children: vec![0; count], marks: Marks::default() }
+        let sizes = (0..count).map(size).collect();
+        Self { roots, sizes, children: vec![0; count], marks: Marks::default(), is_marked: Vec::new() }
     }
 
     /// The same forest with these sharp features.
     pub fn marked(self, mut marks: Marks) -> Self {
         marks.sort();
-        Self { marks, ..self }
+        let mut is_marked = vec![false; self.roots.vertex_count()];
+        for vertex in marks.vertices() {
+            is_marked.get_mut(vertex as usize).into_iter().for_each(|is_marked| *is_marked = true);
+        }
+        Self { marks, is_marked, ..self }
     }
 
     /// Its sharp features.

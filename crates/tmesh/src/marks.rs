@@ -51,11 +51,15 @@ impl Marks {
         look_up(&self.faces, (root, side)).unwrap_or(0)
     }
 
+    /// The vertices that are marked, or that end a marked edge.
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = u32> {
+        let ends = self.edges.iter().chain(&self.lines).flat_map(|mark| mark.0);
+        ends.chain(self.corners.iter().map(|mark| mark.0)).chain(self.pins.iter().map(|pin| pin.0))
+    }
+
     /// Whether every marked vertex and face is one of `roots`.
     pub(crate) fn lie_on(&self, roots: &Complex) -> bool {
-        let ends = self.edges.iter().chain(&self.lines).flat_map(|mark| mark.0);
-        let mut vertices = ends.chain(self.corners.iter().map(|mark| mark.0)).chain(self.pins.iter().map(|pin| pin.0));
-        vertices.all(|vertex| (vertex as usize) < roots.vertex_count())
+        self.vertices().all(|vertex| (vertex as usize) < roots.vertex_count())
             && self.faces.iter().all(|&((root, side), _)| (root as usize) < roots.cells().len() && side < 6)
     }
 
@@ -81,15 +85,20 @@ pub enum Stratum {
 
 impl TMesh {
     /// The vertex of a root that is nearest to a site in it, with `along` taken as 0 or as [`SIDE`].
-    fn root_vertex(&self, site: Site, along: Option<(usize, usize)>) -> u32 {
+    pub(crate) fn root_vertex(&self, site: Site, along: Option<(usize, usize)>) -> u32 {
         let end =
             |a: usize| along.filter(|along| along.0 == a).map_or(usize::from(site.at[a] == SIDE), |along| along.1);
         self.roots().cell(site.cell)[end(0) | end(1) << 1 | end(2) << 2]
     }
 
+    /// A quick test that every site on a marked edge or vertex passes, and few others.
+    pub fn may_be_sharp(&self, site: Site) -> bool {
+        self.is_marked.get(self.root_vertex(site, None) as usize) == Some(&true)
+    }
+
     /// What `marked` has for the root edge on which a line through `site` along `axis` of its root runs.
     fn mark_along(&self, marked: &[([u32; 2], u32)], site: Site, axis: usize) -> Option<u32> {
-        let is_on_edge = !marked.is_empty() && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
+        let is_on_edge = self.may_be_sharp(site) && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
         let [a, b] = is_on_edge.then(|| [0, 1].map(|end| self.root_vertex(site, Some((axis, end)))))?;
         look_up(marked, [a, b]).or_else(|| look_up(marked, [b, a]))
     }
@@ -112,14 +121,17 @@ impl TMesh {
 
     /// The sharp corner at a site.
     pub fn corner_at(&self, site: Site) -> Option<u32> {
-        site.at.iter().all(|x| x % SIDE == 0).then(|| self.marks().corner(self.root_vertex(site, None)))?
+        (self.may_be_sharp(site) && site.at.iter().all(|x| x % SIDE == 0))
+            .then(|| self.marks().corner(self.root_vertex(site, None)))?
     }
 
     /// Everything that a point lies on, in order. An inner point lies on nothing.
     pub fn strata(&self, site: Site) -> Vec<Stratum> {
         let mut strata: Vec<Stratum> = self.corner_at(site).map(Stratum::Corner).into_iter().collect();
         for image in self.images(site) {
-            strata.extend((0..3).filter_map(|axis| self.curve_along(image, axis)).map(Stratum::Curve));
+            if self.may_be_sharp(image) {
+                strata.extend((0..3).filter_map(|axis| self.curve_along(image, axis)).map(Stratum::Curve));
+            }
             let sides = self.boundary_sides(image.cell, image.at, image.at);
             strata.extend(sides.map(|side| Stratum::Region(self.marks().region(image.cell, side))));
         }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Cell, Site, TMesh};
+use crate::{Cell, SIDE, Site, TMesh};
 
 /// What a node's neighbourhood is like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +65,10 @@ impl Nodes {
     }
 }
 
+fn is_root_corner(site: Site) -> bool {
+    site.at.iter().all(|x| x % SIDE == 0)
+}
+
 impl TMesh {
     /// Numbers the nodes.
     pub fn nodes(&self) -> Nodes {
@@ -83,6 +87,9 @@ impl TMesh {
 
     /// The two or four nodes that a T-junction hangs between, or none. By the balance they do not hang themselves.
     pub fn masters(&self, site: Site) -> Vec<Site> {
+        if is_root_corner(site) {
+            return Vec::new();
+        }
         for octant in self.octants(site) {
             let (leaf, at) = (self.leaf_in(&octant), octant.reach([0; 3]).at);
             if at.iter().any(|x| x % leaf.size() != 0) {
@@ -97,8 +104,19 @@ impl TMesh {
         Vec::new()
     }
 
+    /// Whether the edges at a vertex of the roots have as many cells as inside a grid, or on its side.
+    fn is_as_in_a_grid(&self, vertex: u32) -> bool {
+        let mut ends = self.roots().adjacent(vertex);
+        ends.sort_unstable();
+        let edges = |valence: usize| ends.chunk_by(|a, b| a == b).filter(|cells| cells.len() == valence).count();
+        matches!((ends.len() / 3, edges(4), edges(2)), (8, 6, 0) | (4, 1, 4))
+    }
+
     /// The kind of the node at `site`.
     pub fn node_kind(&self, site: Site) -> NodeKind {
+        if is_root_corner(site) && self.is_as_in_a_grid(self.root_vertex(site, None)) {
+            return NodeKind::Regular;
+        }
         match self.masters(site).len() {
             0 => self.star(site).kind(),
             2 => NodeKind::EdgeJunction,

@@ -11,9 +11,11 @@ pub struct Octant {
 
 impl Octant {
     /// The point this far along each of the three directions.
+    #[inline]
     pub fn reach(&self, offset: [i32; 3]) -> Site {
-        let at = [0, 1, 2].map(|c| self.site.at[c] + (0..3).map(|a| offset[a] * self.directions[a][c]).sum::<i32>());
-        Site { cell: self.site.cell, at }
+        let ([u, v, w], from) = (self.directions, self.site.at);
+        let at = |c: usize| from[c] + offset[0] * u[c] + offset[1] * v[c] + offset[2] * w[c];
+        Site { cell: self.site.cell, at: [at(0), at(1), at(2)] }
     }
 
     fn along(&self, axis: usize, distance: i32) -> Site {
@@ -61,10 +63,15 @@ impl TMesh {
     /// The octants around a point, in every root that holds it.
     pub fn octants(&self, site: Site) -> impl Iterator<Item = Octant> + '_ {
         self.images(site).flat_map(|site| {
-            (0..8).filter_map(move |corner| {
+            // The octants that stay in the root, as a set, with a bit of the number for each reversed axis.
+            let open =
+                |a: usize, ahead: u8| (ahead * u8::from(site.at[a] < SIDE)) | (!ahead * u8::from(site.at[a] > 0));
+            let mut left = open(0, 0x55) & open(1, 0x33) & open(2, 0x0f);
+            std::iter::from_fn(move || {
+                let corner = (left != 0).then(|| left.trailing_zeros() as i32)?;
                 let sign = |a: usize| 1 - 2 * (corner >> a & 1);
-                let directions = [0, 1, 2].map(|a| [0, 1, 2].map(|c| if a == c { sign(a) } else { 0 }));
-                (0..3).all(|a| (0..=SIDE).contains(&(site.at[a] + sign(a)))).then_some(Octant { site, directions })
+                left &= left - 1;
+                Some(Octant { site, directions: [[sign(0), 0, 0], [0, sign(1), 0], [0, 0, sign(2)]] })
             })
         })
     }

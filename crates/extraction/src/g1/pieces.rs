@@ -5,7 +5,7 @@ use tsolid_bezier::{Element, InvalidSpline, Row, Spline, bernstein};
 use tsolid_tmesh::{SIDE, Site};
 
 use super::fan::{Fan, Jet, Jets, Quadrant};
-use crate::averaging::Rows;
+use crate::rows::Rows;
 use crate::{Span, TSpline};
 
 /// A function whose coefficients are all smaller is absent but for rounding.
