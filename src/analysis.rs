@@ -79,7 +79,7 @@ pub struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     /// An analysis of `spline.json` in `directory`, or of its `surface.json`.
     pub fn new(directory: impl Into<PathBuf>, options: AnalysisOptions) -> Self {
-        Self { directory: Directory(directory.into()), file: None, options, observer: &Silent }
+        Self { directory: Directory::new(directory), file: None, options, observer: &Silent }
     }
 
     /// Takes the spline from a BEXT or IGA `file`. The directory then only receives the solution.

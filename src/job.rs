@@ -79,12 +79,12 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     /// A job that writes to `directory`.
     pub fn new(directory: impl Into<PathBuf>, options: Options) -> Self {
-        Self { directory: Directory(directory.into()), options, observer: &Silent }
+        Self { directory: Directory::new(directory), options, observer: &Silent }
     }
 
     /// A job with the options that are recorded in `directory`.
     pub fn resume(directory: impl Into<PathBuf>) -> Result<Self, Error> {
-        let directory = Directory(directory.into());
+        let directory = Directory::new(directory);
         Ok(Self { options: directory.read("options", Stage::Mesh)?, directory, observer: &Silent })
     }
 

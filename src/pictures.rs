@@ -1,7 +1,7 @@
 //! VTK grids that show each stage's result, in the mesh's own coordinates.
 
 use rayon::prelude::*;
-use tsolid_bezier::Spline;
+use tsolid_bezier::{Element, Row, Spline};
 use tsolid_field::{Field, Kind, contour, critical_points, descend, wedges};
 use tsolid_formats::vtk::{CellKind, Grid};
 use tsolid_mesh::{Frame, Point, Problem, Rings, Surface};
@@ -111,11 +111,22 @@ pub fn bezier(spline: &Spline) -> Grid {
 
 /// The corners of the Bézier elements as plain hexahedra, which is a sixteenth of the size.
 pub fn bezier_corners(spline: &Spline, frame: &Frame) -> Grid {
-    let corners = |element: usize| {
-        let points = spline.net(element).points();
-        [0, 3, 12, 15, 48, 51, 60, 63].map(|n| Point::from_row_slice(&points[n][..3]))
+    let ends = |row: &Row| {
+        let row = row.dense();
+        [0, 3, 12, 15, 48, 51, 60, 63].map(|n| row[n])
     };
-    let corners: Vec<[Point; 8]> = (0..spline.elements().len()).into_par_iter().map(corners).collect();
+    let ends: Vec<[f64; 8]> = spline.rows().par_iter().map(ends).collect();
+    let corners = |element: &Element| {
+        let mut sums = [(Point::zeros(), 0.0); 8];
+        for (&function, &row) in element.functions.iter().zip(&element.rows) {
+            let [x, y, z, w] = spline.points()[function as usize];
+            for (sum, value) in sums.iter_mut().zip(ends[row as usize]) {
+                *sum = (sum.0 + Point::new(x, y, z) * (w * value), sum.1 + w * value);
+            }
+        }
+        sums.map(|(sum, weight)| sum / weight)
+    };
+    let corners: Vec<[Point; 8]> = spline.elements().par_iter().map(corners).collect();
     let mut grid = grid(corners.as_flattened(), frame);
     for first in (0..corners.len() as u32).map(|element| 8 * element) {
         grid.cell(CellKind::Hexahedron, &[0, 1, 2, 3, 4, 5, 6, 7].map(|corner| first + corner));

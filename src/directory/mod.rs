@@ -2,10 +2,12 @@
 
 mod fingerprint;
 pub mod names;
+mod numerals;
+mod syncs;
 mod transaction;
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
@@ -15,6 +17,8 @@ use tsolid_formats::write_atomically;
 
 pub use self::fingerprint::Fingerprint;
 use self::fingerprint::Fingerprinting;
+use self::numerals::Numerals;
+use self::syncs::Syncs;
 pub use self::transaction::{Transaction, recover};
 use crate::{Error, Stage};
 
@@ -22,6 +26,8 @@ use crate::{Error, Stage};
 const VERSION: u32 = 1;
 /// A spline of a million elements takes less.
 const LARGEST_FILE: u64 = 4 << 30;
+
+const BUFFER_BYTES: usize = 1 << 17;
 
 /// What every JSON file starts with. The file `NAME.json` has the format `tsolid-NAME`.
 #[derive(Serialize, Deserialize)]
@@ -38,14 +44,19 @@ struct Headed<'a, T> {
     body: &'a T,
 }
 
+/// A folder, and the files that are being written in it or below it.
 #[derive(Clone)]
-pub struct Directory(pub PathBuf);
+pub struct Directory(pub PathBuf, Syncs);
 
 pub fn failed<'a>(action: &'static str, path: &'a Path) -> impl FnOnce(io::Error) -> Error + 'a {
     move |error| Error::Io { action, path: path.into(), error }
 }
 
 impl Directory {
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self(path.into(), Syncs::default())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.join(format!("{name}.json"))
     }
@@ -59,12 +70,12 @@ impl Directory {
 
     /// Where a transaction on this directory keeps its new files.
     pub fn work(&self) -> Self {
-        Self(self.0.join(".tsolid-work"))
+        Self(self.0.join(".tsolid-work"), self.1.clone())
     }
 
     /// A directory inside a working one, for an attempt that may not be kept.
     pub fn scratch(&self) -> Self {
-        Self(self.0.join("attempt"))
+        Self(self.0.join("attempt"), self.1.clone())
     }
 
     /// Replaces the files of `stage` and the later ones by those in `other`.
@@ -76,17 +87,23 @@ impl Directory {
         Ok(())
     }
 
-    /// Writes `NAME.json`, and gives its fingerprint.
+    /// Writes a file of a working directory, which no reader sees before the transaction has brought it to the disk.
+    fn fill(&self, path: &Path, content: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
+        let filled = File::create(path).and_then(|mut file| content(&mut file).map(|()| file));
+        filled.and_then(|file| self.1.start(path, file)).map_err(failed("write", path))
+    }
+
+    /// Writes `NAME.json` in a working directory, and gives its fingerprint.
     pub fn write<T: Serialize>(&self, name: &str, body: &T) -> Result<String, Error> {
         let headed = Headed { header: Header { format: names::format(name), version: VERSION }, body };
         let (is_for_people, mut fingerprint) =
             (["report", "options", "solution"].contains(&name), Fingerprint::default());
-        write(&self.path(name), |out| {
-            let mut out = io::BufWriter::new(Fingerprinting(out, &mut fingerprint));
+        self.fill(&self.path(name), |file| {
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, Fingerprinting(file, &mut fingerprint));
             if is_for_people {
                 serde_json::to_writer_pretty(&mut out, &headed)
             } else {
-                serde_json::to_writer(&mut out, &headed)
+                headed.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Numerals::default()))
             }?;
             out.write_all(b"\n")?;
             out.flush()
@@ -94,9 +111,13 @@ impl Directory {
         Ok(fingerprint.to_string())
     }
 
-    /// Writes `NAME.vtu`.
+    /// Writes `NAME.vtu` in a working directory.
     pub fn draw(&self, name: &str, grid: &Grid) -> Result<(), Error> {
-        draw(&self.0.join(format!("{name}.vtu")), name, grid)
+        self.fill(&self.0.join(format!("{name}.vtu")), |file| {
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
+            grid.write_labelled_vtu(&label(name), &mut out)?;
+            out.flush()
+        })
     }
 
     /// The content of `NAME.json`, which the stage `maker` writes.
@@ -148,9 +169,13 @@ impl Directory {
     }
 }
 
+fn label(name: &str) -> String {
+    format!("format={:?} version=\"{VERSION}\"", names::format(name))
+}
+
 /// Writes a VTK file of the format `tsolid-NAME`.
 pub fn draw(path: &Path, name: &str, grid: &Grid) -> Result<(), Error> {
-    write(path, |out| grid.write_labelled_vtu(&format!("format={:?} version=\"{VERSION}\"", names::format(name)), out))
+    write(path, |out| grid.write_labelled_vtu(&label(name), out))
 }
 
 pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {

@@ -94,6 +94,7 @@ impl Transaction {
     }
 
     fn seal(&self, outdated: &[impl AsRef<str>]) -> Result<(), Error> {
+        self.work.1.finish()?;
         // The page shows every other file, so any change outdates it.
         let outdated = outdated.iter().map(AsRef::as_ref).chain([names::PAGE]);
         for name in outdated.filter(|name| self.home.0.join(name).exists()) {
@@ -111,6 +112,7 @@ impl Transaction {
 
 impl Drop for Transaction {
     fn drop(&mut self) {
+        _ = self.work.1.finish();
         _ = fs::remove_dir_all(&self.work.0);
     }
 }
@@ -127,7 +129,7 @@ mod tests {
         let (old, new) = (["mesh", "field", "spline", "solution", "report"], ["mesh", "spline", "report"]);
         for cut in 0..=2 * old.len() + new.len() {
             let folder = tempfile::tempdir().unwrap();
-            let home = Directory(folder.path().into());
+            let home = Directory::new(folder.path());
             let age = |name: &str| {
                 Some(serde_json::from_slice::<Value>(&fs::read(home.path(name)).ok()?).unwrap()["age"].clone())
             };

@@ -45,7 +45,7 @@ pub struct Export<'a> {
 impl<'a> Export<'a> {
     /// An export of `spline.json` in `directory`, or of the BEXT or IGA file of that name.
     pub fn new(directory: impl Into<PathBuf>, format: Format, options: ExportOptions) -> Self {
-        Self { directory: Directory(directory.into()), format, options, observer: &Silent }
+        Self { directory: Directory::new(directory), format, options, observer: &Silent }
     }
 
     /// Sends warnings to `observer`.

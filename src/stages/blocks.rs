@@ -270,9 +270,8 @@ impl<'a> Contest<'a> {
             let Entry { recipe, cell_size, .. } = self.entries[n];
             match std::mem::replace(&mut self.entries[n].state, State::Settled("chosen".into())) {
                 State::Tried(tried, trial) => {
-                    let polycube;
-                    (polycube, run.untangled) = *tried;
-                    self.current = Some(n);
+                    let (polycube, untangled) = *tried;
+                    (self.current, run.untangled) = (Some(n), Some(untangled));
                     self.allowance.iter_mut().for_each(|[_, attempts]| *attempts -= trial.cells as f64);
                     (run.history.method, run.history.candidates) = (Some(recipe.method()), self.candidates());
                     let blocks = polycube.blocks.cells().len();

@@ -85,7 +85,7 @@ pub struct Run<'a> {
     pub observer: &'a dyn Observer,
     pub history: History,
     /// From the trial of the chosen candidate, if that was in this call.
-    untangled: trial::Untangled,
+    untangled: Option<trial::Untangled>,
     started: Instant,
     stage: (Stage, Instant),
 }
@@ -99,7 +99,7 @@ impl<'a> Run<'a> {
             options,
             observer,
             history: History::default(),
-            untangled: Default::default(),
+            untangled: None,
             started,
             stage: (Stage::Mesh, started),
         }

@@ -5,18 +5,19 @@ use tsolid_optimize::{Effort, smooth};
 use tsolid_tmesh::ControlMesh;
 
 use super::mesh::Input;
-use super::trial::{Untangled, untangle};
+use super::trial::untangle;
 use super::{Run, creases};
 use crate::{Error, Stage, pictures};
 
 pub fn run(run: &mut Run, input: &Input, mesh: &ControlMesh) -> Result<ControlMesh, Error> {
     run.begin(Stage::Optimize)?;
-    let mut mesh = creases::layered(mesh, input).map_err(|error| Error::stopped(Stage::Optimize, error))?;
+    let tried = run.untangled.take().filter(|tried| tried.roots.positions() == mesh.positions());
+    let (mut mesh, is_untangled) = match tried {
+        Some(tried) => (tried.mesh, true),
+        None => (creases::layered(mesh, input).map_err(|error| Error::stopped(Stage::Optimize, error))?, false),
+    };
     let target = creases::target(mesh.tmesh(), input, run.options.tolerance);
-    let Untangled { before, after } = std::mem::take(&mut run.untangled);
-    if before == mesh.positions() {
-        mesh.positions_mut().copy_from_slice(&after);
-    } else {
+    if !is_untangled {
         untangle(&mut mesh, input, &target, &|share| run.proceed("untangling", share));
     }
     let standing = smooth(&mut mesh, &target, Effort::Finish, &|share| run.proceed("smoothing", share));

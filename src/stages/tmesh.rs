@@ -21,9 +21,10 @@ pub fn run(run: &mut Run, input: &Input, polycube: &Polycube) -> Result<ControlM
             format!("the blocks need {} cells; raise --max-elements", polycube.cell_count()),
         ));
     }
-    let mesh = match polycube.keeps_creases {
-        true => creases::roots(polycube, input, run.options.tolerance),
-        false => ControlMesh::from_polycube(polycube, &input.unit, run.options.tolerance),
+    let mesh = match (polycube.keeps_creases, &run.untangled) {
+        (true, Some(tried)) => Ok(tried.roots.clone()),
+        (true, None) => creases::roots(polycube, input, run.options.tolerance),
+        (false, _) => ControlMesh::from_polycube(polycube, &input.unit, run.options.tolerance),
     };
     let mesh = mesh.map_err(|error| Error::stopped(Stage::Tmesh, error))?;
     let census = mesh.tmesh().census();

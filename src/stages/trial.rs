@@ -3,7 +3,6 @@
 use std::fmt;
 
 use tsolid_creases::kept_share;
-use tsolid_mesh::Point;
 use tsolid_optimize::{CHORD_SHARE, Effort, Standing, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
@@ -28,11 +27,11 @@ const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
 
-/// What [`untangle`] did to the nodes in a trial, which the optimize stage need not do again.
-#[derive(Default)]
+/// The meshes of a trial, which the later stages need not make again.
 pub struct Untangled {
-    pub before: Vec<Point>,
-    pub after: Vec<Point>,
+    pub roots: ControlMesh,
+    /// With its layers, after [`untangle`].
+    pub mesh: ControlMesh,
 }
 
 /// Smooths a layered mesh briefly.
@@ -78,7 +77,6 @@ impl Trial {
         let roots = creases::roots(polycube, input, tolerance).map_err(|error| error.to_string())?;
         let mut mesh = creases::layered(&roots, input)?;
         let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
-        let before = mesh.positions().to_vec();
         let target = creases::target(mesh.tmesh(), input, tolerance);
         let standing = untangle(&mut mesh, input, &target, proceed);
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
@@ -93,7 +91,7 @@ impl Trial {
             kept,
             cost: cells as f64 + MENDING * (misses + poor) + CREASES * (1.0 - kept.unwrap_or(1.0)),
         };
-        Ok((trial, Untangled { before, after: mesh.positions().to_vec() }))
+        Ok((trial, Untangled { roots, mesh }))
     }
 
     /// The same with its surcharge multiplied by `factor`.

@@ -100,7 +100,7 @@ pub struct SurfaceJob {
 impl SurfaceJob {
     /// Work for `directory`.
     pub fn new(directory: impl Into<PathBuf>) -> Self {
-        Self { directory: Directory(directory.into()), started: Instant::now() }
+        Self { directory: Directory::new(directory), started: Instant::now() }
     }
 
     /// Stores the surface in a JSON, quad mesh, IGES, TSM or IGA file.

@@ -35,7 +35,7 @@ pub struct SurfaceImport {
 
 /// Whether `path` is the directory of a surface, or a file that holds one rather than a solid.
 pub fn holds_surface(path: &Path) -> bool {
-    let directory = Directory(path.into());
+    let directory = Directory::new(path);
     if path.is_dir() {
         return recover(&directory).is_ok() && directory.path("surface").exists() && !directory.path("mesh").exists();
     }
@@ -143,7 +143,7 @@ fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) 
 
 /// The surface in a directory or a file. A quad mesh gets the `usual` smoothness unless the options name one.
 pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
-    let stored = Directory(source.into());
+    let stored = Directory::new(source);
     let path = if source.is_dir() { &recover(&stored).map(|()| stored.path("surface"))? } else { source };
     if source.is_dir() && !path.exists() {
         return refuse(path, "the file is missing; run `tsolid surface import` to write it");

@@ -22,7 +22,7 @@ pub struct Viewer<'a> {
 impl<'a> Viewer<'a> {
     /// A viewer of `directory`.
     pub fn new(directory: impl Into<PathBuf>) -> Self {
-        Self { directory: Directory(directory.into()), observer: &Silent }
+        Self { directory: Directory::new(directory), observer: &Silent }
     }
 
     /// Warns `observer` of each file that is left out because it is damaged.
