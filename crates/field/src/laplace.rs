@@ -3,12 +3,9 @@
 //! The paper's cotangent weights go negative on obtuse triangles, which gives false extrema and folded maps. Mean-value
 //! weights are always positive and still reproduce linear functions on a plane.
 
-use faer::Mat;
-use faer::linalg::solvers::Solve;
-use faer::sparse::{SparseColMat, Triplet};
 use tsolid_mesh::Point;
 
-use crate::Error;
+use crate::{Error, elimination};
 
 /// Bounds on tan(angle / 2), which keep the system regular on degenerate triangles.
 const HALF_ANGLE_TANGENTS: (f64, f64) = (1e-4, 1e4);
@@ -61,21 +58,18 @@ impl Laplacian {
         }
         let mut unknown = vec![0; fixed.len()];
         free.iter().enumerate().for_each(|(n, &v)| unknown[v] = n);
-        let (mut entries, mut right) = (Vec::new(), Mat::<f64>::zeros(free.len(), C));
+        let (mut rows, mut right) = (vec![Vec::new(); free.len()], vec![[0.0; C]; free.len()]);
         for (n, &v) in free.iter().enumerate() {
-            entries.push(Triplet::new(n, n, 1.0));
             for &(to, weight) in &self.weights[v] {
                 let offset = jump(v as u32, to);
-                (0..C).for_each(|c| right[(n, c)] += weight * (values[to as usize][c] + offset[c]));
+                (0..C).for_each(|c| right[n][c] += weight * (values[to as usize][c] + offset[c]));
                 if fixed[to as usize].is_none() {
-                    entries.push(Triplet::new(n, unknown[to as usize], -weight));
+                    rows[n].push((unknown[to as usize], -weight));
                 }
             }
         }
-        let matrix =
-            SparseColMat::try_new_from_triplets(free.len(), free.len(), &entries).map_err(|_| Error::Singular)?;
-        let solution = matrix.sp_lu().map_err(|_| Error::Singular)?.solve(&right);
-        free.iter().enumerate().for_each(|(n, &v)| values[v] = std::array::from_fn(|c| solution[(n, c)]));
+        let solution = elimination::solve(&rows, &right).ok_or(Error::Singular)?;
+        free.iter().zip(solution).for_each(|(&v, value)| values[v] = value);
         if values.as_flattened().iter().all(|x| x.is_finite()) { Ok(values) } else { Err(Error::Singular) }
     }
 }

@@ -1,6 +1,7 @@
 //! Harmonic fields on a closed surface, with their critical points, contours and flow lines (Wang et al. 2012, §4.1).
 
 mod critical;
+mod elimination;
 mod extremes;
 mod harmonic;
 mod laplace;
