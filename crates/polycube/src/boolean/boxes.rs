@@ -58,12 +58,11 @@ fn is_virtual(cylinders: &[Cylinder], point: Point) -> bool {
     cylinders.iter().any(|cylinder| cylinder.is_hole && cylinder.cube_holds(point))
 }
 
-fn classify(surface: &Surface, cylinders: &[Cylinder], planes: [Vec<f64>; 3]) -> Cells {
-    let filled = Filled { surface, tree: TriangleTree::new(surface.vertices(), surface.triangles()), cylinders };
+fn classify(filled: Filled, planes: [Vec<f64>; 3]) -> Cells {
     let mut gain = Grid::filled([0, 1, 2].map(|a| planes[a].len() - 1), -1.0);
     let worth = |offset: usize| match gain.index_of(offset) {
         cell if !gain.is_inner(cell) => -1.0,
-        cell if is_virtual(cylinders, at(&planes, cell, [0.5; 3])) => VIRTUAL,
+        cell if is_virtual(filled.cylinders, at(&planes, cell, [0.5; 3])) => VIRTUAL,
         cell => {
             let samples = indices([3; 3]).map(|sample| at(&planes, cell, sample.map(|i| (i as f64 + 0.5) / 3.0)));
             samples.filter(|&point| filled.holds(point)).count() as f64 / 13.5 - 1.0
@@ -98,12 +97,15 @@ fn cover(mut left: Grid<bool>) -> Vec<[[usize; 3]; 2]> {
 pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Result<Polycube, Error> {
     let axes = squared_to_faces(surface, aligned_axes(surface));
     let aligned = surface.mapped(|p| axes.tr_mul(&p));
-    let cylinders = cylinders(&aligned, &Features::new(&aligned, sharp));
+    let (cylinders, tree) = rayon::join(
+        || cylinders(&aligned, &Features::new(&aligned, sharp)),
+        || TriangleTree::new(aligned.vertices(), aligned.triangles()),
+    );
     let planes = [0, 1, 2].map(|axis| planes(&aligned, &cylinders, axis, cell_size));
     if planes.iter().map(Vec::len).product::<usize>() > MOST_CELLS {
         return Err(Error::Unresolved { place: None });
     }
-    let mut cells = classify(&aligned, &cylinders, planes);
+    let mut cells = classify(Filled { surface: &aligned, tree, cylinders: &cylinders }, planes);
     cells.flatten()?;
 
     let place = |point: Point| {

@@ -1,6 +1,7 @@
 //! The planes that bound the cubes: on the flat faces and the sides of the cylinders' cubes, and evenly between them.
 
 use nalgebra::{Matrix3, Rotation3};
+use rayon::prelude::*;
 use tsolid_mesh::{Point, Surface};
 
 use super::cylinders::Cylinder;
@@ -30,7 +31,7 @@ pub fn planes(surface: &Surface, cylinders: &[Cylinder], axis: usize, cell_size:
         let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
         (surface.normal(t)[axis].abs() > ACROSS).then(|| (a[axis], (b - a).cross(&(c - a)).norm() / 2.0))
     };
-    let mut faces: Vec<(f64, f64)> = surface.triangles().iter().enumerate().filter_map(face).collect();
+    let mut faces: Vec<(f64, f64)> = surface.triangles().par_iter().enumerate().filter_map(face).collect();
     faces.sort_by(|a, b| a.0.total_cmp(&b.0));
     let levels =
         faces.chunk_by(|a, b| b.0 - a.0 < 0.01 * gap).map(|level| (level[0].0, level.iter().map(|face| face.1).sum()));

@@ -7,27 +7,48 @@ use tsolid_mesh::{Point, Surface};
 /// Sweeps over the three axes. Convergence is fast, and flat faces need it to be complete.
 const SWEEPS: usize = 12;
 
+/// The integrals of the fourth powers of the normal: entry `[i][j]` has `x` to the `i`, `y` to the `j`, and `z` to the rest.
+struct Moments([[f64; 5]; 5]);
+
+fn exponents() -> impl Iterator<Item = [usize; 3]> {
+    (0..5).flat_map(|i| (0..5 - i).map(move |j| [i, j, 4 - i - j]))
+}
+
+impl Moments {
+    fn new(surface: &Surface) -> Self {
+        let mut sums = [[0.0; 5]; 5];
+        for triangle in surface.triangles() {
+            let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
+            let normal = (b - a).cross(&(c - a));
+            let Some(unit) = normal.try_normalize(0.0) else { continue };
+            let powers = |x: f64, factor: f64| [1.0, x, x * x, x * x * x, x * x * x * x].map(|power| power * factor);
+            let (x, y, z) = (powers(unit.x, normal.norm()), powers(unit.y, 1.0), powers(unit.z, 1.0));
+            exponents().for_each(|[i, j, k]| sums[i][j] += x[i] * y[j] * z[k]);
+        }
+        Self(sums)
+    }
+
+    /// The integral of `(n·u + i n·v)⁴`, by the multinomial theorem.
+    fn along(&self, u: Point, v: Point) -> Complex<f64> {
+        let factor = |axis: usize, power: usize| {
+            Complex::new(u[axis], v[axis]).powi(power as i32) / [1.0, 1.0, 2.0, 6.0, 24.0][power]
+        };
+        exponents().map(|[i, j, k]| factor(0, i) * factor(1, j) * factor(2, k) * (24.0 * self.0[i][j])).sum()
+    }
+}
+
 /// The rotation, as the grid's axes in columns, that maximises the integral of the fourth powers of the normal's components.
 pub fn aligned_axes(surface: &Surface) -> Matrix3<f64> {
-    let weighted = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
-        let normal = (b - a).cross(&(c - a));
-        normal.try_normalize(0.0).map(|unit| (unit, normal.norm()))
-    };
-    let normals: Vec<(Point, f64)> = surface.triangles().iter().filter_map(weighted).collect();
-    let score = |axes: &Matrix3<f64>| {
-        normals.iter().map(|(n, area)| area * axes.tr_mul(n).map(|x| x.powi(4)).sum()).sum::<f64>()
-    };
-    let [first, second, _] = principal_axes(surface).1;
+    let (moments, (_, [first, second, _])) = rayon::join(|| Moments::new(surface), || principal_axes(surface));
+    let score =
+        |axes: &Matrix3<f64>| axes.column_iter().map(|u| moments.along(u.into(), Point::zeros()).re).sum::<f64>();
     let principal = Matrix3::from_columns(&[first, second, first.cross(&second)]);
     let tilted = principal * Rotation3::from_euler_angles(0.6, 0.6, 0.6);
     let climb = |mut axes: Matrix3<f64>| {
         for axis in (0..3).cycle().take(3 * SWEEPS) {
             // About one axis the score is a constant plus a cosine of four times the angle.
             let [u, v]: [Point; 2] = [1, 2].map(|n| axes.column((axis + n) % 3).into());
-            let moment: Complex<f64> =
-                normals.iter().map(|(n, area)| Complex::new(n.dot(&u), n.dot(&v)).powi(4) * area).sum();
-            axes *= Rotation3::new(Point::ith(axis, moment.arg() / 4.0));
+            axes *= Rotation3::new(Point::ith(axis, moments.along(u, v).arg() / 4.0));
         }
         (score(&axes), axes)
     };

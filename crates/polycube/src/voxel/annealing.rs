@@ -96,29 +96,44 @@ impl Cells {
     }
 
     fn anneal(&mut self, random: &mut Random) {
-        let mut front = Vec::new();
+        let inner: Vec<usize> = indices(self.inside.counts)
+            .filter(|&at| self.inside.is_inner(at))
+            .map(|at| self.inside.offset(at))
+            .collect();
+        let [_, row, plane] = self.inside.strides();
+        // What flipping each cell would cost, until it or a neighbour flips.
+        let (mut front, mut rises) = (Vec::new(), vec![None; self.inside.values.len()]);
+        let mut is_mixed = vec![None; rises.len()];
         for sweep in 0..SWEEPS {
             if sweep % 8 == 0 {
-                let inner =
-                    indices(self.inside.counts).filter(|&at| self.inside.is_inner(at)).map(|at| self.inside.offset(at));
-                front = inner.filter(|&cell| ![0, (1 << 27) - 1].contains(&self.inside.neighbourhood(cell))).collect();
+                let mixes = |cell: usize| ![0, (1 << 27) - 1].contains(&self.inside.neighbourhood(cell));
+                front =
+                    inner.iter().copied().filter(|&cell| *is_mixed[cell].get_or_insert_with(|| mixes(cell))).collect();
             }
             let temperature = CORNER * (1.0 - sweep as f64 / (0.95 * SWEEPS as f64)).max(0.0);
             for &cell in &front {
-                let before = self.inside.neighbourhood(cell);
-                let cost = |cells: u32| {
-                    (0..8).map(|corner| VERTEX_COSTS[usize::from(around_corner(cells, corner))]).sum::<f64>()
-                };
-                let loss = if self.inside.values[cell] { self.gain.values[cell] } else { -self.gain.values[cell] };
-                let rise = loss + cost(before ^ 1 << 13) - cost(before);
+                let rise = *rises[cell].get_or_insert_with(|| self.rise(cell));
                 if rise < 8.0 * temperature
                     && (rise < 0.0 || random.unit() < (-rise / temperature).exp())
-                    && is_simple(before)
+                    && is_simple(self.inside.neighbourhood(cell))
                 {
                     self.inside.values[cell] ^= true;
+                    for first in (0..9).map(|n| cell + n % 3 * row + n / 3 * plane - 1 - row - plane) {
+                        rises[first..first + 3].fill(None);
+                        is_mixed[first..first + 3].fill(None);
+                    }
                 }
             }
         }
+    }
+
+    /// The cost of flipping an inner cell.
+    fn rise(&self, cell: usize) -> f64 {
+        let before = self.inside.neighbourhood(cell);
+        let cost =
+            |cells: u32| (0..8).map(|corner| VERTEX_COSTS[usize::from(around_corner(cells, corner))]).sum::<f64>();
+        let loss = if self.inside.values[cell] { self.gain.values[cell] } else { -self.gain.values[cell] };
+        loss + cost(before ^ 1 << 13) - cost(before)
     }
 
     /// The cells above and beyond each vertex at which the boundary is not manifold.

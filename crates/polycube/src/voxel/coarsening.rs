@@ -2,7 +2,7 @@
 
 use super::annealing::Cells;
 use super::digital::is_simple;
-use super::grid::{Grid, layer, with};
+use super::grid::{Grid, with};
 use super::importance::Mass;
 
 /// What a plane that holds all of an axis's faces is worth, against layers that are all twice too thick or thin.
@@ -122,16 +122,29 @@ impl Slabs<'_> {
         }
     }
 
+    /// The cells of slab `upper` that differ from those before them.
+    fn changes(&self, axis: usize, upper: usize) -> Vec<[usize; 3]> {
+        let ([inner, outer], strides) = ([[1, 2], [0, 2], [0, 1]][axis], self.inside.strides());
+        let starts =
+            |axis: usize| self.planes[axis][..self.counts()[axis]].iter().map(move |p| p * strides[axis]).enumerate();
+        let [below, above] = [upper - 1, upper].map(|n| &self.inside.values[self.planes[axis][n] * strides[axis]..]);
+        let mut changes = Vec::new();
+        for (j, row) in starts(outer) {
+            let differing = starts(inner).filter(|(_, offset)| below[row + offset] != above[row + offset]);
+            changes.extend(differing.map(|(i, _)| with(with([upper; 3], inner, i), outer, j)));
+        }
+        changes
+    }
+
     /// Makes slabs `upper - 1` and `upper` equal, or changes nothing.
     fn equalise(&mut self, axis: usize, upper: usize) -> bool {
-        let pairs = layer(self.counts(), axis, upper).map(|at| [with(at, axis, upper - 1), at]);
         // Each pair has the cell that should rather flip first, and how much it costs to flip the other.
         let order = |[a, b]: [[usize; 3]; 2]| {
             let mass = self.mean_mass(a, b);
             (mass.abs(), if self.get(a) == (mass > 0.0) { [b, a] } else { [a, b] })
         };
         let mut pending: Vec<(f64, [[usize; 3]; 2])> =
-            pairs.filter(|&[a, b]| self.get(a) != self.get(b)).map(order).collect();
+            self.changes(axis, upper).into_iter().map(|at| order([with(at, axis, upper - 1), at])).collect();
         let is_contested = |&(_, [a, b]): &(f64, [[usize; 3]; 2])| {
             self.mass.is_contested(self.start(a.min(b)), self.start(a.max(b).map(|i| i + 1)))
         };

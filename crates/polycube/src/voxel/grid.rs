@@ -16,12 +16,6 @@ pub fn indices([nx, ny, nz]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     (0..nz).flat_map(move |k| (0..ny).flat_map(move |j| (0..nx).map(move |i| [i, j, k])))
 }
 
-/// The indices in layer `layer` of `axis`.
-pub fn layer(mut counts: [usize; 3], axis: usize, layer: usize) -> impl Iterator<Item = [usize; 3]> {
-    counts[axis] = 1;
-    indices(counts).map(move |at| with(at, axis, layer))
-}
-
 /// `at` with one coordinate replaced.
 pub fn with(mut at: [usize; 3], axis: usize, value: usize) -> [usize; 3] {
     at[axis] = value;
@@ -36,8 +30,12 @@ impl<T> Grid<T> {
         Self { counts, values: vec![value; counts.iter().product()] }
     }
 
-    pub fn from_fn(counts: [usize; 3], value: impl FnMut([usize; 3]) -> T) -> Self {
-        Self { counts, values: indices(counts).map(value).collect() }
+    pub fn from_fn(counts: [usize; 3], mut value: impl FnMut([usize; 3]) -> T) -> Self {
+        let mut values = Vec::with_capacity(counts.iter().product());
+        for [_, j, k] in indices(with(counts, 0, 1)) {
+            values.extend((0..counts[0]).map(|i| value([i, j, k])));
+        }
+        Self { counts, values }
     }
 
     pub fn strides(&self) -> [usize; 3] {
@@ -86,7 +84,11 @@ impl Grid<bool> {
 
     /// How many cells of layer `plane` differ from the one before them.
     pub fn changes_across(&self, axis: usize, plane: usize) -> usize {
-        layer(self.counts, axis, plane).filter(|&at| self[at] != self[with(at, axis, plane - 1)]).count()
+        let stride = self.strides()[axis];
+        let changes = |run: &[bool]| {
+            run[plane * stride..][..stride].iter().zip(&run[(plane - 1) * stride..]).filter(|(a, b)| a != b).count()
+        };
+        self.values.chunks(stride * self.counts[axis]).map(changes).sum()
     }
 
     /// The squared distance from each cell to the nearest whose value is `source`, or more than `reach²` if that is further.

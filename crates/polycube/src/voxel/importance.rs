@@ -3,7 +3,9 @@
 //! A plain majority would drop ears, fingers and walls, and fill the gaps between them. So voxels count for more where
 //! they lie in a part, or a gap, that is thinner than a cell and reaches far from anything thicker.
 
-use super::grid::{Grid, indices};
+use rayon::prelude::*;
+
+use super::grid::Grid;
 
 /// Weights are whole multiples of one over this.
 const UNIT: f64 = 8.0;
@@ -38,19 +40,23 @@ impl Mass {
             depth.values.iter().zip(&from_bulk.values).map(weigh).collect::<Vec<_>>()
         };
         let (solid, empty) = rayon::join(|| weigh(true), || weigh(false));
-        for at in indices(inside.counts) {
-            let (side, voxel) = (inside[at], inside.offset(at));
-            let (weight, is_thin) = if side { solid[voxel] } else { empty[voxel] };
-            let weight = if side { i32::from(weight) } else { -i32::from(weight) };
-            sums[at.map(|i| i + 1)] = [weight, i32::from(is_thin && side), i32::from(is_thin && !side)];
-        }
         // Sums may wrap round, since only their differences over a few cells are used.
-        for (stride, count) in sums.strides().into_iter().zip(sums.counts) {
-            for run in sums.values.chunks_mut(stride * count) {
-                (stride..run.len())
-                    .for_each(|n| run[n] = [0, 1, 2].map(|c| run[n][c].wrapping_add(run[n - stride][c])));
+        let plus =
+            |a: [i32; 3], b: [i32; 3]| [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1]), a[2].wrapping_add(b[2])];
+        let [_, row, plane] = sums.strides();
+        sums.values[plane..].par_chunks_mut(plane).enumerate().for_each(|(k, layer)| {
+            for j in 0..inside.counts[1] {
+                let mut along = [0; 3];
+                for (i, voxel) in (1..row).zip(inside.offset([0, j, k])..) {
+                    let side = inside.values[voxel];
+                    let (weight, is_thin) = if side { solid[voxel] } else { empty[voxel] };
+                    let weight = if side { i32::from(weight) } else { -i32::from(weight) };
+                    along = plus(along, [weight, i32::from(is_thin && side), i32::from(is_thin && !side)]);
+                    layer[i + (j + 1) * row] = plus(along, layer[i + j * row]);
+                }
             }
-        }
+        });
+        (plane..sums.values.len()).for_each(|n| sums.values[n] = plus(sums.values[n], sums.values[n - plane]));
         Self(sums)
     }
 
