@@ -8,7 +8,7 @@ use crate::relaxation::Round;
 use crate::schedule::{Tricubic, watched_round};
 use crate::target::Target;
 
-const ROUND: Round = Round { goal: 0.5, skew_weight: 4.0, steps: 40 };
+const ROUND: Round = Round { goal: 0.5, skew_weight: 4.0, regularisation: 0.0, steps: 40 };
 const MOST_ROUNDS: usize = 40;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
 const CALM: f64 = 0.002;

@@ -52,6 +52,8 @@ pub struct Round {
     /// The scaled Jacobian below which skew is penalised.
     pub goal: f32,
     pub skew_weight: f32,
+    /// A lower bound on ε.
+    pub regularisation: f32,
     /// Steps of the descent.
     pub steps: usize,
 }
@@ -223,10 +225,11 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     }
 
     /// Descends, then pairs the boundary with the surface again.
-    pub fn round(&mut self, target: &Target, Round { goal, skew_weight, steps }: Round) {
+    pub fn round(&mut self, target: &Target, Round { goal, skew_weight, regularisation, steps }: Round) {
         // ε follows the deepest fold, so that it shrinks as the mesh untangles.
         let least = self.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
-        let regularisation = if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION };
+        let regularisation =
+            if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION }.max(regularisation);
         let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
         let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight });
         let (mut points, mut gradient) = (before.clone(), before.clone());

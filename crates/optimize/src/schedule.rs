@@ -1,7 +1,9 @@
 //! The sequences of rounds that smooth a control mesh and fit a spline.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
-use tsolid_bezier::Face;
+use tsolid_bezier::{Face, Spline, Verdict};
 use tsolid_extraction::TSpline;
 use tsolid_mesh::Point;
 use tsolid_tmesh::{ControlMesh, SIDE, Site, Stratum, TMesh};
@@ -12,12 +14,17 @@ use crate::relaxation::{Relaxation, Round};
 use crate::{Standing, Target};
 
 /// The control mesh only prepares for the spline, so its skew counts little.
-const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, steps: 25 };
-const FITTING: Round = Round { goal: 0.45, skew_weight: 4.0, steps: 20 };
+const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, regularisation: 0.0, steps: 25 };
+const FITTING: Round = Round { goal: 0.52, skew_weight: 12.0, regularisation: 0.0, steps: 20 };
+/// The cheapest way out of a fold's skew is to shrink two tangents through zero, which hides the fold between the samples
+/// behind a barrier. So folds are first smoothed with a soft barrier and no regard for skew.
+const MELTING: Round = Round { skew_weight: 0.0, regularisation: 0.3, ..FITTING };
 /// A collapsed corner opens slowly, and a short descent over many elements hardly attends to it.
 const UNFOLDING: Round = Round { steps: 60, ..FITTING };
 /// So when no more elements than this are folded and the surface is met, only they are worked on.
 const FEW_FOLDS: usize = 16;
+/// The proof is tried on the elements within this range of scaled Jacobians. Those that fail it count as its start.
+const DOUBTED: Range<f64> = 0.01..0.5;
 /// Flat faces cannot follow the surface more closely than this share of their size.
 pub const CHORD_SHARE: f64 = 0.15;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
@@ -130,18 +137,19 @@ pub fn fit(
     whole.watch(suspects.iter().copied());
     let mut before: Option<Standing> = None;
     for phase in 0..MOST_PHASES {
-        let standing = whole.standing();
+        let standing = proven(&whole, &mut tspline.spline);
         let seeds: Vec<usize> =
             strained(&standing, tolerance).chain(std::mem::take(&mut suspects).iter().copied()).collect();
         let is_over = |before: Standing| is_settled(&standing, tolerance) || !gains(&before, &standing, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
-            break;
+            return standing;
         }
-        let folds: Vec<usize> = (0..sizes.len()).filter(|&e| standing.jacobians[e] <= 0.0).collect();
+        let folds: Vec<usize> = (0..sizes.len()).filter(|&e| standing.jacobians[e] <= DOUBTED.start).collect();
         let are_alone = (1..=FEW_FOLDS).contains(&folds.len()) && standing.distance() < tolerance;
         before = Some(standing);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
         if are_alone {
+            whole.watch(folds.iter().copied());
             whole.locally(&folds, target, |part, target| unfold(part, target, &proceed));
             // What was folded has yet to be made square.
             before = before.filter(|_| whole.standing().jacobian() <= 0.0);
@@ -149,8 +157,19 @@ pub fn fit(
             whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
         }
     }
-    tspline.spline.set_positions(whole.positions.iter().copied());
-    whole.standing()
+    proven(&whole, &mut tspline.spline)
+}
+
+/// Moves `spline` to where the fit has come, and tries the proof on the skewed elements, whose samples may hide a fold.
+fn proven(whole: &Tricubic, spline: &mut Spline) -> Standing {
+    spline.set_positions(whole.positions.iter().copied());
+    let mut standing = whole.standing();
+    standing.jacobians.par_iter_mut().enumerate().with_max_len(256).for_each(|(element, jacobian)| {
+        if DOUBTED.contains(jacobian) && spline.net(element).prove() != Verdict::Positive {
+            *jacobian = DOUBTED.start;
+        }
+    });
+    standing
 }
 
 fn strained(standing: &Standing, tolerance: f64) -> impl Iterator<Item = usize> {
@@ -166,7 +185,8 @@ fn is_settled(standing: &Standing, tolerance: f64) -> bool {
 fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
     let excess = |standing: &Standing| standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum::<f64>();
     let nears = excess(after) > 0.0 && excess(after) < 0.7 * excess(before) && after.distance() < 2.5 * tolerance;
-    nears || after.jacobian() < 0.0 || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
+    let may_unfold = after.jacobian() <= if after.distance() < tolerance { DOUBTED.start } else { 0.0 };
+    nears || may_unfold || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
 pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Standing {
@@ -177,6 +197,7 @@ pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: R
 }
 
 fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) {
+    watched_round(relaxation, target, Round { steps: UNFOLDING.steps / 2, ..MELTING });
     for _ in (0..ROUNDS).take_while(|_| proceed()) {
         if watched_round(relaxation, target, UNFOLDING).jacobian() > 0.0 {
             break;
@@ -186,7 +207,8 @@ fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool
 
 fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
-        let standing = watched_round(relaxation, target, FITTING);
+        let melts = is_whole && round == 0 && relaxation.standing().jacobian() < 0.0;
+        let standing = watched_round(relaxation, target, if melts { MELTING } else { FITTING });
         if round > 0 && is_settled(&standing, target.tolerance) {
             break;
         }

@@ -15,6 +15,8 @@ use crate::search::NO_HINT;
 const EMPHASIS_CUBE: f32 = 1.5;
 /// A harder pull would gain little distance for much skew.
 const MOST_EMPHASIS: f32 = 70.0;
+/// Samples that one thread sifts at a time.
+const SIFTED: usize = 1 << 16;
 
 /// A surface and the distance within which it should be met.
 pub struct Target {
@@ -135,7 +137,10 @@ impl Target {
             normal: normals[usize::from(self.regions.is_empty())],
             region: self.label(triangle),
         };
-        let spots = self.sampled.samples.iter().map(spot).filter(Cubes(spacing as f32).firsts());
+        let firsts = || Cubes(spacing as f32).firsts();
+        let sift = |samples: &[Sample]| samples.iter().map(spot).filter(firsts()).collect();
+        let sifted: Vec<Vec<Spot>> = self.sampled.samples.par_chunks(SIFTED).map(sift).collect();
+        let spots = sifted.into_iter().flatten().filter(firsts());
         spots.chain(self.witnesses.iter().copied()).collect()
     }
 
