@@ -62,6 +62,8 @@ pub struct Certificate {
     pub crossings: Vec<Flaw>,
     /// Places where a feature that the user wants kept is not.
     pub astray: Vec<Flaw>,
+    /// The boundary that was measured.
+    pub patches: Vec<(Face, Patch)>,
     /// Measured only if the boundary must be G1.
     kinks: Option<Kinks>,
 }
@@ -85,8 +87,7 @@ impl Certificate {
         };
         let (gauss, unproven): (Vec<[f64; 8]>, Vec<Option<Flaw>>) =
             (0..spline.elements().len()).into_par_iter().map(examine).unzip();
-        let patch = |face: Face| (face, spline.net(face.element).patch(face.side));
-        let patches: Vec<(Face, Patch)> = spline.boundary().into_par_iter().map(patch).collect();
+        let patches = spline.boundary_patches();
         let size = surface.frame().size;
         let error = MEASURING_ERROR * tolerance * size;
         let found = distances(&patches, surface, input.tree(), tolerance * size);
@@ -112,6 +113,7 @@ impl Certificate {
             crossings,
             astray: astray(&patches, &input.kept.mapped(|p| input.frame.to_input(p)), WITHIN * tolerance * size),
             kinks: (g1 && !is_wreckage).then(|| Kinks::measure(&patches, input, CREASE_REACH * tolerance * size)),
+            patches,
         }
     }
 

@@ -124,9 +124,12 @@ impl<'a> Job<'a> {
         }
         let (options, is_required) = (run.options, last == Stage::Skeleton);
         let is_wanted = is_required || (last > Stage::Skeleton && input.method(options.method).uses_skeleton());
-        // None of these three needs another, and each is mostly the work of one thread.
+        // None of these needs another, and each is mostly the work of one thread.
         let ahead = || {
-            let prepare = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
+            let prepare = || {
+                let target = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
+                rayon::join(target, || (last == Stage::Fit).then(|| input.tree()))
+            };
             rayon::join(|| is_wanted.then(|| skeleton::search(options, input)), prepare).0
         };
         let (fields, search) = rayon::join(|| field::run(run, input), ahead);

@@ -7,6 +7,7 @@ use serde_json::json;
 use tsolid_polycube::Polycube;
 
 use super::field::Fields;
+use super::fit::Patience;
 use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
 use super::skeleton::Found;
@@ -150,7 +151,7 @@ impl<'a> Contest<'a> {
         if matches!(method, Method::Auto | Method::Harmonic) {
             self.enter_best_field(run);
         }
-        for recipe in (0..self.builder.field_count()).filter(|_| input.unit.genus() > 0).map(Recipe::Rings) {
+        for recipe in (0..self.builder.field_count()).filter(|_| input.genus > 0).map(Recipe::Rings) {
             self.enter(run, recipe, recipe.factors());
         }
         let tubes = Recipe::Skeleton { creased: false };
@@ -316,11 +317,12 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// The cost of what would be finished next.
-    pub fn fallback_cost(&self) -> Option<f64> {
+    /// What the candidate last returned deserves, given what would be finished next.
+    pub fn patience(&self) -> Patience {
+        let rival = self.cheapest_of(|entry| self.is_fallback(entry)).and_then(|n| self.entries[n].cost());
         match self.allowance {
-            Some(_) => Some(f64::INFINITY),
-            None => self.entries[self.cheapest_of(|entry| self.is_fallback(entry))?].cost(),
+            Some(_) => Patience::Creased,
+            None => rival.map_or(Patience::Full, |cost| Patience::Short(cost as usize)),
         }
     }
 

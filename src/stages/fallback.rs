@@ -1,7 +1,6 @@
 //! `--method auto`: finishes the best candidate, and falls back to the next when it fails.
 
 use super::blocks::Contest;
-use super::fit::Patience;
 use super::mesh::Input;
 use super::{Run, from_blocks};
 use crate::{Error, Report, Stage, Status};
@@ -37,8 +36,7 @@ fn attempts(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Repor
     // Every attempt takes a candidate out of the contest, or ends it.
     while stopped.is_none() && best.is_none() || contest.has_more() && !run.is_out_of_time() {
         let attempt = contest.advance(run).and_then(|polycube| {
-            let patience = contest.fallback_cost().map_or(Patience::Full, |cost| Patience::Short(cost as usize));
-            from_blocks(run, input, &polycube, Stage::Fit, patience)?
+            from_blocks(run, input, &polycube, Stage::Fit, contest.patience())?
                 .ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
         });
         let (report, number) = match attempt {

@@ -1,7 +1,6 @@
 //! The pipeline's one loop: fit, measure, refine and extract again, until the spline is certified.
 
-use rayon::prelude::*;
-use tsolid_bezier::{Face, Spline};
+use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
 use tsolid_measure::{Flaw, WITHIN, hooks};
 use tsolid_optimize::{Standing, Start, fit};
@@ -26,6 +25,8 @@ const MOST_HALVINGS: usize = 2;
 /// How long to go on with a fit that is not getting better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Patience {
+    /// The blocks keep creases, and all those that round them are still waiting.
+    Creased,
     /// Another block structure is waiting, which is expected to need this many elements.
     Short(usize),
     Full,
@@ -42,23 +43,21 @@ pub struct Measured {
 
 impl Measured {
     fn new(tspline: &TSpline, input: &Input, options: &Options) -> Self {
-        let mut spline = tspline.spline.with_fewest_rows();
-        spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
-        let (certificate, (control, creases)) = rayon::join(
-            || Certificate::of_build(&spline, input, options),
-            || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)),
-        );
+        let certify = || {
+            let mut spline = tspline.spline.with_fewest_rows();
+            spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
+            (Certificate::of_build(&spline, input, options), spline)
+        };
+        let ((certificate, spline), (control, creases)) =
+            rayon::join(certify, || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)));
         Self { control, spline, certificate, creases }
     }
 
     /// If a face curls so tightly that other programs could not find points on it, halves all elements with a curled face.
     fn unhooked(self, input: &Input, options: &Options) -> Self {
-        let hooks = |spline: &Spline| {
-            let patch = |face: Face| (face, spline.net(face.element).patch(face.side));
-            hooks(&spline.boundary().into_par_iter().map(patch).collect::<Vec<_>>())
-        };
-        let (cuts, true) = hooks(&self.spline) else { return self };
-        let spline = (1..MOST_HALVINGS).fold(self.spline.halved(&cuts), |spline, _| spline.halved(&hooks(&spline).0));
+        let (cuts, true) = hooks(&self.certificate.patches) else { return self };
+        let halve = |spline: Spline, _| spline.halved(&hooks(&spline.boundary_patches()).0);
+        let spline = (1..MOST_HALVINGS).fold(self.spline.halved(&cuts), halve);
         let spline = spline.with_fewest_rows();
         let certificate = Certificate::of_build(&spline, input, options);
         let is_sound = certificate.holds() && spline.elements().len() <= options.max_elements;
@@ -131,16 +130,17 @@ fn fit_and_refine(
         }
         // A rival's expected cost leaves out the cuts for G1, so this one's must too.
         let cost = if run.options.g1 { tspline.tmesh.leaves().len() } else { count };
+        let is_doubtful = pass + 1 >= SHORT_PASSES || stalled >= 2 || standing.jacobian() <= 0.0;
         let gives_up = match patience {
-            Patience::Short(rival) => {
-                !short.is_empty()
-                    && (pass + 1 >= SHORT_PASSES
-                        || stalled >= 2
-                        || standing.jacobian() <= 0.0
-                        || (pass > 0 && cost > rival))
-            }
+            Patience::Creased => !short.is_empty() && is_doubtful,
+            Patience::Short(rival) => !short.is_empty() && (is_doubtful || (pass > 0 && cost > rival)),
             Patience::Full => stalled >= 4,
         };
+        // No result is worse than a folded one, so it is not worth measuring while so many others wait.
+        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
+        if gives_up && patience == Patience::Creased && folds > 0 {
+            return Err(Error::stopped(Stage::Fit, format!("{folds} of {count} elements stay folded")));
+        }
         if gives_up || pass + 1 == MOST_PASSES {
             break;
         }

@@ -26,6 +26,7 @@ pub struct Input {
     /// Those of the unit surface.
     pub area: f64,
     pub volume: f64,
+    pub genus: usize,
     /// The edges that should become creases.
     pub sharp: Vec<[u32; 2]>,
     /// Those edges as curves on the unit surface.
@@ -66,9 +67,10 @@ impl Input {
         let frame = surface.frame();
         let unit = surface.mapped(|p| frame.to_unit(p));
         let (kept, plain) = (kept.mapped(|p| frame.to_unit(p)), plain.map(|plain| plain.mapped(|p| frame.to_unit(p))));
-        let (features, target, tree) = (Features::new(&unit, &sharp), OnceLock::new(), OnceLock::new());
-        let (area, volume) = (unit.area(), unit.volume());
-        Self { features, unit, area, volume, frame, surface, sharp, hexahedra, kept, plain, target, tree }
+        let (features, (area, volume, genus)) =
+            rayon::join(|| Features::new(&unit, &sharp), || (unit.area(), unit.volume(), unit.genus()));
+        let (target, tree) = (OnceLock::new(), OnceLock::new());
+        Self { features, unit, area, volume, genus, frame, surface, sharp, hexahedra, kept, plain, target, tree }
     }
 
     /// The unit surface as a mesh without creases must meet it. One input has one `tolerance`.
@@ -209,7 +211,7 @@ pub fn run(run: &mut Run, Accepted(solid, found): Accepted) -> Result<Input, Err
     run.begin(Stage::Mesh)?;
     run.stage.1 = run.started;
     let input = Input::new(solid.clone());
-    let (triangles, genus) = (found.triangles, input.surface.genus());
+    let (triangles, genus) = (found.triangles, input.genus);
     let Features { corners, curves, .. } = &input.features;
     let summary = json!({
         "triangles": triangles, "components": found.components, "genus": genus, "frame": input.frame, "repairs": found.repairs,

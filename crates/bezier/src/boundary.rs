@@ -55,9 +55,14 @@ impl LooseFaces {
 impl Spline {
     /// The faces that meet no other element, whole or hanging. The two sides of a gap count as boundary.
     pub fn boundary(&self) -> Vec<Face> {
+        self.boundary_patches().into_iter().map(|(face, _)| face).collect()
+    }
+
+    /// The same with their patches.
+    pub fn boundary_patches(&self) -> Vec<(Face, Patch)> {
         let loose = self.pair_faces().1;
-        let is_bare = loose.map(|face, patch| loose.covering(face, patch.at(PROBE)).is_none());
-        is_bare.into_iter().filter_map(|(face, is_bare)| is_bare.then_some(face)).collect()
+        let bare = loose.map(|face, patch| loose.covering(face, patch.at(PROBE)).is_none().then(|| patch.clone()));
+        bare.into_iter().filter_map(|(face, patch)| Some((face, patch?))).collect()
     }
 
     /// Pairs the faces that share their centre, which is nearly all of them. A pair that rounding parts stays loose.

@@ -36,6 +36,17 @@ impl Patch {
         self.origin + h.xyz() / h.w
     }
 
+    /// The positions at every pair of `parameters`, with `s` running fastest.
+    pub fn grid(&self, parameters: &[f64]) -> impl Iterator<Item = Point> {
+        parameters.iter().flat_map(move |&t| {
+            let along =
+                |net: [Vector4<f64>; 4], [a, b, c, d]: [f64; 4]| net[0] * a + net[1] * b + net[2] * c + net[3] * d;
+            let line =
+                std::array::from_fn(|i| along(std::array::from_fn(|j| self.net[i + 4 * j]), bernstein::values(t)));
+            parameters.iter().map(move |&s| along(line, bernstein::values(s))).map(|h| self.origin + h.xyz() / h.w)
+        })
+    }
+
     /// The two tangents at `[s, t]`.
     pub fn tangents(&self, [s, t]: [f64; 2]) -> [Point; 2] {
         let (bs, bt) = (bernstein::values(s), bernstein::values(t));

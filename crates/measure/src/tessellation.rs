@@ -1,5 +1,6 @@
 //! The boundary as triangles, made a tile at a time so that memory does not grow with the spline.
 
+use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, bounds};
 
@@ -40,7 +41,7 @@ impl<'a> Piece<'a> {
             soup.triangles.extend([[first, first + 1, first + n + 2], [first, first + n + 2, first + n + 1]]);
         }
         let at = |i: u32| (f64::from(i) / f64::from(n)).clamp(trim, 1.0 - trim);
-        soup.vertices.extend((0..(n + 1) * (n + 1)).map(|k| self.patch.at([at(k % (n + 1)), at(k / (n + 1))])));
+        soup.vertices.extend(self.patch.grid(&(0..=n).map(at).collect::<Vec<_>>()));
     }
 }
 
@@ -56,7 +57,7 @@ pub fn tile_count<'a>(pieces: impl Iterator<Item = &'a Piece<'a>>) -> usize {
 }
 
 /// Halves space until each part has few triangles of the `pieces`, and sorts the `items` into the parts by their `place`.
-pub fn tiles<T>(pieces: &[Piece], items: Vec<T>, place: impl Fn(&T) -> Point) -> Vec<Tile<T>> {
+pub fn tiles<T: Send>(pieces: &[Piece], items: Vec<T>, place: impl Fn(&T) -> Point + Sync) -> Vec<Tile<T>> {
     let centres: Vec<Point> = pieces.iter().map(|piece| (piece.bounds.0 + piece.bounds.1) / 2.0).collect();
     let (mut pending, mut tiles) = (vec![Tile { pieces: (0..pieces.len()).collect(), items }], Vec::new());
     // Each turn halves a list of more than one piece, or finishes it.
@@ -69,7 +70,8 @@ pub fn tiles<T>(pieces: &[Piece], items: Vec<T>, place: impl Fn(&T) -> Point) ->
         let (axis, middle) = ((high - low).imax(), tile.pieces.len() / 2);
         tile.pieces.select_nth_unstable_by(middle, |&a, &b| centres[a][axis].total_cmp(&centres[b][axis]));
         let upper = tile.pieces.split_off(middle);
-        let (below, above) = tile.items.into_iter().partition(|item| place(item)[axis] < centres[upper[0]][axis]);
+        let (below, above) =
+            tile.items.into_par_iter().with_min_len(TILE).partition(|item| place(item)[axis] < centres[upper[0]][axis]);
         pending.extend([Tile { pieces: tile.pieces, items: below }, Tile { pieces: upper, items: above }]);
     }
     tiles

@@ -1,5 +1,8 @@
 //! The repairs that leave the shape as it is.
 
+use rayon::prelude::*;
+
+use crate::soup::CHUNK;
 use crate::topology::{Edges, sorted_by_vertex};
 use crate::triangle::unit_normal;
 use crate::weld::{weld_cracks, weld_exact};
@@ -60,7 +63,8 @@ fn drop_redundant(soup: &mut Soup) -> usize {
 
     // A flat or two-sided triangle stays if an edge needs it as its second, as where it closes a T-junction.
     let is_flat = |t: usize| unit_normal(&soup.corners(t)) == Point::zeros();
-    let suspects: Vec<usize> = (0..soup.triangles.len()).filter(|&t| two_sided[t] || is_flat(t)).collect();
+    let suspects: Vec<usize> =
+        (0..soup.triangles.len()).into_par_iter().with_min_len(CHUNK).filter(|&t| two_sided[t] || is_flat(t)).collect();
     if !suspects.is_empty() {
         let degrees = Edges::new(&soup.triangles).degrees();
         let mut keep = vec![true; soup.triangles.len()];

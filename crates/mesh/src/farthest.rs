@@ -43,7 +43,7 @@ impl TriangleTree {
         self.farthest_beyond(vertices, triangles, 0.0, slack)
     }
 
-    /// The same, but without searching for any distance below `known`.
+    /// The same, but without searching for any distance below `known`. An entry below that may be too high.
     pub fn farthest_beyond(&self, vertices: &[Point], triangles: &[[u32; 3]], known: f64, slack: f64) -> Vec<Farthest> {
         let mut used = vec![false; vertices.len()];
         for &triangle in triangles.iter().filter(|&&t| sound_corners(vertices, t).is_some()) {
@@ -54,7 +54,7 @@ impl TriangleTree {
         probes.par_chunks_mut(CHUNK).zip(chunks).for_each(|(probes, (points, used))| {
             let mut last = None;
             for ((probe, &point), _) in probes.iter_mut().zip(points).zip(used).filter(|(_, used)| **used) {
-                *probe = self.probe(point, last);
+                *probe = self.probe(point, last.as_slice(), known);
                 last = probe.map(|probe| probe.facet);
             }
         });
@@ -62,7 +62,7 @@ impl TriangleTree {
         let floor = probes.iter().flatten().map(|probe| probe.distance).fold(known, f64::max);
         let search = |triangle: &[u32; 3]| {
             let [a, b, c] = triangle.map(|v| probes.get(v as usize).copied().flatten());
-            self.search([a?, b?, c?], floor, slack)
+            self.search([a?, b?, c?], floor, known, slack)
         };
         let unmeasured = |triangle: &[u32; 3]| Farthest {
             distance: f64::INFINITY,
@@ -75,15 +75,22 @@ impl TriangleTree {
             .collect()
     }
 
-    /// The search need only beat the facet `near`.
-    fn probe<'a>(&'a self, point: Point, near: Option<&'a Facet>) -> Option<Probe<'a>> {
-        let known = near
-            .and_then(|facet| Some(Probe { point, distance: facet.nearest(point, f64::INFINITY)?.0.sqrt(), facet }));
-        let nearer = self.nearest(point, known.map_or(f64::INFINITY, |known| known.distance), |_| true);
+    /// The search need only beat the facets `near`, and is spared for a point over one of them within `enough`.
+    fn probe<'a>(&'a self, point: Point, near: &[&'a Facet], enough: f64) -> Option<Probe<'a>> {
+        let (mut least, mut known) = (f64::INFINITY, None);
+        for &facet in near {
+            if let Some((squared, weights)) = facet.nearest(point, least) {
+                (least, known) = (squared, Some(Probe { point, distance: squared.sqrt(), facet }));
+                if squared < enough * enough && weights.iter().all(|&weight| weight > 0.0) {
+                    return known;
+                }
+            }
+        }
+        let nearer = self.nearest(point, least.sqrt(), |_| true);
         nearer.map(|(facet, hit)| Probe { point, distance: hit.distance, facet }).or(known)
     }
 
-    fn search<'a>(&'a self, mut corners: [Probe<'a>; 3], floor: f64, slack: f64) -> Option<Farthest> {
+    fn search<'a>(&'a self, mut corners: [Probe<'a>; 3], floor: f64, known: f64, slack: f64) -> Option<Farthest> {
         let apex = longest_edge_first(&corners.map(|probe| probe.point))[2];
         let apex_at = corners.iter().position(|probe| probe.point == apex)?;
         corners.swap(apex_at, 2);
@@ -96,14 +103,16 @@ impl TriangleTree {
             // Halving a sliver into triangles makes ever thinner slivers. Two right triangles, halved as
             // quadrilaterals across their longer direction, need cells only in proportion to their length.
             let foot =
-                self.probe(a.point.lerp(&b.point, nearest_fraction(a.point, b.point, c.point)), Some(c.facet))?;
+                self.probe(a.point.lerp(&b.point, nearest_fraction(a.point, b.point, c.point)), &[c.facet], known)?;
             best = farther(best, foot);
             let mut pending = vec![([a, foot, c, a], 0), ([b, foot, c, b], 0)];
             while let Some((cell, depth)) = pending.pop() {
                 if depth < MAX_DEPTH && may_exceed(&cell, floor.max(best.distance) + slack) {
                     let [p, q, r, s] = long_sides_first(cell);
-                    let middle =
-                        |from: Probe<'a>, to: Probe| self.probe((from.point + to.point) / 2.0, Some(from.facet));
+                    let middle = |from: Probe<'a>, to: Probe<'a>| {
+                        let facets = &[from.facet, to.facet][usize::from(std::ptr::eq(from.facet, to.facet))..];
+                        self.probe((from.point + to.point) / 2.0, facets, known)
+                    };
                     let (m, n) = (middle(p, q)?, middle(r, s)?);
                     best = farther(farther(best, m), n);
                     pending.extend([([p, m, n, s], depth + 1), ([m, q, r, n], depth + 1)]);
@@ -122,10 +131,17 @@ fn long_sides_first([p, q, r, s]: Cell) -> Cell {
 
 /// False if no point of `cell` can be further than `limit` from the surface.
 fn may_exceed(cell: &Cell, limit: f64) -> bool {
-    // Distance is 1-Lipschitz, and every point is within diameter / √3 of some corner.
-    let reach = cell.map(|p| cell.iter().map(|q| (q.point - p.point).norm_squared()).fold(0.0, f64::max).sqrt());
-    let (diameter, highest) = (0..4).fold((0.0, 0.0), |(d, h), i| (reach[i].max(d), cell[i].distance.max(h)));
-    if highest + diameter / 3f64.sqrt() <= limit || (0..4).any(|i| cell[i].distance + reach[i] <= limit) {
+    // Distance is 1-Lipschitz, and every point is within diameter / √3 of some corner. All these are squares.
+    let square = |i: usize, j: usize| (cell[i].point - cell[j].point).norm_squared();
+    let ([ab, bc, cd, da], [ac, bd]) =
+        ([square(0, 1), square(1, 2), square(2, 3), square(3, 0)], [square(0, 2), square(1, 3)]);
+    let reach = [ab.max(da).max(ac), ab.max(bc).max(bd), bc.max(cd).max(ac), cd.max(da).max(bd)];
+    let room = cell.map(|corner| (limit - corner.distance).abs() * (limit - corner.distance));
+    let (diameter, least) = (0..4).fold((0.0, f64::INFINITY), |(d, r), i| (reach[i].max(d), room[i].min(r)));
+    if least < 0.0 {
+        return true;
+    }
+    if diameter <= 3.0 * least || (0..4).any(|i| reach[i] <= room[i]) {
         return false;
     }
     // The distance to one facet is convex, so it is largest at a corner.

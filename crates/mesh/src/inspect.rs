@@ -71,10 +71,9 @@ pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
             (added, edges) = (filled.added, Edges::new(&soup.triangles));
         }
     }
-    let (count, shell_of) = components(soup.vertices.len(), &soup.triangles);
+    let ((count, shell_of), mut problems) =
+        rayon::join(|| components(soup.vertices.len(), &soup.triangles), || manifold_problems(&soup, &edges));
     (found.vertices, found.triangles, found.components) = (soup.vertices.len(), soup.triangles.len(), count);
-
-    let mut problems = manifold_problems(&soup, &edges);
     problems.iter_mut().filter(|problem| problem.kind == ProblemKind::Open).for_each(|open| open.remedy = open_remedy);
     if !problems.is_empty() {
         return Inspection { problems, ..found };
@@ -87,7 +86,7 @@ pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
     drop(edges);
     soup.triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip).for_each(|(t, _)| t.swap(1, 2));
     let surface = Surface::unchecked(soup);
-    found.genus = Some(surface.genus());
+    found.genus = Some((count as i64 - surface.euler() / 2) as usize);
     match outward(surface, &shell_of) {
         Ok(surface) => {
             let reversed = surface.triangles().iter().zip(&as_given).filter(|(now, before)| now != before).count();
@@ -133,7 +132,8 @@ pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
 
 /// Turns each shell to face out of the material, provided that the shells bound any.
 fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
-    let shells = surface.shells();
+    // With one shell, which is usual, there is nothing to sort out.
+    let shells = if shell_of.iter().all(|&shell| shell == 0) { vec![surface.clone()] } else { surface.shells() };
     let is_sheet = |s: &&Surface| s.volume().abs() <= THINNEST_SHELL * s.area() * s.frame().size;
     let sheets: Vec<&Surface> = shells.iter().filter(is_sheet).collect();
     let faces = sheets.iter().flat_map(|s| (0..s.triangles().len()).map(|t| s.soup().corners(t)));

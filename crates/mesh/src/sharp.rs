@@ -1,5 +1,8 @@
 //! Which edges are creases, and which are only the facets of a coarse smooth mesh.
 
+use rayon::prelude::*;
+
+use crate::soup::CHUNK;
 use crate::topology::{Edges, Partition, ends};
 use crate::triangle::nearest_fraction;
 use crate::{Point, Surface, TriangleTree};
@@ -38,9 +41,13 @@ impl Surface {
 
     /// Unit normals. A triangle without one takes that of its neighbour across its longest edge.
     pub(crate) fn lent_normals(&self, hinges: &[Hinge]) -> Vec<Point> {
-        let mut normals: Vec<Point> = (0..self.triangles().len()).map(|t| self.normal(t)).collect();
-        let mut needy: Vec<&Hinge> =
-            hinges.iter().filter(|hinge| hinge.sides.iter().any(|&t| normals[t as usize] == Point::zeros())).collect();
+        let mut normals: Vec<Point> =
+            (0..self.triangles().len()).into_par_iter().with_min_len(CHUNK).map(|t| self.normal(t)).collect();
+        let mut needy: Vec<&Hinge> = hinges
+            .par_iter()
+            .with_min_len(CHUNK)
+            .filter(|hinge| hinge.sides.iter().any(|&t| normals[t as usize] == Point::zeros()))
+            .collect();
         needy.sort_by(|a, b| self.length(b).total_cmp(&self.length(a)));
         for hinge in needy.iter().cycle().take(3 * needy.len()) {
             let [a, b] = hinge.sides.map(|t| t as usize);
@@ -56,7 +63,8 @@ impl Surface {
     fn dihedral_degrees(&self, hinges: &[Hinge]) -> Vec<f64> {
         let normals = self.lent_normals(hinges);
         hinges
-            .iter()
+            .par_iter()
+            .with_min_len(CHUNK)
             .map(|hinge| normals[hinge.sides[0] as usize].angle(&normals[hinge.sides[1] as usize]).to_degrees())
             .collect()
     }
@@ -101,6 +109,9 @@ impl Surface {
     pub fn creases(&self) -> Vec<[u32; 2]> {
         let hinges = self.hinges();
         let angles = self.dihedral_degrees(&hinges);
+        if angles.iter().all(|&angle| angle <= CREASE_DEGREES) {
+            return Vec::new();
+        }
         let (sharp, soft): (Vec<(&Hinge, f64)>, Vec<_>) =
             hinges.iter().zip(angles).partition(|(_, angle)| *angle > CREASE_DEGREES);
         let (mut patches, mut bends) = (Partition::new(self.triangles().len()), vec![0.0_f64; self.triangles().len()]);

@@ -2,7 +2,11 @@
 
 use crate::Point;
 use crate::triangle::area_vector;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+
+/// Triangles or edges that one thread takes at a time.
+pub(crate) const CHUNK: usize = 8192;
 
 /// Any triangles: nothing is promised of them until [`inspect`](crate::inspect()) has seen them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,7 +27,13 @@ impl Soup {
     }
 
     pub(crate) fn area(&self) -> f64 {
-        (0..self.triangles.len()).map(|t| area_vector(&self.corners(t)).norm()).sum()
+        self.sum(|corners| area_vector(&corners).norm())
+    }
+
+    /// The sum of a `term` for each triangle, added in the same order at any number of threads.
+    pub(crate) fn sum(&self, term: impl Fn([Point; 3]) -> f64 + Sync) -> f64 {
+        let part = |triangles: &[[u32; 3]]| triangles.iter().map(|t| term(t.map(|v| self.vertices[v as usize]))).sum();
+        self.triangles.par_chunks(CHUNK).map(part).collect::<Vec<f64>>().iter().sum()
     }
 
     /// Whether each vertex belongs to a triangle.

@@ -52,8 +52,7 @@ impl Surface {
     pub fn volume(&self) -> f64 {
         // Cones from the centre, not the origin, keep the digits of a distant mesh.
         let apex = self.frame().centre;
-        let cone = |corners: [Point; 3]| area_vector(&corners).dot(&(corners[0] - apex)) / 3.0;
-        (0..self.0.triangles.len()).map(|t| cone(self.0.corners(t))).sum()
+        self.0.sum(|corners| area_vector(&corners).dot(&(corners[0] - apex)) / 3.0)
     }
 
     /// Lowest and highest corner of the bounding box.

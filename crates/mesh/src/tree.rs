@@ -14,6 +14,11 @@ const STACK: usize = 3 * 16 + 1;
 const PARALLEL: usize = 2048;
 /// Widens a ray's passage through a box by more than its rounding error.
 const SLAB_PADDING: f64 = 1.0 + 1e-14;
+/// Centres are sorted as whole numbers up to this, which is quicker.
+const STEPS: f64 = 2e9;
+
+/// The centre of a triangle, and its number.
+type Item = [i32; 4];
 
 /// A point on a triangle of a [`TriangleTree`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,9 +73,17 @@ impl TriangleTree {
             let (low, high) = bounds(&sound_corners(vertices, triangle)?);
             Some(((low + high) / 2.0, index as u32))
         };
-        let mut items: Vec<(Point, u32)> = triangles.iter().enumerate().filter_map(centre).collect();
+        let centres: Vec<(Point, u32)> = triangles.iter().enumerate().filter_map(centre).collect();
+        let (low, high) = bounds(centres.iter().map(|item| &item.0));
+        let scale = STEPS / (high - low).max();
+        let item = |(centre, index): (Point, u32)| {
+            let steps = (centre - low) * scale;
+            [steps.x as i32, steps.y as i32, steps.z as i32, index as i32]
+        };
+        let mut items: Vec<Item> = centres.into_iter().map(item).collect();
         arrange(&mut items);
-        let facet = |(_, index): (Point, u32)| {
+        let facet = |[.., index]: Item| {
+            let index = index as u32;
             let corners = triangles[index as usize].map(|v| vertices[v as usize]);
             Facet { corners, normal: unit_normal(&corners), index }
         };
@@ -257,13 +270,16 @@ fn halves(range: Range<usize>) -> [Range<usize>; 2] {
 }
 
 /// Splits centres at their median along the axis on which they spread most, and so on in each half.
-fn arrange(items: &mut [(Point, u32)]) {
+fn arrange(items: &mut [Item]) {
     if items.len() <= 2 {
         return;
     }
-    let (low, high) = bounds(items.iter().map(|item| &item.0));
-    let (axis, middle) = ((high - low).imax(), items.len() / 2);
-    items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let (mut low, mut high) = (items[0], items[0]);
+    for item in &*items {
+        (0..4).for_each(|a| (low[a], high[a]) = (low[a].min(item[a]), high[a].max(item[a])));
+    }
+    let (axis, middle) = ((0..3).rev().max_by_key(|&a| high[a] - low[a]).unwrap_or(0), items.len() / 2);
+    items.select_nth_unstable_by_key(middle, |item| item[axis % 4]);
     let (lower, upper) = items.split_at_mut(middle);
     if middle >= PARALLEL {
         rayon::join(|| arrange(lower), || arrange(upper));

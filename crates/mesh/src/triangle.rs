@@ -13,8 +13,9 @@ pub(crate) fn area_vector([a, b, c]: &[Point; 3]) -> Point {
 
 /// The unit normal, or zero for a flat triangle.
 pub(crate) fn unit_normal(corners: &[Point; 3]) -> Point {
-    let [a, b, _] = longest_edge_first(corners);
-    area_vector(corners).try_normalize(FLAT / 2.0 * (b - a).norm_squared()).unwrap_or_default()
+    let [a, b, c] = corners;
+    let longest = (b - a).norm_squared().max((c - b).norm_squared()).max((a - c).norm_squared());
+    area_vector(corners).try_normalize(FLAT / 2.0 * longest).unwrap_or_default()
 }
 
 /// The corners in the same cyclic order, starting with the ends of the longest edge.
