@@ -62,8 +62,6 @@ pub struct Certificate {
     pub crossings: Vec<Flaw>,
     /// Places where a feature that the user wants kept is not.
     pub astray: Vec<Flaw>,
-    /// The boundary that was measured.
-    pub patches: Vec<(Face, Patch)>,
     /// Measured only if the boundary must be G1.
     kinks: Option<Kinks>,
 }
@@ -113,7 +111,6 @@ impl Certificate {
             crossings,
             astray: astray(&patches, &input.kept.mapped(|p| input.frame.to_input(p)), WITHIN * tolerance * size),
             kinks: (g1 && !is_wreckage).then(|| Kinks::measure(&patches, input, CREASE_REACH * tolerance * size)),
-            patches,
         }
     }
 

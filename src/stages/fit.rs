@@ -1,15 +1,14 @@
 //! The pipeline's one loop: fit, measure, refine and extract again, until the spline is certified.
 
-use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
-use tsolid_measure::{Flaw, WITHIN, hooks};
+use tsolid_measure::{Flaw, WITHIN};
 use tsolid_optimize::{Standing, Start, fit};
-use tsolid_tmesh::ControlMesh;
 
+use super::measured::Measured;
 use super::mesh::Input;
 use super::{Run, creases};
 use crate::certificate::Certificate;
-use crate::{Creases, Error, Fault, Options, Report, Stage, pictures};
+use crate::{Error, Fault, Report, Stage, pictures};
 
 /// Each pass refines by at most one level.
 const MOST_PASSES: usize = 12;
@@ -19,8 +18,6 @@ const SHORT_PASSES: usize = 5;
 const JACOBIAN_FLOOR: f64 = 0.05;
 /// Fine cells slide off a lone spot, so faces beyond this share of the tolerance are refined with those that miss.
 const NEAR_MISS: f64 = 0.8;
-/// A face that turns right round is within a right angle after so many.
-const MOST_HALVINGS: usize = 2;
 
 /// How long to go on with a fit that is not getting better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,46 +27,6 @@ pub enum Patience {
     /// Another block structure is waiting, which is expected to need this many elements.
     Short(usize),
     Full,
-}
-
-/// A spline in the mesh's own coordinates, exactly as it would be stored, and its measurements.
-pub struct Measured {
-    /// In the stages' own frame.
-    control: ControlMesh,
-    spline: Spline,
-    certificate: Certificate,
-    creases: Creases,
-}
-
-impl Measured {
-    fn new(tspline: &TSpline, input: &Input, options: &Options) -> Self {
-        let certify = || {
-            let mut spline = tspline.spline.with_fewest_rows();
-            spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
-            (Certificate::of_build(&spline, input, options), spline)
-        };
-        let ((certificate, spline), (control, creases)) =
-            rayon::join(certify, || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)));
-        Self { control, spline, certificate, creases }
-    }
-
-    /// If a face curls so tightly that other programs could not find points on it, halves all elements with a curled face.
-    fn unhooked(self, input: &Input, options: &Options) -> Self {
-        let (cuts, true) = hooks(&self.certificate.patches) else { return self };
-        let halve = |spline: Spline, _| spline.halved(&hooks(&spline.boundary_patches()).0);
-        let spline = (1..MOST_HALVINGS).fold(self.spline.halved(&cuts), halve);
-        let spline = spline.with_fewest_rows();
-        let certificate = Certificate::of_build(&spline, input, options);
-        let is_sound = certificate.holds() && spline.elements().len() <= options.max_elements;
-        if is_sound { Self { spline, certificate, ..self } } else { self }
-    }
-}
-
-fn elements_of<'a>(flaws: impl Iterator<Item = &'a Flaw>) -> Vec<usize> {
-    let mut elements: Vec<usize> = flaws.map(|flaw| flaw.element).collect();
-    elements.sort_unstable();
-    elements.dedup();
-    elements
 }
 
 /// How far a fit is from done: 0 when every sample is in order, and far more for a tangle than for a distance.
@@ -105,17 +62,14 @@ fn fit_and_refine(
             let Certificate { far, unproven, crossings, astray, .. } = &measured.certificate;
             if measured.certificate.is_fitted() {
                 // The one fault that may be left is a kink, which lies in the functions.
-                return Ok((
-                    measured.unhooked(input, run.options),
-                    "no fit removes a kink; try another --method, or build without --g1",
-                ));
+                return Ok((measured, "no fit removes a kink; try another --method, or build without --g1"));
             }
             let place = |flaw: &Flaw| input.frame.to_unit(flaw.place);
             far.iter().for_each(|flaw| target.add_witness(place(flaw)));
             target.confine(crossings.iter().map(place));
             target.emphasise(far.iter().chain(crossings).chain(astray).map(place), 3.0);
             *(if was_second_fit { &mut short } else { &mut suspects }) =
-                elements_of(far.iter().chain(unproven).chain(crossings).chain(astray));
+                measured.elements_of(far.iter().chain(unproven).chain(crossings).chain(astray));
         }
 
         let shortfall = shortfall(&standing, tolerance);
@@ -164,7 +118,8 @@ fn fit_and_refine(
 
 pub fn run(run: &mut Run, input: &Input, tspline: TSpline, patience: Patience) -> Result<Report, Error> {
     run.begin(Stage::Fit)?;
-    let (Measured { control, spline, certificate, creases }, limit) = fit_and_refine(run, input, tspline, patience)?;
+    let (Measured { control, spline, certificate, creases, .. }, limit) =
+        fit_and_refine(run, input, tspline, patience)?;
     let (drawn, (written, census)) = rayon::join(
         || run.directory.draw("bezier", &certificate.picture(&spline)),
         || (run.directory.write("spline", &spline), control.tmesh().census()),

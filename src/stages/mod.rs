@@ -7,6 +7,7 @@ pub mod fallback;
 pub mod features;
 pub mod field;
 pub mod fit;
+mod measured;
 pub mod mesh;
 pub mod optimize;
 mod range;

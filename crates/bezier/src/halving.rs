@@ -10,7 +10,10 @@ const NOISE: f64 = 1e-15;
 
 impl Spline {
     /// The same spline with some elements halved along some axes. `cuts` has such pairs.
-    pub fn halved(&self, cuts: &[(usize, usize)]) -> Self {
+    ///
+    /// With it comes the old number of each element.
+    pub fn halved(&self, cuts: &[(usize, usize)]) -> (Self, Vec<usize>) {
+        let mut parents = Vec::new();
         let (mut rows, mut elements, cuts) = (self.rows().to_vec(), Vec::new(), BTreeSet::from_iter(cuts));
         for (n, element) in self.elements().iter().enumerate() {
             let mut pieces = vec![element.rows.clone()];
@@ -23,8 +26,9 @@ impl Spline {
                 pieces = halves.map(|(piece, upper)| piece.iter().map(|&row| cut(row, upper)).collect()).collect();
             }
             elements.extend(pieces.into_iter().map(|rows| Element::tricubic(element.functions.clone(), rows)));
+            parents.resize(elements.len(), n);
         }
-        self.with_elements(rows, elements)
+        (self.with_elements(rows, elements), parents)
     }
 }
 
@@ -37,8 +41,8 @@ mod tests {
         let rows = (0..64).map(|n| Row::Dense((0..64).map(|m| f64::from(m == n)).collect())).collect();
         let points = (0..64).map(|n| [n & 3, n >> 2 & 3, n >> 4, 1 + n % 3].map(f64::from)).collect();
         let whole = Spline::new(points, rows, vec![Element::tricubic((0..64).collect(), (0..64).collect())]).unwrap();
-        let pieces = whole.halved(&[(0, 2), (0, 0)]);
-        assert_eq!((pieces.elements().len(), pieces.boundary().len()), (4, 16));
+        let (pieces, parents) = whole.halved(&[(0, 2), (0, 0)]);
+        assert_eq!((parents, pieces.boundary().len()), (vec![0; 4], 16));
         assert!((pieces.net(2).jet([0.2, 0.3, 0.4]).0 - whole.net(0).jet([0.6, 0.3, 0.2]).0).norm() < 1e-14);
     }
 }

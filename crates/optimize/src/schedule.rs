@@ -43,7 +43,7 @@ const STRAINED: (f64, f64) = (0.82, 0.3);
 /// The same limits for a fit that is good enough to measure. Further rounds would as soon spoil it as improve it.
 const SETTLED: (f64, f64) = (0.88, 0.2);
 /// Each round pulls this much harder where the surface is still missed.
-const EMPHASIS_GROWTH: f32 = 1.8;
+const EMPHASIS_GROWTH: f32 = 2.2;
 
 /// How long to smooth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,7 +14,7 @@ use crate::search::NO_HINT;
 /// Emphasis is kept on cubes this many tolerances wide.
 const EMPHASIS_CUBE: f32 = 1.5;
 /// A harder pull would gain little distance for much skew.
-const MOST_EMPHASIS: f32 = 70.0;
+const MOST_EMPHASIS: f32 = 200.0;
 /// Samples that one thread sifts at a time.
 const SIFTED: usize = 1 << 16;
 
