@@ -71,15 +71,16 @@ pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
             (added, edges) = (filled.added, Edges::new(&soup.triangles));
         }
     }
-    let ((count, shell_of), mut problems) =
-        rayon::join(|| components(soup.vertices.len(), &soup.triangles), || manifold_problems(&soup, &edges));
+    let (((count, shell_of), flips), mut problems) = rayon::join(
+        || (components(soup.vertices.len(), &soup.triangles), edges.flips(&soup.triangles)),
+        || manifold_problems(&soup, &edges),
+    );
     (found.vertices, found.triangles, found.components) = (soup.vertices.len(), soup.triangles.len(), count);
     problems.iter_mut().filter(|problem| problem.kind == ProblemKind::Open).for_each(|open| open.remedy = open_remedy);
     if !problems.is_empty() {
         return Inspection { problems, ..found };
     }
     let as_given = soup.triangles[..soup.triangles.len() - added].to_vec();
-    let flips = edges.flips(&soup.triangles);
     if let Some(problem) = Problem::on(ProblemKind::NonOrientable, &soup, edges.miswound(&soup.triangles, &flips)) {
         return Inspection { problems: vec![problem], ..found };
     }

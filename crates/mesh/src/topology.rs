@@ -2,6 +2,10 @@
 //!
 //! Corner `3t + i` is vertex `i` of triangle `t`. The half-edge of the same number runs from it to the next corner.
 
+use rayon::prelude::*;
+
+use crate::soup::CHUNK;
+
 pub(crate) fn next(corner: usize) -> usize {
     if corner % 3 == 2 { corner - 2 } else { corner + 1 }
 }
@@ -61,10 +65,10 @@ pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec
 /// The `count` values of `item` in ascending order, which must begin with the order of their `vertex`.
 ///
 /// Few share a vertex, so dealing them out by it leaves almost nothing to compare.
-pub(crate) fn sorted_by_vertex<T: Copy + Default + Ord>(
+pub(crate) fn sorted_by_vertex<T: Copy + Default + Ord + Send>(
     count: usize,
     item: impl Fn(usize) -> T,
-    vertex: impl Fn(&T) -> u32,
+    vertex: impl Fn(&T) -> u32 + Sync,
 ) -> Vec<T> {
     let mut slots = Vec::new();
     for v in (0..count).map(|i| vertex(&item(i)) as usize) {
@@ -75,14 +79,13 @@ pub(crate) fn sorted_by_vertex<T: Copy + Default + Ord>(
     }
     let mut total = 0;
     slots.iter_mut().for_each(|slot| total += std::mem::replace(slot, total));
-    let mut sorted = vec![T::default(); count];
+    let mut sorted: Vec<T> = (0..count).into_par_iter().with_min_len(CHUNK).map(|_| T::default()).collect();
     for item in (0..count).map(item) {
         let slot = &mut slots[vertex(&item) as usize];
         sorted[*slot] = item;
         *slot += 1;
     }
-    let mut start = 0;
-    slots.into_iter().for_each(|end| sorted[std::mem::replace(&mut start, end)..end].sort_unstable());
+    sorted.par_chunk_by_mut(|a, b| vertex(a) == vertex(b)).for_each(<[T]>::sort_unstable);
     sorted
 }
 

@@ -1,6 +1,7 @@
 //! Merges vertices that stand for the same point.
 
 use crate::{Frame, Point, Soup};
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
@@ -9,10 +10,14 @@ const CELL: f64 = 16.0;
 
 /// Merges vertices at exactly the same position and returns how many went.
 pub(crate) fn weld_exact(soup: &mut Soup) -> usize {
-    let mut first_at = FxHashMap::default();
-    // Adding zero turns -0.0 into 0.0. Bytes hash well even when the low bits of every coordinate are zero.
-    let key = |v: usize| <[f64; 3]>::from(soup.vertices[v]).map(|x| (x + 0.0).to_le_bytes());
-    let merged: Vec<u32> = (0..soup.vertices.len()).map(|v| *first_at.entry(key(v)).or_insert(v as u32)).collect();
+    // Adding zero turns -0.0 into 0.0.
+    let key = |(v, p): (usize, &Point)| (p.data.0[0].map(|x| (x + 0.0).to_bits()), v as u32);
+    let mut keys: Vec<([u64; 3], u32)> = soup.vertices.par_iter().enumerate().map(key).collect();
+    keys.par_sort_unstable();
+    let mut merged = vec![0; keys.len()];
+    for copies in keys.chunk_by(|a, b| a.0 == b.0) {
+        copies.iter().for_each(|&(_, v)| merged[v as usize] = copies[0].1);
+    }
     soup.renumber(&merged);
     soup.drop_unused()
 }

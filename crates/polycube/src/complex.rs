@@ -1,5 +1,6 @@
 //! The topology of a conforming complex of cubes. It knows nothing of positions.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -54,7 +55,7 @@ impl TryFrom<Vec<[u32; 8]>> for Complex {
         if count == 0 || count > 8 * cells.len() {
             return Err(Error::Complex("it is empty, or a vertex belongs to no cell"));
         }
-        let mut stars = vec![Vec::new(); count];
+        let mut stars: Vec<Vec<u32>> = (0..count).map(|_| Vec::with_capacity(8)).collect();
         for (cell, corners) in cells.iter().enumerate() {
             if (1..8).any(|n| corners[..n].contains(&corners[n])) {
                 return Err(Error::Complex("a cell uses a vertex twice"));
@@ -64,14 +65,17 @@ impl TryFrom<Vec<[u32; 8]>> for Complex {
         if stars.iter().any(|star| star.is_empty() || star.len() > Self::MOST_AROUND_VERTEX) {
             return Err(Error::Complex("a vertex belongs to no cell, or to more than 64"));
         }
-        let mut complex = Self { neighbours: vec![[None; 6]; cells.len()], cells, stars };
-        for cell in 0..complex.cells.len() as u32 {
-            for side in 0..6 {
-                complex.neighbours[cell as usize][side] = complex.find_neighbour(cell, side)?;
+        let complex = Self { neighbours: Vec::new(), cells, stars };
+        let examine = |cell: u32| {
+            let mut neighbours = [None; 6];
+            for (side, neighbour) in neighbours.iter_mut().enumerate() {
+                *neighbour = complex.find_neighbour(cell, side)?;
             }
-            complex.check_edges(cell)?;
-        }
-        Ok(complex)
+            complex.check_edges(cell).map(|()| neighbours)
+        };
+        // Gathering them all first makes the error that of the first faulty cell.
+        let found: Vec<_> = (0..complex.cells.len() as u32).into_par_iter().with_min_len(256).map(examine).collect();
+        Ok(Self { neighbours: found.into_iter().collect::<Result<_, _>>()?, ..complex })
     }
 }
 

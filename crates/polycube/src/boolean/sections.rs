@@ -3,6 +3,7 @@
 //! The first field's contours between its saddles cut the rings. The second is held at 1 on one cut and at 0 on the
 //! others, so that its contours follow the ring round the bends where the first one ran into a pole.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use tsolid_field::{Field, Kind, Laplacian, contour, critical_points};
 use tsolid_mesh::{Partition, Point, Rings, Surface};
@@ -98,26 +99,25 @@ pub fn arms(surface: &Surface, field: &Field) -> Result<Vec<Arm>, Error> {
     let cuts = cuts(surface, &rings, &field.values)?;
     let (pieces, laplacian) = (pieces(surface, &cuts), Laplacian::new(x, surface.triangles()));
     let ends: Vec<usize> = cuts.iter().flat_map(|cut| cut[0].map(|v| pieces[v as usize])).collect();
-    let mut arms = Vec::new();
-    for own in 0..cuts.len() {
+    let from_cut = |own: usize| {
         let mut fixed = vec![None; x.len()];
         for (n, cut) in cuts.iter().enumerate() {
             cut.as_flattened().iter().for_each(|&v| fixed[v as usize] = Some([f64::from(n == own)]));
         }
         let values = laplacian.solve(&fixed, |_, _| [0.0])?.into_flattened();
-        for piece in [ends[2 * own], ends[2 * own + 1]] {
+        Ok([ends[2 * own], ends[2 * own + 1]].map(|piece| {
+            let rises = |&[a, b]: &[u32; 2]| pieces[a as usize] == piece && values[a as usize] < values[b as usize];
+            let rising: Vec<[u32; 2]> = edges(surface).filter(rises).collect();
             let section = |n: usize| {
                 let level = 1.0 - (n as f64 + 0.5) / LEVELS as f64;
-                let crosses = |&[a, b]: &[u32; 2]| {
-                    pieces[a as usize] == piece && values[a as usize] <= level && level < values[b as usize]
-                };
-                let crossed = contour(&rings, &values, level, edges(surface).find(crosses)?);
+                let crosses = |&&[a, b]: &&[u32; 2]| values[a as usize] <= level && level < values[b as usize];
+                let crossed = contour(&rings, &values, level, *rising.iter().find(crosses)?);
                 let point = |edge: &[u32; 2]| {
                     let [a, b] = edge.map(|v| v as usize);
                     x[a].lerp(&x[b], (level - values[a]) / (values[b] - values[a]))
                 };
                 // The contour has the cut on its left, so it is anticlockwise as seen from there.
-                (crossed.len() == edges(surface).filter(crosses).count())
+                (crossed.len() == rising.iter().filter(crosses).count())
                     .then(|| Section::new(crossed.iter().rev().map(point).collect()))
             };
             // Two arms share a tube, and meet in its middle.
@@ -127,9 +127,10 @@ pub fn arms(surface: &Surface, field: &Field) -> Result<Vec<Arm>, Error> {
                 is_tube || section.girth < WIDENING * narrowest
             };
             let levels = 0..if is_tube { LEVELS / 2 } else { LEVELS };
-            arms.push(Arm { piece, sections: levels.map_while(section).take_while(is_slender).collect() });
-        }
-    }
+            Arm { piece, sections: levels.map_while(section).take_while(is_slender).collect() }
+        }))
+    };
+    let arms = (0..cuts.len()).into_par_iter().map(from_cut).collect::<Result<Vec<_>, Error>>()?.into_flattened();
     if arms.iter().any(|arm| arm.sections.is_empty()) {
         Err(Error::Primitives("a ring has no cross section"))
     } else {
