@@ -6,12 +6,13 @@ use rayon::prelude::*;
 use serde_json::json;
 use tsolid_polycube::Polycube;
 
+use super::entry::{Entry, State};
 use super::field::Fields;
 use super::fit::Patience;
 use super::mesh::{Input, check_method};
 use super::recipe::{Builder, Recipe, cell_size, cells};
 use super::skeleton::Found;
-use super::trial::{Trial, Untangled};
+use super::trial::Layered;
 use super::{Run, Stored, range};
 use crate::{Candidate, Error, Method, Stage, pictures};
 
@@ -36,45 +37,6 @@ impl Stored for Polycube {
 
     fn is_in_range(&self) -> bool {
         range::polycube(self)
-    }
-}
-
-enum State {
-    /// Not built yet, with about this many cells.
-    Planned(f64),
-    Tried(Box<(Polycube, Untangled)>, Trial),
-    /// Handed to the later stages, or out of the contest, for this reason.
-    Settled(String),
-}
-
-struct Entry {
-    recipe: Recipe,
-    cell_size: f64,
-    state: State,
-}
-
-impl Entry {
-    /// A lower bound until the trial has run.
-    fn cost(&self) -> Option<f64> {
-        match &self.state {
-            State::Planned(cells) => Some(*cells),
-            State::Tried(_, trial) => Some(trial.cost),
-            State::Settled(_) => None,
-        }
-    }
-
-    fn is_planned(&self) -> bool {
-        matches!(self.state, State::Planned(_))
-    }
-
-    fn candidate(&self) -> Candidate {
-        let outcome = match &self.state {
-            State::Planned(cells) => format!("not tried: its {cells:.0} cells or so cost more than a better candidate"),
-            State::Tried(_, trial) => format!("lost its trial: {trial}"),
-            State::Settled(outcome) => outcome.clone(),
-        };
-        let variant = format!("{}cell size {:.4}", self.recipe.variant(), self.cell_size);
-        Candidate { method: self.recipe.method(), variant, outcome }
     }
 }
 
@@ -174,17 +136,28 @@ impl<'a> Contest<'a> {
         let build = |n: usize| self.builder.build(run, Recipe::Field(n), coarse);
         let built: Vec<_> = (0..self.builder.field_count()).into_par_iter().map(build).collect();
         let cells: Vec<f64> = built.iter().flatten().map(Polycube::cell_count).collect();
-        let tried = |(n, built): (usize, Result<Polycube, String>)| {
+        let entry = |(n, built): (usize, Result<Polycube, String>)| {
             let own = built.as_ref().map_or(0.0, Polycube::cell_count);
             let before: f64 = cells.iter().filter(|&&other| other < own).sum();
             let state = match before > 0.0 && before + own > FIELD_CELLS {
                 true => State::Settled(format!("not tried: other fields need fewer than its {own} cells")),
-                false => self.try_out(run, Recipe::Field(n), built),
+                false => self.lay_out(run, built),
             };
             Entry { recipe: Recipe::Field(n), cell_size: coarse, state }
         };
-        let tried: Vec<Entry> = built.into_par_iter().enumerate().map(tried).collect();
-        self.entries.extend(tried);
+        let mut entries: Vec<Entry> = built.into_par_iter().enumerate().map(entry).collect();
+        // The cost of the smallest often rules out the others.
+        let cost = |entry: &Entry| entry.cost().unwrap_or(f64::INFINITY);
+        let smallest = entries.iter_mut().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let bound = smallest.map_or(0.0, |entry| {
+            entry.try_out(run, self.builder.input);
+            cost(entry)
+        });
+        entries
+            .par_iter_mut()
+            .filter(|entry| cost(entry) <= bound)
+            .for_each(|entry| entry.try_out(run, self.builder.input));
+        self.entries.extend(entries);
         let Some(best) = self.cheapest() else { return };
         // No cell size mends a structure that is this far off, and `auto` has the grid to turn to.
         let is_hopeless =
@@ -192,10 +165,11 @@ impl<'a> Contest<'a> {
         for (n, entry) in
             self.entries.iter_mut().enumerate().filter(|(n, _)| *n != best || coarse != wanted || is_hopeless)
         {
-            if let State::Tried(_, trial) = &entry.state {
-                let verdict = if n == best { "won" } else { "lost" };
-                entry.state = State::Settled(format!("{verdict} the trial of the fields: {trial}"));
-            }
+            let verdict = if n == best { "won" } else { "lost" };
+            entry.state = State::Settled(match &entry.state {
+                State::Tried(_, trial) => format!("{verdict} the trial of the fields: {trial}"),
+                _ => entry.candidate().outcome,
+            });
         }
         self.enter(run, self.entries[best].recipe, if is_hopeless { &[] } else { factors });
     }
@@ -217,37 +191,39 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn try_out(&self, run: &Run, recipe: Recipe, built: Result<Polycube, String>) -> State {
-        let tried = built.and_then(|polycube| {
+    fn lay_out(&self, run: &Run, built: Result<Polycube, String>) -> State {
+        let layered = built.and_then(|polycube| {
             if polycube.cell_count() > run.options.max_elements as f64 {
                 return Err(format!("its {} cells are more than --max-elements", polycube.cell_count()));
             }
-            let proceed = |share: f64| run.proceed("trying a candidate", share);
-            let (trial, untangled) = Trial::run(&polycube, self.builder.input, run.options.tolerance, &proceed)?;
-            Ok(State::Tried(Box::new((polycube, untangled)), trial.distrusted(recipe.distrust())))
+            Layered::new(polycube, self.builder.input, run.options.tolerance)
         });
-        tried.unwrap_or_else(|reason| State::Settled(format!("not built: {reason}")))
+        layered.map_or_else(
+            |reason| State::Settled(format!("not built: {reason}")),
+            |layered| State::Built(layered.into()),
+        )
     }
 
-    /// Revises the plans in the light of the entry just tried.
-    fn learn_from(&mut self, run: &Run, tried: usize) {
-        let Entry { recipe, cell_size, state: State::Tried(_, trial) } = self.entries[tried] else { return };
+    /// Revises the plans in the light of the entry just built.
+    fn learn_from(&mut self, run: &Run, built: usize) {
+        let Entry { recipe, cell_size, state: State::Built(ref layered) } = self.entries[built] else { return };
+        let count = layered.cells();
+        if self.allowance.is_some() && (count > run.options.max_elements || layered.lacks_creases()) {
+            self.entries[built].state = State::Settled(format!("failed its trial: {layered}"));
+        }
         // There will be more of smaller cells.
         for entry in self.entries.iter_mut().filter(|entry| entry.recipe == recipe && entry.cell_size < cell_size) {
             if let State::Planned(cells) = &mut entry.state {
-                *cells = cells.max(trial.cells as f64 * cell_size / entry.cell_size);
+                *cells = cells.max(count as f64 * cell_size / entry.cell_size);
             }
         }
         // Every field that finds the rings finds the same ones.
         let is_rings = |recipe: Recipe| matches!(recipe, Recipe::Rings(_));
         self.withdraw(|_, entry| is_rings(recipe) && is_rings(entry.recipe) && entry.is_planned());
         if let Some([trials, _]) = &mut self.allowance {
-            *trials -= trial.cells as f64;
+            *trials -= count as f64;
             let is_spent = *trials < 0.0;
             self.withdraw(|_, entry| is_spent && entry.is_planned());
-            if trial.cells > run.options.max_elements || trial.is_hopeless() {
-                self.entries[tried].state = State::Settled(format!("failed its trial: {trial}"));
-            }
         }
     }
 
@@ -261,13 +237,14 @@ impl<'a> Contest<'a> {
         if !std::mem::take(&mut self.is_fresh) {
             run.begin(Stage::Polycube)?;
         }
-        // Each turn tries a planned entry, or is the last.
+        // Each turn builds or tries an entry, or is the last.
         loop {
             if self.allowance.is_some() && self.cheapest().is_none() {
                 self.enter_smooth(run);
             }
-            let tried = self.cheapest_of(|entry| !entry.is_planned());
-            let Some(n) = tried.filter(|_| run.is_out_of_time()).or(self.cheapest()) else { break };
+            let tried = self.cheapest_of(|entry| matches!(entry.state, State::Tried(..)));
+            let readiest = tried.or(self.cheapest_of(|entry| !entry.is_planned()));
+            let Some(n) = readiest.filter(|_| run.is_out_of_time()).or(self.cheapest()) else { break };
             let Entry { recipe, cell_size, .. } = self.entries[n];
             match std::mem::replace(&mut self.entries[n].state, State::Settled("chosen".into())) {
                 State::Tried(tried, trial) => {
@@ -281,8 +258,12 @@ impl<'a> Contest<'a> {
                     run.finish(&polycube, summary, || pictures::polycube(&polycube, &self.builder.input.frame), &line)?;
                     return Ok(polycube);
                 }
+                built @ State::Built(_) => {
+                    self.entries[n].state = built;
+                    self.entries[n].try_out(run, self.builder.input);
+                }
                 _ => {
-                    self.entries[n].state = self.try_out(run, recipe, self.builder.build(run, recipe, cell_size));
+                    self.entries[n].state = self.lay_out(run, self.builder.build(run, recipe, cell_size));
                     self.learn_from(run, n);
                 }
             }

@@ -2,6 +2,7 @@
 
 pub mod blocks;
 mod creases;
+mod entry;
 pub mod extract;
 pub mod fallback;
 pub mod features;

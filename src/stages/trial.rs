@@ -27,6 +27,47 @@ const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
 
+/// The cells of a candidate before its trial, whose number already rules out many.
+pub struct Layered {
+    pub polycube: Polycube,
+    roots: ControlMesh,
+    mesh: ControlMesh,
+    /// The share of the sharp curves' length that has found a place, if the blocks are meant to keep them.
+    kept: Option<f64>,
+}
+
+impl Layered {
+    pub fn new(polycube: Polycube, input: &Input, tolerance: f64) -> Result<Self, String> {
+        let roots = creases::roots(&polycube, input, tolerance).map_err(|error| error.to_string())?;
+        let mesh = creases::layered(&roots, input)?;
+        let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
+        Ok(Self { polycube, roots, mesh, kept })
+    }
+
+    pub fn cells(&self) -> usize {
+        self.mesh.nodes().leaves().len()
+    }
+
+    /// Its cost if the trial finds no flaw.
+    pub fn least_cost(&self) -> f64 {
+        self.cells() as f64 + CREASES * (1.0 - self.kept.unwrap_or(1.0))
+    }
+
+    pub fn lacks_creases(&self) -> bool {
+        self.kept.is_some_and(|kept| kept < ENOUGH_KEPT)
+    }
+}
+
+fn creases_kept(kept: Option<f64>) -> String {
+    kept.map_or(String::new(), |share| format!(" with {:.0}% of the creases", 100.0 * share))
+}
+
+impl fmt::Display for Layered {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} cells{}", self.cells(), creases_kept(self.kept))
+    }
+}
+
 /// The meshes of a trial, which the later stages need not make again.
 pub struct Untangled {
     pub roots: ControlMesh,
@@ -61,7 +102,6 @@ pub struct Trial {
     pub cells: usize,
     jacobian: f64,
     distance: f64,
-    /// The share of the sharp curves' length that has found a place, if the blocks are meant to keep them.
     kept: Option<f64>,
     /// The expected number of elements, with a surcharge for the risk of failure.
     pub cost: f64,
@@ -69,29 +109,27 @@ pub struct Trial {
 
 impl Trial {
     pub fn run(
-        polycube: &Polycube,
+        layered: Layered,
         input: &Input,
         tolerance: f64,
         proceed: &(dyn Fn(f64) -> bool + Sync),
-    ) -> Result<(Self, Untangled), String> {
-        let roots = creases::roots(polycube, input, tolerance).map_err(|error| error.to_string())?;
-        let mut mesh = creases::layered(&roots, input)?;
-        let kept = polycube.keeps_creases.then(|| kept_share(&input.features, mesh.tmesh().marks()));
+    ) -> (Self, Polycube, Untangled) {
+        let (cells, least_cost) = (layered.cells(), layered.least_cost());
+        let Layered { polycube, roots, mut mesh, kept } = layered;
         let target = creases::target(mesh.tmesh(), input, tolerance);
         let standing = untangle(&mut mesh, input, &target, proceed);
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
             standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
         let poor: f64 = standing.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
-        let cells = standing.jacobians.len();
         let trial = Self {
             cells,
             jacobian: standing.jacobian(),
             distance: standing.distance(),
             kept,
-            cost: cells as f64 + MENDING * (misses + poor) + CREASES * (1.0 - kept.unwrap_or(1.0)),
+            cost: least_cost + MENDING * (misses + poor),
         };
-        Ok((trial, Untangled { roots, mesh }))
+        (trial, polycube, Untangled { roots, mesh })
     }
 
     /// The same with its surcharge multiplied by `factor`.
@@ -101,15 +139,14 @@ impl Trial {
 
     /// Whether these are blocks with creases that are not worth finishing.
     pub fn is_hopeless(&self) -> bool {
-        self.kept
-            .is_some_and(|kept| kept < ENOUGH_KEPT || self.cost - CREASES * (1.0 - kept) > HOPELESS * self.cells as f64)
+        self.kept.is_some_and(|kept| self.cost - CREASES * (1.0 - kept) > HOPELESS * self.cells as f64)
     }
 }
 
 impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { cells, jacobian, distance, kept, cost } = self;
-        let kept = kept.map_or(String::new(), |share| format!(" with {:.0}% of the creases", 100.0 * share));
+        let kept = creases_kept(*kept);
         write!(
             f,
             "{cells} cells with a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}{kept}, predicted cost {cost:.0}"
