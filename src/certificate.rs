@@ -72,7 +72,13 @@ impl Certificate {
     }
 
     /// Holds the spline to all that the options ask.
-    pub fn of_build(spline: &Spline, input: &Input, &Options { tolerance, g1, .. }: &Options) -> Self {
+    pub fn of_build(spline: &Spline, input: &Input, options: &Options) -> Self {
+        Self::with_boundary(spline, spline.boundary_patches(), input, options)
+    }
+
+    /// The same, for a caller that has found the spline's boundary `patches` already.
+    pub fn with_boundary(spline: &Spline, patches: Vec<(Face, Patch)>, input: &Input, options: &Options) -> Self {
+        let &Options { tolerance, g1, .. } = options;
         let surface = &input.surface;
         let examine = |element: usize| {
             let net = spline.net(element);
@@ -85,7 +91,6 @@ impl Certificate {
         };
         let (gauss, unproven): (Vec<[f64; 8]>, Vec<Option<Flaw>>) =
             (0..spline.elements().len()).into_par_iter().map(examine).unzip();
-        let patches = spline.boundary_patches();
         let size = surface.frame().size;
         let error = MEASURING_ERROR * tolerance * size;
         let found = distances(&patches, surface, input.tree(), tolerance * size);

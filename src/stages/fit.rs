@@ -53,6 +53,13 @@ fn fit_and_refine(
         let task = format!("pass {}, {} elements", pass + 1, count);
         let start = if pass == 0 { Start::ControlMesh } else { Start::Spline(&suspects) };
         let standing = fit(&mut tspline, start, &mut target, &|share| run.proceed(&task, share));
+        let shortfall = shortfall(&standing, tolerance);
+        let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        stalled = if shortfall <= 0.8 * least || shortfall < 0.05 { 0 } else { stalled + 1 };
+        if shortfall <= least {
+            best = Some((shortfall, tspline.clone()));
+        }
+
         let is_short =
             |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
         let mut short: Vec<usize> = (0..count).filter(is_short).collect();
@@ -72,12 +79,6 @@ fn fit_and_refine(
                 measured.elements_of(far.iter().chain(unproven).chain(crossings).chain(astray));
         }
 
-        let shortfall = shortfall(&standing, tolerance);
-        let least = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-        stalled = if shortfall <= 0.8 * least || shortfall < 0.05 { 0 } else { stalled + 1 };
-        if shortfall <= least {
-            best = Some((shortfall, tspline.clone()));
-        }
         if run.is_out_of_time() {
             reason = "the time limit was reached; raise --time-limit";
             break;

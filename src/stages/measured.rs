@@ -1,7 +1,6 @@
 //! Brings a fitted spline into the form in which it is stored, and measures that.
 
-use rayon::prelude::*;
-use tsolid_bezier::{Face, Spline};
+use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
 use tsolid_measure::{Flaw, hooks};
 use tsolid_tmesh::ControlMesh;
@@ -25,29 +24,35 @@ pub struct Measured {
     parents: Vec<usize>,
 }
 
-/// If a face curls so tightly that other programs could not find points on it, halves all elements with a curled face.
-fn unhooked(tspline: &TSpline) -> Option<(Spline, Vec<usize>)> {
-    let patch = |face: Face| (face, tspline.spline.net(face.element).patch(face.side));
-    let (cuts, misleads) = hooks(&tspline.boundary().into_par_iter().map(patch).collect::<Vec<_>>());
-    let halve = |(spline, parents): (Spline, Vec<usize>), _| {
-        let (finer, halves) = spline.halved(&hooks(&spline.boundary_patches()).0);
-        (finer, halves.into_iter().map(|half| parents[half]).collect())
-    };
-    misleads.then(|| (1..MOST_HALVINGS).fold(tspline.spline.halved(&cuts), halve))
+/// The certificate, the spline and its elements' parents.
+///
+/// If a face curls so tightly that other programs could not find points on it, all elements with a curled face are halved.
+fn certify(tspline: &TSpline, halvings: usize, input: &Input, options: &Options) -> (Certificate, Spline, Vec<usize>) {
+    let mut spline = tspline.spline.with_fewest_rows();
+    spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
+    let (mut patches, mut parents) = (spline.boundary_patches(), Vec::from_iter(0..tspline.spans.len()));
+    for halving in 0..halvings {
+        let (cuts, misleads) = hooks(&patches);
+        if cuts.is_empty() || (halving == 0 && !misleads) {
+            break;
+        }
+        let halves;
+        (spline, halves) = spline.halved(&cuts);
+        (patches, parents) = (spline.boundary_patches(), halves.into_iter().map(|half| parents[half]).collect());
+    }
+    (Certificate::with_boundary(&spline, patches, input, options), spline, parents)
 }
 
 impl Measured {
     pub fn new(tspline: &TSpline, input: &Input, options: &Options) -> Self {
-        let certify = |(spline, parents): (Spline, Vec<usize>)| {
-            let mut spline = spline.with_fewest_rows();
-            spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
-            (Certificate::of_build(&spline, input, options), spline, parents)
-        };
-        let whole = || certify((tspline.spline.clone(), (0..tspline.spans.len()).collect()));
         let best = || {
-            let halved = unhooked(tspline).filter(|(_, parents)| parents.len() <= options.max_elements).map(certify);
             // Whole elements are as far from the surface, but may pass where the halves fail otherwise.
-            halved.filter(|(certificate, ..)| certificate.holds() || !certificate.far.is_empty()).unwrap_or_else(whole)
+            let stands = |(certificate, _, parents): &(Certificate, _, Vec<usize>)| {
+                let is_final = certificate.holds() || !certificate.far.is_empty();
+                parents.len() == tspline.spans.len() || (is_final && parents.len() <= options.max_elements)
+            };
+            let halved = Some(certify(tspline, MOST_HALVINGS, input, options)).filter(stands);
+            halved.unwrap_or_else(|| certify(tspline, 0, input, options))
         };
         let ((certificate, spline, parents), (control, creases)) =
             rayon::join(best, || (tspline.control_mesh(), creases::measure(tspline, input, options.tolerance)));

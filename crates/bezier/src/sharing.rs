@@ -60,11 +60,13 @@ fn classify(row: &Row, keys: &[[u64; 64]]) -> (u64, [u8; 24]) {
     )
 }
 
+pub(crate) fn rounded(coefficient: f64) -> f64 {
+    (coefficient * DECIMAL).round() / DECIMAL
+}
+
 fn turned(row: &Row, (rotation, sources): &(Rotation, [u8; 64])) -> Row {
     match row {
-        Row::Dense(values) => {
-            Row::Dense(sources.iter().map(|&n| (values[usize::from(n)] * DECIMAL).round() / DECIMAL).collect())
-        }
+        Row::Dense(values) => Row::Dense(sources.iter().map(|&n| rounded(values[usize::from(n)])).collect()),
         Row::Product(factors) => {
             Row::Product(rotation.map(|(axis, is_reversed)| {
                 (0..4).map(|i| factors[axis][if is_reversed { 3 - i } else { i }]).collect()
