@@ -106,7 +106,10 @@ pub fn control_mesh(mesh: &ControlMesh, frame: &Frame) -> Grid {
 
 /// The Bézier elements of a spline that is in the mesh's coordinates already.
 pub fn bezier(spline: &Spline) -> Grid {
-    Grid::tricubic(&(0..spline.elements().len()).into_par_iter().map(|e| spline.net(e).points()).collect::<Vec<_>>())
+    // A batch at a time, since the nets of all would double the memory that the picture takes.
+    let elements: Vec<usize> = (0..spline.elements().len()).collect();
+    let nets = |batch: &[usize]| batch.par_iter().map(|&e| spline.net(e).points()).collect::<Vec<_>>();
+    Grid::tricubic(elements.chunks(1024).flat_map(nets))
 }
 
 /// The corners of the Bézier elements as plain hexahedra, which is a sixteenth of the size.

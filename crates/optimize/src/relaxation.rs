@@ -70,7 +70,7 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     densities: Vec<Density>,
     /// The elements in a spatial order.
     order: Vec<u32>,
-    /// Empty when the densities have changed.
+    /// Made when needed, and again when the densities have changed.
     parts: Vec<Part>,
 }
 
@@ -173,6 +173,8 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
 
     /// Runs `work` on the elements that share a control point with one of `seeds`, in which only those points move.
     pub fn locally(&mut self, seeds: &[usize], target: &mut Target, work: impl FnOnce(&mut Self, &mut Target)) {
+        // These would only take up memory from here on.
+        self.parts = Vec::new();
         let mut is_free = vec![false; self.positions.len()];
         seeds.iter().flat_map(|&e| &self.basis.elements[e].terms).for_each(|&[a, _]| is_free[a as usize] = true);
         let moves: Vec<bool> = self

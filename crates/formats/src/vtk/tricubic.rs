@@ -1,5 +1,7 @@
 //! Tricubic cells, given by Bézier points or by values.
 
+use std::borrow::Borrow;
+
 use super::Grid;
 
 pub(super) const LAGRANGE_HEXAHEDRON: u8 = 72;
@@ -23,9 +25,13 @@ impl Grid {
     ///
     /// Control point (i, j, k) is `net[i + 4j + 16k]`, as `x, y, z, w` with the weight not multiplied in.
     /// It becomes point `64e + i + 4j + 16k` of the grid, where `e` numbers the net.
-    pub fn tricubic(nets: &[[[f64; 4]; 64]]) -> Self {
-        let mut grid = Self::new(nets.as_flattened().iter().map(|&[x, y, z, _]| [x, y, z]).collect());
-        grid.weights = Some(nets.as_flattened().iter().map(|point| point[3]).collect());
+    pub fn tricubic(nets: impl IntoIterator<Item: Borrow<[[f64; 4]; 64]>>) -> Self {
+        let (mut points, mut weights) = (Vec::new(), Vec::new());
+        for net in nets {
+            points.extend(net.borrow().iter().map(|&[x, y, z, _]| [x, y, z]));
+            weights.extend(net.borrow().iter().map(|point| point[3]));
+        }
+        let grid = Self { weights: Some(weights), ..Self::new(points) };
         grid.with_cells_of_64(BEZIER_HEXAHEDRON)
     }
 

@@ -57,3 +57,25 @@ pub fn aligned_axes(surface: &Surface) -> Matrix3<f64> {
         |best: (f64, Matrix3<f64>), other: (f64, Matrix3<f64>)| if other.0 > 1.001 * best.0 { other } else { best };
     [principal, tilted].map(climb).into_iter().fold(climb(Matrix3::identity()), better).1
 }
+
+#[cfg(test)]
+mod tests {
+    use tsolid_mesh::{Soup, inspect};
+
+    use super::*;
+
+    #[test]
+    fn the_moments_give_the_sum_over_the_triangles() {
+        let vertices =
+            vec![Point::zeros(), Point::new(2.0, 0.3, 0.1), Point::new(0.2, 1.0, 0.4), Point::new(0.5, 0.1, 3.0)];
+        let triangles = vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
+        let surface = inspect(Soup { vertices, triangles }).surface.unwrap();
+        let (u, v) = (Point::new(0.3, -0.8, 0.5), Point::new(0.7, 0.2, -0.4));
+        let term = |(t, triangle): (usize, &[u32; 3])| {
+            let ([a, b, c], n) = (triangle.map(|v| surface.vertices()[v as usize]), surface.normal(t));
+            Complex::new(n.dot(&u), n.dot(&v)).powi(4) * (b - a).cross(&(c - a)).norm()
+        };
+        let sum: Complex<f64> = surface.triangles().iter().enumerate().map(term).sum();
+        assert!((Moments::new(&surface).along(u, v) - sum).norm_sqr() < 1e-24);
+    }
+}
