@@ -53,7 +53,7 @@ fn vtk_position(i: usize, j: usize, k: usize) -> usize {
 #[test]
 fn tricubic_cells_follow_the_order_of_vtk() {
     let net = std::array::from_fn(|n| [n as f64, 0.0, 0.0, 2.0 + n as f64]);
-    let file = written(&Grid::tricubic(&[net, net])).unwrap();
+    let file = written(&Grid::tricubic([net, net])).unwrap();
     let nodes = array(&file, "connectivity", i64::from_le_bytes);
     let (points, weights) =
         (array(&file, "Points", f64::from_le_bytes), array(&file, "RationalWeights", f64::from_le_bytes));

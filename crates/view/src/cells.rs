@@ -120,7 +120,7 @@ mod tests {
             [radius * x, radius * y, (n / 16) as f64 / 3.0, w]
         });
         for (count, order) in [(1, 4), (MOST_CELLS[0] + 1, 3)] {
-            let grid = Grid::tricubic(&vec![net; count]);
+            let grid = Grid::tricubic(vec![net; count]);
             let (cells, points): (Vec<_>, Vec<_>) =
                 (grid.cells().collect(), grid.points().iter().map(|&point| point.into()).collect());
             let nodes = Sampling::new(&grid, &cells).unwrap().unwrap().positions(&points);
