@@ -10,8 +10,8 @@ use super::mesh::Input;
 use crate::certificate::Certificate;
 use crate::{Creases, Options};
 
-/// A face that turns right round is within a right angle after so many.
-const MOST_HALVINGS: usize = 2;
+/// A face that turns right round is within a right angle after two, and a sliver may need as many again.
+const MOST_HALVINGS: usize = 4;
 
 /// A spline in the mesh's own coordinates, exactly as it would be stored, and its measurements.
 pub struct Measured {
@@ -31,11 +31,8 @@ fn certify(tspline: &TSpline, halvings: usize, input: &Input, options: &Options)
     let mut spline = tspline.spline.with_fewest_rows();
     spline.set_positions(tspline.spline.positions().into_iter().map(|p| input.frame.to_input(p)));
     let (mut patches, mut parents) = (spline.boundary_patches(), Vec::from_iter(0..tspline.spans.len()));
-    for halving in 0..halvings {
-        let (cuts, misleads) = hooks(&patches);
-        if cuts.is_empty() || (halving == 0 && !misleads) {
-            break;
-        }
+    for _ in 0..halvings {
+        let (cuts, true) = hooks(&patches) else { break };
         let halves;
         (spline, halves) = spline.halved(&cuts);
         (patches, parents) = (spline.boundary_patches(), halves.into_iter().map(|half| parents[half]).collect());

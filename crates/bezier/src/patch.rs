@@ -91,7 +91,12 @@ impl Patch {
     pub fn nearest(&self, target: Point) -> [f64; 2] {
         let miss = |at: [f64; 2]| (self.at(at) - target).norm();
         let samples = (0..16).map(|n| [0.125 + 0.25 * (n % 4) as f64, 0.125 + 0.25 * (n / 4) as f64]);
-        let mut at = samples.map(|at| (miss(at), at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.5; 2], |s| s.1);
+        let start = samples.map(|at| (miss(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
+        self.nearest_from(start.map_or([0.5; 2], |start| start.1), target)
+    }
+
+    /// The same from the parameters `at`.
+    pub fn nearest_from(&self, mut at: [f64; 2], target: Point) -> [f64; 2] {
         for _ in 0..20 {
             let ([s, t], offset) = (self.tangents(at), target - self.at(at));
             let metric = Matrix2::new(s.dot(&s), s.dot(&t), s.dot(&t), t.dot(&t));
