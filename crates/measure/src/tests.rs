@@ -6,7 +6,7 @@ use tsolid_bezier::{Face, Net, Patch};
 use tsolid_mesh::{Point, Soup, Surface, TriangleTree, inspect};
 
 use crate::tessellation::{Piece, tile_count};
-use crate::{MEASURING_ERROR, crossings, distances};
+use crate::{MEASURING_ERROR, crossings, distances, hooks};
 
 const SIDE: usize = 6;
 
@@ -79,4 +79,16 @@ fn the_crossings_are_those_of_the_whole_boundary() {
         assert_eq!(crossings(&patches, 8e-5).iter().map(|flaw| flaw.element).collect::<BTreeSet<_>>(), expected);
         assert_eq!(!expected.is_empty(), is_crossed);
     }
+}
+
+#[test]
+fn a_sliver_that_is_folded_lengthwise_is_cut_both_ways() {
+    let hairpin = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.1], [0.0, 0.1]];
+    let point = |n: usize| {
+        let (along, across) = (n % 4, n / 4 % 4);
+        [(8 * along + across) as f64, hairpin[across][0], hairpin[across][1], 1.0]
+    };
+    let sliver = (Face { element: 7, side: 5 }, Net::new(&std::array::from_fn(point)).patch(5));
+    assert_eq!(hooks(&[sliver]), (vec![(7, 0), (7, 1)], true));
+    assert_eq!(hooks(&sphere(|p| p)), (Vec::new(), false));
 }
