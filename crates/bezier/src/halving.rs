@@ -61,6 +61,6 @@ mod tests {
         assert_eq!((parents, pieces.boundary().len()), (vec![0; 4], 16));
         let used: BTreeSet<u32> = pieces.elements().iter().flat_map(|element| element.rows.clone()).collect();
         assert_eq!(used.len(), pieces.rows().len());
-        assert!((pieces.net(2).jet([0.2, 0.3, 0.4]).0 - whole.net(0).jet([0.6, 0.3, 0.2]).0).norm() < 1e-13);
+        assert!((pieces.net(2).jet([0.2, 0.3, 0.4]).0 - whole.net(0).jet([0.6, 0.3, 0.2]).0).norm() < 1e-14);
     }
 }
