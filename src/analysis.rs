@@ -16,8 +16,9 @@ use crate::import::open_solid;
 use crate::input::unreadable;
 use crate::job::Silent;
 use crate::options::time_limit_complaint;
+use crate::report::no_fidelity;
 use crate::surface::{self, holds_surface};
-use crate::{Error, Observer, Report, Stage, Status};
+use crate::{Error, Observer, Report, Stage};
 
 /// The settings of an analysis.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,11 +32,19 @@ pub struct AnalysisOptions {
     pub max_unknowns: usize,
     /// The seconds after which the analysis stops.
     pub time_limit: f64,
+    /// Whether a solid that is not certified and faithful is an error, and not only a warning.
+    pub strict: bool,
 }
 
 impl Default for AnalysisOptions {
     fn default() -> Self {
-        Self { refine: 0, adapt: None, max_unknowns: Settings::default().max_unknowns, time_limit: 1800.0 }
+        Self {
+            refine: 0,
+            adapt: None,
+            max_unknowns: Settings::default().max_unknowns,
+            time_limit: 1800.0,
+            strict: false,
+        }
     }
 }
 
@@ -130,7 +139,14 @@ impl<'a> Analysis<'a> {
             Some(_) => {
                 Err(Error::Usage("--adapt solves many systems, and only one is handed over; use --refine".into()))
             }
-            None => self.options.settings(),
+            None => self.settings(),
+        }
+    }
+
+    fn settings(&self) -> Result<Settings, Error> {
+        match self.options.strict && (self.file.is_some() || holds_surface(self.source())) {
+            true => Err(no_fidelity()),
+            false => self.options.settings(),
         }
     }
 
@@ -165,14 +181,12 @@ impl<'a> Analysis<'a> {
             return Ok((problem, open_solid(file, self.observer)?));
         }
         let spline = self.directory.read("spline", Stage::Fit)?;
-        if self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status != Status::Certified) {
-            self.observer.warning("this spline is not certified; see report.json");
-        }
+        Report::recall(&self.directory, self.options.strict, self.observer)?;
         Ok((problem, spline))
     }
 
     fn conclude(&self, problem: &Path, answer: Option<&Path>) -> Result<Solution, Error> {
-        let (settings, started) = (self.options.settings()?, Instant::now());
+        let (settings, started) = (self.settings()?, Instant::now());
         if self.file.is_some() && ["spline", "surface"].iter().any(|name| self.directory.path(name).exists()) {
             let cause = "holds a build, and the solution would pass for that of its spline; choose another directory";
             return Err(Error::Usage(format!("{} {cause}", self.directory.0.display())));

@@ -1,14 +1,15 @@
-//! Judges a spline against a surface from the two alone: Jacobian proof, two-sided distance, self-crossing and kinks.
+//! Judges a spline against a surface from the two alone: Jacobian proof, distance, fidelity, self-crossing and kinks.
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch, Spline, Verdict};
 use tsolid_formats::vtk::Grid;
-use tsolid_measure::{Flaw, Kink, MEASURING_ERROR, WITHIN, crossings, distances, kinks};
+use tsolid_measure::{Fidelity, Flaw, Kink, Limits, MEASURING_ERROR, WITHIN, crossings, kinks};
 use tsolid_mesh::TriangleTree;
 
+use crate::accuracy::Against;
 use crate::stages::features::astray;
 use crate::stages::mesh::Input;
-use crate::{Fault, Options, Report, Status, pictures};
+use crate::{Accuracy, Fault, Options, Report, Status, pictures};
 
 /// A G1 boundary has no larger kink. Rounding leaves about 1e-11°, and more far from the origin.
 pub const SMOOTH_DEGREES: f64 = 1e-4;
@@ -48,7 +49,9 @@ fn degrees(kink: Option<Kink>) -> f64 {
 /// Everything that was measured. Distances are over the surface's longest bounding-box edge.
 pub struct Certificate {
     tolerance: f64,
-    pub hausdorff: f64,
+    accuracy: Accuracy,
+    /// Not measured of a boundary that is wreckage.
+    pub fidelity: Option<Fidelity>,
     /// For each element, the largest distance found at its boundary faces.
     pub distances: Vec<f64>,
     /// For each element, the least scaled Jacobian at its Gauss points.
@@ -73,13 +76,8 @@ impl Certificate {
 
     /// Holds the spline to all that the options ask.
     pub fn of_build(spline: &Spline, input: &Input, options: &Options) -> Self {
-        Self::with_boundary(spline, spline.boundary_patches(), input, options)
-    }
-
-    /// The same, for a caller that has found the spline's boundary `patches` already.
-    pub fn with_boundary(spline: &Spline, patches: Vec<(Face, Patch)>, input: &Input, options: &Options) -> Self {
+        let patches = spline.boundary_patches();
         let &Options { tolerance, g1, .. } = options;
-        let surface = &input.surface;
         let examine = |element: usize| {
             let net = spline.net(element);
             let doubt = match net.prove() {
@@ -91,27 +89,23 @@ impl Certificate {
         };
         let (gauss, unproven): (Vec<[f64; 8]>, Vec<Option<Flaw>>) =
             (0..spline.elements().len()).into_par_iter().map(examine).unzip();
-        let size = surface.frame().size;
-        let error = MEASURING_ERROR * tolerance * size;
-        let found = distances(&patches, surface, input.tree(), tolerance * size);
-        // A boundary that is off by the solid's size has failed already, and every triangle of it may meet every other.
-        let is_wreckage = found.iter().any(|found| found.0 > size);
-        let crossings = if is_wreckage { Vec::new() } else { crossings(&patches, error) };
+        let (size, Against { distances, fidelity, accuracy }) =
+            (input.frame.size, Against::measure(&patches, input, tolerance));
+        let is_wreckage = fidelity.is_none();
+        let crossings = if is_wreckage { Vec::new() } else { crossings(&patches, MEASURING_ERROR * tolerance * size) };
 
         let mut by_element = vec![0.0_f64; gauss.len()];
-        found
-            .iter()
-            .for_each(|(distance, flaw)| by_element[flaw.element] = by_element[flaw.element].max(distance / size));
-        let mut far: Vec<(f64, Flaw)> =
-            found.into_iter().filter(|(distance, _)| *distance > WITHIN * tolerance * size).collect();
-        far.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (distance, flaw) in &distances.found {
+            by_element[flaw.element] = by_element[flaw.element].max(distance / size);
+        }
         Self {
             tolerance,
-            hausdorff: by_element.iter().copied().fold(0.0, f64::max),
+            accuracy,
+            fidelity,
             distances: by_element,
             jacobians: gauss.iter().map(|values| values.iter().copied().fold(1.0, f64::min)).collect(),
             jacobian_mean: gauss.as_flattened().iter().sum::<f64>() / (8 * gauss.len()) as f64,
-            far: far.into_iter().map(|(_, flaw)| flaw).collect(),
+            far: distances.far,
             unproven: unproven.into_iter().flatten().collect(),
             crossings,
             astray: astray(&patches, &input.kept.mapped(|p| input.frame.to_input(p)), WITHIN * tolerance * size),
@@ -120,7 +114,26 @@ impl Certificate {
     }
 
     pub fn holds(&self) -> bool {
-        self.is_fitted() && self.kink().is_none()
+        self.is_fitted() && self.accuracy.volume_fault(self.tolerance).is_none() && self.kink().is_none()
+    }
+
+    /// The largest of the errors of volume, walls and bores, each over its limit.
+    pub fn excess(&self) -> f64 {
+        self.accuracy.excess(self.tolerance)
+    }
+
+    /// The elements that have a fault.
+    pub fn flawed_elements(&self) -> Vec<usize> {
+        [&self.far, &self.unproven, &self.crossings, &self.astray]
+            .into_iter()
+            .flatten()
+            .map(|flaw| flaw.element)
+            .collect()
+    }
+
+    /// The places that keep the walls and the bores from being faithful.
+    pub fn misses(&self) -> Vec<Flaw> {
+        self.fidelity.iter().flat_map(|fidelity| fidelity.misses(Limits::new(self.tolerance))).collect()
     }
 
     /// The worst kink where there must be none.
@@ -128,7 +141,7 @@ impl Certificate {
         self.kinks.as_ref()?.clear.filter(|kink| kink.degrees > SMOOTH_DEGREES)
     }
 
-    /// Whether all holds that moving the control points could mend.
+    /// Whether every element is in order, which leaves only the volume and the kinks.
     pub fn is_fitted(&self) -> bool {
         self.far.is_empty() && self.unproven.is_empty() && self.crossings.is_empty() && self.astray.is_empty()
     }
@@ -154,21 +167,18 @@ impl Certificate {
                 &self.unproven,
                 format!("det J > 0 is not proven on {} of {} elements", self.unproven.len(), self.jacobians.len()),
             ),
-            (
-                &self.far,
-                format!("the distance {:.3e} is not safely within the tolerance {}", self.hausdorff, self.tolerance),
-            ),
+            (&self.far, self.accuracy.too_far(self.tolerance)),
             (&self.crossings, "the boundary crosses itself".into()),
             (&self.astray, "a curve or a point of the features file is not kept within the tolerance".into()),
             (&kinked, format!("the boundary is not G1: its normal jumps by {:.2e}°", degrees(self.kink()))),
         ];
-        let fault = |(flaws, cause): (&Vec<Flaw>, String)| {
-            flaws.first().map(|flaw| Fault { cause, place: Some(flaw.place.into()), element: Some(flaw.element) })
-        };
+        let fault = |(flaws, cause): (&Vec<Flaw>, String)| flaws.first().map(|&flaw| Fault::at(cause, flaw));
         report.faults = causes.into_iter().filter_map(fault).collect();
+        report.faults.extend(self.accuracy.volume_fault(self.tolerance));
+        report.accuracy = self.accuracy.clone().judged(self.holds());
         report.status = if self.holds() { Status::Certified } else { Status::Failed };
         (report.elements, report.control_points) = (spline.elements().len(), spline.points().len());
-        (report.tolerance, report.hausdorff) = (self.tolerance, self.hausdorff);
+        (report.tolerance, report.hausdorff) = (self.tolerance, self.accuracy.hausdorff());
         (report.jacobian_min_gauss, report.jacobian_mean) = (self.jacobian_min(), self.jacobian_mean);
         report.kink_max_degrees = self.kinks.as_ref().map(|kinks| degrees(kinks.clear));
         report.kink_at_creases_degrees = self.kinks.as_ref().map(|kinks| degrees(kinks.at_creases));

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
+use crate::report::listed;
 use crate::{Report, Stage};
 
 /// The ways a job fails, one for each exit code and cause.
@@ -42,8 +43,11 @@ pub enum Error {
         reason: String,
     },
     /// There is a spline, but it is not certified.
-    #[error("not certified: {}", .0.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))]
+    #[error("not certified: {}", listed(&.0.faults))]
     NotCertified(Box<Report>),
+    /// The spline is certified but not faithful, and the options are strict.
+    #[error("{}", .0.infidelity().unwrap_or_default())]
+    NotFaithful(Box<Report>),
     /// An analysis did not converge or reached a limit, for this reason.
     #[error("the analysis fell short: {0}")]
     Unsolved(String),
@@ -64,6 +68,7 @@ impl Error {
             Self::Refused { .. } => 3,
             Self::Stopped { .. }
             | Self::NotCertified(_)
+            | Self::NotFaithful(_)
             | Self::Unsolved(_)
             | Self::NotExported(_)
             | Self::NoSurface(_) => 4,

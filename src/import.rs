@@ -4,13 +4,14 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use serde::Serialize;
-use tsolid_bezier::{Net, Point, Spline, Verdict, bernstein};
+use tsolid_bezier::{Face, Net, Patch, Point, Spline, Verdict, bernstein};
 use tsolid_import::{Defect, Imported, Seams, Source};
-use tsolid_measure::{Flaw, MEASURING_ERROR, WITHIN, crossings, distances};
-use tsolid_mesh::TriangleTree;
+use tsolid_measure::{Flaw, MEASURING_ERROR, crossings};
 
+use crate::accuracy::Against;
 use crate::input::{inspect, reasons, unreadable};
-use crate::{Error, Fault, Observer, Options, Status};
+use crate::stages::mesh::Input;
+use crate::{Accuracy, Error, Fault, Observer, Options, Status};
 
 /// A degenerate element is proven without this share of each parameter at either end.
 const RIM: f64 = 0.01;
@@ -81,6 +82,9 @@ pub struct FileReport {
     pub hausdorff: Option<f64>,
     /// The tolerance that it was held to.
     pub tolerance: Option<f64>,
+    /// The errors of volume, walls and bores against that mesh.
+    #[serde(flatten)]
+    pub accuracy: Option<Accuracy>,
     /// Why the spline is not certified.
     pub faults: Vec<Fault>,
 }
@@ -102,34 +106,18 @@ pub fn check_file(
         let found = inspect(mesh)?;
         let surface =
             found.surface.ok_or_else(|| Error::Refused { path: mesh.into(), reason: reasons(&found.problems) })?;
-        let (size, tolerance) = (surface.frame().size, options.tolerance);
-        let farthest = distances(
-            &seams.boundary,
-            &surface,
-            &TriangleTree::new(surface.vertices(), surface.triangles()),
-            tolerance * size,
-        )
-        .into_iter()
-        .max_by(|a, b| a.0.total_cmp(&b.0));
         // Without a boundary there is a fault already.
-        if let Some((distance, flaw)) = farthest {
-            let hausdorff = distance / size;
-            let cause = format!("the distance {hausdorff:.3e} is not safely within the tolerance {tolerance}");
-            report.faults.extend((hausdorff > WITHIN * tolerance).then(|| fault(cause, flaw)));
-            (report.hausdorff, report.tolerance) = (Some(hausdorff), Some(tolerance));
+        if !seams.boundary.is_empty() {
+            report.hold_against(&Input::bare(surface), &seams.boundary, options.tolerance);
         }
     }
     report.status = if report.faults.is_empty() { Status::Certified } else { Status::Failed };
     Ok(report)
 }
 
-fn fault(cause: String, flaw: Flaw) -> Fault {
-    Fault { cause, place: Some(flaw.place.into()), element: Some(flaw.element) }
-}
-
 fn seam_faults(seams: &Seams) -> Vec<Fault> {
     let first = |(defects, cause): (&Vec<Defect>, String)| {
-        defects.first().map(|defect| fault(cause, Flaw { element: defect.element, place: defect.place }))
+        defects.first().map(|defect| Fault::at(cause, Flaw { element: defect.element, place: defect.place }))
     };
     let causes = [
         (&seams.collapsed, "a face is collapsed to a curve or a point".into()),
@@ -167,6 +155,14 @@ fn doubt(net: &Net, closeness: f64) -> Option<(Point, bool)> {
 }
 
 impl FileReport {
+    fn hold_against(&mut self, input: &Input, boundary: &[(Face, Patch)], tolerance: f64) {
+        let Against { distances, accuracy, .. } = Against::measure(boundary, input, tolerance);
+        self.faults.extend(distances.far.first().map(|&flaw| Fault::at(accuracy.too_far(tolerance), flaw)));
+        self.faults.extend(accuracy.volume_fault(tolerance));
+        (self.hausdorff, self.tolerance) = (Some(accuracy.hausdorff()), Some(tolerance));
+        self.accuracy = Some(accuracy.judged(self.faults.is_empty()));
+    }
+
     fn new(Imported { spline, source, .. }: &Imported, seams: &Seams) -> Self {
         let examine = |element: usize| {
             let net = spline.net(element);
@@ -179,7 +175,7 @@ impl FileReport {
             doubts.into_iter().flatten().partition(|doubt| doubt.1);
         let jacobians = [(&unproven, "det J > 0 is not proven on"), (&degenerate, "det J is 0 on the border of")];
         let jacobians = jacobians.into_iter().filter_map(|(flaws, cause)| {
-            Some(fault(format!("{cause} {} of {elements} elements", flaws.len()), flaws.first()?.0))
+            Some(Fault::at(format!("{cause} {} of {elements} elements", flaws.len()), flaws.first()?.0))
         });
 
         let positions = spline.positions();
@@ -187,7 +183,7 @@ impl FileReport {
             positions.iter().fold((positions[0], positions[0]), |(low, high), p| (low.inf(p), high.sup(p)));
         let size = (high - low).max().max(f64::MIN_POSITIVE);
         let crossed = crossings(&seams.boundary, MEASURING_ERROR * Options::default().tolerance * size);
-        let crossed = crossed.first().map(|&flaw| fault("the boundary crosses itself".into(), flaw));
+        let crossed = crossed.first().map(|&flaw| Fault::at("the boundary crosses itself".into(), flaw));
         Self {
             status: Status::Failed,
             source: source.clone(),
@@ -199,6 +195,7 @@ impl FileReport {
             gap: seams.widest / size,
             hausdorff: None,
             tolerance: None,
+            accuracy: None,
             faults: jacobians.chain(seam_faults(seams)).chain(crossed).collect(),
         }
     }

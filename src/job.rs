@@ -13,7 +13,7 @@ use crate::directory::{Directory, Transaction, names};
 use crate::stages::{
     Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, skeleton, tmesh,
 };
-use crate::{Error, Fault, Method, Options, Report, Status};
+use crate::{Error, Fault, Method, Options, Report};
 
 /// A step of the pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ValueEnum)]
@@ -126,10 +126,7 @@ impl<'a> Job<'a> {
         let is_wanted = is_required || (last > Stage::Skeleton && input.method(options.method).uses_skeleton());
         // None of these needs another, and each is mostly the work of one thread.
         let ahead = || {
-            let prepare = || {
-                let target = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
-                rayon::join(target, || (last == Stage::Fit).then(|| input.tree()))
-            };
+            let prepare = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
             rayon::join(|| is_wanted.then(|| skeleton::search(options, input)), prepare).0
         };
         let (fields, search) = rayon::join(|| field::run(run, input), ahead);
@@ -207,7 +204,7 @@ impl<'a> Job<'a> {
         transaction.commit(&names::outdated_by(*stages.start()))?;
         let Some(report) = result? else { return Ok(None) };
         report.warnings().for_each(|warning| self.observer.warning(&warning));
-        certified(report).map(Some)
+        report.accepted(self.options.strict, self.observer).map(Some)
     }
 
     /// Stores a spline that no stage made, with the triangles of its `boundary` as the mesh, and certifies it.
@@ -240,10 +237,6 @@ impl<'a> Job<'a> {
         let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| run.report());
         Certificate::of_build(&spline, &input, &self.options).fill(&spline, &mut report);
         self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
-        certified(report)
+        report.accepted(self.options.strict, self.observer)
     }
-}
-
-fn certified(report: Report) -> Result<Report, Error> {
-    if report.status == Status::Certified { Ok(report) } else { Err(Error::NotCertified(Box::new(report))) }
 }

@@ -12,7 +12,7 @@
 //! options.tolerance = 0.02;
 //!
 //! let report = Job::new(directory.path(), options).build("fixtures/torus.off".as_ref())?;
-//! assert_eq!(report.status, Status::Certified);
+//! assert!(report.status == Status::Certified && report.accuracy.faithful);
 //! assert!(report.hausdorff <= 0.02 && report.jacobian_min_gauss > 0.0);
 //! assert!(directory.path().join("spline.json").exists());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -21,6 +21,7 @@
 //! A result that falls short is an [`Error::NotCertified`], which holds the [`Report`].
 //! `examples/torus.rs` also follows the stages and checks the stored result.
 
+mod accuracy;
 mod analysis;
 mod certificate;
 mod digest;
@@ -37,6 +38,7 @@ mod stages;
 mod surface;
 mod view;
 
+pub use accuracy::Accuracy;
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
 pub use export::{Export, ExportOptions, Exported, Format, Hanging};

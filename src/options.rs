@@ -97,6 +97,9 @@ pub struct Options {
     /// Whether the boundary must be G1 away from creases, at extraordinary points too.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub g1: bool,
+    /// Whether a solid that is certified but not faithful is an error, and not only a warning.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
     /// Whether to close the holes of an open mesh, instead of refusing it.
     pub fill_holes: bool,
     /// Which edges become creases.
@@ -124,6 +127,7 @@ impl Default for Options {
             tolerance: 0.01,
             basis: Basis::default(),
             g1: false,
+            strict: false,
             fill_holes: false,
             sharp_angle: SharpAngle::default(),
             creases: None,

@@ -4,18 +4,21 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use tsolid_measure::Flaw;
 use tsolid_mesh::coordinates;
 use tsolid_tmesh::Census;
 
 use crate::certificate::SMOOTH_DEGREES;
-use crate::{Basis, Method, Options, Stage};
+use crate::directory::Directory;
+use crate::{Accuracy, Basis, Error, Method, Observer, Options, Stage};
 
 /// Whether a result may be relied on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// det J > 0 is proven on every element, and the boundary is within the tolerance and does not cross itself.
+    /// det J > 0 is proven on every element, the boundary is within the tolerance and does not cross itself, and the
+    /// volume is within five tolerances. [`Accuracy::faithful`] says whether the solid is true to thin walls and bores too.
     /// With [`Options::g1`], it has no kink away from creases either.
     Certified,
     /// Anything less.
@@ -38,6 +41,15 @@ impl Fault {
     pub(crate) fn general(cause: impl Into<String>) -> Self {
         Self { cause: cause.into(), place: None, element: None }
     }
+
+    pub(crate) fn at(cause: String, flaw: Flaw) -> Self {
+        Self { cause, place: Some(flaw.place.into()), element: Some(flaw.element) }
+    }
+}
+
+/// Several faults as one clause each.
+pub(crate) fn listed(faults: &[Fault]) -> String {
+    faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
 }
 
 impl fmt::Display for Fault {
@@ -113,8 +125,11 @@ pub struct Report {
     pub elements: usize,
     /// The number of control points.
     pub control_points: usize,
-    /// The two-sided distance to the mesh, over its longest bounding-box edge.
+    /// The largest two-sided distance to the mesh that was found, over the mesh's longest bounding-box edge.
     pub hausdorff: f64,
+    /// The errors of volume, walls and bores, and whether the solid is faithful.
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
     /// The least scaled Jacobian at the 2×2×2 Gauss points of all elements.
     pub jacobian_min_gauss: f64,
     /// Their mean.
@@ -138,6 +153,41 @@ pub struct Report {
 }
 
 impl Report {
+    /// The report if it is certified. One that is not faithful is an error if `strict`, and else gets a warning.
+    pub(crate) fn accepted(self, strict: bool, observer: &dyn Observer) -> Result<Self, Error> {
+        match self.infidelity() {
+            _ if self.status != Status::Certified => return Err(Error::NotCertified(Box::new(self))),
+            Some(_) if strict => return Err(Error::NotFaithful(Box::new(self))),
+            Some(warning) => observer.warning(&warning),
+            None => {}
+        }
+        Ok(self)
+    }
+
+    /// Repeats the verdict on the spline in `directory` for whoever goes on to use it. If `strict`, it must be faithful.
+    pub(crate) fn recall(directory: &Directory, strict: bool, observer: &dyn Observer) -> Result<(), Error> {
+        match directory.read("report", Stage::Fit).and_then(|report: Self| report.accepted(strict, observer)) {
+            Err(error) if strict => return Err(error),
+            Err(_) => observer.warning("this spline is not certified; `tsolid check` says why"),
+            Ok(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Why a certified solid may not be taken for the part, with the remedy.
+    pub(crate) fn infidelity(&self) -> Option<String> {
+        (self.status == Status::Certified && !self.accuracy.faithful).then(|| match self.accuracy.size {
+            Some(_) => format!(
+                "the solid is certified but not faithful: {}; results on it may not be the part's; \
+                 raise --max-elements or --time-limit, try another --method, or raise --tolerance if such errors will do",
+                listed(&self.accuracy.deviations)
+            ),
+            None => "the solid is from a release that let thin parts swell, and may not be faithful; \
+                     `tsolid check` measures it, and a new build mends it"
+                .into(),
+        })
+    }
+
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let kink = self.kink_at_creases_degrees.filter(|&degrees| degrees > SMOOTH_DEGREES).map(|degrees| {
             format!(
@@ -157,6 +207,7 @@ impl Report {
             elements: 0,
             control_points: 0,
             hausdorff: 0.0,
+            accuracy: Accuracy::default(),
             jacobian_min_gauss: 0.0,
             jacobian_mean: 0.0,
             kink_max_degrees: None,
@@ -168,4 +219,9 @@ impl Report {
             seconds: BTreeMap::new(),
         }
     }
+}
+
+/// The refusal of a strict analysis or export whose spline was not built from a mesh.
+pub(crate) fn no_fidelity() -> Error {
+    Error::Usage("--strict needs the directory of a solid, whose mesh it can be faithful to; leave the flag out".into())
 }

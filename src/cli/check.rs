@@ -19,35 +19,61 @@ pub struct Arguments {
     /// Measure the distance from the spline in FILE to this mesh
     #[arg(long, value_name = "MESH")]
     mesh: Option<PathBuf>,
+    /// Exit 4 unless the solid is faithful: true to the mesh's volume, walls and bores
+    #[arg(long)]
+    strict: bool,
 }
 
-pub fn run(Arguments { spline, tolerance, mesh }: Arguments) -> Result<(), Failure> {
+pub fn run(Arguments { spline, tolerance, mesh, strict }: Arguments) -> Result<(), Failure> {
     if is_spline_file(&spline) {
-        return run_on_file(&spline, tolerance, mesh.as_deref());
+        return run_on_file(&spline, tolerance, mesh.as_deref(), strict);
     }
     if mesh.is_some() {
         return Err(Failure::usage("--mesh goes with a BEXT or IGA file; a build's directory holds its own mesh"));
     }
-    let mut job = Job::resume(&spline)?;
+    let terminal = Terminal::default();
+    let mut job = Job::resume(&spline)?.observed_by(&terminal);
+    job.options_mut().strict |= strict;
     job.options_mut().tolerance = tolerance.unwrap_or(job.options_mut().tolerance);
-    Ok(Terminal::default().conclude(job.check().map(Some), &spline)?)
+    Ok(terminal.conclude(job.check().map(Some), &spline)?)
 }
 
-fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>) -> Result<(), Failure> {
+fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict: bool) -> Result<(), Failure> {
     if tolerance.is_some() && mesh.is_none() {
         return Err(Failure::usage("--tolerance bounds the distance to a mesh; name it with --mesh"));
+    }
+    if strict && mesh.is_none() {
+        return Err(Failure::usage("--strict holds the spline against a mesh; name it with --mesh"));
     }
     let mut options = Options::default();
     options.tolerance = tolerance.unwrap_or(options.tolerance);
     let report = check_file(path, mesh, &options, &Terminal::default())?;
     output::show("check", &report, &summary(&report, path));
     let faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
-    if faults.is_empty() { Ok(()) } else { Err(Failure::fell_short(format!("not certified: {}", faults.join("; ")))) }
+    if !faults.is_empty() {
+        return Err(Failure::fell_short(format!("not certified: {}", faults.join("; "))));
+    }
+    let deviations: Vec<String> =
+        report.accuracy.iter().flat_map(|found| &found.deviations).map(ToString::to_string).collect();
+    let complaint = format!(
+        "the solid is certified but not faithful: {}; refine it in the program that made it",
+        deviations.join("; ")
+    );
+    match deviations.is_empty() {
+        false if strict => return Err(Failure::fell_short(complaint)),
+        false => output::warn(&complaint),
+        true => {}
+    }
+    Ok(())
 }
 
 fn summary(report: &FileReport, path: &Path) -> String {
     let (status, source) = (if report.status == Status::Certified { "certified" } else { "failed" }, &report.source);
     let ([p, q, r], verdict) = (source.degree, if source.sums_to_one { "within" } else { "beyond" });
+    let against = match (&report.accuracy, report.hausdorff.zip(report.tolerance)) {
+        (Some(accuracy), Some((hausdorff, tolerance))) => accuracy.lines(hausdorff, tolerance),
+        _ => vec![("distance", "not measured; --mesh gives the surface".into())],
+    };
     [
         format!("{status}: {}", path.display()),
         format!(
@@ -60,10 +86,9 @@ fn summary(report: &FileReport, path: &Path) -> String {
         ),
         format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
         format!("  widest gap       {:.1e}", report.gap),
-        match report.hausdorff.zip(report.tolerance) {
-            Some((distance, tolerance)) => format!("  distance         {distance:.5} (tolerance {tolerance})"),
-            None => "  distance         not measured; --mesh gives the surface".into(),
-        },
     ]
+    .into_iter()
+    .chain(against.into_iter().map(|(name, text)| format!("  {name:17}{text}")))
+    .collect::<Vec<_>>()
     .join("\n")
 }

@@ -21,6 +21,9 @@ pub struct Arguments {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Exit 4 unless the solid is certified and faithful
+    #[arg(long)]
+    strict: bool,
     /// Halve every element this often along each axis [default: 0]
     #[arg(long, value_name = "N", help_heading = CELLS)]
     refine: Option<u32>,
@@ -49,7 +52,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let mut options = ExportOptions::default();
     (options.refine, options.hanging, options.nodes) = (arguments.refine, arguments.hanging, arguments.nodes);
     (options.chord, options.tolerance) = (arguments.chord, arguments.tolerance);
-    options.max_elements = arguments.max_elements;
+    (options.max_elements, options.strict) = (arguments.max_elements, arguments.strict);
     let export = Export::new(&arguments.directory, format, options).observed_by(&terminal);
     if file.as_os_str() != "-" {
         let exported = export.to_file(file)?;

@@ -18,6 +18,9 @@ pub struct Flags {
     /// Make the boundary G1 round extraordinary points that are not on a crease
     #[arg(long, help_heading = "Result")]
     g1: bool,
+    /// Exit 4 unless the solid is faithful: true to the mesh's volume, walls and bores
+    #[arg(long, help_heading = "Result")]
+    strict: bool,
     /// Close the holes of an open mesh, instead of refusing it
     #[arg(long, help_heading = "Result")]
     fill_holes: bool,
@@ -74,6 +77,7 @@ impl Flags {
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
         options.basis = self.basis.unwrap_or(options.basis);
         options.g1 |= self.g1;
+        options.strict |= self.strict;
         options.fill_holes |= self.fill_holes;
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
         options.creases = self.creases.or(options.creases.take());

@@ -19,6 +19,9 @@ pub struct Arguments {
     /// The physics, material, supports and loads, as JSON
     #[arg(long, value_name = "FILE")]
     problem: PathBuf,
+    /// Exit 4 unless the solid is certified and faithful
+    #[arg(long)]
+    strict: bool,
     /// Halve every element this often along each axis
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Accuracy")]
     refine: u32,
@@ -41,7 +44,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut options, terminal) = (AnalysisOptions::default(), Terminal::default());
-    (options.refine, options.adapt) = (arguments.refine, arguments.adapt);
+    (options.refine, options.adapt, options.strict) = (arguments.refine, arguments.adapt, arguments.strict);
     (options.max_unknowns, options.time_limit) = (arguments.max_unknowns, arguments.time_limit);
     let (is_file, problem) = (is_spline_file(&arguments.spline), &arguments.problem);
     let directory = match (is_file, &arguments.output) {

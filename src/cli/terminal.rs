@@ -18,7 +18,9 @@ impl Terminal {
     pub fn conclude(&self, result: Result<Option<Report>, Error>, directory: &Path) -> Result<(), Error> {
         match &result {
             Ok(Some(report)) => output::show("report", report, &summary(report, directory)),
-            Err(Error::NotCertified(report)) => output::show("report", report, &summary(report, directory)),
+            Err(Error::NotCertified(report) | Error::NotFaithful(report)) => {
+                output::show("report", report, &summary(report, directory))
+            }
             Ok(None) => {
                 if let Some((stage, summary)) = self.last_stage.lock().ok().and_then(|mut last| last.take()) {
                     output::show("stage", &json!({"stage": stage, "summary": summary}), &format!("{stage}: {summary}"));
@@ -57,14 +59,22 @@ fn summary(report: &Report, directory: &Path) -> String {
         format!("{status}: {}", directory.join("spline.json").display()),
         format!("  method           {}, {} basis", report.method, report.basis),
         format!("  elements         {} ({} control points)", report.elements, report.control_points),
-        format!("  distance         {:.5} (tolerance {})", report.hausdorff, report.tolerance),
+    ]
+    .into_iter()
+    .chain(
+        report
+            .accuracy
+            .lines(report.hausdorff, report.tolerance)
+            .into_iter()
+            .map(|(name, text)| format!("  {name:17}{text}")),
+    )
+    .chain([
         format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
         match report.creases.found {
             0 => "  creases          none".into(),
             found => format!("  creases          {} of {found} kept", found - report.creases.lost.len()),
         },
-    ]
-    .into_iter()
+    ])
     .chain(report.kink_max_degrees.map(|kink| format!("  sharpest kink    {kink:.1e} degrees, away from creases")))
     .chain([format!("  built in         {:.1} s", report.seconds.values().sum::<f64>())])
     .collect::<Vec<_>>()

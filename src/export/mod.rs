@@ -11,11 +11,13 @@ use tsolid_bezier::Spline;
 use tsolid_bezier::sheet::Sheet;
 use tsolid_export::{Document, Figures, Settings};
 use tsolid_formats::write_atomically;
+use tsolid_mesh::Surface;
 
 pub use self::options::{ExportOptions, Format, Hanging};
 use crate::directory::{Directory, failed, names};
 use crate::job::Silent;
-use crate::{Error, Observer, Report, Stage, Status, import, is_spline_file, surface};
+use crate::report::no_fidelity;
+use crate::{Error, Observer, Report, Stage, import, is_spline_file, surface};
 
 /// What an export wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -73,6 +75,9 @@ impl<'a> Export<'a> {
 
     fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
         let settings = self.options.settings(self.format)?;
+        if self.options.strict && (is_spline_file(&self.directory.0) || surface::holds_surface(&self.directory.0)) {
+            return Err(no_fidelity());
+        }
         let (spline, sheet);
         let (document, hausdorff) = if surface::holds_surface(&self.directory.0) {
             sheet = surface::load(&self.directory.0)?.1;
@@ -91,14 +96,8 @@ impl<'a> Export<'a> {
             return Ok(import::open(&self.directory.0, self.observer)?.spline);
         }
         let spline = self.directory.read("spline", Stage::Fit)?;
-        if !self.is_certified() {
-            self.observer.warning("this spline is not certified; `tsolid check` says why");
-        }
+        Report::recall(&self.directory, self.options.strict, self.observer)?;
         Ok(spline)
-    }
-
-    fn is_certified(&self) -> bool {
-        self.directory.read("report", Stage::Fit).is_ok_and(|report: Report| report.status == Status::Certified)
     }
 
     fn prepare<'s>(&self, spline: &'s Spline, settings: &Settings) -> Result<(Document<'s>, Option<f64>), Error> {
@@ -145,4 +144,18 @@ impl<'a> Export<'a> {
             other => Error::NotExported(other.to_string()),
         }
     }
+}
+
+/// Triangles that stand in for the mesh of a spline that has none. They keep within `chord` of it, and closer if the
+/// solid is so slender that their volume would be off by a good part of the `tolerance`.
+pub(crate) fn stand_in(spline: &Spline, chord: f64, tolerance: f64) -> Result<Surface, tsolid_export::Error> {
+    let within = |chord: f64| {
+        let mut settings = Settings::default();
+        settings.chord = chord;
+        tsolid_export::surface(spline, &settings)
+    };
+    let rough = within(chord)?;
+    let needed = 0.5 * tolerance * rough.volume() / (rough.area() * rough.frame().size);
+    // If those are too many, the certificate tells how far off the rough ones are.
+    Ok(if needed < chord { within(needed).unwrap_or(rough) } else { rough })
 }

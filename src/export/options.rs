@@ -80,6 +80,8 @@ pub struct ExportOptions {
     pub tolerance: Option<f64>,
     /// The most cells or triangles; by default a million.
     pub max_elements: Option<usize>,
+    /// Whether a solid that is not certified and faithful is an error, and not only a warning.
+    pub strict: bool,
 }
 
 impl ExportOptions {

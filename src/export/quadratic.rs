@@ -3,14 +3,17 @@
 use tsolid_bezier::Spline;
 use tsolid_export::{Document, Settings};
 
-use super::Export;
+use super::{Export, stand_in};
 use crate::certificate::Certificate;
+use crate::report::listed;
 use crate::stages::Run;
 use crate::stages::mesh::{self, Input};
 use crate::{Error, Options, Stage, is_spline_file};
 
 /// A spline file has no mesh, so triangles within this share of the tolerance of its boundary stand in for one.
 const CHORD: f64 = 0.05;
+/// A quadratic spline that is not faithful may have errors this many times those of the cubic one.
+const LESS_TRUE: f64 = 1.25;
 
 impl Export<'_> {
     /// The document, and its spline's distance from the input mesh.
@@ -25,30 +28,35 @@ impl Export<'_> {
         options.validate()?;
         let mut run = Run::new(&self.directory, &options, self.observer);
         let input = if is_file {
-            let mut fine = Settings::default();
-            fine.chord = CHORD * options.tolerance;
-            Input::bare(tsolid_export::surface(spline, &fine).map_err(|error| self.explain(error))?)
+            Input::bare(
+                stand_in(spline, CHORD * options.tolerance, options.tolerance).map_err(|error| self.explain(error))?,
+            )
         } else {
             mesh::load(&mut run)?
         };
-        let (mut report, mut is_hopeless) = (run.report(), None);
+        let (mut report, mut is_hopeless) = (run.report(), false);
+        let cubic = std::cell::LazyCell::new(|| Certificate::measure(spline, &input, options.tolerance));
         let result = tsolid_export::bext2(spline, settings, |quadratic| {
             let certificate = Certificate::measure(quadratic, &input, options.tolerance);
             certificate.fill(quadratic, &mut report);
-            // Halving only leads to the cubic, so it is in vain if that fails too.
-            let fails = || {
-                let cubic = Certificate::measure(spline, &input, options.tolerance);
-                (!cubic.holds()).then(|| cubic.fill(spline, &mut report)).is_some()
-            };
-            if certificate.holds() || *is_hopeless.get_or_insert_with(fails) {
+            let is_true = || certificate.excess() <= 1.0 || certificate.excess() <= LESS_TRUE * cubic.excess();
+            if certificate.holds() && is_true() {
                 return Vec::new();
             }
-            let Certificate { far, unproven, crossings, astray, .. } = certificate;
-            [far, unproven, crossings, astray].iter().flatten().map(|flaw| flaw.element).collect()
+            // Halving only leads to the cubic, so it is in vain if that fails too.
+            if !cubic.holds() {
+                cubic.fill(spline, &mut report);
+                is_hopeless = true;
+                return Vec::new();
+            }
+            let mut flawed = certificate.flawed_elements();
+            flawed.extend(certificate.misses().iter().filter(|_| !is_true()).map(|miss| miss.element));
+            // A wrong volume has no place.
+            if flawed.is_empty() { (0..quadratic.elements().len()).collect() } else { flawed }
         });
-        let faults = report.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");
+        let faults = listed(&report.faults);
         match result {
-            _ if is_hopeless == Some(true) => Err(Error::NotExported(format!(
+            _ if is_hopeless => Err(Error::NotExported(format!(
                 "the cubic spline itself is not certified: {faults}; build it again, or raise --tolerance"
             ))),
             Err(tsolid_export::Error::FellShort(reason)) if !faults.is_empty() => {

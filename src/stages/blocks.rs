@@ -10,7 +10,7 @@ use super::entry::{Entry, State};
 use super::field::Fields;
 use super::fit::Patience;
 use super::mesh::{Input, check_method};
-use super::recipe::{Builder, Recipe, cell_size, cells};
+use super::recipe::{Builder, Recipe, cell_size, cells, finest_cell};
 use super::skeleton::Found;
 use super::trial::Layered;
 use super::{Run, Stored, range};
@@ -20,6 +20,8 @@ use crate::{Candidate, Error, Method, Stage, pictures};
 const FIELD_TOLERANCE: f64 = 0.01;
 /// The cells that the trials of the fields may share. A solid that needs more is seldom one for the harmonic method.
 const FIELD_CELLS: f64 = 40_000.0;
+/// The [factors](Recipe::factors) of the grids that are added for a solid with thin walls or small bores.
+const FINER_GRIDS: [f64; 2] = [0.38, 0.29];
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
 /// Beyond this tolerance, larger cells with creases would lose features.
@@ -126,6 +128,17 @@ impl<'a> Contest<'a> {
             _ => Recipe::SMOOTH_GRID,
         };
         self.enter(run, last, last.factors());
+        if last == Recipe::SMOOTH_GRID {
+            // Thin walls and small bores may need still smaller cells.
+            let (size, finest) = (
+                |factor| cell_size(input, run.options, factor, run.options.tolerance),
+                finest_cell(input, run.options),
+            );
+            let finer = FINER_GRIDS
+                .into_iter()
+                .filter(|&factor| size(factor) > 0.5 * finest && finest < size(last.factors()[1]));
+            self.enter(run, last, &Vec::from_iter(finer));
+        }
     }
 
     /// Tries the fields with the fewest cells, and at least one, and plans the best.
@@ -302,7 +315,7 @@ impl<'a> Contest<'a> {
     pub fn patience(&self) -> Patience {
         let rival = self.cheapest_of(|entry| self.is_fallback(entry)).and_then(|n| self.entries[n].cost());
         match self.allowance {
-            Some(_) => Patience::Creased,
+            Some(_) => Patience::Creased(rival.map(|cost| cost as usize)),
             None => rival.map_or(Patience::Full, |cost| Patience::Short(cost as usize)),
         }
     }

@@ -1,23 +1,27 @@
-//! `--method auto`: finishes the best candidate, and falls back to the next when it fails.
+//! `--method auto`: finishes the best candidate, and falls back to the next when it fails or is not faithful.
 
 use super::blocks::Contest;
 use super::mesh::Input;
 use super::{Run, from_blocks};
 use crate::{Error, Report, Stage, Status};
 
-/// A certified result with a lower worst Jacobian is kept only if one more candidate does no better.
+/// A faithful result with a lower worst Jacobian is kept only if one more candidate does no better.
 const GOOD_JACOBIAN: f64 = 0.15;
 
 /// Creases count in a result's favour only above this Jacobian.
 const USABLE_JACOBIAN: f64 = 0.1;
 
-/// Higher is better: certified results by their creases and their Jacobian, then the others by how close they came.
+/// The worst Jacobian of a result, and the creases that it keeps.
+fn quality(report: &Report) -> f64 {
+    let has_creases = report.creases.found > 0 && report.jacobian_min_gauss >= USABLE_JACOBIAN;
+    report.jacobian_min_gauss + if has_creases { report.creases.length_kept } else { 0.0 }
+}
+
+/// Higher is better: faithful results by their quality, then certified ones and the others by how close they came.
 fn merit(report: &Report) -> f64 {
     match report.status {
-        Status::Certified if report.creases.found > 0 && report.jacobian_min_gauss >= USABLE_JACOBIAN => {
-            report.jacobian_min_gauss + report.creases.length_kept
-        }
-        Status::Certified => report.jacobian_min_gauss,
+        Status::Certified if report.accuracy.faithful => 1.0 + quality(report),
+        Status::Certified => report.accuracy.excess(report.tolerance).recip(),
         _ => -report.hausdorff - if report.jacobian_min_gauss > 0.0 { 0.0 } else { 1.0 },
     }
 }
@@ -51,13 +55,16 @@ fn attempts(run: &mut Run, input: &Input, contest: &mut Contest) -> Result<Repor
         let outcome = match report.faults.first() {
             Some(fault) => format!("failed with {} elements: {fault}", report.elements),
             None => format!(
-                "certified with {} elements and a worst scaled Jacobian of {:.2}",
-                report.elements, report.jacobian_min_gauss
+                "certified with {} elements and a worst scaled Jacobian of {:.2}{}",
+                report.elements,
+                report.jacobian_min_gauss,
+                if report.accuracy.faithful { "" } else { ", but not faithful" }
             ),
         };
         contest.settle(run, outcome);
-        let had_certified = best.as_ref().is_some_and(|(best, _)| best.status == Status::Certified);
-        let is_enough = had_certified || merit(&report) >= GOOD_JACOBIAN;
+        let had_faithful = best.as_ref().is_some_and(|(best, _)| best.accuracy.faithful);
+        let is_good = report.accuracy.faithful && quality(&report) >= GOOD_JACOBIAN;
+        let is_enough = had_faithful || is_good || run.exceeds_budget(report.elements);
         if best.as_ref().is_none_or(|(best, _)| merit(&report) > merit(best)) {
             if best.is_some() {
                 home.adopt(&run.directory, Stage::Polycube)?;

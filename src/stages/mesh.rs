@@ -5,10 +5,12 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tsolid_bezier::{Face, Patch};
 use tsolid_features::{Kept, Laid};
 use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
-use tsolid_mesh::{Features, Frame, Inspection, Point, Soup, Surface, TriangleTree, coordinates};
+use tsolid_measure::Fidelity;
+use tsolid_mesh::{Features, Frame, Inspection, Point, Soup, Surface, TriangleTree, Widths, coordinates};
 use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
@@ -17,6 +19,9 @@ use crate::directory::names::DEFECTS;
 use crate::directory::{Directory, Transaction};
 use crate::input::{draw_defects, read, reasons, unreadable};
 use crate::{Error, Method, Options, SharpAngle, Stage, pictures};
+
+/// The points at which the width is measured. The wall error leaves out 400 of them, give or take a twentieth.
+const GAUGES: usize = 40_000;
 
 /// The solid, as given and in the frame that the stages work in: centred, with a longest edge of 1.
 pub struct Input {
@@ -39,6 +44,7 @@ pub struct Input {
     plain: Option<Surface>,
     target: OnceLock<Target>,
     tree: OnceLock<TriangleTree>,
+    widths: OnceLock<Widths>,
 }
 
 /// The content of `cell`, made if need be. It takes no lock meanwhile, on which a thread that helps could wait.
@@ -69,13 +75,41 @@ impl Input {
         let (kept, plain) = (kept.mapped(|p| frame.to_unit(p)), plain.map(|plain| plain.mapped(|p| frame.to_unit(p))));
         let (features, (area, volume, genus)) =
             rayon::join(|| Features::new(&unit, &sharp), || (unit.area(), unit.volume(), unit.genus()));
-        let (target, tree) = (OnceLock::new(), OnceLock::new());
-        Self { features, unit, area, volume, genus, frame, surface, sharp, hexahedra, kept, plain, target, tree }
+        let (target, tree, widths) = Default::default();
+        Self {
+            features,
+            unit,
+            area,
+            volume,
+            genus,
+            frame,
+            surface,
+            sharp,
+            hexahedra,
+            kept,
+            plain,
+            target,
+            tree,
+            widths,
+        }
     }
 
     /// The unit surface as a mesh without creases must meet it. One input has one `tolerance`.
     pub fn target(&self, tolerance: f64) -> &Target {
-        cached(&self.target, || Target::new(&self.unit, tolerance))
+        cached(&self.target, || {
+            let (target, widths) = rayon::join(|| Target::new(&self.unit, tolerance), || self.widths());
+            target.following(widths, &self.frame)
+        })
+    }
+
+    /// Those of the surface as given.
+    pub fn widths(&self) -> &Widths {
+        cached(&self.widths, || Widths::new(&self.surface, self.tree(), GAUGES))
+    }
+
+    /// How true a boundary in the input's frame is to the solid.
+    pub fn fidelity(&self, patches: &[(Face, Patch)], tolerance: f64) -> Fidelity {
+        Fidelity::measure(patches, &self.surface, self.widths(), tolerance * self.frame.size)
     }
 
     /// A tree over the surface as given.

@@ -13,6 +13,7 @@ pub mod mesh;
 pub mod optimize;
 mod range;
 mod recipe;
+mod refinement;
 pub mod skeleton;
 pub mod tmesh;
 mod trial;
@@ -88,6 +89,8 @@ pub struct Run<'a> {
     pub history: History,
     /// From the trial of the chosen candidate, if that was in this call.
     untangled: Option<trial::Untangled>,
+    /// The elements of all fits since a solid was certified that is not faithful, if one was.
+    spent_on_fidelity: Option<usize>,
     started: Instant,
     stage: (Stage, Instant),
 }
@@ -102,6 +105,7 @@ impl<'a> Run<'a> {
             observer,
             history: History::default(),
             untangled: None,
+            spent_on_fidelity: None,
             started,
             stage: (Stage::Mesh, started),
         }
@@ -109,6 +113,11 @@ impl<'a> Run<'a> {
 
     pub fn is_out_of_time(&self) -> bool {
         self.has_spent(WORKING_SHARE)
+    }
+
+    /// Whether a fit of so many more `elements` is too much to spend on fidelity, once there is a certified solid.
+    pub fn exceeds_budget(&self, elements: usize) -> bool {
+        self.spent_on_fidelity.is_some_and(|spent| spent + elements > self.options.max_elements)
     }
 
     /// Whether this share of the time limit has passed.

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use tsolid_mesh::coordinates;
+use tsolid_mesh::{Widths, coordinates};
 use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
 use tsolid_skeleton::Scaffold;
 
@@ -14,6 +14,10 @@ use crate::{Method, Options};
 
 /// Finding paths for more sharp curves takes minutes, and they would not all find room.
 const MOST_CURVES: usize = 2000;
+/// Walls and gaps set the cell size if they have this share of the area.
+const THIN_SHARE: f64 = 0.05;
+/// But not beyond this many cells in the solid's bounding box, which has 27 times as many voxels.
+const MOST_FINE_CELLS: f64 = 1e5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Recipe {
@@ -105,6 +109,19 @@ pub fn cell_size(input: &Input, options: &Options, factor: f64, tolerance: f64) 
     growing.find(|&size| 1.5 * cells(input, size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
 }
 
+/// The smallest cells that a grid should show: the usual ones, or those that walls and bores call for if that is cheap.
+pub fn finest_cell(input: &Input, options: &Options) -> f64 {
+    let usual = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
+    let Widths { walls, bores, .. } = input.widths();
+    let mut widths: Vec<f64> = walls.iter().map(|gauge| gauge.width).collect();
+    let thin = *widths.select_nth_unstable_by((THIN_SHARE * walls.len() as f64) as usize, f64::total_cmp).1;
+    let narrowest = bores.iter().map(|bore| bore.diameter).fold(thin, f64::min) / input.frame.size;
+    let (low, high) = input.unit.bounds();
+    let affordable = ((high - low).add_scalar(usual).product() / MOST_FINE_CELLS).cbrt();
+    // A looser tolerance lets a wall be missed by more of its width.
+    (narrowest * (options.tolerance / Options::default().tolerance).max(1.0)).max(affordable).min(usual)
+}
+
 /// Follows recipes for one solid.
 pub struct Builder<'a> {
     pub input: &'a Input,
@@ -136,7 +153,7 @@ impl<'a> Builder<'a> {
             }
             _ => error.to_string(),
         };
-        let finest = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
+        let finest = finest_cell(input, options);
         let proceed = || run.proceed("sampling on a grid", 0.0);
         let sample = || Voxels::new(&input.unit, finest, &proceed).map_err(explain);
         let built = match (recipe, self.fields) {

@@ -46,7 +46,7 @@ fn cubic(source: &Path) -> Result<Sheet, Error> {
 
 /// The spline's boundary as triangles, which take the place of a build's input mesh.
 fn boundary(spline: &Spline) -> Result<Boundary, Error> {
-    tsolid_export::surface(spline, &tsolid_export::Settings::default()).map_err(|error| {
+    crate::export::stand_in(spline, tsolid_export::Settings::default().chord, Options::default().tolerance).map_err(|error| {
         Error::NoSurface(format!("it bounds no solid ({error}); keep the surface from crossing itself, and a path from bending within the section's reach"))
     })
 }

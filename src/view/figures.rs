@@ -23,8 +23,6 @@ fn spline(report: &Report) -> Table {
         ("basis", report.basis.to_string()),
         ("elements", report.elements.to_string()),
         ("control points", report.control_points.to_string()),
-        ("distance", format!("{:.2e}", report.hausdorff)),
-        ("tolerance", format!("{:.2e}", report.tolerance)),
         ("worst Jacobian", format!("{:.3}", report.jacobian_min_gauss)),
         ("mean Jacobian", format!("{:.3}", report.jacobian_mean)),
         ("extraordinary nodes", (nodes.extraordinary_boundary + nodes.extraordinary_interior).to_string()),
@@ -75,12 +73,16 @@ pub fn scene(directory: &Directory, on_damage: &dyn Fn(Error)) -> Scene {
     scene.title = path.file_name().unwrap_or_default().to_string_lossy().into();
     scene.verdict = match &report {
         _ if present(directory).contains(&"defects") => "refused",
+        Some(report) if report.status == Status::Certified && !report.accuracy.deviations.is_empty() => "unfaithful",
         Some(report) if report.status == Status::Certified => "certified",
         Some(_) => "failed",
         None => "unfinished",
     }
     .into();
-    scene.tables.extend(report.iter().filter(|report| report.elements > 0).map(spline));
+    let tables = |report: &Report| {
+        [table("Against the mesh", report.accuracy.lines(report.hausdorff, report.tolerance)), spline(report)]
+    };
+    scene.tables.extend(report.iter().filter(|report| report.elements > 0).flat_map(tables));
     scene.tables.extend(optional(directory, "solution", on_damage).as_ref().map(analysis));
     let fault = |fault: &crate::Fault| Fault {
         text: fault.to_string(),
@@ -88,7 +90,8 @@ pub fn scene(directory: &Directory, on_damage: &dyn Fn(Error)) -> Scene {
         place: fault.place,
         element: fault.element,
     };
-    scene.faults = report.iter().flat_map(|report| &report.faults).map(fault).collect();
+    scene.faults =
+        report.iter().flat_map(|report| report.faults.iter().chain(&report.accuracy.deviations)).map(fault).collect();
     let History { seconds, candidates, .. } = match report {
         Some(Report { seconds, candidates, .. }) => History { seconds, candidates, ..History::default() },
         None => history(directory),

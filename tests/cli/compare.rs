@@ -71,3 +71,24 @@ fn what_is_no_baseline_is_refused() {
     compare(2, &report(), &report(), "--jacobian nan");
     Sandbox::new().expect(3, "compare . .");
 }
+
+#[test]
+fn fidelity_regresses_by_a_share_of_each_limit_or_with_the_verdict() {
+    let measured = |faithful: bool, [volume, wall, bore]: [f64; 3]| {
+        let mut report = report();
+        let figures = json!({"faithful": faithful, "volume_error": volume, "wall_error": wall, "bore_error": bore});
+        report.as_object_mut().unwrap().extend(figures.as_object().unwrap().clone());
+        report
+    };
+    let baseline = measured(true, [0.001, 0.02, 0.01]);
+    compare(0, &baseline, &measured(true, [-0.00225, 0.045, 0.015]), "");
+    for (figure, errors) in [("volume", [-0.0023, 0.0, 0.0]), ("wall", [0.0, 0.046, 0.0]), ("bore", [0.0, 0.0, 0.016])]
+    {
+        assert!(compare(4, &baseline, &measured(true, errors), "").contains(&format!("regression: new: {figure}")));
+    }
+    let unfaithful = measured(false, [0.001, 0.02, 0.01]);
+    assert!(compare(4, &baseline, &unfaithful, "").contains("it was faithful"));
+    compare(0, &baseline, &unfaithful, "--fidelity off");
+    // A baseline of the first release has none of these figures.
+    compare(0, &report(), &unfaithful, "");
+}

@@ -6,6 +6,7 @@ mod compare;
 mod creases;
 mod export;
 mod external;
+mod fidelity;
 mod forms;
 mod g1;
 mod hexahedra;

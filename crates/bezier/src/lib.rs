@@ -7,7 +7,6 @@ pub mod bernstein;
 mod boundary;
 mod contact;
 mod dominance;
-mod halving;
 mod knots;
 mod net;
 mod patch;

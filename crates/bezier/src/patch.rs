@@ -36,14 +36,19 @@ impl Patch {
         self.origin + h.xyz() / h.w
     }
 
-    /// The positions at every pair of `parameters`, with `s` running fastest.
-    pub fn grid(&self, parameters: &[f64]) -> impl Iterator<Item = Point> {
-        parameters.iter().flat_map(move |&t| {
+    /// The same patch enlarged by `scale` about the origin, and then moved by `shift`.
+    pub fn placed(&self, scale: f64, shift: Point) -> Self {
+        Self { origin: self.origin * scale + shift, net: self.net.map(|h| (h.xyz() * scale).push(h.w)) }
+    }
+
+    /// The positions at every pair of parameters, with `s` running fastest.
+    pub fn grid(&self, s: &[f64], t: &[f64]) -> impl Iterator<Item = Point> {
+        t.iter().flat_map(move |&t| {
             let along =
                 |net: [Vector4<f64>; 4], [a, b, c, d]: [f64; 4]| net[0] * a + net[1] * b + net[2] * c + net[3] * d;
             let line =
                 std::array::from_fn(|i| along(std::array::from_fn(|j| self.net[i + 4 * j]), bernstein::values(t)));
-            parameters.iter().map(move |&s| along(line, bernstein::values(s))).map(|h| self.origin + h.xyz() / h.w)
+            s.iter().map(move |&s| along(line, bernstein::values(s))).map(|h| self.origin + h.xyz() / h.w)
         })
     }
 
@@ -65,26 +70,44 @@ impl Patch {
         points.iter().fold((points[0], points[0]), |(low, high), p| (low.inf(p), high.sup(p)))
     }
 
-    /// How many steps a side make triangles that stray about `deviation` from the patch, by second differences.
-    pub fn steps_within(&self, deviation: f64) -> f64 {
-        let p = self.points();
-        let normal = (p[15] - p[0]).cross(&(p[12] - p[3])).try_normalize(0.0).unwrap_or_default();
-        // Differences within the tangent plane mostly move points along the patch, not off it.
-        let size = |d: Point| d.dot(&normal).abs() + 0.25 * d.norm();
-        let (mut along_s, mut along_t, mut twist) = (0.0_f64, 0.0_f64, 0.0_f64);
+    /// Factors `[a, b]` such that the triangles of a grid of `m`×`n` steps are within `a/m² + b/n²` of the patch, and
+    /// the patch of them. They are infinite unless every weight is positive.
+    ///
+    /// For any `y`, `w (x - y)` is a polynomial. Linear interpolation errs by at most an eighth of its second derivatives
+    /// times the squared steps, and differences of the coefficients bound those. The interpolant vanishes if `y` is the
+    /// matching point of the triangle, which lies in the hull of the net.
+    pub fn chord_factors(&self) -> [f64; 2] {
+        if !self.net.iter().all(|h| h.w > 0.0 && h.sum().is_finite()) {
+            return [f64::INFINITY; 2];
+        }
+        let points = self.net.map(|h| h.xyz() / h.w);
+        let centre = points.iter().sum::<Point>() / 16.0;
+        let radius = points.iter().map(|p| (p - centre).norm()).fold(0.0, f64::max);
+        let size = |d: Vector4<f64>| (d.xyz() - centre * d.w).norm() + radius * d.w.abs();
+        let (h, mut along_s, mut along_t, mut twist) = (&self.net, 0.0_f64, 0.0_f64, 0.0_f64);
         for n in 0..16 {
             let (i, j) = (n % 4, n / 4);
             if i < 2 {
-                along_s = along_s.max(size(p[n] - 2.0 * p[n + 1] + p[n + 2]));
+                along_s = along_s.max(size(h[n] - 2.0 * h[n + 1] + h[n + 2]));
             }
             if j < 2 {
-                along_t = along_t.max(size(p[n] - 2.0 * p[n + 4] + p[n + 8]));
+                along_t = along_t.max(size(h[n] - 2.0 * h[n + 4] + h[n + 8]));
             }
             if i < 3 && j < 3 {
-                twist = twist.max(size(p[n] - p[n + 1] - p[n + 4] + p[n + 5]));
+                twist = twist.max(size(h[n] - h[n + 1] - h[n + 4] + h[n + 5]));
             }
         }
-        ((6.0 * (along_s + along_t) + 18.0 * twist) / (8.0 * deviation)).sqrt().ceil()
+        let lightest = h.iter().map(|h| h.w).fold(f64::INFINITY, f64::min);
+        [along_s, along_t].map(|along| (6.0 * along + 9.0 * twist) / (8.0 * lightest))
+    }
+
+    /// The volume of the cone from `apex` to the patch, which is positive if the normal points away from the apex.
+    pub fn cone_volume(&self, apex: Point) -> f64 {
+        let density = |at: [f64; 2]| {
+            let [s, t] = self.tangents(at);
+            (self.at(at) - apex).dot(&s.cross(&t)) / 3.0
+        };
+        bernstein::GAUSS.iter().flat_map(|&(t, v)| bernstein::GAUSS.map(|(s, u)| u * v * density([s, t]))).sum()
     }
 
     /// The point of the patch that is nearest to `target`, by Gauss-Newton from the nearest of a few samples.
@@ -98,11 +121,7 @@ impl Patch {
     /// The same from the parameters `at`.
     pub fn nearest_from(&self, mut at: [f64; 2], target: Point) -> [f64; 2] {
         for _ in 0..20 {
-            let ([s, t], offset) = (self.tangents(at), target - self.at(at));
-            let metric = Matrix2::new(s.dot(&s), s.dot(&t), s.dot(&t), t.dot(&t));
-            let Some(inverse) = metric.try_inverse() else { break };
-            let step = inverse * Vector2::new(s.dot(&offset), t.dot(&offset));
-            let next = [0, 1].map(|a| (at[a] + step[a].clamp(-0.25, 0.25)).clamp(0.0, 1.0));
+            let next = self.nearer(at, target);
             let moved = (next[0] - at[0]).abs() + (next[1] - at[1]).abs();
             at = next;
             if moved < 1e-11 {
@@ -110,5 +129,14 @@ impl Patch {
             }
         }
         at
+    }
+
+    /// One step of that search.
+    pub fn nearer(&self, at: [f64; 2], target: Point) -> [f64; 2] {
+        let ([s, t], offset) = (self.tangents(at), target - self.at(at));
+        let metric = Matrix2::new(s.dot(&s), s.dot(&t), s.dot(&t), t.dot(&t));
+        let Some(inverse) = metric.try_inverse() else { return at };
+        let step = inverse * Vector2::new(s.dot(&offset), t.dot(&offset));
+        [0, 1].map(|a| (at[a] + step[a].clamp(-0.25, 0.25)).clamp(0.0, 1.0))
     }
 }

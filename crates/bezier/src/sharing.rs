@@ -60,7 +60,7 @@ fn classify(row: &Row, keys: &[[u64; 64]]) -> (u64, [u8; 24]) {
     )
 }
 
-pub(crate) fn rounded(coefficient: f64) -> f64 {
+fn rounded(coefficient: f64) -> f64 {
     (coefficient * DECIMAL).round() / DECIMAL
 }
 

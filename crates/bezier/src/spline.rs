@@ -188,11 +188,6 @@ impl Spline {
         Self { rows: rows.into(), elements: elements.into(), ..self.clone() }
     }
 
-    /// Takes the rows out, without a copy unless a clone shares them.
-    pub(crate) fn take_rows(&mut self) -> Vec<Row> {
-        Arc::unwrap_or_clone(std::mem::take(&mut self.rows))
-    }
-
     /// Lets faces meet that are apart by this share of their size, as they are if the rows were rounded. It is not stored.
     pub fn with_closeness(self, share: f64) -> Self {
         Self { closeness: share.max(SAME_POINT), ..self }

@@ -7,10 +7,13 @@ use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, TriangleTree, bounds};
 
 use crate::Flaw;
-use crate::tessellation::{Bounds, LEAST_STEPS, MOST_STEPS, Piece, Tile, are_near, tiles};
+use crate::tessellation::{Bounds, Piece, Tile, are_near, tiles};
 
 /// Faces are trimmed by this share on every side, so that neighbours do not touch.
 const TRIM: f64 = 0.01;
+/// The least and the most steps along a face's side.
+const LEAST_STEPS: u32 = 3;
+const MOST_STEPS: u32 = 32;
 /// More faces that seem to cross are not worth a closer look.
 const MOST_SUSPECTS: usize = 600;
 /// Nor are so many pairs of triangles in one tile, and there may be as many as the square of their number.
@@ -20,8 +23,9 @@ const MOST_PAIRS: usize = 20_000;
 ///
 /// On a flat patch, the chords of a curved edge can overlap the next face. So suspects are tested again, more finely.
 pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
-    let among = |patches: Vec<&(Face, Patch)>, least: f64| -> Vec<Flaw> {
-        let pieces: Vec<Piece> = patches.into_par_iter().map(|patch| Piece::new(patch, error, least)).collect();
+    let among = |patches: Vec<&(Face, Patch)>, least: u32| -> Vec<Flaw> {
+        let pieces: Vec<Piece> =
+            patches.into_par_iter().map(|patch| Piece::new(patch, error, least..=MOST_STEPS)).collect();
         tiles(&pieces, Vec::new(), |()| Point::zeros())
             .into_par_iter()
             .flat_map_iter(|tile| in_tile(tile, &pieces))
@@ -34,17 +38,17 @@ pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
     if are_few && among(suspects, MOST_STEPS).is_empty() { Vec::new() } else { coarse }
 }
 
-/// Whether a grid of so many `steps` cannot cross itself, because each of its edges runs more along its own axis than across.
+/// Whether a grid of so many steps cannot cross itself, because each of its edges runs more along its own axis than across.
 ///
 /// Any mean of the Jacobian matrices of its shadow on those axes is then regular, so the shadow is one-to-one.
-fn is_one_to_one(points: &[Point], steps: usize) -> bool {
-    let at = |i: usize, j: usize| points[i + (steps + 1) * j];
-    let (rising, falling) = (at(steps, steps) - at(0, 0), at(steps, 0) - at(0, steps));
+fn is_one_to_one(points: &[Point], [m, n]: [usize; 2]) -> bool {
+    let at = |i: usize, j: usize| points[i + (m + 1) * j];
+    let (rising, falling) = (at(m, n) - at(0, 0), at(m, 0) - at(0, n));
     let (s, t) = (rising + falling, rising - falling);
     let duals = [t.cross(&s.cross(&t)), s.cross(&t).cross(&s)];
     let keeps_to = |edge: Point, axis: usize| 0.9 * edge.dot(&duals[axis]) > edge.dot(&duals[1 - axis]).abs();
-    (0..=steps)
-        .all(|m| (0..steps).all(|n| keeps_to(at(n + 1, m) - at(n, m), 0) && keeps_to(at(m, n + 1) - at(m, n), 1)))
+    (0..=n).all(|j| (0..m).all(|i| keeps_to(at(i + 1, j) - at(i, j), 0)))
+        && (0..n).all(|j| (0..=m).all(|i| keeps_to(at(i, j + 1) - at(i, j), 1)))
 }
 
 /// The crossings of the tile's faces with each other, and with those of other tiles that have a higher number.
@@ -58,7 +62,12 @@ fn in_tile(Tile { pieces: own, .. }: Tile<()>, pieces: &[Piece]) -> Vec<Flaw> {
         let (points, triangles) = (soup.vertices.len(), soup.triangles.len());
         pieces[n].cut(TRIM, &mut soup);
         let points = &soup.vertices[points..];
-        (n, triangles..soup.triangles.len(), bounds(points), is_one_to_one(points, pieces[n].steps as usize))
+        (
+            n,
+            triangles..soup.triangles.len(),
+            bounds(points),
+            is_one_to_one(points, pieces[n].steps.map(|steps| steps as usize)),
+        )
     };
     let faces: Vec<_> = (0..pieces.len()).filter(takes_part).map(cut).collect();
 

@@ -1,8 +1,8 @@
-//! Measures a spline's boundary: its distance from a surface, both ways, where it crosses itself, and its kinks.
+//! Measures a spline's boundary: its distance from a surface, how true it is to that solid, where it crosses itself, and its kinks.
 
 mod crossing;
 mod distance;
-mod hook;
+mod fidelity;
 mod kink;
 mod tessellation;
 #[cfg(test)]
@@ -11,8 +11,8 @@ mod tests;
 use tsolid_mesh::Point;
 
 pub use crate::crossing::crossings;
-pub use crate::distance::distances;
-pub use crate::hook::hooks;
+pub use crate::distance::{Distances, distances};
+pub use crate::fidelity::{Deviation, Fidelity, Limits};
 pub use crate::kink::{Kink, kinks};
 
 /// The share of the tolerance set aside for each of the measurement's two errors: flat triangles, and a finite search.

@@ -1,12 +1,15 @@
 //! The boundary as triangles, made a tile at a time so that memory does not grow with the spline.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, Soup, bounds};
 
-/// The least and the most steps along a face's side when it is cut into triangles.
-pub const LEAST_STEPS: f64 = 3.0;
-pub const MOST_STEPS: f64 = 32.0;
+/// The usual range of steps along a face's side. A face that needs more keeps its larger [`Piece::deviation`].
+pub const STEPS: RangeInclusive<u32> = 2..=256;
+/// The most squares of a whole boundary, beside the least that each face has. Only wreckage needs so many.
+const MOST_SQUARES: f64 = 4e7;
 /// About how many squares of two triangles a tile has.
 const TILE: usize = 16_000;
 
@@ -23,26 +26,62 @@ pub fn are_near(a: &Bounds, b: &Bounds, reach: f64) -> bool {
 pub struct Piece<'a> {
     pub element: usize,
     pub patch: &'a Patch,
-    pub steps: u32,
+    /// Along `s` and `t`.
+    pub steps: [u32; 2],
+    /// A bound on the distance between the triangles and the face, both ways.
+    pub deviation: f64,
     pub bounds: Bounds,
 }
 
 impl<'a> Piece<'a> {
-    /// The face in at `least` so many steps, and enough for triangles within `deviation` of it.
-    pub fn new((face, patch): &'a (Face, Patch), deviation: f64, least: f64) -> Self {
-        let steps = patch.steps_within(deviation).max(least).min(MOST_STEPS) as u32;
-        Self { element: face.element, patch, steps, bounds: patch.bounds() }
+    /// The face in enough steps for triangles within `deviation` of it, as far as the `range` allows.
+    pub fn new((face, patch): &'a (Face, Patch), deviation: f64, range: RangeInclusive<u32>) -> Self {
+        let factors = patch.chord_factors();
+        let steps =
+            factors.map(|factor| ((2.0 * factor / deviation).sqrt().ceil() as u32).clamp(*range.start(), *range.end()));
+        let deviation = (0..2).map(|a| factors[a] / f64::from(steps[a]).powi(2)).sum();
+        Self { element: face.element, patch, steps, deviation, bounds: patch.bounds() }
+    }
+
+    pub fn squares(&self) -> usize {
+        (self.steps[0] * self.steps[1]) as usize
+    }
+
+    /// The triangles, of vertices counted from 0 with `s` running fastest.
+    fn triangle(&self, number: u32) -> [u32; 3] {
+        let (square, m) = (number / 2, self.steps[0]);
+        let first = square / m * (m + 1) + square % m;
+        if number.is_multiple_of(2) { [first, first + 1, first + m + 2] } else { [first, first + m + 2, first + m + 1] }
+    }
+
+    /// The face's parameters at a point of its triangle with this `number`.
+    pub fn parameters(&self, number: u32, barycentric: [f64; 3]) -> [f64; 2] {
+        let corners = self.triangle(number).map(|v| [v % (self.steps[0] + 1), v / (self.steps[0] + 1)]);
+        [0, 1]
+            .map(|a| (0..3).map(|n| barycentric[n] * f64::from(corners[n][a])).sum::<f64>() / f64::from(self.steps[a]))
     }
 
     /// Adds the triangles to `soup`, without a share `trim` of the face along every side.
     pub fn cut(&self, trim: f64, soup: &mut Soup) {
-        let (n, start) = (self.steps, soup.vertices.len() as u32);
-        for first in (0..n * n).map(|k| start + k / n * (n + 1) + k % n) {
-            soup.triangles.extend([[first, first + 1, first + n + 2], [first, first + n + 2, first + n + 1]]);
-        }
-        let at = |i: u32| (f64::from(i) / f64::from(n)).clamp(trim, 1.0 - trim);
-        soup.vertices.extend(self.patch.grid(&(0..=n).map(at).collect::<Vec<_>>()));
+        let start = soup.vertices.len() as u32;
+        soup.triangles.extend((0..2 * self.squares() as u32).map(|n| self.triangle(n).map(|v| start + v)));
+        let [s, t] =
+            self.steps.map(|n| Vec::from_iter((0..=n).map(|i| (f64::from(i) / f64::from(n)).clamp(trim, 1.0 - trim))));
+        soup.vertices.extend(self.patch.grid(&s, &t));
     }
+}
+
+/// All the faces within `deviation`, or within a larger one if that would take too many triangles.
+pub fn pieces(patches: &[(Face, Patch)], deviation: f64) -> Vec<Piece<'_>> {
+    let within = |deviation: f64, range: RangeInclusive<u32>| -> Vec<Piece> {
+        patches.par_iter().map(|patch| Piece::new(patch, deviation, range.clone())).collect()
+    };
+    let pieces = within(deviation, STEPS);
+    if pieces.iter().map(Piece::squares).sum::<usize>() as f64 <= MOST_SQUARES {
+        return pieces;
+    }
+    let most = (MOST_SQUARES / patches.len() as f64).sqrt() as u32;
+    within(deviation, *STEPS.start()..=most.max(*STEPS.start()))
 }
 
 /// The numbers of some pieces that lie together, and the items that lie among them.
@@ -53,7 +92,7 @@ pub struct Tile<T> {
 
 /// About how many tiles these pieces make.
 pub fn tile_count<'a>(pieces: impl Iterator<Item = &'a Piece<'a>>) -> usize {
-    pieces.map(|piece| piece.steps.pow(2) as usize).sum::<usize>().div_ceil(TILE)
+    pieces.map(Piece::squares).sum::<usize>().div_ceil(TILE)
 }
 
 /// Halves space until each part has few triangles of the `pieces`, and sorts the `items` into the parts by their `place`.
@@ -62,7 +101,7 @@ pub fn tiles<T: Send>(pieces: &[Piece], items: Vec<T>, place: impl Fn(&T) -> Poi
     let (mut pending, mut tiles) = (vec![Tile { pieces: (0..pieces.len()).collect(), items }], Vec::new());
     // Each turn halves a list of more than one piece, or finishes it.
     while let Some(mut tile) = pending.pop() {
-        if tile_count(tile.pieces.iter().map(|&n| &pieces[n])) <= 1 {
+        if tile.pieces.len() < 2 || tile_count(tile.pieces.iter().map(|&n| &pieces[n])) <= 1 {
             tiles.push(tile);
             continue;
         }

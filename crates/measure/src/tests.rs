@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use tsolid_bezier::{Face, Net, Patch};
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree, inspect};
+use tsolid_mesh::{Point, Soup, Surface, TriangleTree, Widths, inspect};
 
 use crate::tessellation::{Piece, tile_count};
-use crate::{MEASURING_ERROR, crossings, distances, hooks};
+use crate::{Fidelity, Limits, MEASURING_ERROR, crossings, distances};
 
 const SIDE: usize = 6;
 
@@ -25,7 +25,7 @@ fn sphere(shape: impl Fn(Point) -> Point) -> Vec<(Face, Patch)> {
 
 /// All the triangles, and the element of each.
 fn whole(patches: &[(Face, Patch)], error: f64, trim: f64) -> (Soup, Vec<usize>) {
-    let pieces: Vec<Piece> = patches.iter().map(|patch| Piece::new(patch, error, 3.0)).collect();
+    let pieces: Vec<Piece> = patches.iter().map(|patch| Piece::new(patch, error, 3..=256)).collect();
     assert!(tile_count(pieces.iter()) > 2);
     let (mut soup, mut owners) = (Soup::default(), Vec::new());
     for piece in pieces {
@@ -50,13 +50,16 @@ fn the_distance_is_that_of_the_whole_boundary() {
     for (theirs, ours) in [(0.0, 0.0), (0.3, 0.0), (0.0, 0.02)] {
         let (surface, patches) = (ball.mapped(|p| bump(p, theirs)), sphere(|p| bump(p, ours)));
         let (tree, error) = (TriangleTree::new(surface.vertices(), surface.triangles()), MEASURING_ERROR * allowed);
-        let found = distances(&patches, &surface, &tree, allowed).iter().map(|found| found.0).fold(0.0, f64::max);
+        let measured = distances(&patches, &surface, &tree, allowed);
+        let found = measured.largest();
         let Soup { vertices, triangles } = whole(&patches, error, 0.0).0;
         let back =
             TriangleTree::new(&vertices, &triangles).farthest_from(surface.vertices(), surface.triangles(), error);
         let both = tree.farthest_from(&vertices, &triangles, error).into_iter().chain(back);
         let expected = both.map(|farthest| farthest.distance).fold(0.0, f64::max);
         assert!((found - expected).abs() <= error, "{found} against {expected}");
+        assert!((expected..=found + 2.1 * error).contains(&measured.bound));
+        assert_eq!(measured.far.is_empty(), measured.bound <= allowed);
     }
 }
 
@@ -64,6 +67,8 @@ fn the_distance_is_that_of_the_whole_boundary() {
 fn wreckage_is_measured_from_the_boundary_alone() {
     let (ball, patches) = (unit_ball(), sphere(|p| p * 1e6));
     let found = distances(&patches, &ball, &TriangleTree::new(ball.vertices(), ball.triangles()), 1e4);
+    assert_eq!(found.bound, f64::INFINITY);
+    let found = found.found;
     assert!(found.iter().any(|found| found.0 > 1e5));
     assert!(found.iter().all(|(distance, flaw)| (flaw.place.norm() - 1.0 - distance).abs() < 0.01));
 }
@@ -82,13 +87,46 @@ fn the_crossings_are_those_of_the_whole_boundary() {
 }
 
 #[test]
-fn a_sliver_that_is_folded_lengthwise_is_cut_both_ways() {
-    let hairpin = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.1], [0.0, 0.1]];
-    let point = |n: usize| {
-        let (along, across) = (n % 4, n / 4 % 4);
-        [(8 * along + across) as f64, hairpin[across][0], hairpin[across][1], 1.0]
-    };
-    let sliver = (Face { element: 7, side: 5 }, Net::new(&std::array::from_fn(point)).patch(5));
-    assert_eq!(hooks(&[sliver]), (vec![(7, 0), (7, 1)], true));
-    assert_eq!(hooks(&sphere(|p| p)), (Vec::new(), false));
+fn the_errors_of_a_swollen_ball_follow_from_its_radius() {
+    let ball = unit_ball();
+    let widths = Widths::new(&ball, &TriangleTree::new(ball.vertices(), ball.triangles()), 4000);
+    let measure = |scale: f64| Fidelity::measure(&sphere(|p| p * scale), &ball, &widths, 0.02);
+    let (near, far) = (measure(1.0), measure(1.3));
+    assert!(((1.0 + far.volume_error) / (1.0 + near.volume_error) - 1.3_f64.powi(3)).abs() < 1e-12);
+    assert!((far.wall().unwrap().error() - 0.3 / 2.0).abs() < 0.004 && far.bore().is_none());
+    let limits = Limits::new(0.01);
+    assert!(near.misses(limits).is_empty() && far.misses(limits).len() > 3900);
+}
+
+#[test]
+fn triangles_keep_within_their_deviation_whatever_the_weights() {
+    let mut random = (0..).map(|n| (f64::from(n).powi(2) * 12.9898).sin());
+    for trial in 0..60 {
+        // Every third net is flat and even, so that only its weights bend its lines.
+        let (shake, spread) = (0.3 * f64::from(trial % 3), f64::from(trial % 4));
+        let point = |n: usize| {
+            let [x, y, z] = [n % 4, n / 4 % 4, n / 16].map(|i| i as f64 + shake * random.next().unwrap());
+            [x, y, z, (0.5 * spread * random.next().unwrap()).exp()]
+        };
+        let face = (Face { element: 0, side: 5 }, Net::new(&std::array::from_fn(point)).patch(5));
+        let (piece, mut soup) = (Piece::new(&face, 0.05, 1..=if trial < 30 { 256 } else { 3 }), Soup::default());
+        assert!(trial >= 30 || piece.deviation <= 0.05);
+        piece.cut(0.0, &mut soup);
+        let tree = TriangleTree::new(&soup.vertices, &soup.triangles);
+        let places = Vec::from_iter((0..=40).map(|n| f64::from(n) / 40.0));
+        let worst = face.1.grid(&places, &places).map(|p| tree.closest(p).unwrap().distance).fold(0.0, f64::max);
+        assert!(worst <= piece.deviation + 1e-12, "{worst} against {}", piece.deviation);
+    }
+}
+
+#[test]
+fn a_face_that_needs_more_steps_than_it_gets_widens_the_bound() {
+    let (ball, mut patches) = (unit_ball(), sphere(|p| p));
+    let tree = TriangleTree::new(ball.vertices(), ball.triangles());
+    assert!(distances(&patches, &ball, &tree, 0.05).far.is_empty());
+    // These weights keep the face in the hull of its net, but make it turn faster than any grid can follow.
+    let point = |n: usize| [1.0, 0.01 * (n % 4) as f64, 0.01 * (n / 4 % 4) as f64, if n % 16 == 5 { 1e9 } else { 1.0 }];
+    patches.push((Face { element: 999, side: 5 }, Net::new(&std::array::from_fn(point)).patch(5)));
+    let found = distances(&patches, &ball, &tree, 0.05);
+    assert!(found.largest() < 0.02 && found.bound > 0.05 && !found.far.is_empty());
 }

@@ -6,7 +6,7 @@ use crate::{Point, TriangleTree};
 use rayon::prelude::*;
 
 /// The least slack honoured, over a triangle's longest edge. It bounds the depth, since a cell that small is pruned.
-const FINEST_SLACK: f64 = 1e-5;
+pub const FINEST_SLACK: f64 = 1e-5;
 /// Halvings of a cell: more than `FINEST_SLACK` needs, and a stop where rounding keeps cells from shrinking.
 const MAX_DEPTH: u32 = 40;
 /// Vertices that one thread takes at a time.
@@ -40,11 +40,20 @@ impl TriangleTree {
     /// A triangle is searched only as far as it could raise that maximum. A slack below 1e-5 of a triangle's longest
     /// edge counts as that. The distance is infinite if the tree is empty or a vertex is missing or not finite.
     pub fn farthest_from(&self, vertices: &[Point], triangles: &[[u32; 3]], slack: f64) -> Vec<Farthest> {
-        self.farthest_beyond(vertices, triangles, 0.0, slack)
+        self.farthest_beyond(vertices, triangles, 0.0, 0.0, slack)
     }
 
-    /// The same, but without searching for any distance below `known`. An entry below that may be too high.
-    pub fn farthest_beyond(&self, vertices: &[Point], triangles: &[[u32; 3]], known: f64, slack: f64) -> Vec<Farthest> {
+    /// The same, but an entry below `known` may be too high, and only vertices are searched for distances below `floor`.
+    ///
+    /// No point is further than `slack` beyond the largest of the entries, `known` and `floor`.
+    pub fn farthest_beyond(
+        &self,
+        vertices: &[Point],
+        triangles: &[[u32; 3]],
+        known: f64,
+        floor: f64,
+        slack: f64,
+    ) -> Vec<Farthest> {
         let mut used = vec![false; vertices.len()];
         for &triangle in triangles.iter().filter(|&&t| sound_corners(vertices, t).is_some()) {
             triangle.iter().for_each(|&v| used[v as usize] = true);
@@ -59,7 +68,7 @@ impl TriangleTree {
             }
         });
         // Triangles share this bound and no later one, so the result does not depend on their order.
-        let floor = probes.iter().flatten().map(|probe| probe.distance).fold(known, f64::max);
+        let floor = probes.iter().flatten().map(|probe| probe.distance).fold(known.max(floor), f64::max);
         let search = |triangle: &[u32; 3]| {
             let [a, b, c] = triangle.map(|v| probes.get(v as usize).copied().flatten());
             self.search([a?, b?, c?], floor, known, slack)

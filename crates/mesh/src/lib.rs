@@ -25,9 +25,10 @@ mod topology;
 mod tree;
 mod triangle;
 mod weld;
+mod widths;
 mod winding;
 
-pub use farthest::Farthest;
+pub use farthest::{FINEST_SLACK, Farthest};
 pub use features::{Curve, Features, Foot};
 pub use frame::{Frame, bounds};
 pub use inspect::{Inspection, Repairs, inspect, inspect_with};
@@ -40,6 +41,7 @@ pub use surface::Surface;
 pub use topology::Partition;
 pub use tree::{Hit, TriangleTree};
 pub use triangle::nearest_fraction;
+pub use widths::{Bore, Gauge, Widths};
 pub use winding::winding_number;
 
 /// A position or a direction.

@@ -60,7 +60,7 @@ impl Surface {
         normals
     }
 
-    fn dihedral_degrees(&self, hinges: &[Hinge]) -> Vec<f64> {
+    pub(crate) fn dihedral_degrees(&self, hinges: &[Hinge]) -> Vec<f64> {
         let normals = self.lent_normals(hinges);
         hinges
             .par_iter()

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use pulp::Simd;
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Spline, bernstein};
-use tsolid_tmesh::ControlMesh;
+use tsolid_tmesh::{ControlMesh, SIDE, TMesh};
 
+use crate::columns::{Column, root_columns};
 use crate::guides::Guide;
 use crate::lanes::{
     Quad, Quads, Sixteen, Vectors, WIDTH, accumulate, lane_order, pieces, scaled, splat, unzip_vectors, zip,
@@ -29,6 +30,8 @@ pub struct Element<const V: usize> {
     pub inverse_weights: [Sixteen; V],
     /// The lengths that its edges should have.
     pub size: [f32; 3],
+    /// Those that it lies in. Without them its size holds as it is.
+    pub columns: Option<[Column; 3]>,
     /// How much its shape and size count, beside those of the largest element.
     pub share: f32,
 }
@@ -81,6 +84,7 @@ impl Basis<1> {
                 is_plain,
                 inverse_weights: [Sixteen([1.0; WIDTH])],
                 size: mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]).map(|length| length as f32),
+                columns: None,
                 share: 1.0,
             });
             boundary.extend(
@@ -94,6 +98,7 @@ impl Basis<1> {
         let guides = boundary.par_iter().map(guide).collect();
         Self { rows: Arc::new(rows), weights: vec![1.0; mesh.positions().len()], elements, boundary, guides }
             .with_shares()
+            .in_columns(mesh.tmesh(), mesh.nodes().leaves().iter().map(|(leaf, _)| (leaf.root, [leaf.size(); 3])))
     }
 }
 
@@ -118,7 +123,14 @@ impl Basis<4> {
                 (0..4).for_each(|v| (0..WIDTH).for_each(|i| sums[v][i] += row[v].0[i] * weight));
             }
             let inverse_weights = sums.map(|sums| Sixteen(sums.map(f32::recip)));
-            Element { terms, is_plain: false, inverse_weights, size: size.map(|length| length as f32), share: 1.0 }
+            Element {
+                terms,
+                is_plain: false,
+                inverse_weights,
+                size: size.map(|length| length as f32),
+                columns: None,
+                share: 1.0,
+            }
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
         Self { rows: Arc::new(rows), weights, elements, boundary: boundary.to_vec(), guides }.with_shares()
@@ -134,9 +146,23 @@ impl<const V: usize> Basis<V> {
         self
     }
 
+    /// Lets the sizes follow the columns of `tmesh`, given each element's root and its parametric extent.
+    pub fn in_columns(mut self, tmesh: &TMesh, places: impl Iterator<Item = (u32, [i32; 3])>) -> Self {
+        let columns = root_columns(tmesh.roots());
+        for (element, (root, extent)) in self.elements.iter_mut().zip(places) {
+            let share = |a: usize| extent[a % 3] as f32 / SIDE as f32;
+            let column = |a: usize| Column { number: columns[root as usize][a], section: share(a + 1) * share(a + 2) };
+            element.columns = Some([0, 1, 2].map(column));
+        }
+        self
+    }
+
     /// The basis on some `elements`, in increasing order, and the original number of each of its control points.
-    pub fn restricted(&self, elements: &[usize]) -> (Self, Vec<u32>) {
-        let mut kept: Vec<Element<V>> = elements.iter().map(|&e| self.elements[e].clone()).collect();
+    ///
+    /// It lacks whole columns, so its elements keep these `sizes`.
+    pub fn restricted(&self, elements: &[usize], sizes: &[[f32; 3]]) -> (Self, Vec<u32>) {
+        let fixed = |&e: &usize| Element { size: sizes[e], columns: None, ..self.elements[e].clone() };
+        let mut kept: Vec<Element<V>> = elements.iter().map(fixed).collect();
         let mut numbers = vec![u32::MAX; self.weights.len()];
         let originals = renumber(kept.iter_mut().flat_map(|element| &mut element.terms), &mut numbers);
         let renumber =

@@ -29,6 +29,8 @@ pub struct Distortion {
     pub goal: f32,
     /// μ.
     pub skew_weight: f32,
+    /// What is added to the squares of `|a|`, `|b|` and `|c|`. Otherwise a corner sheds its skew by shrinking to nothing.
+    pub padding: f32,
 }
 
 /// What was found on each element.
@@ -203,9 +205,10 @@ impl Distortion {
         let shared = over_chi * shares;
         let shape_slope = mean_square.sqrt() * shared * (1.0 - SIZE_SHARE);
         let smooth = shape_slope * mean_square + (d * d + 1.0) * shared * (0.5 * SIZE_SHARE);
+        let lengths = (squares[0] * squares[1] * squares[2]).sqrt();
+        let squares = [squares[0] + self.padding, squares[1] + self.padding, squares[2] + self.padding];
         let product = squares[0] * squares[1] * squares[2];
-        let lengths = product.sqrt();
-        let skew = lengths * over_chi;
+        let skew = product.sqrt() * over_chi;
         let excess = (skew - leniency / self.goal).max(Lanes::splat(simd, 0.0));
         let knee = excess.min(Lanes::splat(simd, HUBER_KNEE));
         let skew_slope = knee * skew * (2.0 * self.skew_weight);

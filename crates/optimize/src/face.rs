@@ -1,5 +1,8 @@
 //! A boundary face as the optimiser sees it.
 
+use nalgebra::Vector4;
+use tsolid_bezier::bernstein::GAUSS;
+
 use crate::lanes::{Quad, Single, plus, times};
 use crate::lobatto;
 
@@ -40,6 +43,29 @@ impl<const N: usize> FaceNet<N> {
     #[inline]
     pub fn at(&self, at: [f32; 2]) -> Single {
         self.weighted_at(at).0
+    }
+
+    /// The volume of the cone from the origin to the face, and the face's area.
+    pub fn cone_and_area(&self) -> [f64; 2] {
+        let (mut sums, corner) = ([0.0; 2], self.at([0.0; 2]));
+        for ((s, u), (t, v)) in GAUSS.into_iter().flat_map(|t| GAUSS.map(|s| (s, t))) {
+            let (values, slopes) =
+                ([s, t].map(|x| lobatto::values::<N>(x as f32)), [s, t].map(|x| lobatto::slopes::<N>(x as f32)));
+            // Offsets from a corner keep the digits of the tangents.
+            let sum = |s: [f32; N], t: [f32; N]| {
+                let node = |n: usize| Vector4::from(self.0[n / N][n % N]);
+                (0..N * N)
+                    .map(|n| (node(n) - corner.push(0.0) * node(n).w) * (s[n % N] * t[n / N]))
+                    .sum::<Vector4<f32>>()
+            };
+            let h = sum(values[0], values[1]);
+            let [along, across] =
+                [sum(slopes[0], values[1]), sum(values[0], slopes[1])].map(|d| (d.xyz() - h.xyz() * (d.w / h.w)) / h.w);
+            let normal = along.cross(&across);
+            sums[0] += u * v * f64::from((corner + h.xyz() / h.w).dot(&normal)) / 3.0;
+            sums[1] += u * v * f64::from(normal.norm());
+        }
+        sums
     }
 
     pub fn grid(&self) -> Grid {

@@ -4,8 +4,8 @@ use nalgebra::Matrix3;
 use tsolid_bezier::Spline;
 
 use crate::basis::Basis;
+use crate::fitting::{Tricubic, watched_round};
 use crate::relaxation::Round;
-use crate::schedule::{Tricubic, watched_round};
 use crate::target::Target;
 
 const ROUND: Round = Round { goal: 0.5, skew_weight: 4.0, regularisation: 0.0, steps: 40 };

@@ -4,9 +4,12 @@
 //! plus the distance between their boundary and the surface, measured both ways.
 
 mod basis;
+mod columns;
 mod distortion;
 mod energy;
 mod face;
+mod fineness;
+mod fitting;
 mod guides;
 mod interior;
 mod lanes;
@@ -19,13 +22,15 @@ mod pillow;
 mod pulls;
 mod relaxation;
 mod samples;
-mod schedule;
 mod search;
+mod shapes;
+mod smoothing;
 mod target;
 
+pub use fitting::{Start, fit};
 pub use guides::Guide;
 pub use interior::relax_inside;
 pub use pillow::pillow;
 pub use relaxation::Standing;
-pub use schedule::{CHORD_SHARE, Effort, Start, fit, smooth};
+pub use smoothing::{CHORD_SHARE, Effort, smooth};
 pub use target::Target;

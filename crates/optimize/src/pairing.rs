@@ -22,10 +22,10 @@ const OPPOSITE: f32 = -0.5;
 const FACING: f32 = 0.1;
 /// The most samples of the surface that pull on one bin of a face.
 const MOST_RIVALS: usize = 4;
-/// A sample within this share of the tolerance does not pull.
-const MET: f32 = 0.2;
-/// A point that is the closest in its neighbourhood will do within this share, where distances cost little.
-const ENOUGH: f32 = 0.65;
+/// A sample within this share of the local tolerance does not pull, and leaves the fit to the faces' own points.
+const MET: f32 = 0.3;
+/// A point that is the closest in its neighbourhood will do within this share.
+const ENOUGH: f32 = 0.2;
 
 /// The faces on one region of the surface.
 struct Group {
@@ -111,8 +111,8 @@ impl<const N: usize> Pairs<N> {
         self.claims.iter().filter(has_wanted).map(|claim| claim.spot).collect()
     }
 
-    /// Pairs the faces, where they are now, with the surface.
-    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target) {
+    /// Pairs the faces, where they are now, with the surface. Sliding costs `damping` times as much as usual.
+    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target, damping: f32) {
         let grids: Vec<Grid> = faces.par_iter().with_min_len(64).map(FaceNet::grid).collect();
         let tolerance = self.tolerance;
         self.groups.par_iter_mut().for_each(|Group { faces, tree, reach }| {
@@ -133,14 +133,16 @@ impl<const N: usize> Pairs<N> {
 
         // The claims that pull, as a list for each face.
         let (mut heads, mut nexts) = (vec![u32::MAX; faces.len()], Vec::new());
-        for (n, claim) in self.claims.iter().enumerate().filter(|(_, claim)| claim.miss > MET * tolerance) {
+        for (n, claim) in
+            self.claims.iter().enumerate().filter(|(_, claim)| claim.miss > MET * claim.spot.fineness * tolerance)
+        {
             let next = std::mem::replace(&mut heads[claim.bin as usize / (N * N)], nexts.len() as u32);
             nexts.push((n, next as usize));
         }
         let (claims, memberships) = (&self.claims, &self.memberships);
         self.pairings.par_iter_mut().enumerate().with_min_len(16).with_max_len(128).for_each(|(n, pairing)| {
             let (face, guide, reach) = (&faces[n], guides[n], groups[memberships[n] as usize].reach);
-            pairing.reset(face);
+            pairing.reset(face, damping);
             add_forward_pairs(pairing, face, &grids[n], (target, guide.region), tolerance, reach);
             let own = std::iter::successors(nexts.get(heads[n] as usize), |link| nexts.get(link.1));
             let worst = worst_claims::<N>(own.map(|link| &claims[link.0]), tolerance);
@@ -152,9 +154,9 @@ impl<const N: usize> Pairs<N> {
 
 impl Claim {
     fn renew<const N: usize>(&mut self, groups: &[Group], faces: &[FaceNet<N>], tolerance: f32) {
-        let (group, Spot { point, normal, .. }) = (&groups[self.group as usize], self.spot);
-        let Some((hit, miss)) = partner(&group.tree, point, normal, self.triangle, ENOUGH * tolerance, group.reach)
-        else {
+        let (group, Spot { point, normal, fineness, .. }) = (&groups[self.group as usize], self.spot);
+        let local = fineness * tolerance;
+        let Some((hit, miss)) = partner(&group.tree, point, normal, self.triangle, ENOUGH * local, group.reach) else {
             (self.bin, self.miss) = (u32::MAX, 0.0);
             return;
         };
@@ -164,7 +166,7 @@ impl Claim {
         (self.triangle, self.bin, self.agreement) =
             (hit.triangle, (face * N * N + bin) as u32, hit.normal.dot(&normal));
         // The triangles cut across tips, where the face itself is closer.
-        self.miss = if miss > MET * tolerance { miss.min((faces[face].at(self.at) - point).norm()) } else { miss };
+        self.miss = if miss > MET * local { miss.min((faces[face].at(self.at) - point).norm()) } else { miss };
     }
 
     fn pair(&self) -> Pair {
@@ -205,12 +207,13 @@ fn add_forward_pairs<const N: usize>(
     reach: f32,
 ) {
     let (surface, mut hint) = (target.region(region), NO_HINT);
+    let enough = ENOUGH * tolerance * target.fineness(grid[N / 2][N / 2]);
     for bin in 0..N * N {
         let [a, b, c, d] = outline::<N>(grid, bin);
         let normal = (c - a).cross(&(d - b)).try_normalize(0.0).unwrap_or_default();
         let pair = |offset: [f32; 2], hint: u32| {
             let at = in_bin::<N>(bin, offset);
-            let (hit, miss) = partner(&surface.tree, face.at(at), normal, hint, ENOUGH * tolerance, reach)?;
+            let (hit, miss) = partner(&surface.tree, face.at(at), normal, hint, enough, reach)?;
             let theirs = surface.normals[hit.triangle as usize];
             let agreement = normal.dot(&theirs);
             Some((Pair { at, to: hit.point, normal: theirs, agreement, miss, kind: Kind::Forward }, hit.triangle))
@@ -219,7 +222,7 @@ fn add_forward_pairs<const N: usize>(
         let Some((centre, triangle)) = pair([0.5; 2], if *own == NO_HINT { hint } else { *own }) else { continue };
         (*own, hint) = (triangle, triangle);
         // Only where the centre comes near the tolerance can the rest of the bin exceed it.
-        let is_tight = N > 2 && centre.miss > 0.35 * tolerance && centre.miss < 1.2 * tolerance;
+        let is_tight = N > 2 && centre.miss > 0.45 * tolerance && centre.miss < 1.2 * tolerance;
         let others = [[0.1, 0.1], [0.9, 0.1], [0.1, 0.9], [0.9, 0.9]].into_iter().take(if is_tight { 4 } else { 0 });
         let others = others.filter_map(|offset| pair(offset, hint));
         pairing.add(

@@ -1,6 +1,9 @@
 //! Penalties on the distance between points of the boundary and their partners on the surface.
 //!
-//! A penalty acts along the line between the two points only, so the boundary slides freely on the surface.
+//! A penalty acts along the line between the two points only, so the boundary slides freely on the surface. It has two
+//! parts. One is far stiffer than the distortion, and holds the boundary on the surface wherever the elements can follow
+//! it; beyond a small distance its force no longer grows, so that a detail which they cannot follow does not fold them.
+//! The other starts near the tolerance, and is emphasised where that is missed.
 
 use nalgebra::Matrix3;
 use pulp::Simd;
@@ -14,21 +17,28 @@ use crate::lobatto;
 use crate::search::NO_HINT;
 use crate::target::Target;
 
-/// Distances within this share of the tolerance cost little.
+/// The second part starts at this share of the tolerance.
 const SLACK: f32 = 0.65;
-/// How much they still cost, beside those beyond it.
-const CENTRING: f32 = 0.15;
+/// The weight of the first part at the local tolerance, beside the second, for flat and for curved faces.
+const CENTRING: [f32; 2] = [1.0, 12.0];
+/// Its force grows up to this share of the local tolerance.
+const KNEE: [f32; 2] = [1.0, 0.15];
+/// Its weight for a point that the surface chose, which is the worst of its bin and so no fair sample.
+const BACKWARD_CENTRING: f32 = 0.5;
+/// That grows with the emphasis, up to this factor.
+const MOST_BACKWARD_EMPHASIS: f32 = 4.0;
+const CREASE_CENTRING: f32 = 1.5;
 /// Pairs further apart than this many tolerances pull no harder, since they are the least likely to be right.
 const FAR: f32 = 3.0;
 /// The penalty on a face that is a tolerance off, where the distortion of its element is about 1.
 const STRENGTH: f32 = 2.0;
 /// The cost of sliding, beside that of leaving the surface, for flat and for curved faces. Pairs hold only nearby.
-const DAMPING: [f32; 2] = [0.005, 0.01];
+const DAMPING: [f32; 2] = [0.003, 0.004];
 /// The same at a tip, which is a point and not a plane, so that a face which slides loses it.
-const TIP_DAMPING: f32 = 0.15;
+const TIP_DAMPING: f32 = 0.06;
 /// A place beyond this share of the tolerance is nearly missed.
 const STRAINED: f32 = 0.8;
-/// The share of its tolerance by which each wall of a narrow gap stays clear of the gap's middle.
+/// The share of the local tolerance by which each wall of a narrow gap stays clear of the gap's middle.
 const CLEARANCE: f32 = 0.15;
 /// How much harder a sharp curve pulls than the surface.
 const CREASE_WEIGHT: f32 = 3.0;
@@ -65,8 +75,10 @@ struct Pulls<const N: usize> {
     targets: [Sixteen; 3],
     /// Unit vectors over the tolerance.
     directions: [Sixteen; 3],
+    /// The weights of the squared distance, and of its part beyond the band.
+    centring: Sixteen,
     weights: Sixteen,
-    /// The outer end of the band that costs little.
+    /// The outer end of the band within which only the first part acts.
     ceilings: Sixteen,
     /// The weights of the squared distance along the surface.
     damping: Sixteen,
@@ -78,6 +90,7 @@ impl<const N: usize> Pulls<N> {
         factors: [[Self::ZERO; N]; 2],
         targets: [Self::ZERO; 3],
         directions: [Self::ZERO; 3],
+        centring: Self::ZERO,
         weights: Self::ZERO,
         ceilings: Self::ZERO,
         damping: Self::ZERO,
@@ -92,6 +105,8 @@ pub struct Pairing<const N: usize> {
     /// Those of the face's nodes.
     weights: [[f32; N]; N],
     tolerance: f32,
+    /// The factor on the usual cost of sliding.
+    damping: f32,
     /// About the second derivative of the penalties by a shift of the whole face.
     pub stiffness: Matrix3<f32>,
     /// The largest distance among the pairs.
@@ -110,6 +125,7 @@ impl<const N: usize> Pairing<N> {
             count: 0,
             weights: [[1.0; N]; N],
             tolerance,
+            damping: 1.0,
             stiffness,
             distance: 0.0,
             strained,
@@ -117,8 +133,9 @@ impl<const N: usize> Pairing<N> {
         }
     }
 
-    /// Forgets the pairs.
-    pub fn reset(&mut self, face: &FaceNet<N>) {
+    /// Forgets the pairs. For the next ones, sliding costs `damping` times as much as usual.
+    pub fn reset(&mut self, face: &FaceNet<N>, damping: f32) {
+        self.damping = damping;
         self.pulls.clear();
         self.strained.clear();
         (self.count, self.distance, self.stiffness) = (0, 0.0, Matrix3::zeros());
@@ -132,9 +149,12 @@ impl<const N: usize> Pairing<N> {
             self.pulls.push(Pulls::NONE);
         }
         let (pulls, (from, inverse)) = (&mut self.pulls[self.count / WIDTH], face.weighted_at(pair.at));
-        let offset = from - pair.to;
+        let (offset, kind_of_face) = (from - pair.to, usize::from(N > 2));
+        // Flat faces cannot follow a thin curved wall, so they heed it less.
+        let fineness = if N > 2 { target.fineness(pair.to) } else { target.fineness(pair.to).sqrt() };
+        let local = fineness * tolerance;
         // Close by, the line between the points is mostly noise.
-        let line = offset * 1.0_f32.copysign(offset.dot(&pair.normal)) + pair.normal * (0.1 * tolerance);
+        let line = offset * 1.0_f32.copysign(offset.dot(&pair.normal)) + pair.normal * (0.1 * local);
         let (direction, firmness) = match pair.kind {
             Kind::Crease => (pair.normal / tolerance, CREASE_WEIGHT),
             _ => (line * (line.norm() * tolerance + f32::MIN_POSITIVE).recip(), 1.0),
@@ -143,23 +163,41 @@ impl<const N: usize> Pairing<N> {
         for i in 0..N {
             (pulls.factors[0][i].0[lane], pulls.factors[1][i].0[lane]) = (s[i], t[i] * inverse);
         }
+        let inset = pair.normal * if pair.kind == Kind::Forward { target.inset * local } else { 0.0 };
+        let offset = offset + inset;
         for c in 0..3 {
-            (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (pair.to[c], direction[c]);
+            (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (pair.to[c] - inset[c], direction[c]);
         }
         let weight = (FAR * tolerance / offset.norm()).min(1.0) * (STRENGTH / (N * N) as f32);
         let emphasis = target.emphasis(pair.to);
         let is_tip = pair.kind == Kind::Backward && pair.miss > SLACK * tolerance;
-        let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[usize::from(N > 2)] * emphasis.sqrt() };
-        let (weight, damping) = (weight * emphasis * firmness, weight * damping);
+        let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[kind_of_face] * emphasis.sqrt() };
+        let centring = match pair.kind {
+            Kind::Forward => 1.0,
+            Kind::Backward => BACKWARD_CENTRING * emphasis.min(MOST_BACKWARD_EMPHASIS),
+            Kind::Crease => CREASE_CENTRING,
+        };
+        let miss = (offset.dot(&direction) * tolerance).abs();
+        let saturation = (KNEE[kind_of_face] * local / miss).min(1.0);
+        let centring = weight * centring * CENTRING[kind_of_face] * saturation / (fineness * fineness);
+        let damping = weight * damping * self.damping / fineness;
+        let mut weight = weight * emphasis * firmness;
         let gap = if pair.kind != Kind::Crease && target.confines(from) {
             Some(0.0)
         } else {
             (pair.agreement > 0.7).then(|| target.gap(pair.to, pair.normal)).flatten()
         };
-        let room = gap.map_or(SLACK, |gap| (0.35 * gap - CLEARANCE * target.tolerance as f32) / tolerance);
+        let room = gap.map_or(SLACK, |gap| (0.35 * gap - CLEARANCE * fineness * target.tolerance as f32) / tolerance);
+        // A wall that must stay clear of a gap has the first part to overcome.
+        if room < SLACK * fineness {
+            weight += centring;
+        }
         (pulls.weights.0[lane], pulls.damping.0[lane], pulls.ceilings.0[lane]) = (weight, damping, room.min(SLACK));
+        pulls.centring.0[lane] = centring;
 
-        self.stiffness += direction * (direction * (0.7 * weight)).transpose();
+        let is_outside = miss > room.min(SLACK) * tolerance;
+        self.stiffness +=
+            direction * (direction * (2.0 * centring + if is_outside { 1.0 } else { 0.4 } * weight)).transpose();
         (0..3).for_each(|c| self.stiffness[(c, c)] += 2.0 * damping / (tolerance * tolerance));
         (self.count, self.distance) = (self.count + 1, self.distance.max(pair.miss));
         if N > 2 && pair.miss > STRAINED * tolerance {
@@ -189,7 +227,8 @@ impl<const N: usize> Pairing<N> {
             let distance = dot(&offset, &directions);
             let outside = (distance - pulls.ceilings.get(simd, piece)).max(zero) + (distance + SLACK).min(zero);
             let (weights, damping) = (pulls.weights.get(simd, piece), pulls.damping.get(simd, piece));
-            let mut force = scaled(&directions, ((distance * CENTRING + outside) * weights - distance * damping) * 2.0);
+            let centred = distance * pulls.centring.get(simd, piece);
+            let mut force = scaled(&directions, (centred + outside * weights - distance * damping) * 2.0);
             accumulate(&mut force, &offset, damping * (2.0 * inverse_square));
             for j in 0..N {
                 let line = scaled(&force, t[j].get(simd, piece));
@@ -197,7 +236,8 @@ impl<const N: usize> Pairing<N> {
                     accumulate(&mut sums[j][i], &line, s[i].get(simd, piece));
                 }
             }
-            penalty += (distance * distance * CENTRING + outside * outside) * weights
+            penalty += distance * centred
+                + outside * outside * weights
                 + (dot(&offset, &offset) * inverse_square - distance * distance) * damping;
         }
         let mut gradient = *nodes;

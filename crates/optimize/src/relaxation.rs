@@ -8,19 +8,22 @@ use tsolid_tmesh::Stratum;
 use crate::basis::Basis;
 use crate::distortion::{Density, Distortion};
 use crate::energy::{Energy, Finding, findings};
-use crate::face::{FaceNet, nodes_on};
-use crate::guides::confine;
-use crate::lanes::{Quad, Single, WIDTH, lane_order, times};
-use crate::lbfgs::{Block, PADDING, minimise};
+use crate::face::FaceNet;
+use crate::guides::{Guide, confine};
+use crate::lanes::{Quad, WIDTH};
+use crate::lbfgs::{Block, minimise};
 use crate::order::spatial_order;
 use crate::pairing::Pairs;
 use crate::parts::{Part, parts};
 use crate::pulls::Pairing;
 use crate::samples::Spot;
+use crate::shapes::{measure, singles};
 use crate::target::Target;
 
 /// ε once nothing is inverted: small enough to act as a barrier, large enough for single precision.
 const LEAST_REGULARISATION: f32 = 2e-3;
+/// A spline's tangents count as at least this share of their reference length in the penalty on skew.
+const PADDED_TANGENT: f32 = 0.1;
 
 /// How the elements stand after an optimisation, by samples.
 #[derive(Clone, Debug)]
@@ -65,6 +68,8 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     /// For each control point, the projection onto the ways that it may move.
     freedoms: Vec<Matrix3<f64>>,
     pairs: Pairs<N>,
+    /// The lengths that the elements should have.
+    sizes: Vec<[f32; 3]>,
     scales: Vec<Quad>,
     findings: Vec<Finding>,
     densities: Vec<Density>,
@@ -72,44 +77,6 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     order: Vec<u32>,
     /// Made when needed, and again when the densities have changed.
     parts: Vec<Part>,
-}
-
-/// The control points with their weights, as the descent takes them.
-fn singles<const V: usize>(basis: &Basis<V>, positions: &[Point]) -> Vec<Quad> {
-    let mut points: Vec<Quad> = positions.iter().zip(&basis.weights).map(|(p, &w)| p.cast().push(w).into()).collect();
-    points.resize(points.len().next_multiple_of(PADDING), [0.0; 4]);
-    points
-}
-
-/// The [`Energy::scales`] of the elements, and the boundary faces.
-///
-/// Reference lengths lie between the nominal and the present ones, so that elements may stretch where they must.
-fn measure<const N: usize, const V: usize>(basis: &Basis<V>, positions: &[Point]) -> (Vec<Quad>, Vec<FaceNet<N>>) {
-    let points: Vec<Quad> = singles(basis, positions).into_iter().map(|p| times(p, p[3])).collect();
-    let scales = |(number, element): (usize, &crate::basis::Element<V>)| {
-        let nodes = basis.nodes_of(number, &points);
-        let corners = [0, 1, 2, 3, 4, 5, 6, 7].map(|c| (N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2)));
-        let corners = corners.map(|n| Single::from_row_slice(&nodes[n / WIDTH].0[n % WIDTH][..3]));
-        let [x, y, z] = [0, 1, 2].map(|a| {
-            let edges = (0..8).filter(|c| c >> a & 1 == 0).map(|c| (corners[c | 1 << a] - corners[c]).norm());
-            (element.size[a] * (edges.sum::<f32>() / (4.0 * element.size[a])).clamp(1e-3, 1e3).sqrt()).recip()
-        });
-        [x, y, z, element.share]
-    };
-    let mut lanes = [0; WIDTH];
-    lane_order().into_iter().enumerate().for_each(|(lane, n)| lanes[n] = lane);
-    let face = |face: &tsolid_bezier::Face| {
-        let (nodes, inverse) = (basis.nodes_of(face.element, &points), &basis.elements[face.element].inverse_weights);
-        let weighted = |n: usize| {
-            let [x, y, z, _] = nodes[n / WIDTH].0[n % WIDTH];
-            times([x, y, z, 1.0], inverse[n / WIDTH].0[lanes[n % WIDTH]].recip())
-        };
-        FaceNet(std::array::from_fn(|j| std::array::from_fn(|i| weighted(nodes_on::<N>(face.side)[i + N * j]))))
-    };
-    rayon::join(
-        || basis.elements.par_iter().enumerate().with_min_len(64).map(scales).collect(),
-        || basis.boundary.par_iter().with_min_len(64).map(face).collect(),
-    )
 }
 
 /// The inverse of a control point's `stiffness`, within the ways that it may move.
@@ -144,7 +111,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         tolerance: f32,
         target: &Target,
     ) -> Self {
-        let (scales, faces) = measure(&basis, &positions);
+        let (sizes, scales, faces) = measure(&basis, &positions);
         let centre = |terms: &[[u32; 2]]| {
             terms.iter().map(|term| positions[term[0] as usize]).sum::<Point>() / terms.len() as f64
         };
@@ -152,9 +119,20 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             || spatial_order(basis.elements.iter().map(|element| centre(&element.terms).cast()), WIDTH),
             || Pairs::new(&faces, &basis.guides, spots, tolerance),
         );
-        pairs.update(&faces, &basis.guides, target);
+        pairs.update(&faces, &basis.guides, target, 1.0);
         let densities = vec![Density::Usual; basis.elements.len()];
-        Self { basis, positions, freedoms, pairs, scales, findings: Vec::new(), densities, order, parts: Vec::new() }
+        Self {
+            basis,
+            positions,
+            freedoms,
+            pairs,
+            sizes,
+            scales,
+            findings: Vec::new(),
+            densities,
+            order,
+            parts: Vec::new(),
+        }
     }
 
     /// For each boundary face.
@@ -184,7 +162,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             .map(|element| element.terms.iter().any(|&[a, _]| is_free[a as usize]))
             .collect();
         let elements: Vec<usize> = (0..moves.len()).filter(|&e| moves[e]).collect();
-        let (basis, originals) = self.basis.restricted(&elements);
+        let (basis, originals) = self.basis.restricted(&elements, &self.sizes);
         let positions = originals.iter().map(|&a| self.positions[a as usize]).collect();
         // The others stay, because elements outside this part use them.
         let freedoms = originals.iter().map(|&a| self.freedoms[a as usize] * f64::from(is_free[a as usize])).collect();
@@ -198,13 +176,27 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         self.watch(elements.iter().zip(&part.densities).filter(|(_, own)| **own == Density::Close).map(|(&e, _)| e));
         part.examine();
         elements.iter().zip(part.findings).for_each(|(&e, finding)| self.findings[e] = finding);
-        self.pair_up(target);
+        self.pair_up(target, 1.0);
     }
 
-    fn pair_up(&mut self, target: &Target) {
+    /// The volume that the boundary encloses, and how much it falls if `target` is inset by the whole local tolerance.
+    pub fn volume(&self, target: &Target) -> [f64; 2] {
+        let of_face = |(face, guide): (&FaceNet<N>, &Guide)| {
+            let [volume, area] = face.cone_and_area();
+            // The control points of a flat region keep to its plane.
+            let is_free = target.region(guide.region).plane.is_none();
+            [volume, area * f64::from(is_free) * f64::from(target.fineness(face.at([0.5; 2]))) * target.tolerance]
+        };
+        let faces = measure::<N, V>(&self.basis, &self.positions).2;
+        let terms: Vec<[f64; 2]> = faces.par_iter().zip(&self.basis.guides).with_min_len(64).map(of_face).collect();
+        [0, 1].map(|n| terms.iter().map(|term| term[n]).sum())
+    }
+
+    /// Pairs the boundary with the surface again. Sliding costs `damping` times as much as usual in the next round.
+    pub fn pair_up(&mut self, target: &Target, damping: f32) {
         let faces;
-        (self.scales, faces) = measure(&self.basis, &self.positions);
-        self.pairs.update(&faces, &self.basis.guides, target);
+        (self.sizes, self.scales, faces) = measure(&self.basis, &self.positions);
+        self.pairs.update(&faces, &self.basis.guides, target, damping);
     }
 
     fn energy(&mut self, distortion: Distortion) -> (Energy<'_, N, M, V>, &mut [Part]) {
@@ -221,7 +213,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
     pub fn examine(&mut self) {
         let points = singles(&self.basis, &self.positions);
         let (energy, parts) =
-            self.energy(Distortion { regularisation: LEAST_REGULARISATION, goal: 0.5, skew_weight: 0.0 });
+            self.energy(Distortion { regularisation: LEAST_REGULARISATION, goal: 0.5, skew_weight: 0.0, padding: 0.0 });
         energy.evaluate(parts, &points, &mut points.clone());
         self.findings = findings(&self.parts, self.basis.elements.len());
     }
@@ -233,7 +225,12 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         let regularisation =
             if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION }.max(regularisation);
         let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
-        let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight });
+        let (energy, parts) = self.energy(Distortion {
+            regularisation,
+            goal,
+            skew_weight,
+            padding: if N > 2 { PADDED_TANGENT * PADDED_TANGENT } else { 0.0 },
+        });
         let (mut points, mut gradient) = (before.clone(), before.clone());
         let start = (energy.evaluate(parts, &points, &mut gradient), gradient);
         let mut blocks: Vec<Block> =
@@ -245,7 +242,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             *position += freedom * Point::from_fn(|c, _| f64::from(new[c] - old[c]));
         }
         (self.freedoms, self.findings) = (freedoms, findings(&self.parts, self.basis.elements.len()));
-        self.pair_up(target);
+        self.pair_up(target, 1.0);
     }
 
     pub fn standing(&self) -> Standing {
@@ -267,7 +264,7 @@ mod tests {
     use tsolid_tmesh::ControlMesh;
 
     use super::*;
-    use crate::lanes::plus;
+    use crate::lanes::{plus, times};
 
     /// Central differences along a fixed direction, on shaken points that put every term of the energy to work.
     fn assert_gradient<const N: usize, const M: usize, const V: usize>(
@@ -287,7 +284,8 @@ mod tests {
             Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &Target::new(&surface, 0.1), 0.1, 0.1);
         relaxation.watch(watched);
         let x = singles(&relaxation.basis, &relaxation.positions);
-        let (energy, parts) = relaxation.energy(Distortion { regularisation: 0.3, goal: 0.9, skew_weight: 1.0 });
+        let (energy, parts) =
+            relaxation.energy(Distortion { regularisation: 0.3, goal: 0.9, skew_weight: 1.0, padding: 0.01 });
         let direction = |n: usize| -> Quad { noise(n, 78.233).cast().push(0.0).into() };
         let mut gradient = x.clone();
         let mut at = |step: f32| {

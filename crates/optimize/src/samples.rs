@@ -21,6 +21,8 @@ pub struct Spot {
     pub point: Single,
     pub normal: Single,
     pub region: u32,
+    /// The share of the tolerance that holds here.
+    pub fineness: f32,
 }
 
 /// Some triangles of the surface, in the order of their tree.
@@ -89,6 +91,8 @@ pub struct Sample {
 pub struct Sampled {
     pub whole: Region,
     pub samples: Vec<Sample>,
+    pub area: f64,
+    pub volume: f64,
     /// The cubes that may have a wall of a narrow gap.
     gaps: (Cubes, FxHashSet<[i32; 3]>),
     widest_gap: f32,
@@ -109,7 +113,8 @@ fn vertex_normals(surface: &Surface) -> Vec<Single> {
 impl Sampled {
     pub fn new(surface: &Surface, tolerance: f64) -> Self {
         // A very tight tolerance is met on smooth parts or not at all, and those need no denser samples.
-        let spacing = (1.5 * tolerance).max((surface.area() / 1e5).sqrt());
+        let area = surface.area();
+        let spacing = (1.5 * tolerance).max((area / 1e5).sqrt());
         let all: Vec<u32> = (0..surface.triangles().len() as u32).collect();
         let (samples, (whole, at_vertices)) = rayon::join(
             || surface.samples(spacing),
@@ -128,11 +133,16 @@ impl Sampled {
             let middle = spot.point + spot.normal * (0.6 * widest_gap);
             whole.tree.closest_facing(middle, -spot.normal, 0.7 * FACE_TO_FACE, 0.6 * widest_gap).is_some()
         };
-        let spots = samples.iter().map(|sample| Spot { point: sample.point, normal: sample.normals[0], region: 0 });
+        let spots = samples.iter().map(|sample| Spot {
+            point: sample.point,
+            normal: sample.normals[0],
+            region: 0,
+            fineness: 1.0,
+        });
         let spots: Vec<Spot> = spots.filter(Cubes(spacing as f32).firsts()).collect();
         let walls: Vec<&Spot> = spots.par_iter().filter(is_wall).collect();
         let gaps = (cubes, walls.into_iter().flat_map(|spot| cubes.around(spot.point)).collect());
-        Self { whole, samples, gaps, widest_gap }
+        Self { whole, samples, area, volume: surface.volume(), gaps, widest_gap }
     }
 
     /// The width of the narrow gap in front of a `point` of the surface, if there is one.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_mesh::{Curve, Features, Point, Surface};
+use tsolid_mesh::{Curve, Features, Frame, Point, Surface, Widths};
 use tsolid_tmesh::Marks;
 
+use crate::fineness::Fineness;
 use crate::lanes::Single;
 use crate::samples::{Cubes, Region, Sample, Sampled, Spot};
 use crate::search::NO_HINT;
@@ -21,6 +22,7 @@ const SIFTED: usize = 1 << 16;
 /// A surface and the distance within which it should be met.
 pub struct Target {
     sampled: Arc<Sampled>,
+    fineness: Arc<Fineness>,
     /// The parts of the surface between the sharp curves that are kept. Empty if none is.
     regions: Vec<Region>,
     pub(crate) features: Features,
@@ -28,6 +30,8 @@ pub struct Target {
     pub(crate) pins: Vec<Point>,
     patch_regions: Vec<u32>,
     pub(crate) tolerance: f64,
+    /// The share of the local tolerance by which the boundary is drawn to the inside of the surface, to keep the volume.
+    pub(crate) inset: f32,
     /// Points that a closer measurement found to be missed.
     witnesses: Vec<Spot>,
     /// How much harder than usual the surface pulls, by cubes of space, where it has been missed before.
@@ -42,15 +46,31 @@ impl Target {
         Self::plain(Arc::new(Sampled::new(surface, tolerance)), tolerance)
     }
 
+    /// The same with a finer tolerance where the `widths` are small. They were measured in the input's `frame`.
+    pub fn following(self, widths: &Widths, frame: &Frame) -> Self {
+        Self { fineness: Arc::new(Fineness::new(widths, frame, self.sampled.area)), ..self }
+    }
+
+    pub(crate) fn volume(&self) -> f64 {
+        self.sampled.volume
+    }
+
+    /// The share of the tolerance that holds at a `place` on the surface.
+    pub(crate) fn fineness(&self, place: Single) -> f32 {
+        self.fineness.at(place)
+    }
+
     fn plain(sampled: Arc<Sampled>, tolerance: f64) -> Self {
         Self {
             sampled,
+            fineness: Arc::default(),
             regions: Vec::new(),
             features: Features::default(),
             lines: Vec::new(),
             pins: Vec::new(),
             patch_regions: Vec::new(),
             tolerance,
+            inset: 0.0,
             witnesses: Vec::new(),
             emphasis: FxHashMap::default(),
             confined: FxHashSet::default(),
@@ -64,6 +84,7 @@ impl Target {
             lines,
             pins: marks.pins.iter().map(|pin| pin.1).collect(),
             patch_regions: marks.regions.clone(),
+            fineness: Arc::clone(&self.fineness),
             ..Self::plain(Arc::clone(&self.sampled), self.tolerance)
         };
         let mut members = vec![Vec::new(); marks.regions.len()];
@@ -94,7 +115,12 @@ impl Target {
         let Region { tree, normals, triangles, .. } = &self.sampled.whole;
         let spot = tree.closest(point.cast(), NO_HINT, 0.0).map(|hit| {
             let n = hit.triangle as usize;
-            Spot { point: hit.point, normal: normals[n], region: self.label(triangles[n]) }
+            Spot {
+                point: hit.point,
+                normal: normals[n],
+                region: self.label(triangles[n]),
+                fineness: self.fineness(hit.point),
+            }
         });
         self.witnesses.extend(spot);
     }
@@ -136,11 +162,16 @@ impl Target {
             point,
             normal: normals[usize::from(self.regions.is_empty())],
             region: self.label(triangle),
+            fineness: 1.0,
         };
         let firsts = || Cubes(spacing as f32).firsts();
         let sift = |samples: &[Sample]| samples.iter().map(spot).filter(firsts()).collect();
         let sifted: Vec<Vec<Spot>> = self.sampled.samples.par_chunks(SIFTED).map(sift).collect();
-        let spots = sifted.into_iter().flatten().filter(firsts());
+        let spots = sifted
+            .into_iter()
+            .flatten()
+            .filter(firsts())
+            .map(|spot| Spot { fineness: self.fineness(spot.point), ..spot });
         spots.chain(self.witnesses.iter().copied()).collect()
     }
 

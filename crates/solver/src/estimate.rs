@@ -2,12 +2,13 @@
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
+use tsolid_bezier::bernstein::GAUSS;
 use tsolid_bezier::{Point, Window};
 
 use crate::Error;
 use crate::boundary::Acting;
 use crate::galerkin::Field;
-use crate::lattice::{GAUSS, Lattice, Sample, VOLUME};
+use crate::lattice::{Lattice, Sample, VOLUME};
 use crate::model::Model;
 
 /// The weights of the residuals inside and on faces. They make the estimate about equal to the error of smooth

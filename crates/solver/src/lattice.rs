@@ -3,18 +3,10 @@
 use std::sync::LazyLock;
 
 use nalgebra::Matrix3;
+use tsolid_bezier::bernstein::GAUSS;
 use tsolid_bezier::{Point, Window, bernstein};
 
 use crate::mesh::Mesh;
-
-/// Five points a direction make the patch test exact on curved polynomial cells. Each is an abscissa and a weight.
-pub const GAUSS: [(f64, f64); 5] = [
-    (0.046_910_077_030_668, 0.118_463_442_528_094_54),
-    (0.230_765_344_947_158_45, 0.239_314_335_249_683_24),
-    (0.5, 0.284_444_444_444_444_44),
-    (0.769_234_655_052_841_5, 0.239_314_335_249_683_24),
-    (0.953_089_922_969_332, 0.118_463_442_528_094_54),
-];
 
 /// The Gauss points of a cell.
 pub static VOLUME: LazyLock<Lattice> = LazyLock::new(|| Lattice::new([&GAUSS; 3]));

@@ -4,14 +4,19 @@ use std::path::Path;
 
 use crate::cli::summary::{Entry, Summary};
 
+/// The columns that every release has written. Later ones follow them, so that none moves.
 pub const HEADS: &str =
     "mesh,directory,status,method,elements,control_points,hausdorff,jacobian_min_gauss,creases_kept,seconds,message";
+const LATER_HEADS: &str = "faithful,volume_error,wall_error,bore_error,distance";
 /// Without a byte-order mark, Excel reads UTF-8 in the local code page.
 pub const MARK: char = '\u{feff}';
 
 pub fn render(summary: &Summary) -> String {
-    let text: String =
-        [HEADS.into()].into_iter().chain(summary.meshes.iter().map(row)).map(|row| row + "\r\n").collect();
+    let text: String = [format!("{HEADS},{LATER_HEADS}")]
+        .into_iter()
+        .chain(summary.meshes.iter().map(row))
+        .map(|row| row + "\r\n")
+        .collect();
     if text.is_ascii() { text } else { format!("{MARK}{text}") }
 }
 
@@ -32,6 +37,11 @@ fn row(entry: &Entry) -> String {
         cell(entry.seconds.map(|seconds| format!("{seconds:.3}"))),
         // A message may begin with a file's name.
         cell(entry.message.as_ref().map(|message| quoted(&format!("{}: {message}", entry.status)))),
+        cell(entry.faithful),
+        cell(entry.volume_error),
+        cell(entry.wall_error),
+        cell(entry.bore_error),
+        cell(entry.distance),
     ]
     .join(",")
 }

@@ -14,7 +14,7 @@ use super::csv;
 use super::names::Mesh;
 use crate::cli::failure::Failure;
 use crate::cli::output;
-use crate::cli::summary::{Entry, Summary, read_document};
+use crate::cli::summary::{Entry, Status, Summary, read_document};
 
 pub const SUMMARIES: [&str; 2] = ["summary.json", "summary.csv"];
 const RECORDS: &str = ".tsolid-batch";
@@ -73,7 +73,9 @@ impl Ledger {
 
     /// Whether `record` is for this content and these options, and the files are as the build left them.
     pub fn is_current(&self, record: &Record, mesh: &Mesh, content: &str) -> bool {
-        record.content == content && record.options == self.options && record.results == self.results(mesh)
+        // A solid from before fidelity was measured may be swollen.
+        let is_judged = record.entry.status != Status::Certified || record.entry.faithful.is_some();
+        is_judged && record.content == content && record.options == self.options && record.results == self.results(mesh)
     }
 
     pub fn record(&self, mesh: &Mesh, content: &str, entry: Entry) -> Result<Entry, Failure> {

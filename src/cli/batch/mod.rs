@@ -147,17 +147,23 @@ fn verdict(entry: &Entry) -> String {
 
 fn overview(summary: &Summary) -> String {
     let figure = |value: Option<f64>, digits: usize| value.map_or("-".into(), |value| format!("{value:.digits$}"));
+    let percent = |share: Option<f64>| share.map_or("-".into(), |share| format!("{:.2}%", 100.0 * share));
     let row = |entry: &Entry| {
         [
             entry.name.clone(),
             verdict(entry),
             figure(entry.elements.map(|count| count as f64), 0),
             figure(entry.hausdorff, 5),
+            percent(entry.volume_error),
+            percent(entry.wall_error),
+            percent(entry.bore_error),
+            entry.faithful.map_or("-", |faithful| if faithful { "yes" } else { "no" }).into(),
             figure(entry.jacobian_min_gauss, 2),
             figure(entry.seconds, 1),
         ]
     };
-    let rows = table(["name", "status", "elements", "distance", "Jacobian", "seconds"], summary.meshes.iter().map(row));
+    let heads = ["name", "status", "elements", "distance", "volume", "wall", "bore", "faithful", "Jacobian", "seconds"];
+    let rows = table(heads, summary.meshes.iter().map(row));
     let counts: Vec<String> = summary.counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
     if counts.is_empty() { "this shard has no meshes".into() } else { format!("{rows}\n{}", counts.join(", ")) }
 }

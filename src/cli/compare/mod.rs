@@ -30,6 +30,8 @@ struct Pair {
     name: String,
     baseline: Option<Status>,
     current: Option<Status>,
+    /// In the baseline and in the current run.
+    faithful: [Option<bool>; 2],
     figures: Vec<Change>,
     regressions: Vec<String>,
 }
@@ -40,7 +42,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let pairs: Vec<Pair> = match_up(&baseline, &current).into_iter().map(judge).collect();
     let regressed = pairs.iter().filter(|pair| !pair.regressions.is_empty()).count();
 
-    let heads = ["name", "verdict", "status", "elements", "jacobian", "distance", "creases", "time"];
+    let heads = [
+        "name", "verdict", "status", "faithful", "elements", "jacobian", "distance", "volume", "wall", "bore",
+        "creases", "time",
+    ];
     let mut lines = vec![table(heads, pairs.iter().map(|pair| heads.map(|head| pair.cell(head))))];
     for pair in &pairs {
         lines.extend(pair.regressions.iter().map(|regression| format!("regression: {}: {regression}", pair.name)));
@@ -111,13 +116,17 @@ impl Pair {
             (Some(old), Some(new)) if old.status == Status::Certified => figures = thresholds.changes(old, new),
             _ => {}
         }
+        let faithful = [old, new].map(|entry| entry?.faithful);
+        if faithful == [Some(true), Some(false)] && regressions.is_empty() && thresholds.holds_fidelity() {
+            regressions.push("it was faithful, and is no longer".into());
+        }
         regressions.extend(figures.iter().filter(|change| change.regressed).map(|change| {
             let (limit, digits) = (change.limit.unwrap_or_default(), change.digits + 1);
             format!("{} {}, and the limit is {limit:.digits$}", change.figure, movement(change))
         }));
         let name = new.or(old).map(|entry| entry.name.clone()).unwrap_or_default();
         let [baseline, current] = [old, new].map(|entry| entry.map(|entry| entry.status));
-        Self { name, baseline, current, figures, regressions }
+        Self { name, baseline, current, faithful, figures, regressions }
     }
 
     fn cell(&self, head: &str) -> String {
@@ -126,6 +135,10 @@ impl Pair {
             "name" => self.name.clone(),
             "verdict" => if self.regressions.is_empty() { "ok" } else { "REGRESSED" }.into(),
             "status" => arrow(status(self.baseline), status(self.current)),
+            "faithful" => {
+                let [old, new] = self.faithful.map(|known| known.map_or("-", |is| if is { "yes" } else { "no" }));
+                arrow(old.into(), new.into())
+            }
             _ => self.figures.iter().find(|change| change.figure == head).map_or("-".into(), movement),
         }
     }

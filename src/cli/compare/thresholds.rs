@@ -1,6 +1,7 @@
 //! How much worse each figure may get.
 
 use serde::Serialize;
+use tsolid_measure::Limits;
 
 use crate::cli::summary::Entry;
 
@@ -31,6 +32,9 @@ pub struct Thresholds {
     /// Growth allowed in the distance, in percent of the baseline's tolerance
     #[arg(long, value_name = "PERCENT", default_value = "10")]
     distance: Threshold,
+    /// Growth allowed in the errors of volume, walls and bores, in percent of their limits at the baseline's tolerance
+    #[arg(long, value_name = "PERCENT", default_value = "25")]
+    fidelity: Threshold,
     /// Fall allowed in the creases kept, in percent of the sharp curves' length
     #[arg(long, value_name = "PERCENT", default_value = "1")]
     creases: Threshold,
@@ -53,6 +57,11 @@ pub struct Change {
 }
 
 impl Thresholds {
+    /// Whether a solid that was faithful must stay so.
+    pub fn holds_fidelity(&self) -> bool {
+        self.fidelity.0.is_some()
+    }
+
     /// Every figure that the baseline has.
     pub fn changes(&self, old: &Entry, new: &Entry) -> Vec<Change> {
         // `unit` is how far a threshold of 1 lets the figure move, and its sign is the direction that is worse.
@@ -64,10 +73,14 @@ impl Thresholds {
         };
         let percent = |whole: Option<f64>| whole.map(|whole| whole / 100.0);
         let elements = |entry: &Entry| entry.elements.map(|count| count as f64);
+        let limit = |of: fn(Limits) -> f64| percent(old.tolerance.map(Limits::new).map(of));
         let changes = [
             change("elements", 0, elements, self.elements, percent(elements(old))),
             change("jacobian", 3, |entry| entry.jacobian_min_gauss, self.jacobian, Some(-1.0)),
             change("distance", 5, |entry| entry.hausdorff, self.distance, percent(old.tolerance.or(old.hausdorff))),
+            change("volume", 5, |entry| entry.volume_error.map(f64::abs), self.fidelity, limit(|limits| limits.volume)),
+            change("wall", 4, |entry| entry.wall_error, self.fidelity, limit(|limits| limits.wall)),
+            change("bore", 4, |entry| entry.bore_error, self.fidelity, limit(|limits| limits.bore)),
             change("creases", 3, |entry| entry.creases_kept, self.creases, percent(Some(-1.0))),
             change("time", 1, |entry| entry.seconds, self.time, percent(old.seconds)),
         ];

@@ -5,6 +5,7 @@ mod holes;
 mod inspection;
 mod queries;
 mod refinement;
+mod widths;
 
 use tsolid_fixtures::Mesh;
 use tsolid_mesh::{Point, Soup, Surface, inspect};

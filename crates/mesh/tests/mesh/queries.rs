@@ -93,7 +93,7 @@ fn farthest_point_of_a_lid_is_over_the_hole() {
 fn a_known_distance_spares_searches_but_not_the_farthest_point() {
     let (ball, plate) = (surface(fixtures::ball()).mapped(|p| p * 0.9), surface(fixtures::plate_with_hole()));
     let tree = TriangleTree::new(plate.vertices(), plate.triangles());
-    let search = |known: f64| tree.farthest_beyond(ball.vertices(), ball.triangles(), known, 1e-4);
+    let search = |known: f64| tree.farthest_beyond(ball.vertices(), ball.triangles(), known, 0.0, 1e-4);
     let exact = search(0.0).iter().map(|f| f.distance).fold(0.0, f64::max);
     for known in [0.3, 0.6, 0.95].map(|share| share * exact) {
         let found = search(known);

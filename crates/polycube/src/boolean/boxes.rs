@@ -12,6 +12,8 @@ use crate::{Complex, Error, Polycube, corner_offset};
 
 /// More cells than this would take too long to classify, and make too many elements in any case.
 const MOST_CELLS: usize = 2_000_000;
+/// Every plane crosses the whole part, so thin walls and small holes get their own only up to this many cells.
+const MOST_THIN_CELLS: usize = 100_000;
 /// What a cell of a virtual component is worth as solid, so that no flattening fills it. Others range from -1 to 1.
 const VIRTUAL: f64 = -10.0;
 /// A direction along which no face of a part is likely to lie.
@@ -101,8 +103,11 @@ pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Re
         || cylinders(&aligned, &Features::new(&aligned, sharp)),
         || TriangleTree::new(aligned.vertices(), aligned.triangles()),
     );
-    let planes = [0, 1, 2].map(|axis| planes(&aligned, &cylinders, axis, cell_size));
-    if planes.iter().map(Vec::len).product::<usize>() > MOST_CELLS {
+    let laid = |tree| [0, 1, 2].map(|axis| planes(&aligned, tree, &cylinders, axis, cell_size));
+    let count = |planes: &[Vec<f64>; 3]| planes.iter().map(Vec::len).product::<usize>();
+    let planes =
+        Some(laid(Some(&tree))).filter(|planes| count(planes) <= MOST_THIN_CELLS).unwrap_or_else(|| laid(None));
+    if count(&planes) > MOST_CELLS {
         return Err(Error::Unresolved { place: None });
     }
     let mut cells = classify(Filled { surface: &aligned, tree, cylinders: &cylinders }, planes);

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_4, TAU};
 
 use nalgebra::{Matrix3, Vector2};
-use tsolid_mesh::{Curve, Features, Point, Surface};
+use tsolid_mesh::{Curve, Features, Point, Surface, TriangleTree};
 
 /// Half the side of a cylinder's square, over its radius. The square's corners then lie just outside the circle.
 const SQUARE: f64 = 0.75;
@@ -97,6 +97,20 @@ impl Cylinder {
     /// The cube that stands for it.
     pub fn cube(&self) -> [Point; 2] {
         self.bounds(SQUARE)
+    }
+
+    /// The places of its cube's two sides along `axis`, each with the width of the wall or the hole there.
+    ///
+    /// Without a `tree` over the surface, that is the solid's `size`.
+    pub fn sides(&self, axis: usize, surface: &Surface, tree: Option<&TriangleTree>, size: f64) -> [(f64, f64); 2] {
+        [0, 1].map(|end| {
+            let mut probe = self.centre + Point::ith(axis, [-self.radius, self.radius][end]);
+            probe[self.axis] = (self.range[0] + self.range[1]) / 2.0;
+            let width = tree.filter(|_| axis != self.axis).and_then(|tree| {
+                tree.closest(probe).map(|hit| tree.width(hit.point, surface.normal(hit.triangle as usize), size))
+            });
+            (self.cube()[end][axis], width.map_or(size, |width| width.min(self.radius)))
+        })
     }
 
     fn overlaps(&self, other: &Self) -> bool {

@@ -1,39 +1,33 @@
-//! The sequences of rounds that smooth a control mesh and fit a spline.
-
-use std::ops::Range;
+//! The rounds that fit a spline to the surface.
 
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Spline, Verdict};
 use tsolid_extraction::TSpline;
 use tsolid_mesh::Point;
-use tsolid_tmesh::{ControlMesh, SIDE, Site, Stratum, TMesh};
 
 use crate::basis::Basis;
 use crate::guides::Guide;
 use crate::relaxation::{Relaxation, Round};
+use crate::smoothing::strata;
 use crate::{Standing, Target};
 
-/// The control mesh only prepares for the spline, so its skew counts little.
-const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, regularisation: 0.0, steps: 25 };
 const FITTING: Round = Round { goal: 0.52, skew_weight: 12.0, regularisation: 0.0, steps: 20 };
-/// The cheapest way out of a fold's skew is to shrink two tangents through zero, which hides the fold between the samples
-/// behind a barrier. So folds are first smoothed with a soft barrier and no regard for skew.
+/// The penalty on skew swamps everything else in a fold. So folds are first untangled without it, by a soft barrier.
 const MELTING: Round = Round { skew_weight: 0.0, regularisation: 0.3, ..FITTING };
+/// The barrier is hardened by this factor in each of at most so many rounds.
+const HARDENING: f32 = 0.4;
+const MOST_MELTS: usize = 5;
 /// A collapsed corner opens slowly, and a short descent over many elements hardly attends to it.
 const UNFOLDING: Round = Round { steps: 60, ..FITTING };
 /// So when no more elements than this are folded and the surface is met, only they are worked on.
 const FEW_FOLDS: usize = 16;
-/// The proof is tried on the elements within this range of scaled Jacobians. Those that fail it count as its start.
-const DOUBTED: Range<f64> = 0.01..0.5;
-/// Flat faces cannot follow the surface more closely than this share of their size.
-pub const CHORD_SHARE: f64 = 0.15;
-/// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
-const CALM: f64 = 0.0015;
-const UNTANGLED: f64 = 0.12;
+/// An element that fails the proof counts as having this scaled Jacobian, if its samples show no lower one.
+const UNPROVEN: f64 = 0.01;
 /// Once a smaller share of the elements is strained, the others are left alone.
 const FEW: f64 = 0.03;
-/// Rounds in each phase of a fit.
+/// Rounds in each phase of a fit. It takes some for the boundary to come to rest, however well it meets the tolerance.
 const ROUNDS: usize = 4;
+const LEAST_ROUNDS: usize = 3;
 /// Phases that work only around the strained elements.
 const MOST_PHASES: usize = 6;
 /// Elements with a lower scaled Jacobian are sampled closely.
@@ -44,60 +38,13 @@ const STRAINED: (f64, f64) = (0.82, 0.3);
 const SETTLED: (f64, f64) = (0.88, 0.2);
 /// Each round pulls this much harder where the surface is still missed.
 const EMPHASIS_GROWTH: f32 = 2.2;
-
-/// How long to smooth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Effort {
-    /// Long enough to tell a good block structure from a bad one.
-    Trial,
-    /// After a trial, until little changes.
-    Finish,
-}
-
-/// Untangles and smooths a control mesh while its boundary slides on the surface.
-///
-/// `proceed` is told the share of the work done before each round, and ends the work by returning false.
-pub fn smooth(
-    mesh: &mut ControlMesh,
-    target: &Target,
-    effort: Effort,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
-    let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
-    let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
-
-    let roots = mesh.tmesh().roots().cells().len() as u32;
-    let longest = |root: u32| mesh.tmesh().nominal_size(root, [SIDE; 3]).into_iter().fold(0.0, f64::max);
-    let size = (0..roots).map(longest).sum::<f64>() / f64::from(roots);
-    let tolerance = size * CHORD_SHARE;
-    let basis = Basis::trilinear(mesh, &masters);
-    let strata = strata(mesh.tmesh(), mesh.nodes().sites());
-    let mut relaxation =
-        Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), &strata, target, tolerance, size / 3.0);
-    let rounds = if effort == Effort::Trial { 8 } else { 12 };
-    let mut before = relaxation.standing();
-    for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
-        relaxation.round(target, SMOOTHING);
-        let after = relaxation.standing();
-        let is_calm =
-            (before.distortion / after.distortion - 1.0).abs() < CALM && after.distance() > 0.97 * before.distance();
-        if is_calm && after.jacobian() > UNTANGLED {
-            break;
-        }
-        before = after;
-    }
-    let moved = &relaxation.positions;
-    for (node, (position, masters)) in mesh.positions_mut().iter_mut().zip(&masters).enumerate() {
-        let mean = || masters.iter().map(|&master| moved[master as usize]).sum::<Point>() / masters.len() as f64;
-        *position = if masters.is_empty() { moved[node] } else { mean() };
-    }
-    relaxation.standing()
-}
-
-fn strata(tmesh: &TMesh, sites: &[Site]) -> Vec<Vec<Stratum>> {
-    sites.par_iter().map(|&site| tmesh.strata(site)).collect()
-}
+/// The volume is corrected while it is off by more than this many tolerances, in at most so many rounds.
+const VOLUME_AIM: f64 = 0.08;
+const VOLUME_ROUNDS: usize = 3;
+/// Sliding on a curved surface leaves it, outward where it is convex. So in those rounds it costs this much more.
+const VOLUME_DAMPING: f32 = 25.0;
+/// A larger inset, over the local tolerance, would hide a missing feature by spoiling the rest.
+const MOST_INSET: f32 = 0.15;
 
 pub(crate) type Tricubic = Relaxation<4, 64, 4>;
 
@@ -107,8 +54,13 @@ pub(crate) type Tricubic = Relaxation<4, 64, 4>;
 pub enum Start<'a> {
     /// The nodes of a control mesh, all of which must move.
     ControlMesh,
-    /// A spline that fits in most places. The proof failed on these elements.
-    Spline(&'a [usize]),
+    /// A spline that fits but for some elements.
+    Spline {
+        /// The proof failed on these, or the certificate found another fault.
+        suspects: &'a [usize],
+        /// These have just been made by refinement.
+        refined: &'a [usize],
+    },
 }
 
 /// Moves the control points of `tspline` until its boundary meets the surface and its elements are as square as they can be.
@@ -127,24 +79,48 @@ pub fn fit(
         Guide::new(&tspline.tmesh, span.root, span.low, span.high, face.side)
     };
     let basis = Basis::tricubic(&tspline.spline, &sizes, &boundary, boundary.iter().map(guide).collect());
+    let extents = tspline.spans.iter().map(|span| (span.root, [0, 1, 2].map(|a| span.high[a] - span.low[a])));
+    let basis = basis.in_columns(&tspline.tmesh, extents);
     let strata = strata(&tspline.tmesh, &tspline.sites());
     let mut whole = Tricubic::new(basis, tspline.spline.positions(), &strata, target, tolerance, 0.8 * tolerance);
-    let mut suspects: &[usize] = &[];
+    let mut pending = Vec::new();
     match start {
         Start::ControlMesh => rounds(&mut whole, true, target, &|| proceed(0.0)),
-        Start::Spline(unproven) => suspects = unproven,
+        Start::Spline { suspects, refined } => {
+            whole.watch(suspects.iter().copied());
+            pending = [suspects, refined].concat();
+        }
     }
-    whole.watch(suspects.iter().copied());
-    let mut before: Option<Standing> = None;
+    let standing = mend(&mut whole, &mut tspline.spline, pending, target, proceed);
+    if standing.jacobian() <= UNPROVEN
+        || standing.distance() > tolerance
+        || !keep_volume(&mut whole, target, &|| proceed(1.0))
+    {
+        return standing;
+    }
+    match proven(&whole, &mut tspline.spline) {
+        standing if is_settled(&standing, tolerance) => standing,
+        _ => mend(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
+    }
+}
+
+/// Works round the strained elements, and at first round the `pending` ones too, for as long as that helps.
+fn mend(
+    whole: &mut Tricubic,
+    spline: &mut Spline,
+    mut pending: Vec<usize>,
+    target: &mut Target,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
+    let (tolerance, mut before) = (target.tolerance, None::<Standing>);
     for phase in 0..MOST_PHASES {
-        let standing = proven(&whole, &mut tspline.spline);
-        let seeds: Vec<usize> =
-            strained(&standing, tolerance).chain(std::mem::take(&mut suspects).iter().copied()).collect();
+        let standing = proven(whole, spline);
+        let seeds: Vec<usize> = strained(&standing, tolerance).chain(std::mem::take(&mut pending)).collect();
         let is_over = |before: Standing| is_settled(&standing, tolerance) || !gains(&before, &standing, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
             return standing;
         }
-        let folds: Vec<usize> = (0..sizes.len()).filter(|&e| standing.jacobians[e] <= DOUBTED.start).collect();
+        let folds: Vec<usize> = (0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] <= UNPROVEN).collect();
         let are_alone = (1..=FEW_FOLDS).contains(&folds.len()) && standing.distance() < tolerance;
         before = Some(standing);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
@@ -157,16 +133,35 @@ pub fn fit(
             whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
         }
     }
-    proven(&whole, &mut tspline.spline)
+    proven(whole, spline)
 }
 
-/// Moves `spline` to where the fit has come, and tries the proof on the skewed elements, whose samples may hide a fold.
+/// Insets the surface until the boundary encloses the solid's volume, and says whether anything has moved.
+///
+/// What the elements cannot follow, such as a rounded edge or the facets of a bore, errs more to one side than the other.
+fn keep_volume(whole: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> bool) -> bool {
+    let mut has_moved = false;
+    for _ in (0..VOLUME_ROUNDS).take_while(|_| proceed()) {
+        let [volume, per_inset] = whole.volume(target);
+        let excess = volume - target.volume();
+        let inset = (target.inset + (excess / per_inset) as f32).clamp(-MOST_INSET, MOST_INSET);
+        if excess.abs() < VOLUME_AIM * target.tolerance * target.volume() || inset == target.inset || per_inset == 0.0 {
+            break;
+        }
+        (target.inset, has_moved) = (inset, true);
+        whole.pair_up(target, VOLUME_DAMPING);
+        watched_round(whole, target, Round { steps: FITTING.steps / 2, ..FITTING });
+    }
+    has_moved
+}
+
+/// Moves `spline` to where the fit has come, and tries the proof on its elements, whose samples may hide a fold.
 fn proven(whole: &Tricubic, spline: &mut Spline) -> Standing {
     spline.set_positions(whole.positions.iter().copied());
     let mut standing = whole.standing();
     standing.jacobians.par_iter_mut().enumerate().with_max_len(256).for_each(|(element, jacobian)| {
-        if DOUBTED.contains(jacobian) && spline.net(element).prove() != Verdict::Positive {
-            *jacobian = DOUBTED.start;
+        if *jacobian > UNPROVEN && spline.net(element).prove() != Verdict::Positive {
+            *jacobian = UNPROVEN;
         }
     });
     standing
@@ -185,7 +180,7 @@ fn is_settled(standing: &Standing, tolerance: f64) -> bool {
 fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
     let excess = |standing: &Standing| standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum::<f64>();
     let nears = excess(after) > 0.0 && excess(after) < 0.7 * excess(before) && after.distance() < 2.5 * tolerance;
-    let may_unfold = after.jacobian() <= if after.distance() < tolerance { DOUBTED.start } else { 0.0 };
+    let may_unfold = after.jacobian() <= if after.distance() < tolerance { UNPROVEN } else { 0.0 };
     nears || may_unfold || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
@@ -196,8 +191,23 @@ pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: R
     standing
 }
 
+fn melt(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Standing {
+    let mut round = MELTING;
+    let mut standing = watched_round(relaxation, target, round);
+    for _ in (1..MOST_MELTS).take_while(|_| proceed()) {
+        if standing.jacobian() > 0.0 {
+            break;
+        }
+        round.regularisation *= HARDENING;
+        standing = watched_round(relaxation, target, round);
+    }
+    standing
+}
+
 fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) {
-    watched_round(relaxation, target, Round { steps: UNFOLDING.steps / 2, ..MELTING });
+    if relaxation.standing().jacobian() <= 0.0 {
+        melt(relaxation, target, proceed);
+    }
     for _ in (0..ROUNDS).take_while(|_| proceed()) {
         if watched_round(relaxation, target, UNFOLDING).jacobian() > 0.0 {
             break;
@@ -208,8 +218,9 @@ fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool
 fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
         let melts = is_whole && round == 0 && relaxation.standing().jacobian() < 0.0;
-        let standing = watched_round(relaxation, target, if melts { MELTING } else { FITTING });
-        if round > 0 && is_settled(&standing, target.tolerance) {
+        let standing =
+            if melts { melt(relaxation, target, proceed) } else { watched_round(relaxation, target, FITTING) };
+        if round + 1 >= LEAST_ROUNDS && is_settled(&standing, target.tolerance) {
             break;
         }
         // Pulling harder on a skewed element only folds it, unless very little is missing.
@@ -221,7 +232,7 @@ fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, procee
         let missed: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
         target.emphasise(missed, EMPHASIS_GROWTH);
         if is_whole
-            && round > 0
+            && round + 1 >= LEAST_ROUNDS
             && (strained(&standing, target.tolerance).count() as f64) < FEW * standing.jacobians.len() as f64
         {
             break;
