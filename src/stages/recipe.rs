@@ -14,6 +14,8 @@ use crate::{Method, Options};
 
 /// Finding paths for more sharp curves takes minutes, and they would not all find room.
 const MOST_CURVES: usize = 2000;
+/// A boundary of this many squares is cheap, however thin the solid is.
+const FEW_FACES: f64 = 2000.0;
 /// Walls and gaps set the cell size if they have this share of the area.
 const THIN_SHARE: f64 = 0.05;
 /// But not beyond this many cells in the solid's bounding box, which has 27 times as many voxels.
@@ -104,14 +106,21 @@ pub fn cells(input: &Input, size: f64) -> f64 {
 /// The cell size for a `factor`, or a larger one if the element limit leaves no room for that.
 pub fn cell_size(input: &Input, options: &Options, factor: f64, tolerance: f64) -> f64 {
     // Three times the volume over the area is a ball's radius, and one and a half times a plate's thickness.
-    let scale = (tolerance * (3.0 * input.volume / input.area).max(4.0 * tolerance)).sqrt();
+    let following = (tolerance * 3.0 * input.volume / input.area).sqrt();
+    // Thinner solids get long or flat cells, unless short ones are few. Those bend better.
+    let scale = following.max((2.0 * tolerance).min((input.area / FEW_FACES).sqrt()));
     let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
     growing.find(|&size| 1.5 * cells(input, size) <= options.max_elements as f64 || size > 0.5).unwrap_or(1.0)
 }
 
+/// The cells that a grid usually gets.
+fn grid_cell(input: &Input, options: &Options) -> f64 {
+    cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance)
+}
+
 /// The smallest cells that a grid should show: the usual ones, or those that walls and bores call for if that is cheap.
 pub fn finest_cell(input: &Input, options: &Options) -> f64 {
-    let usual = cell_size(input, options, Recipe::SMOOTH_GRID.factors()[1], options.tolerance);
+    let usual = grid_cell(input, options);
     let Widths { walls, bores, .. } = input.widths();
     let mut widths: Vec<f64> = walls.iter().map(|gauge| gauge.width).collect();
     let thin = *widths.select_nth_unstable_by((THIN_SHARE * walls.len() as f64) as usize, f64::total_cmp).1;
@@ -153,9 +162,8 @@ impl<'a> Builder<'a> {
             }
             _ => error.to_string(),
         };
-        let finest = finest_cell(input, options);
         let proceed = || run.proceed("sampling on a grid", 0.0);
-        let sample = || Voxels::new(&input.unit, finest, &proceed).map_err(explain);
+        let sample = || Voxels::new(&input.unit, finest_cell(input, options), &proceed).map_err(explain);
         let built = match (recipe, self.fields) {
             (Recipe::Field(n), Some(fields)) => harmonic_polycube(&fields.surface, &fields.fields[n], size),
             (Recipe::Rings(n), Some(fields)) => ring_polycube(&fields.surface, &fields.fields[n], size),
@@ -168,7 +176,7 @@ impl<'a> Builder<'a> {
                 let measure = || {
                     let unit = skeleton.mapped(|p| input.frame.to_unit(p));
                     let scaffold = if is_carved {
-                        Scaffold::carved(surface, &unit, finest, &proceed)
+                        Scaffold::carved(surface, &unit, grid_cell(input, options), &proceed)
                     } else {
                         Ok(Scaffold::new(surface, &unit))
                     };

@@ -188,7 +188,7 @@ pub fn fit_and_refine(
         let misses = misses.or_else(|| (folds == 0).then(|| misses_of(&tspline, input, tolerance))).unwrap_or_default();
         let places = misses.iter().map(|miss| input.frame.to_unit(miss.place));
         places.clone().for_each(|place| target.add_witness(place));
-        target.emphasise(places, EMPHASIS);
+        target.tighten(places, EMPHASIS);
         short.extend((0..count).filter(|&e| standing.distances[e] > NEAR_MISS * tolerance));
         let all = Vec::from_iter(short.iter().copied().chain(misses.iter().map(|miss| miss.element)));
         let mut finer = refine(&tspline, &all, options.max_elements)?;

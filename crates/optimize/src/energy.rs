@@ -12,6 +12,7 @@ use crate::lanes::{
 };
 use crate::parts::Part;
 use crate::pulls::Pairing;
+use crate::twist::twist;
 
 /// The state of one element.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,10 +76,11 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                 nets[n] = unzip_vectors(simd, &nodes[n], 0);
             }
             let [x, y, z, shares] = unzip(simd, &lengths, 0);
-            let found = match N > 2 && *density == Density::Close {
+            let mut found = match N > 2 && *density == Density::Close {
                 true => distortion.closely::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets),
                 false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], shares, &mut backs, &mut by_nets),
             };
+            found.energy += twist::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets);
             for n in 0..M {
                 zip(&mut forces[n], 0, &by_nets[n]);
             }

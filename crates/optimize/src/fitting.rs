@@ -7,6 +7,7 @@ use tsolid_mesh::Point;
 
 use crate::basis::Basis;
 use crate::guides::Guide;
+use crate::pulls::Hold;
 use crate::relaxation::{Relaxation, Round};
 use crate::smoothing::strata;
 use crate::{Standing, Target};
@@ -38,11 +39,12 @@ const STRAINED: (f64, f64) = (0.82, 0.3);
 const SETTLED: (f64, f64) = (0.88, 0.2);
 /// Each round pulls this much harder where the surface is still missed.
 const EMPHASIS_GROWTH: f32 = 2.2;
-/// The volume is corrected while it is off by more than this many tolerances, in at most so many rounds.
-const VOLUME_AIM: f64 = 0.08;
-const VOLUME_ROUNDS: usize = 3;
-/// Sliding on a curved surface leaves it, outward where it is convex. So in those rounds it costs this much more.
-const VOLUME_DAMPING: f32 = 25.0;
+/// A firm hold would keep folds from opening, so it comes last. Sliding leaves a curved surface, outward if it is convex.
+const FIRM: Hold = Hold { damping: 25.0, firmness: [2.0, 8.0] };
+const FINISHING: Round = Round { steps: 12, ..FITTING };
+const FINISHING_ROUNDS: usize = 4;
+/// The volume is corrected while it is off by more than this many tolerances.
+const VOLUME_AIM: f64 = 0.07;
 /// A larger inset, over the local tolerance, would hide a missing feature by spoiling the rest.
 const MOST_INSET: f32 = 0.15;
 
@@ -92,12 +94,10 @@ pub fn fit(
         }
     }
     let standing = mend(&mut whole, &mut tspline.spline, pending, target, proceed);
-    if standing.jacobian() <= UNPROVEN
-        || standing.distance() > tolerance
-        || !keep_volume(&mut whole, target, &|| proceed(1.0))
-    {
+    if standing.jacobian() <= UNPROVEN || standing.distance() > tolerance || !proceed(1.0) {
         return standing;
     }
+    finish(&mut whole, target);
     match proven(&whole, &mut tspline.spline) {
         standing if is_settled(&standing, tolerance) => standing,
         _ => mend(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
@@ -136,23 +136,26 @@ fn mend(
     proven(whole, spline)
 }
 
-/// Insets the surface until the boundary encloses the solid's volume, and says whether anything has moved.
+/// Holds the boundary firmly to the surface, and insets that until the boundary encloses the solid's volume.
 ///
 /// What the elements cannot follow, such as a rounded edge or the facets of a bore, errs more to one side than the other.
-fn keep_volume(whole: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> bool) -> bool {
-    let mut has_moved = false;
-    for _ in (0..VOLUME_ROUNDS).take_while(|_| proceed()) {
-        let [volume, per_inset] = whole.volume(target);
-        let excess = volume - target.volume();
-        let inset = (target.inset + (excess / per_inset) as f32).clamp(-MOST_INSET, MOST_INSET);
-        if excess.abs() < VOLUME_AIM * target.tolerance * target.volume() || inset == target.inset || per_inset == 0.0 {
-            break;
+fn finish(whole: &mut Tricubic, target: &mut Target) {
+    for round in 0..FINISHING_ROUNDS {
+        if round > 0 {
+            let [volume, per_inset] = whole.volume(target);
+            let excess = volume - target.volume();
+            let inset = (target.inset + (excess / per_inset) as f32).clamp(-MOST_INSET, MOST_INSET);
+            if excess.abs() < VOLUME_AIM * target.tolerance * target.volume()
+                || inset == target.inset
+                || per_inset == 0.0
+            {
+                break;
+            }
+            target.inset = inset;
         }
-        (target.inset, has_moved) = (inset, true);
-        whole.pair_up(target, VOLUME_DAMPING);
-        watched_round(whole, target, Round { steps: FITTING.steps / 2, ..FITTING });
+        whole.pair_up(target, FIRM);
+        watched_round(whole, target, FINISHING);
     }
-    has_moved
 }
 
 /// Moves `spline` to where the fit has come, and tries the proof on its elements, whose samples may hide a fold.

@@ -26,6 +26,7 @@ mod search;
 mod shapes;
 mod smoothing;
 mod target;
+mod twist;
 
 pub use fitting::{Start, fit};
 pub use guides::Guide;

@@ -11,7 +11,7 @@ use crate::face::{FaceNet, Grid};
 use crate::guides::Guide;
 use crate::lanes::Single;
 use crate::order::spatial_order;
-use crate::pulls::{Kind, Pair, Pairing};
+use crate::pulls::{Hold, Kind, Pair, Pairing};
 use crate::samples::Spot;
 use crate::search::{Hit, NO_HINT, Tree};
 use crate::target::Target;
@@ -111,8 +111,8 @@ impl<const N: usize> Pairs<N> {
         self.claims.iter().filter(has_wanted).map(|claim| claim.spot).collect()
     }
 
-    /// Pairs the faces, where they are now, with the surface. Sliding costs `damping` times as much as usual.
-    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target, damping: f32) {
+    /// Pairs the faces, where they are now, with the surface.
+    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target, hold: Hold) {
         let grids: Vec<Grid> = faces.par_iter().with_min_len(64).map(FaceNet::grid).collect();
         let tolerance = self.tolerance;
         self.groups.par_iter_mut().for_each(|Group { faces, tree, reach }| {
@@ -133,16 +133,15 @@ impl<const N: usize> Pairs<N> {
 
         // The claims that pull, as a list for each face.
         let (mut heads, mut nexts) = (vec![u32::MAX; faces.len()], Vec::new());
-        for (n, claim) in
-            self.claims.iter().enumerate().filter(|(_, claim)| claim.miss > MET * claim.spot.fineness * tolerance)
-        {
+        let pulls = |claim: &Claim| claim.miss > MET * tolerance * if N > 2 { claim.spot.fineness } else { 1.0 };
+        for (n, claim) in self.claims.iter().enumerate().filter(|(_, claim)| pulls(claim)) {
             let next = std::mem::replace(&mut heads[claim.bin as usize / (N * N)], nexts.len() as u32);
             nexts.push((n, next as usize));
         }
         let (claims, memberships) = (&self.claims, &self.memberships);
         self.pairings.par_iter_mut().enumerate().with_min_len(16).with_max_len(128).for_each(|(n, pairing)| {
             let (face, guide, reach) = (&faces[n], guides[n], groups[memberships[n] as usize].reach);
-            pairing.reset(face, damping);
+            pairing.reset(face, hold);
             add_forward_pairs(pairing, face, &grids[n], (target, guide.region), tolerance, reach);
             let own = std::iter::successors(nexts.get(heads[n] as usize), |link| nexts.get(link.1));
             let worst = worst_claims::<N>(own.map(|link| &claims[link.0]), tolerance);

@@ -24,9 +24,8 @@ const CENTRING: [f32; 2] = [1.0, 12.0];
 /// Its force grows up to this share of the local tolerance.
 const KNEE: [f32; 2] = [1.0, 0.15];
 /// Its weight for a point that the surface chose, which is the worst of its bin and so no fair sample.
-const BACKWARD_CENTRING: f32 = 0.5;
-/// That grows with the emphasis, up to this factor.
-const MOST_BACKWARD_EMPHASIS: f32 = 4.0;
+/// On flat faces it ignores the local tolerance, or their chords would twist to dodge those points.
+const BACKWARD_CENTRING: [f32; 2] = [0.15, 0.5];
 const CREASE_CENTRING: f32 = 1.5;
 /// Pairs further apart than this many tolerances pull no harder, since they are the least likely to be right.
 const FAR: f32 = 3.0;
@@ -42,6 +41,19 @@ const STRAINED: f32 = 0.8;
 const CLEARANCE: f32 = 0.15;
 /// How much harder a sharp curve pulls than the surface.
 const CREASE_WEIGHT: f32 = 3.0;
+
+/// How the boundary is held during a round.
+#[derive(Clone, Copy)]
+pub struct Hold {
+    /// The factor on the usual cost of sliding.
+    pub damping: f32,
+    /// The factor on the first part of the penalties, on the surface and on its creases.
+    pub firmness: [f32; 2],
+}
+
+impl Hold {
+    pub const USUAL: Self = Self { damping: 1.0, firmness: [1.0; 2] };
+}
 
 /// A point of a face and its partner on the surface.
 #[derive(Clone, Copy)]
@@ -105,8 +117,7 @@ pub struct Pairing<const N: usize> {
     /// Those of the face's nodes.
     weights: [[f32; N]; N],
     tolerance: f32,
-    /// The factor on the usual cost of sliding.
-    damping: f32,
+    hold: Hold,
     /// About the second derivative of the penalties by a shift of the whole face.
     pub stiffness: Matrix3<f32>,
     /// The largest distance among the pairs.
@@ -125,7 +136,7 @@ impl<const N: usize> Pairing<N> {
             count: 0,
             weights: [[1.0; N]; N],
             tolerance,
-            damping: 1.0,
+            hold: Hold::USUAL,
             stiffness,
             distance: 0.0,
             strained,
@@ -133,9 +144,9 @@ impl<const N: usize> Pairing<N> {
         }
     }
 
-    /// Forgets the pairs. For the next ones, sliding costs `damping` times as much as usual.
-    pub fn reset(&mut self, face: &FaceNet<N>, damping: f32) {
-        self.damping = damping;
+    /// Forgets the pairs, and takes the `hold` for the next ones.
+    pub fn reset(&mut self, face: &FaceNet<N>, hold: Hold) {
+        self.hold = hold;
         self.pulls.clear();
         self.strained.clear();
         (self.count, self.distance, self.stiffness) = (0, 0.0, Matrix3::zeros());
@@ -163,25 +174,25 @@ impl<const N: usize> Pairing<N> {
         for i in 0..N {
             (pulls.factors[0][i].0[lane], pulls.factors[1][i].0[lane]) = (s[i], t[i] * inverse);
         }
-        let inset = pair.normal * if pair.kind == Kind::Forward { target.inset * local } else { 0.0 };
-        let offset = offset + inset;
+        let to = pair.to - pair.normal * if pair.kind == Kind::Forward { target.inset * local } else { 0.0 };
         for c in 0..3 {
-            (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (pair.to[c] - inset[c], direction[c]);
+            (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (to[c], direction[c]);
         }
+
+        let (offset, attention) = (from - to, target.attention(pair.to));
         let weight = (FAR * tolerance / offset.norm()).min(1.0) * (STRENGTH / (N * N) as f32);
-        let emphasis = target.emphasis(pair.to);
         let is_tip = pair.kind == Kind::Backward && pair.miss > SLACK * tolerance;
+        let emphasis = attention.emphasis;
         let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[kind_of_face] * emphasis.sqrt() };
+        let damping = weight * damping * self.hold.damping / fineness;
         let centring = match pair.kind {
-            Kind::Forward => 1.0,
-            Kind::Backward => BACKWARD_CENTRING * emphasis.min(MOST_BACKWARD_EMPHASIS),
-            Kind::Crease => CREASE_CENTRING,
+            Kind::Forward => self.hold.firmness[0] / (fineness * fineness),
+            Kind::Backward if N == 2 => BACKWARD_CENTRING[0],
+            Kind::Backward => BACKWARD_CENTRING[1] * attention.centring / (fineness * fineness),
+            Kind::Crease => CREASE_CENTRING * self.hold.firmness[1] / (fineness * fineness),
         };
         let miss = (offset.dot(&direction) * tolerance).abs();
-        let saturation = (KNEE[kind_of_face] * local / miss).min(1.0);
-        let centring = weight * centring * CENTRING[kind_of_face] * saturation / (fineness * fineness);
-        let damping = weight * damping * self.damping / fineness;
-        let mut weight = weight * emphasis * firmness;
+        let centring = weight * centring * CENTRING[kind_of_face] * (KNEE[kind_of_face] * local / miss).min(1.0);
         let gap = if pair.kind != Kind::Crease && target.confines(from) {
             Some(0.0)
         } else {
@@ -189,15 +200,12 @@ impl<const N: usize> Pairing<N> {
         };
         let room = gap.map_or(SLACK, |gap| (0.35 * gap - CLEARANCE * fineness * target.tolerance as f32) / tolerance);
         // A wall that must stay clear of a gap has the first part to overcome.
-        if room < SLACK * fineness {
-            weight += centring;
-        }
-        (pulls.weights.0[lane], pulls.damping.0[lane], pulls.ceilings.0[lane]) = (weight, damping, room.min(SLACK));
-        pulls.centring.0[lane] = centring;
+        let weight = weight * emphasis * firmness + if room < SLACK * fineness { centring } else { 0.0 };
+        (pulls.weights.0[lane], pulls.centring.0[lane]) = (weight, centring);
+        (pulls.damping.0[lane], pulls.ceilings.0[lane]) = (damping, room.min(SLACK));
 
-        let is_outside = miss > room.min(SLACK) * tolerance;
-        self.stiffness +=
-            direction * (direction * (2.0 * centring + if is_outside { 1.0 } else { 0.4 } * weight)).transpose();
+        let curvature = 2.0 * centring + weight * if miss > room.min(SLACK) * tolerance { 1.0 } else { 0.4 };
+        self.stiffness += direction * (direction * curvature).transpose();
         (0..3).for_each(|c| self.stiffness[(c, c)] += 2.0 * damping / (tolerance * tolerance));
         (self.count, self.distance) = (self.count + 1, self.distance.max(pair.miss));
         if N > 2 && pair.miss > STRAINED * tolerance {

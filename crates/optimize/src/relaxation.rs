@@ -15,7 +15,7 @@ use crate::lbfgs::{Block, minimise};
 use crate::order::spatial_order;
 use crate::pairing::Pairs;
 use crate::parts::{Part, parts};
-use crate::pulls::Pairing;
+use crate::pulls::{Hold, Pairing};
 use crate::samples::Spot;
 use crate::shapes::{measure, singles};
 use crate::target::Target;
@@ -119,7 +119,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             || spatial_order(basis.elements.iter().map(|element| centre(&element.terms).cast()), WIDTH),
             || Pairs::new(&faces, &basis.guides, spots, tolerance),
         );
-        pairs.update(&faces, &basis.guides, target, 1.0);
+        pairs.update(&faces, &basis.guides, target, Hold::USUAL);
         let densities = vec![Density::Usual; basis.elements.len()];
         Self {
             basis,
@@ -176,7 +176,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         self.watch(elements.iter().zip(&part.densities).filter(|(_, own)| **own == Density::Close).map(|(&e, _)| e));
         part.examine();
         elements.iter().zip(part.findings).for_each(|(&e, finding)| self.findings[e] = finding);
-        self.pair_up(target, 1.0);
+        self.pair_up(target, Hold::USUAL);
     }
 
     /// The volume that the boundary encloses, and how much it falls if `target` is inset by the whole local tolerance.
@@ -192,11 +192,11 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         [0, 1].map(|n| terms.iter().map(|term| term[n]).sum())
     }
 
-    /// Pairs the boundary with the surface again. Sliding costs `damping` times as much as usual in the next round.
-    pub fn pair_up(&mut self, target: &Target, damping: f32) {
+    /// Pairs the boundary with the surface again. The `hold` is for the next round.
+    pub fn pair_up(&mut self, target: &Target, hold: Hold) {
         let faces;
         (self.sizes, self.scales, faces) = measure(&self.basis, &self.positions);
-        self.pairs.update(&faces, &self.basis.guides, target, damping);
+        self.pairs.update(&faces, &self.basis.guides, target, hold);
     }
 
     fn energy(&mut self, distortion: Distortion) -> (Energy<'_, N, M, V>, &mut [Part]) {
@@ -242,7 +242,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             *position += freedom * Point::from_fn(|c, _| f64::from(new[c] - old[c]));
         }
         (self.freedoms, self.findings) = (freedoms, findings(&self.parts, self.basis.elements.len()));
-        self.pair_up(target, 1.0);
+        self.pair_up(target, Hold::USUAL);
     }
 
     pub fn standing(&self) -> Standing {

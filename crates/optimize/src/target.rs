@@ -16,8 +16,25 @@ use crate::search::NO_HINT;
 const EMPHASIS_CUBE: f32 = 1.5;
 /// A harder pull would gain little distance for much skew.
 const MOST_EMPHASIS: f32 = 200.0;
+/// The same for the local tolerance, where it would also draw the rest of a face off the surface.
+const MOST_CENTRING: f32 = 4.0;
 /// Samples that one thread sifts at a time.
 const SIFTED: usize = 1 << 16;
+
+/// Factors on the two parts of the penalties, where earlier rounds have fallen short.
+#[derive(Clone, Copy)]
+pub(crate) struct Attention {
+    /// On the part that starts near the tolerance.
+    pub emphasis: f32,
+    /// On the part that holds the boundary on the surface, for the points that the surface chose.
+    pub centring: f32,
+}
+
+impl Default for Attention {
+    fn default() -> Self {
+        Self { emphasis: 1.0, centring: 1.0 }
+    }
+}
 
 /// A surface and the distance within which it should be met.
 pub struct Target {
@@ -34,8 +51,8 @@ pub struct Target {
     pub(crate) inset: f32,
     /// Points that a closer measurement found to be missed.
     witnesses: Vec<Spot>,
-    /// How much harder than usual the surface pulls, by cubes of space, where it has been missed before.
-    emphasis: FxHashMap<[i32; 3], f32>,
+    /// By cubes of space.
+    attention: FxHashMap<[i32; 3], Attention>,
     /// The cubes in which the boundary must stay inside the surface.
     confined: FxHashSet<[i32; 3]>,
 }
@@ -72,7 +89,7 @@ impl Target {
             tolerance,
             inset: 0.0,
             witnesses: Vec::new(),
-            emphasis: FxHashMap::default(),
+            attention: FxHashMap::default(),
             confined: FxHashSet::default(),
         }
     }
@@ -125,11 +142,21 @@ impl Target {
         self.witnesses.extend(spot);
     }
 
-    /// Makes the surface pull `factor` times harder around `places` from now on.
+    /// Makes the surface pull `factor` times harder around `places` from now on, where it is missed by nearly the tolerance.
     pub fn emphasise(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
+        self.attend(places, Attention { emphasis: factor, centring: 1.0 });
+    }
+
+    /// The same where it is missed by the local tolerance.
+    pub fn tighten(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
+        self.attend(places, Attention { emphasis: 1.0, centring: factor });
+    }
+
+    fn attend(&mut self, places: impl IntoIterator<Item = Point>, factors: Attention) {
         for cube in self.cubes_around(places) {
-            let emphasis = self.emphasis.entry(cube).or_insert(1.0);
-            *emphasis = (*emphasis * factor).min(MOST_EMPHASIS);
+            let Attention { emphasis, centring } = self.attention.entry(cube).or_default();
+            *emphasis = (*emphasis * factors.emphasis).min(MOST_EMPHASIS);
+            *centring = (*centring * factors.centring).min(MOST_CENTRING);
         }
     }
 
@@ -151,9 +178,9 @@ impl Target {
         places.into_iter().flat_map(|place| self.cubes().around(place.cast())).collect()
     }
 
-    pub(crate) fn emphasis(&self, place: Single) -> f32 {
-        let known = (!self.emphasis.is_empty()).then(|| self.emphasis.get(&self.cubes().holding(place)));
-        known.flatten().copied().unwrap_or(1.0)
+    pub(crate) fn attention(&self, place: Single) -> Attention {
+        let known = (!self.attention.is_empty()).then(|| self.attention.get(&self.cubes().holding(place)));
+        known.flatten().copied().unwrap_or_default()
     }
 
     /// The witnesses, and one sample for each cube of side `spacing` and each way that the surface faces in it.

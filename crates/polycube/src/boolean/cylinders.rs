@@ -1,6 +1,6 @@
 //! Finds the holes and bosses of a part from its circular sharp curves (Liu 2015, §3.2), and squares them.
 
-use std::f64::consts::{FRAC_PI_4, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use nalgebra::{Matrix3, Vector2};
 use tsolid_mesh::{Curve, Features, Point, Surface, TriangleTree};
@@ -12,6 +12,8 @@ const ROUNDNESS: f64 = 0.04;
 /// A curve must go this share of the way round to show a circle, and a wall this share to be a cylinder.
 const ARC: f64 = 0.4;
 const WALL: f64 = 0.7;
+/// Flat faces round a thin wall stray from it by about this share of its width.
+const CHORD: f64 = 0.15;
 /// The warp from square to circle fades out over this share of the radius.
 const FADE: f64 = 0.6;
 
@@ -21,7 +23,7 @@ pub struct Cylinder {
     axis: usize,
     /// Its component along the axis is zero.
     centre: Point,
-    radius: f64,
+    pub radius: f64,
     range: [f64; 2],
     pub is_hole: bool,
     /// The sharp curves that lie on it.
@@ -111,6 +113,13 @@ impl Cylinder {
             });
             (self.cube()[end][axis], width.map_or(size, |width| width.min(self.radius)))
         })
+    }
+
+    /// The thickest layers across it whose flat faces stay within a wall of this `width`.
+    pub fn spacing(&self, width: f64) -> f64 {
+        // A chord over the angle θ strays by θ²/8 of the radius.
+        let layers = (FRAC_PI_2 / (8.0 * CHORD * width / self.radius).sqrt()).round().max(1.0);
+        2.0 * SQUARE * self.radius / layers
     }
 
     fn overlaps(&self, other: &Self) -> bool {

@@ -76,9 +76,9 @@ pub fn planes(
     let flats = levels
         .into_iter()
         .map(|[place, area, weighted]| (place, if area > least_area { weighted / area } else { size }));
-    let sides = cylinders.iter().flat_map(|cylinder| cylinder.sides(axis, surface, tree, size));
+    let sides = Vec::from_iter(cylinders.iter().map(|cylinder| cylinder.sides(axis, surface, tree, size)));
     let mut fixed: Vec<f64> = Vec::new();
-    for (plane, width) in flats.chain(sides).chain([(low[axis], size), (high[axis], size)]) {
+    for (plane, width) in flats.chain(sides.concat()).chain([(low[axis], size), (high[axis], size)]) {
         if fixed.iter().all(|other| (other - plane).abs() >= gap.min(NEAREST_IN_WIDTHS * width)) {
             fixed.push(plane);
         }
@@ -87,7 +87,11 @@ pub fn planes(
     let fixed = (0..MOST_GRADES).fold(fixed, |planes, _| graded(planes, cell_size));
     let last = fixed[fixed.len() - 1];
     let between = fixed.windows(2).flat_map(|pair| {
-        let count = ((pair[1] - pair[0]) / cell_size + 0.3).round().max(1.0);
+        let middle = (pair[0] + pair[1]) / 2.0;
+        let across = cylinders.iter().zip(&sides).filter(|(_, [low, high])| (low.0..high.0).contains(&middle));
+        let thin = across.filter(|(cylinder, [low, high])| low.1.max(high.1) < cylinder.radius);
+        let spacing = thin.map(|(cylinder, [low, high])| cylinder.spacing(low.1.max(high.1))).fold(cell_size, f64::min);
+        let count = ((pair[1] - pair[0]) / spacing + 0.3).round().max(1.0);
         (0..count as usize).map(move |n| pair[0] + (pair[1] - pair[0]) * n as f64 / count)
     });
     [fixed[0] - cell_size].into_iter().chain(between).chain([last, last + cell_size]).collect()
