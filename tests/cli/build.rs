@@ -117,7 +117,7 @@ fn orientation_scale_and_offset_do_not_matter() {
 
 #[test]
 fn a_tight_tolerance_is_met_by_local_refinement() {
-    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --tolerance 0.005");
+    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --tolerance 0.003");
     assert!(
         report["nodes"]["edge_junctions"].as_u64().unwrap() > 0
             && report["nodes"]["face_junctions"].as_u64().unwrap() > 0
@@ -128,7 +128,7 @@ fn a_tight_tolerance_is_met_by_local_refinement() {
 fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
     let sandbox = Sandbox::new();
     for basis in ["weighted", "truncated"] {
-        let report = certify(&sandbox, "box.stl", &format!("--method harmonic --tolerance 0.005 --basis {basis}"));
+        let report = certify(&sandbox, "box.stl", &format!("--method harmonic --tolerance 0.003 --basis {basis}"));
         assert!(report["basis"] == basis && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
         let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
         let weights =

@@ -40,7 +40,7 @@ const SETTLED: (f64, f64) = (0.88, 0.2);
 /// Each round pulls this much harder where the surface is still missed.
 const EMPHASIS_GROWTH: f32 = 2.2;
 /// A firm hold would keep folds from opening, so it comes last. Sliding leaves a curved surface, outward if it is convex.
-const FIRM: Hold = Hold { damping: 25.0, firmness: [2.0, 8.0] };
+const FIRM: Hold = Hold { damping: 25.0, firmness: [1.5, 8.0] };
 const FINISHING: Round = Round { steps: 12, ..FITTING };
 const FINISHING_ROUNDS: usize = 4;
 /// The volume is corrected while it is off by more than this many tolerances.

@@ -214,8 +214,9 @@ fn add_forward_pairs<const N: usize>(
             let at = in_bin::<N>(bin, offset);
             let (hit, miss) = partner(&surface.tree, face.at(at), normal, hint, enough, reach)?;
             let theirs = surface.normals[hit.triangle as usize];
-            let agreement = normal.dot(&theirs);
-            Some((Pair { at, to: hit.point, normal: theirs, agreement, miss, kind: Kind::Forward }, hit.triangle))
+            let (agreement, kind) =
+                (normal.dot(&theirs), Kind::Forward { is_flat: surface.flats[hit.triangle as usize] });
+            Some((Pair { at, to: hit.point, normal: theirs, agreement, miss, kind }, hit.triangle))
         };
         let own = &mut pairing.hints[bin / N][bin % N];
         let Some((centre, triangle)) = pair([0.5; 2], if *own == NO_HINT { hint } else { *own }) else { continue };

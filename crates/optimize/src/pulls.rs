@@ -47,7 +47,7 @@ const CREASE_WEIGHT: f32 = 3.0;
 pub struct Hold {
     /// The factor on the usual cost of sliding.
     pub damping: f32,
-    /// The factor on the first part of the penalties, on the surface and on its creases.
+    /// The factors on the first part of the penalties, on the surface and on its flat faces and creases.
     pub firmness: [f32; 2],
 }
 
@@ -71,8 +71,8 @@ pub struct Pair {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// The face chose the surface point.
-    Forward,
+    /// The face chose the surface point, which may be on a flat face.
+    Forward { is_flat: bool },
     /// The surface point chose the face.
     Backward,
     /// The face's edge chose a point of its sharp curve, whose "normal" points across the curve.
@@ -174,7 +174,8 @@ impl<const N: usize> Pairing<N> {
         for i in 0..N {
             (pulls.factors[0][i].0[lane], pulls.factors[1][i].0[lane]) = (s[i], t[i] * inverse);
         }
-        let to = pair.to - pair.normal * if pair.kind == Kind::Forward { target.inset * local } else { 0.0 };
+        let to =
+            pair.to - pair.normal * if matches!(pair.kind, Kind::Forward { .. }) { target.inset * local } else { 0.0 };
         for c in 0..3 {
             (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (to[c], direction[c]);
         }
@@ -186,7 +187,7 @@ impl<const N: usize> Pairing<N> {
         let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[kind_of_face] * emphasis.sqrt() };
         let damping = weight * damping * self.hold.damping / fineness;
         let centring = match pair.kind {
-            Kind::Forward => self.hold.firmness[0] / (fineness * fineness),
+            Kind::Forward { is_flat } => self.hold.firmness[usize::from(is_flat)] / (fineness * fineness),
             Kind::Backward if N == 2 => BACKWARD_CENTRING[0],
             Kind::Backward => BACKWARD_CENTRING[1] * attention.centring / (fineness * fineness),
             Kind::Crease => CREASE_CENTRING * self.hold.firmness[1] / (fineness * fineness),

@@ -1,7 +1,7 @@
 //! What is known of a surface whatever its creases: points spread over it, and where its walls nearly touch.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_mesh::{Point, Surface};
 
 use crate::lanes::{Single, WIDTH};
@@ -14,6 +14,8 @@ const NARROW_GAP: f32 = 2.5;
 const FACE_TO_FACE: f32 = 0.6;
 /// A region is flat if no vertex is further from its plane than this share of the tolerance, as rounding leaves it.
 const FLAT: f64 = 0.01;
+/// A plane with this share of a region is a flat face, and no facet of a curved one.
+const LARGE_PLANE: f64 = 0.04;
 
 /// A point of the surface, with its normal.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +32,24 @@ pub struct Region {
     pub tree: Tree,
     pub triangles: Vec<u32>,
     pub normals: Vec<Single>,
+    /// Whether each lies in a plane that has a good share of the region.
+    pub flats: Vec<bool>,
     /// A point of it and its normal, if it is flat.
     pub plane: Option<[Point; 2]>,
+}
+
+/// For each of `triangles`, whether its plane, to within `precision`, holds a large share of their area.
+fn in_large_planes(surface: &Surface, triangles: &[u32], precision: f64) -> Vec<bool> {
+    let plane = |&t: &u32| {
+        let ([a, b, c], normal) =
+            (surface.triangles()[t as usize].map(|v| surface.vertices()[v as usize]), surface.normal(t as usize));
+        let key: [i32; 4] = normal.push(normal.dot(&a)).map(|x| (x / precision.max(1e-4)).round() as i32).into();
+        (key, (b - a).cross(&(c - a)).norm())
+    };
+    let planes: Vec<_> = triangles.par_iter().with_min_len(1024).map(plane).collect();
+    let (mut areas, total) = (FxHashMap::<[i32; 4], f64>::default(), planes.iter().map(|plane| plane.1).sum::<f64>());
+    planes.iter().for_each(|&(key, area)| *areas.entry(key).or_default() += area);
+    planes.iter().map(|(key, _)| areas[key] > LARGE_PLANE * total).collect()
 }
 
 impl Region {
@@ -48,6 +66,7 @@ impl Region {
         Self {
             tree,
             normals: triangles.par_iter().with_min_len(1024).map(|&t| surface.normal(t as usize).cast()).collect(),
+            flats: in_large_planes(surface, &triangles, FLAT * tolerance),
             triangles,
             plane: normal.filter(is_flat).map(|normal| [point, normal]),
         }
