@@ -62,7 +62,10 @@ impl Export<'_> {
             Err(tsolid_export::Error::FellShort(reason)) if !faults.is_empty() => {
                 Err(Error::NotExported(format!("{reason}: {faults}; raise --tolerance or --max-elements")))
             }
-            result => Ok((result.map_err(|error| self.explain(error))?, report.hausdorff)),
+            result => {
+                let document = result.map_err(|error| self.explain(error))?;
+                Ok((document, report.accepted(self.options.strict, self.observer)?.hausdorff))
+            }
         }
     }
 }

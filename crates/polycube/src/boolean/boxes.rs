@@ -1,5 +1,6 @@
 //! A union of cubes less the virtual components that fill its holes (Liu 2015, §3.3.3 and figure 3.6).
 
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tsolid_mesh::{Features, Point, Surface, TriangleTree};
@@ -12,7 +13,10 @@ use crate::{Complex, Error, Polycube, corner_offset};
 
 /// More cells than this would take too long to classify, and make too many elements in any case.
 const MOST_CELLS: usize = 2_000_000;
-/// Every plane crosses the whole part, so thin walls and small holes get their own only up to this many cells.
+/// Every plane crosses the whole part. So only thin walls with the first of these shares of its area get their own, and
+/// lesser walls and small holes only if the part's genus is lost without them.
+const THIN_SHARES: [f64; 2] = [0.02, 0.0];
+/// None does if that makes more cells than this.
 const MOST_THIN_CELLS: usize = 100_000;
 /// What a cell of a virtual component is worth as solid, so that no flattening fills it. Others range from -1 to 1.
 const VIRTUAL: f64 = -10.0;
@@ -20,9 +24,10 @@ const VIRTUAL: f64 = -10.0;
 const ASKEW: Point = Point::new(0.872_871_561, 0.436_435_78, 0.218_217_89);
 
 /// The solid with its holes filled and its bosses squared.
+#[derive(Clone, Copy)]
 struct Filled<'a> {
     surface: &'a Surface,
-    tree: TriangleTree,
+    tree: &'a TriangleTree,
     cylinders: &'a [Cylinder],
 }
 
@@ -103,14 +108,27 @@ pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Re
         || cylinders(&aligned, &Features::new(&aligned, sharp)),
         || TriangleTree::new(aligned.vertices(), aligned.triangles()),
     );
-    let laid = |tree| [0, 1, 2].map(|axis| planes(&aligned, tree, &cylinders, axis, cell_size));
+    let laid = |share: f64| [0, 1, 2].map(|axis| planes(&aligned, &tree, &cylinders, axis, cell_size, share));
     let count = |planes: &[Vec<f64>; 3]| planes.iter().map(Vec::len).product::<usize>();
-    let planes =
-        Some(laid(Some(&tree))).filter(|planes| count(planes) <= MOST_THIN_CELLS).unwrap_or_else(|| laid(None));
+    let affordable = |share: f64| Some(laid(share)).filter(|planes| count(planes) <= MOST_THIN_CELLS);
+    let planes = affordable(THIN_SHARES[0]).unwrap_or_else(|| laid(1.0));
     if count(&planes) > MOST_CELLS {
         return Err(Error::Unresolved { place: None });
     }
-    let mut cells = classify(Filled { surface: &aligned, tree, cylinders: &cylinders }, planes);
+    let filled = Filled { surface: &aligned, tree: &tree, cylinders: &cylinders };
+    let cut = |planes| between_planes(filled, planes, axes, cell_size);
+    cut(planes.clone())
+        .or_else(|error| affordable(THIN_SHARES[1]).filter(|more| *more != planes).map_or(Err(error), cut))
+}
+
+/// The cubes between `planes` across the `axes`, to which the solid has been turned.
+fn between_planes(
+    filled: Filled,
+    planes: [Vec<f64>; 3],
+    axes: Matrix3<f64>,
+    cell_size: f64,
+) -> Result<Polycube, Error> {
+    let (Filled { surface, cylinders, .. }, mut cells) = (filled, classify(filled, planes));
     cells.flatten()?;
 
     let place = |point: Point| {

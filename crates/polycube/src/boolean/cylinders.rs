@@ -115,6 +115,11 @@ impl Cylinder {
         })
     }
 
+    /// That of its wall.
+    pub fn area(&self) -> f64 {
+        TAU * self.radius * (self.range[1] - self.range[0])
+    }
+
     /// The thickest layers across it whose flat faces stay within a wall of this `width`.
     pub fn spacing(&self, width: f64) -> f64 {
         // A chord over the angle θ strays by θ²/8 of the radius.

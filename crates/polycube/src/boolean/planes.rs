@@ -12,8 +12,6 @@ const ACROSS: f64 = 0.9999;
 const NEAREST: f64 = 0.15;
 /// At a thin wall, a narrow gap or a small hole they may come as near as this share of its width, so that it keeps a layer.
 const NEAREST_IN_WIDTHS: f64 = 0.4;
-/// That holds for the flat faces on a plane if they have this share of the area. Engraving is not worth a layer.
-const LEAST_AREA: f64 = 0.003;
 /// Layers beside such a thin one grow by this factor, in at most so many steps. A spline folds at a sudden change.
 const GRADING: f64 = 2.0;
 const MOST_GRADES: usize = 4;
@@ -46,22 +44,24 @@ fn graded(mut planes: Vec<f64>, cell_size: f64) -> Vec<f64> {
     planes
 }
 
-/// The planes along one axis, with an empty layer at each end. They follow the widths if a `tree` holds the surface.
+/// The planes along one axis, with an empty layer at each end. `tree` holds the surface.
+///
+/// They follow the widths at the cylinders, and at the flat faces of one plane, that have more than this `share` of the area.
 pub fn planes(
     surface: &Surface,
-    tree: Option<&TriangleTree>,
+    tree: &TriangleTree,
     cylinders: &[Cylinder],
     axis: usize,
     cell_size: f64,
+    share: f64,
 ) -> Vec<f64> {
-    let (gap, (low, high), least_area) = (NEAREST * cell_size, surface.bounds(), LEAST_AREA * surface.area());
+    let (gap, (low, high), least_area) = (NEAREST * cell_size, surface.bounds(), share * surface.area());
     let size = (high - low).max();
     // Each has its place along the axis, its area, and that times its width.
     let face = |(t, triangle): (usize, &[u32; 3])| {
         let ([a, b, c], normal) = (triangle.map(|v| surface.vertices()[v as usize]), surface.normal(t));
         let area = (b - a).cross(&(c - a)).norm() / 2.0;
-        let width =
-            || tree.map_or(size, |tree| tree.width((a + b + c) / 3.0, normal, size)).min(gap / NEAREST_IN_WIDTHS);
+        let width = || tree.width((a + b + c) / 3.0, normal, size).min(gap / NEAREST_IN_WIDTHS);
         (normal[axis].abs() > ACROSS).then(|| [a[axis], area, area * width()])
     };
     let mut faces: Vec<[f64; 3]> = surface.triangles().par_iter().enumerate().filter_map(face).collect();
@@ -69,14 +69,16 @@ pub fn planes(
     let total =
         |level: &[[f64; 3]]| level[1..].iter().fold(level[0], |sum, face| [sum[0], sum[1] + face[1], sum[2] + face[2]]);
     let levels = faces.chunk_by(|a, b| b[0] - a[0] < 0.01 * gap).map(total);
-    let mut levels: Vec<[f64; 3]> = levels.filter(|level| level[1] > least_area.min(gap * gap)).collect();
+    let mut levels: Vec<[f64; 3]> = levels.filter(|level| level[1] > gap * gap).collect();
     levels.sort_by(|a, b| b[1].total_cmp(&a[1]));
 
     // Each claim is a place, and the width that is to be kept beside it.
     let flats = levels
         .into_iter()
         .map(|[place, area, weighted]| (place, if area > least_area { weighted / area } else { size }));
-    let sides = Vec::from_iter(cylinders.iter().map(|cylinder| cylinder.sides(axis, surface, tree, size)));
+    let sides =
+        |cylinder: &Cylinder| cylinder.sides(axis, surface, Some(tree).filter(|_| cylinder.area() > least_area), size);
+    let sides = Vec::from_iter(cylinders.iter().map(sides));
     let mut fixed: Vec<f64> = Vec::new();
     for (plane, width) in flats.chain(sides.concat()).chain([(low[axis], size), (high[axis], size)]) {
         if fixed.iter().all(|other| (other - plane).abs() >= gap.min(NEAREST_IN_WIDTHS * width)) {
