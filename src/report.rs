@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use tsolid_base::coordinates;
 use tsolid_measure::Flaw;
-use tsolid_mesh::coordinates;
 use tsolid_tmesh::Census;
 
 use crate::certificate::SMOOTH_DEGREES;

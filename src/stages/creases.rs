@@ -1,8 +1,8 @@
 //! Lays the sharp features on the root cells, and measures afterwards which of them the spline has kept.
 
-use tsolid_creases::{creased_roots, pad};
 use tsolid_extraction::TSpline;
 use tsolid_features::KeptCurve;
+use tsolid_features::creases::{creased_roots, pad};
 use tsolid_mesh::{Curve, Point, nearest_fraction};
 use tsolid_optimize::{Guide, Target, pillow};
 use tsolid_polycube::{Error, Polycube};

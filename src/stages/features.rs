@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use serde::Deserialize;
+use tsolid_base::coordinates;
 use tsolid_bezier::{Face, Patch};
 use tsolid_features::{Kept, Laid, Request};
 use tsolid_measure::Flaw;
-use tsolid_mesh::{Frame, Point, Surface, coordinates, nearest_fraction};
+use tsolid_mesh::{Frame, Point, Surface, nearest_fraction};
 
 use crate::Error;
 use crate::input::read_text;

@@ -5,12 +5,13 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tsolid_base::coordinates;
 use tsolid_bezier::{Face, Patch};
 use tsolid_features::{Kept, Laid};
 use tsolid_formats::read_segments;
 use tsolid_formats::vtk::CellKind;
 use tsolid_measure::Fidelity;
-use tsolid_mesh::{Features, Frame, Inspection, Point, Soup, Surface, TriangleTree, Widths, coordinates};
+use tsolid_mesh::{Features, Frame, Inspection, Point, Soup, Surface, TriangleTree, Widths};
 use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use tsolid_mesh::{Widths, coordinates};
+use tsolid_base::coordinates;
+use tsolid_mesh::Widths;
 use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
 use tsolid_skeleton::Scaffold;
 

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 use serde_json::json;
+use tsolid_base::coordinates;
 use tsolid_formats::read_segments;
-use tsolid_mesh::coordinates;
 use tsolid_skeleton::{Skeleton, curve_skeleton};
 
 use super::mesh::Input;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tsolid_creases::kept_share;
+use tsolid_features::creases::kept_share;
 use tsolid_optimize::{CHORD_SHARE, Effort, Standing, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;

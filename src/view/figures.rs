@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use tsolid_mesh::coordinates;
+use tsolid_base::coordinates;
 use tsolid_view::{Fault, Scene, Table};
 
 use super::layers::present;

@@ -89,7 +89,7 @@ fn read(directory: &Directory, name: &str, input: Option<&Layer>) -> Result<Opti
     let fault = grid.points().first().filter(|_| is_refusal).map(|&place| Fault {
         text: format!(
             "the last mesh was refused for a defect near {}; `tsolid inspect` lists them all",
-            tsolid_mesh::coordinates(place)
+            tsolid_base::coordinates(place)
         ),
         layer: name.into(),
         place: Some(place),

@@ -2,15 +2,6 @@
 
 use crate::MOST_DEGREE;
 
-/// The Gauss rule on `[0, 1]` that is exact for the det J of a polynomial tricubic. Each is an abscissa and a weight.
-pub const GAUSS: [(f64, f64); 5] = [
-    (0.046_910_077_030_668, 0.118_463_442_528_094_54),
-    (0.230_765_344_947_158_45, 0.239_314_335_249_683_24),
-    (0.5, 0.284_444_444_444_444_44),
-    (0.769_234_655_052_841_5, 0.239_314_335_249_683_24),
-    (0.953_089_922_969_332, 0.118_463_442_528_094_54),
-];
-
 /// The Bernstein polynomials of any `degree` at `t`, then their first and second derivatives.
 pub fn jets(degree: usize, t: f64) -> [[f64; MOST_DEGREE + 1]; 3] {
     let mut jets = [[0.0; MOST_DEGREE + 1]; 3];

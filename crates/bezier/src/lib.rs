@@ -23,14 +23,4 @@ pub use patch::{Patch, side_node, side_nodes};
 pub use proof::Verdict;
 pub use sharing::{SHARED_BITS, shared_word};
 pub use spline::{Element, Face, InvalidSpline, Row, Spline};
-
-/// A position or a direction in space.
-pub type Point = nalgebra::Vector3<f64>;
-
-/// Runs `work`, which must be `#[inline(always)]`, with the widest vector instructions that the machine has.
-///
-/// They add and multiply as the narrow ones do, so no result changes.
-#[inline(always)]
-pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
+pub use tsolid_base::Point;

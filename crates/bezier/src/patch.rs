@@ -1,6 +1,7 @@
 //! Element faces as rational bicubic patches.
 
 use nalgebra::{Matrix2, Vector2, Vector4};
+use tsolid_base::quadrature::GAUSS;
 
 use crate::{Point, bernstein};
 
@@ -67,7 +68,7 @@ impl Patch {
     /// A box that contains the patch, when its weights are positive.
     pub fn bounds(&self) -> (Point, Point) {
         let points = self.points();
-        points.iter().fold((points[0], points[0]), |(low, high), p| (low.inf(p), high.sup(p)))
+        tsolid_base::bounds(points)
     }
 
     /// Factors `[a, b]` such that the triangles of a grid of `m`×`n` steps are within `a/m² + b/n²` of the patch, and
@@ -107,7 +108,7 @@ impl Patch {
             let [s, t] = self.tangents(at);
             (self.at(at) - apex).dot(&s.cross(&t)) / 3.0
         };
-        bernstein::GAUSS.iter().flat_map(|&(t, v)| bernstein::GAUSS.map(|(s, u)| u * v * density([s, t]))).sum()
+        GAUSS.iter().flat_map(|&(t, v)| GAUSS.map(|(s, u)| u * v * density([s, t]))).sum()
     }
 
     /// The point of the patch that is nearest to `target`, by Gauss-Newton from the nearest of a few samples.

@@ -91,7 +91,7 @@ impl Spline {
 
 /// The sum of the rows of some `terms`, each times its function's `x`.
 fn combination<const C: usize>(terms: &[Term], rows: &[[f32; 64]], x: &[[f64; C]]) -> [[f32; 64]; C] {
-    crate::vectorised(
+    tsolid_base::vectorised(
         #[inline(always)]
         || {
             let mut sum = [[0.0; 64]; C];
@@ -115,7 +115,7 @@ fn products<const C: usize>(
     values: &[[f32; 64]; C],
     out: &mut Vec<(u32, [f32; C])>,
 ) {
-    crate::vectorised(
+    tsolid_base::vectorised(
         #[inline(always)]
         || {
             for &[a, row] in terms {

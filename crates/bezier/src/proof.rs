@@ -59,7 +59,7 @@ impl<const U: usize> Scaled<U> {
         let counts = [0, 1].map(|n| terms[0].1.counts[n] + terms[0].2.counts[n] - 1);
         let mut lines = vec![[0.0; U]; counts[0] * counts[1]];
         for &(sign, a, b) in terms {
-            crate::vectorised(
+            tsolid_base::vectorised(
                 #[inline(always)]
                 || {
                     for (m, left) in a.lines.iter().enumerate() {

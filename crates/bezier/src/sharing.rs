@@ -44,7 +44,7 @@ fn scrambled(word: u64) -> u64 {
 /// A hash that all rotations of a row have in common, and a number for each that is equal only if they are.
 fn classify(row: &Row, keys: &[[u64; 64]]) -> (u64, [u8; 24]) {
     let (words, mut hashes) = (row.dense().map(|x| scrambled(shared_word(x))), [0_u64; 24]);
-    crate::vectorised(
+    tsolid_base::vectorised(
         #[inline(always)]
         || {
             for (hash, keys) in hashes.iter_mut().zip(keys) {

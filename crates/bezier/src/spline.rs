@@ -234,7 +234,7 @@ impl Spline {
         let element = &self.elements[element];
         let first = self.points[element.functions[0] as usize];
         let mut components = [[0.0; 64]; 4];
-        crate::vectorised(
+        tsolid_base::vectorised(
             #[inline(always)]
             || {
                 // Four rows at a time are fetched side by side, and spare the sums most of their stores.

@@ -98,7 +98,7 @@ impl Hexahedra {
     /// `keeper` names the place of the constraints, in a format whose readers do not apply them.
     pub fn warnings(&self, keeper: Option<&str>) -> Vec<String> {
         let folded = self.suspect.zip(self.figures.unproven).map(|(cell, count)| {
-            let place = tsolid_mesh::coordinates(self.points[self.lattice.nodes[cell][0] as usize]);
+            let place = tsolid_base::coordinates(self.points[self.lattice.nodes[cell][0] as usize]);
             format!("det J > 0 is not proven on {count} cells, one of them at {place}; try --refine or more --nodes")
         });
         let hanging = keeper.zip(self.figures.constraints.filter(|&count| count > 0)).map(|(keeper, count)| {

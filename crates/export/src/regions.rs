@@ -1,7 +1,7 @@
 //! Parts the boundary at its creases, for sets to put loads and supports on.
 
+use tsolid_base::DisjointSets;
 use tsolid_bezier::Point;
-use tsolid_mesh::Partition;
 
 use crate::atlas::{Atlas, Site};
 
@@ -26,7 +26,7 @@ pub fn regions(atlas: &Atlas) -> (Vec<Region>, Vec<usize>) {
         let [s, t] = patches[face].tangents(at);
         s.cross(&t)
     };
-    let mut partition = Partition::new(patches.len());
+    let mut partition = DisjointSets::new(patches.len());
     for (number, &face) in atlas.boundary.iter().enumerate() {
         for at in [[ASIDE, 0.0], [ASIDE, 1.0], [0.0, ASIDE], [1.0, ASIDE]] {
             let (ours, images) = (normal(number, at).normalize(), atlas.images(Site::on_face(face, at)));

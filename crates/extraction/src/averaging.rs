@@ -7,14 +7,19 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tsolid_bezier::vectorised;
+use tsolid_base::vectorised;
 use tsolid_tmesh::{Cell, Site, TMesh};
 
-use crate::rational::Children;
 use crate::rows::Rows;
 
 /// Blending functions, each with a coefficient.
 pub type Terms = Vec<(u32, f64)>;
+
+/// A blending function as a sum of the vertex functions of one level.
+pub struct Children {
+    pub level: u8,
+    pub terms: Vec<(Site, f64)>,
+}
 
 #[derive(Default)]
 struct Vertex {

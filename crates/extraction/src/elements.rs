@@ -1,7 +1,8 @@
 //! Bézier extraction: cuts each leaf along the knot planes that cross it, and no others.
 
 use rayon::prelude::*;
-use tsolid_bezier::{Element, Row, bernstein, vectorised};
+use tsolid_base::vectorised;
+use tsolid_bezier::{Element, Row, bernstein};
 use tsolid_tmesh::{Cell, TMesh};
 
 use crate::Span;

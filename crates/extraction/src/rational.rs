@@ -6,15 +6,9 @@ use tsolid_bezier::uniform_children;
 use tsolid_polycube::corner_offset;
 use tsolid_tmesh::{Cell, Nodes, Octant, SIDE, Site, TMesh};
 
-use crate::averaging::Level;
+use crate::averaging::{Children, Level};
 use crate::elements::Source;
 use crate::rows::Rows;
-
-/// A blending function as a sum of the vertex functions of one level.
-pub struct Children {
-    pub level: u8,
-    pub terms: Vec<(Site, f64)>,
-}
 
 /// The children of all functions, by level.
 pub struct Functions {

@@ -1,6 +1,8 @@
 //! The distinct rows of a spline.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use tsolid_bezier::{Row, SHARED_BITS, shared_word};
 
 /// A hash that is the same for nearly all rows that may be shared.
@@ -12,7 +14,7 @@ pub fn hash(row: &[f64; 64]) -> u64 {
             lanes[i] = lanes[i].rotate_left(23).wrapping_add(shared_word(line[i]));
         }
     }
-    lanes.iter().fold(0, |hash, lane| (hash.rotate_left(29) ^ lane).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    FxBuildHasher.hash_one(lanes)
 }
 
 /// Rows in the order of their first use, with their hashes.

@@ -1,10 +1,11 @@
-//! Curves and singular points that the user wants kept (Liu 2015, §4.3).
+//! What the blocks must follow: the mesh's [`creases`], and the user's curves and singular points (Liu 2015, §4.3).
 //!
 //! [`Request::lay_on`] checks them against the surface, and removes or extrudes regions. [`Kept::reshape`] gives the
 //! interior cubes a parameter line for each curve and a vertex for each point. [`Kept::mark`] finds those again on the
 //! finished roots, so that the optimiser holds them in place.
 
 mod branches;
+pub mod creases;
 mod curve;
 mod deformation;
 mod draft;

@@ -1,7 +1,8 @@
 //! The disc that a closed curve encloses, and its removal or extrusion (Liu 2015, figure 4.10).
 
 use rustc_hash::FxHashMap;
-use tsolid_mesh::{Partition, Point, Soup, Surface};
+use tsolid_base::DisjointSets;
+use tsolid_mesh::{Point, Soup, Surface};
 
 use crate::{Fault, KeptCurve};
 
@@ -37,7 +38,7 @@ impl Region {
         let signed: Vec<Option<f64>> = (0..x.len()).map(signed).collect();
         let is_cut = |[a, b]: [usize; 2]| signed[a].zip(signed[b]).is_some_and(|(a, b)| (a > 0.0) != (b > 0.0));
         let all_edges = || surface.triangles().iter().flat_map(|&triangle| edges(triangle));
-        let mut parts = Partition::new(x.len());
+        let mut parts = DisjointSets::new(x.len());
         all_edges().filter(|&edge| !is_cut(edge)).for_each(|[a, b]| parts.join(a, b));
         let (count, parts) = parts.labels();
 

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
+use tsolid_base::bounds;
 use tsolid_bezier::{Face, Patch};
-use tsolid_mesh::{Point, Soup, TriangleTree, bounds};
+use tsolid_mesh::{Point, Soup, TriangleTree};
 
 use crate::Flaw;
 use crate::tessellation::{Bounds, Piece, Tile, are_near, tiles};

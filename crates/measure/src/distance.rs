@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use tsolid_base::bounds;
 use tsolid_bezier::{Face, Patch};
-use tsolid_mesh::{FINEST_SLACK, Farthest, Point, Soup, Surface, TriangleTree, bounds};
+use tsolid_mesh::{FINEST_SLACK, Farthest, Point, Soup, Surface, TriangleTree};
 
 use crate::tessellation::{Piece, STEPS, Tile, are_near, pieces, tile_count, tiles};
 use crate::{Flaw, MEASURING_ERROR, WITHIN};

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
+use tsolid_base::bounds;
 use tsolid_bezier::{Face, Patch};
-use tsolid_mesh::{Point, Soup, bounds};
+use tsolid_mesh::{Point, Soup};
 
 /// The usual range of steps along a face's side. A face that needs more keeps its larger [`Piece::deviation`].
 pub const STEPS: RangeInclusive<u32> = 2..=256;

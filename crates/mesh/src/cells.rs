@@ -4,12 +4,14 @@
 //! A plane along a sliver can. The triangles are first shrunk to their cores, which parts neighbours and lets plain
 //! floating point rule pairs out. Exact predicates decide the rest.
 
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+use tsolid_base::bounds;
+
 use crate::crossing::{cross_beyond, inset};
-use crate::frame::bounds;
 use crate::triangle::{area_vector, longest_edge_first};
 use crate::{Frame, Point, Soup, TriangleTree};
-use rayon::prelude::*;
-use std::ops::ControlFlow;
 
 /// Single precision moves a vertex by a tenth of this, over the mesh's size, which can turn a sliver over.
 /// A crossing that close to a triangle's edge is rounding.
@@ -197,13 +199,8 @@ mod tests {
     /// Small triangles, slivers and fans, on a lattice so that many are coplanar or touch.
     #[test]
     fn cells_find_what_every_pair_does() {
-        let mut state = 1u64;
-        let mut random = |reach: u64| {
-            Point::from_fn(|_, _| {
-                state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-                ((state >> 33) % reach) as f64
-            })
-        };
+        let mut numbers = tsolid_base::Random::new(1);
+        let mut random = |reach: usize| Point::from_fn(|_, _| numbers.below(reach) as f64);
         for (spread, length, count) in [(12, 3, 1500), (40, 30, 1500), (1, 60, 600), (5, 60, 500)] {
             let triangle = |_| {
                 let (start, arm) = (random(spread), random(length));

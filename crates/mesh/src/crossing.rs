@@ -1,11 +1,13 @@
 //! Triangles that pass through each other, decided with exact predicates.
 
-use crate::frame::bounds;
-use crate::triangle::area_vector;
-use crate::{Point, TriangleTree};
+use std::ops::ControlFlow;
+
 use rayon::prelude::*;
 use robust::{Coord, Coord3D, orient2d, orient3d};
-use std::ops::ControlFlow;
+use tsolid_base::bounds;
+
+use crate::triangle::area_vector;
+use crate::{Point, TriangleTree};
 
 impl TriangleTree {
     /// The pairs of triangles whose interiors meet, each ascending, in ascending order.

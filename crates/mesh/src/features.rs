@@ -1,9 +1,9 @@
 //! Sharp curves, the corners where they end and the patches between them (Liu 2015, §3.2).
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_base::DisjointSets;
 
 use crate::sharp::Hinge;
-use crate::topology::Partition;
 use crate::triangle::nearest_fraction;
 use crate::{Point, Surface};
 
@@ -58,7 +58,7 @@ impl Curve {
 
     /// The lowest and the highest corner of its bounding box.
     pub fn bounds(&self) -> (Point, Point) {
-        self.points.iter().fold((self.points[0], self.points[0]), |(low, high), p| (low.inf(p), high.sup(p)))
+        tsolid_base::bounds(&self.points)
     }
 
     /// The arc length at one of its points.
@@ -181,7 +181,7 @@ impl Features {
             }
         }
 
-        let mut parts = Partition::new(surface.triangles().len());
+        let mut parts = DisjointSets::new(surface.triangles().len());
         for hinge in hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)) {
             parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
         }

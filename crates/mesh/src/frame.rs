@@ -1,7 +1,9 @@
-//! Bounding boxes, and the similarity that brings one to unit size.
+//! The similarity that brings a solid to unit size.
+
+use serde::{Deserialize, Serialize};
+use tsolid_base::bounds;
 
 use crate::Point;
-use serde::{Deserialize, Serialize};
 
 /// Relates the input's coordinates to those in which the solid fits `[-0.5, 0.5]³`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,13 +29,4 @@ impl Frame {
     pub fn to_input(&self, p: Point) -> Point {
         p * self.size + self.centre
     }
-}
-
-/// Lowest and highest corner of the box around `points`; inside out when there are none.
-#[inline]
-pub fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> (Point, Point) {
-    let empty = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
-    // Comparisons take one instruction, unlike `f64::min`, and skip NaN just the same.
-    let (lower, higher) = (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });
-    points.into_iter().fold(empty, |(low, high), p| (low.zip_map(p, lower), high.zip_map(p, higher)))
 }

@@ -4,11 +4,10 @@ use crate::cells::deep_crossings;
 use crate::clean::clean;
 use crate::fill::fill_holes;
 use crate::nesting::cavities;
+use crate::surface::{manifold_problems, unusable};
 use crate::topology::{Edges, components};
-use crate::{Point, Problem, ProblemKind, Soup, Surface};
+use crate::{Problem, ProblemKind, Soup, Surface};
 
-/// Sixth powers of lengths occur, and must stay within the range of a double.
-const LARGEST_COORDINATE: f64 = 1e50;
 /// A shell thinner than this on average, over its size, is a doubled sheet.
 const THINNEST_SHELL: f64 = 1e-8;
 
@@ -98,37 +97,6 @@ pub fn inspect_with(mut soup: Soup, repairs: &Repairs) -> Inspection {
         }
         Err(problem) => Inspection { problems: vec![problem], ..found },
     }
-}
-
-/// The problem that makes `soup` unsafe to compute with.
-pub(crate) fn unusable(soup: &Soup) -> Option<Problem> {
-    let dangling = soup.triangles.iter().filter(|t| t.iter().any(|&v| v as usize >= soup.vertices.len())).count();
-    if dangling > 0 {
-        return Some(Problem::new(ProblemKind::BadIndex, dangling, None));
-    }
-    let is_finite = |p: &Point| p.iter().all(|x| x.abs() <= LARGEST_COORDINATE);
-    let wild = soup.vertices.iter().zip(soup.used()).filter(|&(p, used)| used && !is_finite(p)).count();
-    (wild > 0).then(|| {
-        // Such a vertex has no place of its own, so point at a neighbour.
-        let spoilt = (0..soup.triangles.len()).map(|t| soup.corners(t)).filter(|t| !t.iter().all(is_finite));
-        let rests = spoilt.map(|t| t.into_iter().filter(is_finite).collect::<Vec<_>>()).filter(|rest| !rest.is_empty());
-        Problem::new(ProblemKind::NonFinite, wild, rests.clone().flatten().next()).showing(rests)
-    })
-}
-
-/// The reasons why `soup` is not a closed manifold.
-pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
-    let pinched = edges.pinched(soup.vertices.len(), &soup.triangles);
-    [
-        soup.triangles.is_empty().then(|| Problem::new(ProblemKind::Empty, 0, None)),
-        // Before open edges, which are often just the free sides of a fin on one of these.
-        Problem::on(ProblemKind::NonManifoldEdge, soup, edges.with_degree(|n| n > 2)),
-        Problem::on(ProblemKind::Open, soup, edges.with_degree(|n| n == 1)),
-        Problem::on(ProblemKind::NonManifoldVertex, soup, pinched.into_iter().map(|v| [v as u32])),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
 }
 
 /// Turns each shell to face out of the material, provided that the shells bound any.

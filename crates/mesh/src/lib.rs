@@ -30,7 +30,7 @@ mod winding;
 
 pub use farthest::{FINEST_SLACK, Farthest};
 pub use features::{Curve, Features, Foot};
-pub use frame::{Frame, bounds};
+pub use frame::Frame;
 pub use inspect::{Inspection, Repairs, inspect, inspect_with};
 pub use problem::{Problem, ProblemKind};
 pub use remeshing::Shrinking;
@@ -38,17 +38,8 @@ pub use rings::Rings;
 pub use sample::Sample;
 pub use soup::Soup;
 pub use surface::Surface;
-pub use topology::Partition;
 pub use tree::{Hit, TriangleTree};
 pub use triangle::nearest_fraction;
+pub use tsolid_base::Point;
 pub use widths::{Bore, Gauge, Widths};
 pub use winding::winding_number;
-
-/// A position or a direction.
-pub type Point = nalgebra::Vector3<f64>;
-
-/// A position as messages give it, in single precision.
-pub fn coordinates(point: impl Into<[f64; 3]>) -> String {
-    let [x, y, z] = point.into().map(|x| x as f32);
-    format!("({x}, {y}, {z})")
-}

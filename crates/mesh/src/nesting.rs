@@ -1,12 +1,14 @@
 //! Which shells lie inside which.
 
-use crate::frame::bounds;
-use crate::triangle::{area_vector, longest_edge_first};
-use crate::{Point, Problem, ProblemKind, Surface, TriangleTree};
-use nalgebra::Matrix3;
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+
+use nalgebra::Matrix3;
+use tsolid_base::bounds;
+
+use crate::triangle::{area_vector, longest_edge_first};
+use crate::{Point, Problem, ProblemKind, Surface, TriangleTree};
 
 /// Triangles of one shell that are tested against another. One would do, except that two shells may pass through
 /// each other exactly along edges, where no two triangles cross.

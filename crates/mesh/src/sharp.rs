@@ -1,9 +1,10 @@
 //! Which edges are creases, and which are only the facets of a coarse smooth mesh.
 
 use rayon::prelude::*;
+use tsolid_base::DisjointSets;
 
 use crate::soup::CHUNK;
-use crate::topology::{Edges, Partition, ends};
+use crate::topology::{Edges, ends};
 use crate::triangle::nearest_fraction;
 use crate::{Point, Surface, TriangleTree};
 
@@ -114,7 +115,8 @@ impl Surface {
         }
         let (sharp, soft): (Vec<(&Hinge, f64)>, Vec<_>) =
             hinges.iter().zip(angles).partition(|(_, angle)| *angle > CREASE_DEGREES);
-        let (mut patches, mut bends) = (Partition::new(self.triangles().len()), vec![0.0_f64; self.triangles().len()]);
+        let (mut patches, mut bends) =
+            (DisjointSets::new(self.triangles().len()), vec![0.0_f64; self.triangles().len()]);
         for (hinge, angle) in soft {
             patches.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
             hinge.sides.iter().for_each(|&t| bends[t as usize] = bends[t as usize].max(angle));

@@ -3,6 +3,7 @@
 //! Corner `3t + i` is vertex `i` of triangle `t`. The half-edge of the same number runs from it to the next corner.
 
 use rayon::prelude::*;
+use tsolid_base::DisjointSets;
 
 use crate::soup::CHUNK;
 
@@ -15,46 +16,9 @@ pub(crate) fn ends(triangles: &[[u32; 3]], half_edge: usize) -> [u32; 2] {
     [half_edge, next(half_edge)].map(|corner| triangles.as_flattened()[corner])
 }
 
-/// Disjoint sets, each named by its lowest member.
-pub struct Partition(Vec<usize>);
-
-impl Partition {
-    /// The numbers below `count`, each alone.
-    pub fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    /// The name of the set that holds `i`.
-    pub fn root(&mut self, mut i: usize) -> usize {
-        // Parents have lower numbers than their children, so the walk ends.
-        while self.0[i] != i {
-            self.0[i] = self.0[self.0[i]];
-            i = self.0[i];
-        }
-        i
-    }
-
-    /// Unites two members' sets.
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-
-    /// The number of sets, and the set of each member, numbered in order of appearance.
-    pub fn labels(mut self) -> (usize, Vec<usize>) {
-        let (mut count, mut labels) = (0, vec![0; self.0.len()]);
-        for v in 0..labels.len() {
-            let root = self.root(v);
-            labels[v] = if root == v { count } else { labels[root] };
-            count += usize::from(root == v);
-        }
-        (count, labels)
-    }
-}
-
 /// The number of connected components, and the component of each vertex, numbered in order of appearance.
 pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec<usize>) {
-    let mut sets = Partition::new(vertices);
+    let mut sets = DisjointSets::new(vertices);
     for &[a, b, c] in triangles {
         sets.join(a as usize, b as usize);
         sets.join(a as usize, c as usize);
@@ -137,9 +101,9 @@ impl Edges {
     }
 
     /// The corners, in sets that are joined across edges round their vertex.
-    pub(crate) fn fans(&self, triangles: &[[u32; 3]]) -> Partition {
+    pub(crate) fn fans(&self, triangles: &[[u32; 3]]) -> DisjointSets {
         let vertex = triangles.as_flattened();
-        let mut fans = Partition::new(vertex.len());
+        let mut fans = DisjointSets::new(vertex.len());
         for pair in self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             let (g, h) = (pair[0].1, pair[1].1);
             let (start, end) = if vertex[g] == vertex[h] { (h, next(h)) } else { (next(h), h) };
@@ -151,9 +115,9 @@ impl Edges {
 
     /// The vertices whose triangles form more than one fan.
     pub(crate) fn pinched(&self, vertices: usize, triangles: &[[u32; 3]]) -> Vec<usize> {
-        let (vertex, fans) = (triangles.as_flattened(), self.fans(triangles));
+        let (vertex, mut fans) = (triangles.as_flattened(), self.fans(triangles));
         let mut count = vec![0usize; vertices];
-        for corner in (0..vertex.len()).filter(|&corner| fans.0[corner] == corner) {
+        for corner in (0..vertex.len()).filter(|&corner| fans.root(corner) == corner) {
             count[vertex[corner] as usize] += 1;
         }
         (0..vertices).filter(|&v| count[v] > 1).collect()

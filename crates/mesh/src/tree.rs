@@ -1,10 +1,12 @@
 //! A bounding volume hierarchy over triangles.
 
-use crate::Point;
-use crate::frame::bounds;
-use crate::triangle::{Facet, unit_normal};
-use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
+
+use rayon::prelude::*;
+use tsolid_base::bounds;
+
+use crate::Point;
+use crate::triangle::{Facet, unit_normal};
 
 /// Children of a node. Their boxes are stored by axis, so one pass of vector instructions tests them all.
 const WIDTH: usize = 4;

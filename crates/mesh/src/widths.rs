@@ -1,8 +1,8 @@
 //! The local width of a solid's walls and gaps, and its bores.
 
 use rayon::prelude::*;
+use tsolid_base::DisjointSets;
 
-use crate::topology::Partition;
 use crate::triangle::area_vector;
 use crate::{Point, Surface, TriangleTree};
 
@@ -106,7 +106,7 @@ impl Widths {
 }
 
 fn bores(surface: &Surface, tree: &TriangleTree, size: f64) -> Vec<Bore> {
-    let (hinges, mut parts) = (surface.hinges(), Partition::new(surface.triangles().len()));
+    let (hinges, mut parts) = (surface.hinges(), DisjointSets::new(surface.triangles().len()));
     for (hinge, _) in hinges.iter().zip(surface.dihedral_degrees(&hinges)).filter(|edge| edge.1 < SMOOTH_DEGREES) {
         parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
     }

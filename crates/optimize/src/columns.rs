@@ -4,7 +4,7 @@
 //! together want to be longer than the solid is there, as across a thin wall, they press the surface outward. So the
 //! nominal lengths along each column are scaled to add up to its present length, and cells become flat or long.
 
-use tsolid_mesh::Partition;
+use tsolid_base::DisjointSets;
 use tsolid_polycube::Complex;
 
 /// The power of its present length that a column follows. The little that is left keeps it from drifting.
@@ -22,7 +22,7 @@ pub struct Column {
 /// For each root, its column along each axis.
 pub fn root_columns(roots: &Complex) -> Vec<[u32; 3]> {
     let count = roots.cells().len();
-    let mut columns = Partition::new(3 * count);
+    let mut columns = DisjointSets::new(3 * count);
     for (cell, side) in (0..count as u32).flat_map(|cell| (0..6).map(move |side| (cell, side))) {
         let Some(other) = roots.neighbour(cell, side) else { continue };
         let theirs = (0..6).find(|&theirs| roots.neighbour(other, theirs) == Some(cell)).unwrap_or(side);

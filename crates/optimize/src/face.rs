@@ -1,7 +1,7 @@
 //! A boundary face as the optimiser sees it.
 
 use nalgebra::Vector4;
-use tsolid_bezier::bernstein::GAUSS;
+use tsolid_base::quadrature::GAUSS;
 
 use crate::lanes::{Quad, Single, plus, times};
 use crate::lobatto;

@@ -6,8 +6,7 @@
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 use pulp::Simd;
-
-pub const WIDTH: usize = 16;
+pub use tsolid_base::lbfgs::{Quad, WIDTH, plus, times};
 
 /// Sixteen numbers in memory.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,9 +15,6 @@ pub struct Sixteen(pub [f32; WIDTH]);
 
 /// A position or a direction in single precision.
 pub type Single = nalgebra::Vector3<f32>;
-
-/// Three coordinates and a fourth number, which together fill the shortest machine vector.
-pub type Quad = [f32; 4];
 
 /// Sixteen quads in memory.
 #[derive(Clone, Copy, Default)]
@@ -214,16 +210,6 @@ pub fn totals<S: Simd>(v: &Vectors<S>) -> Quad {
         total = plus(total, quads[n]);
     }
     total
-}
-
-#[inline(always)]
-pub fn plus(a: Quad, b: Quad) -> Quad {
-    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
-}
-
-#[inline(always)]
-pub fn times(a: Quad, factor: f32) -> Quad {
-    [a[0] * factor, a[1] * factor, a[2] * factor, a[3] * factor]
 }
 
 #[inline(always)]

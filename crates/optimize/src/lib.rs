@@ -13,7 +13,6 @@ mod fitting;
 mod guides;
 mod interior;
 mod lanes;
-mod lbfgs;
 mod lobatto;
 mod order;
 mod pairing;

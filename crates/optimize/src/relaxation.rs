@@ -2,6 +2,7 @@
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
+use tsolid_base::lbfgs::{Block, minimise};
 use tsolid_mesh::Point;
 use tsolid_tmesh::Stratum;
 
@@ -11,7 +12,6 @@ use crate::energy::{Energy, Finding, findings};
 use crate::face::FaceNet;
 use crate::guides::{Guide, confine};
 use crate::lanes::{Quad, WIDTH};
-use crate::lbfgs::{Block, minimise};
 use crate::order::spatial_order;
 use crate::pairing::Pairs;
 use crate::parts::{Part, parts};

@@ -1,13 +1,13 @@
 //! What a round takes from the present control points: the elements' reference lengths, and the boundary faces.
 
 use rayon::prelude::*;
+use tsolid_base::lbfgs::PADDING;
 use tsolid_mesh::Point;
 
 use crate::basis::{Basis, Element};
 use crate::columns::column_scales;
 use crate::face::{FaceNet, nodes_on};
 use crate::lanes::{Quad, Single, WIDTH, lane_order, times};
-use crate::lbfgs::PADDING;
 
 /// The control points with their weights, as the descent takes them.
 pub fn singles<const V: usize>(basis: &Basis<V>, positions: &[Point]) -> Vec<Quad> {

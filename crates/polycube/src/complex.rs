@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Skin};
+use crate::Error;
 
 /// The coordinates, 0 or 1, of corner `i + 2j + 4k` of a cube.
 #[inline]
@@ -166,20 +166,6 @@ impl Complex {
             [1, 2, 4].map(|step| corners[own ^ step])
         };
         self.star(vertex).iter().flat_map(in_cell).collect()
-    }
-
-    /// The singular graph: each edge that has other than four cells round it, or two on the boundary, with their number.
-    pub fn singular_edges(&self) -> Vec<([u32; 2], usize)> {
-        let (skin, mut singular) = (Skin::new(self), Vec::new());
-        for from in 0..self.vertex_count() as u32 {
-            let mut ends = self.adjacent(from);
-            ends.sort_unstable();
-            for cells in ends.chunk_by(|a, b| a == b).filter(|cells| from < cells[0]) {
-                let regular = if skin.neighbours[from as usize].contains(&cells[0]) { 2 } else { 4 };
-                singular.extend((cells.len() != regular).then_some(([from, cells[0]], cells.len())));
-            }
-        }
-        singular
     }
 
     /// The Euler characteristic of the boundary.

@@ -63,7 +63,7 @@ pub enum Error {
     #[error("not a block complex: {0}")]
     Complex(&'static str),
     /// One cell of a given mesh does not fit the others.
-    #[error("hexahedron {cell}, counted from 0, near {} {fault}", tsolid_mesh::coordinates(*place))]
+    #[error("hexahedron {cell}, counted from 0, near {} {fault}", tsolid_base::coordinates(*place))]
     #[non_exhaustive]
     Cell {
         /// Its number among the hexahedra.

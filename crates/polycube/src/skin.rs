@@ -108,3 +108,19 @@ impl Skin {
         faces.map(|&face| self.normal(face, points)).sum::<Point>().try_normalize(0.0).unwrap_or_default()
     }
 }
+
+impl Complex {
+    /// The singular graph: each edge that has other than four cells round it, or two on the boundary, with their number.
+    pub fn singular_edges(&self) -> Vec<([u32; 2], usize)> {
+        let (skin, mut singular) = (Skin::new(self), Vec::new());
+        for from in 0..self.vertex_count() as u32 {
+            let mut ends = self.adjacent(from);
+            ends.sort_unstable();
+            for cells in ends.chunk_by(|a, b| a == b).filter(|cells| from < cells[0]) {
+                let regular = if skin.neighbours[from as usize].contains(&cells[0]) { 2 } else { 4 };
+                singular.extend((cells.len() != regular).then_some(([from, cells[0]], cells.len())));
+            }
+        }
+        singular
+    }
+}

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use tsolid_mesh::{Partition, Point, Surface};
+use tsolid_base::DisjointSets;
+use tsolid_mesh::{Point, Surface};
 
 use crate::Error;
 use crate::probe::Probe;
@@ -56,7 +57,7 @@ impl Skeleton {
 
     /// The numbers of independent loops and of connected parts. Nodes on no branch do not count.
     pub fn topology(&self) -> (usize, usize) {
-        let (mut parts, mut is_unused) = (Partition::new(self.nodes.len()), vec![true; self.nodes.len()]);
+        let (mut parts, mut is_unused) = (DisjointSets::new(self.nodes.len()), vec![true; self.nodes.len()]);
         self.edges().for_each(|[a, b]| parts.join(a, b));
         self.branches.iter().flatten().for_each(|&node| is_unused[node as usize] = false);
         let count = parts.labels().0;

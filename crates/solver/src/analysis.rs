@@ -1,9 +1,9 @@
 //! The loop of an analysis: solve, estimate, mark and refine.
 
+use tsolid_base::coordinates;
 use tsolid_bezier::Spline;
 
 use crate::boundary::Picks;
-use crate::error::place;
 use crate::estimate::{mark, squared_errors};
 use crate::galerkin::{Outcome, equilibrium, vibration};
 use crate::mesh::{Cell, Mesh};
@@ -97,7 +97,7 @@ fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
     for (n, probe) in problem.probes.iter().map(|site| site.at_height(0.0)).enumerate() {
         let distance = locate(mesh, &bounds, probe).distance;
         if distance > PROBE_REACH * mesh.size {
-            let cause = format!("{} lies {} outside the solid; move it", place(probe), distance as f32);
+            let cause = format!("{} lies {} outside the solid; move it", coordinates(probe), distance as f32);
             return Err(Error::at(&format!("probes[{n}]"), cause));
         }
     }
@@ -166,7 +166,7 @@ fn adapt<const C: usize>(
             }
             Err(Error::FellShort(reason)) => {
                 let worst = (0..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b])).unwrap_or(0);
-                let (estimate, worst) = (last.estimate, place(last.picture.points[64 * worst + 21].into()));
+                let (estimate, worst) = (last.estimate, coordinates(last.picture.points[64 * worst + 21]));
                 let shortfall = format!("the estimated error is still {estimate:.2e}, the most near {worst}: {reason}");
                 return Ok(Solution { shortfall: Some(shortfall), ..last });
             }

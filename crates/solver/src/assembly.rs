@@ -3,11 +3,11 @@
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, Par};
 use rayon::prelude::*;
+use tsolid_base::coordinates;
 use tsolid_bezier::{Point, Window};
 
 use crate::Error;
 use crate::boundary::Acting;
-use crate::error::place;
 use crate::lattice::{Lattice, Sample, VOLUME};
 use crate::linear::{Block, Proceed, Symmetric, Vector};
 use crate::model::Model;
@@ -123,7 +123,7 @@ impl<const C: usize> Assembly<C> {
 
 fn check_positive(samples: &[Sample]) -> Result<(), Error> {
     if let Some(sample) = samples.iter().find(|sample| !sample.volume.is_normal() || sample.volume < 0.0) {
-        let at = place(sample.position);
+        let at = coordinates(sample.position);
         return Err(Error::Spline(format!("the spline is inverted near {at}; build a certified one")));
     }
     Ok(())

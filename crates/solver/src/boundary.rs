@@ -1,11 +1,11 @@
 //! Which conditions act on which faces, and what they prescribe there.
 
+use tsolid_base::{bounds, coordinates};
 use tsolid_bezier::{Face, Point, Window};
 
 use crate::Error;
-use crate::error::place;
 use crate::lattice::Lattice;
-use crate::mesh::{Mesh, bounds};
+use crate::mesh::Mesh;
 use crate::problem::{Condition, Problem};
 
 /// The conditions on each boundary face of the spline. Its parts inherit them, so that refining keeps the problem.
@@ -36,7 +36,7 @@ impl Picks {
             }
             if !picks.iter().any(|picked| picked.contains(&number)) {
                 let (low, high) = bounds(centres.iter().map(|centre| centre.0));
-                let (count, low, high) = (centres.len(), place(low), place(high));
+                let (count, low, high) = (centres.len(), coordinates(low), coordinates(high));
                 let cause =
                     format!("it picks none of the {count} boundary {pieces}, whose centres lie from {low} to {high}");
                 return Err(Error::at(&condition.place.key, format!("{cause}; widen it")));
@@ -88,7 +88,7 @@ impl Acting<'_> {
             if let Some([coefficient, ambient]) = &condition.convection {
                 let value = coefficient.value(at, normal)?;
                 if value < 0.0 {
-                    let cause = format!("it is negative at {}, so heat would flow uphill; correct it", place(at));
+                    let cause = format!("it is negative at {}, so heat would flow uphill; correct it", coordinates(at));
                     return Err(Error::at(&coefficient.key, cause));
                 }
                 load.x += value * ambient.value(at, normal)?;

@@ -1,5 +1,7 @@
 //! Linear relations between numbered values, solved for one value each as they are added.
 
+use tsolid_base::DisjointSets;
+
 /// A sum of values, sorted by their number.
 pub type Terms = Vec<(u32, f64)>;
 
@@ -10,25 +12,21 @@ const REDUNDANT: f64 = 1e-9;
 
 /// Each value is free, equal to another, or a sum of others.
 pub struct Constraints {
-    /// A forest of equal values, with the least of each at its root.
-    parents: Vec<u32>,
-    /// For each root, an index into `sums`, whose entry 0 stands for a free value.
+    /// The classes of equal values.
+    classes: DisjointSets,
+    /// For each class, an index into `sums`, whose entry 0 stands for a free value.
     rules: Vec<u32>,
     sums: Vec<Terms>,
 }
 
 impl Constraints {
     pub fn new(count: usize) -> Self {
-        Self { parents: (0..count as u32).collect(), rules: vec![0; count], sums: vec![Vec::new()] }
+        Self { classes: DisjointSets::new(count), rules: vec![0; count], sums: vec![Vec::new()] }
     }
 
     /// The least value that is equal to this one.
-    pub fn class(&mut self, mut value: u32) -> u32 {
-        while self.parents[value as usize] != value {
-            self.parents[value as usize] = self.parents[self.parents[value as usize] as usize];
-            value = self.parents[value as usize];
-        }
-        value
+    pub fn class(&mut self, value: u32) -> u32 {
+        self.classes.root(value as usize) as u32
     }
 
     pub fn is_free(&self, class: u32) -> bool {
@@ -37,8 +35,7 @@ impl Constraints {
 
     /// Makes two free values equal.
     pub fn equate(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.class(a), self.class(b));
-        self.parents[a.max(b) as usize] = a.min(b);
+        self.classes.join(a as usize, b as usize);
     }
 
     /// Makes a free class a sum of values that do not depend on it.
@@ -72,7 +69,7 @@ impl Constraints {
                 continue;
             }
             let mut inner = std::mem::take(&mut self.sums[rule]);
-            if inner.iter().any(|term| self.parents[term.0 as usize] != term.0 || !self.is_free(term.0)) {
+            if inner.iter().any(|term| self.class(term.0) != term.0 || !self.is_free(term.0)) {
                 inner = self.resolve(&inner);
             }
             terms.extend(inner.iter().map(|&(class, x)| (class, factor * x)));

@@ -1,7 +1,5 @@
 //! Why an analysis gave no answer.
 
-use tsolid_bezier::Point;
-
 /// The ways an analysis fails. Every message gives the cause and the remedy.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -29,9 +27,4 @@ impl Error {
     pub(crate) fn out_of_time() -> Self {
         Self::FellShort("the time limit was reached; raise --time-limit".into())
     }
-}
-
-/// A position as a message shows it.
-pub(crate) fn place(at: Point) -> String {
-    format!("({}, {}, {})", at.x as f32, at.y as f32, at.z as f32)
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
-use tsolid_bezier::bernstein::GAUSS;
+use tsolid_base::quadrature::GAUSS;
 use tsolid_bezier::{Point, Window};
 
 use crate::Error;

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use nalgebra::Matrix3;
-use tsolid_bezier::bernstein::GAUSS;
+use tsolid_base::quadrature::GAUSS;
 use tsolid_bezier::{Point, Window, bernstein};
 
 use crate::mesh::Mesh;

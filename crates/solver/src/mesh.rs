@@ -1,6 +1,7 @@
 //! The cells of the analysis: Bézier elements and their halves, quarters and so on, which keep the geometry exactly.
 
 use rayon::prelude::*;
+use tsolid_base::{Random, bounds};
 use tsolid_bezier::{Face, Point, Spline, Window, bernstein};
 
 use crate::Error;
@@ -28,17 +29,6 @@ impl Cell {
     }
 }
 
-pub fn bounds(points: impl Iterator<Item = Point>) -> (Point, Point) {
-    let empty = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
-    points.fold(empty, |(low, high), p| (low.inf(&p), high.sup(&p)))
-}
-
-/// A number between -1 and 1 that depends on `seed` alone.
-pub fn noise(seed: u64) -> f64 {
-    let mix = |z: u64| (z ^ z >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    mix(mix(mix(seed + 1))) as i64 as f64 / i64::MAX as f64
-}
-
 pub struct Mesh {
     /// Positions are kept relative to this point, so that rounding is relative to the solid's size.
     pub centre: Point,
@@ -52,13 +42,13 @@ pub struct Mesh {
 
 impl Mesh {
     pub fn new(spline: &Spline) -> Result<Self, Error> {
-        let (low, high) = bounds(spline.positions().into_iter());
+        let (low, high) = bounds(spline.positions());
         let centre = (low + high) / 2.0;
         let cell = |element: &tsolid_bezier::Element| {
             let mut sums = [[0.0; 64]; 5];
             for (&function, &row) in element.functions.iter().zip(&element.rows) {
                 let ([x, y, z, w], row) = (spline.points()[function as usize], spline.rows()[row as usize].dense());
-                let factors = [x - centre.x, y - centre.y, z - centre.z, 1.0, noise(function.into())];
+                let factors = [x - centre.x, y - centre.y, z - centre.z, 1.0, Random::new(function.into()).signed()];
                 for (sum, factor) in sums.iter_mut().zip(factors) {
                     sum.iter_mut().zip(&row).for_each(|(sum, r)| *sum += w * factor * r);
                 }

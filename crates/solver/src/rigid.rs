@@ -1,10 +1,10 @@
 //! The motions that cost no energy and that no support prevents: rigid ones, or for a scalar a constant.
 
 use nalgebra::{Matrix6, Vector6};
+use tsolid_base::coordinates;
 use tsolid_bezier::Point;
 
 use crate::Error;
-use crate::error::place;
 use crate::linear::{Aggregates, Symmetric, Vector, add_scaled, dot};
 use crate::model::Model;
 
@@ -90,7 +90,7 @@ impl<const C: usize> Motion<C> {
             return Ok(());
         }
         let rounded = |first: usize| {
-            place(
+            coordinates(
                 self.parts
                     .fixed_rows::<3>(first)
                     .normalize()
@@ -104,7 +104,7 @@ impl<const C: usize> Motion<C> {
         };
         Err(Error::Problem(format!(
             "the body at {} is free to {motion}, and {:.2}% of its load is out of balance; {remedy} on a part of its boundary",
-            place(self.place),
+            coordinates(self.place),
             100.0 * share
         )))
     }

@@ -8,7 +8,6 @@ use crate::independence::dependent;
 use crate::interpolation::interpolate;
 use crate::mesh::MOST_ANCHORS;
 use crate::rectangles::{Tree, overlap, within};
-use crate::stored::Stored;
 use crate::{Error, Rectangle, Scheme, TMesh};
 
 /// Attempts at a hybrid basis, each with a smaller region.
@@ -22,6 +21,25 @@ pub struct TSpline {
     pub(crate) scheme: Scheme,
     pub(crate) points: Vec<[f64; 4]>,
     /// Where the degree is one more. The control points stay those of the mesh's own degree.
+    pub(crate) raised: Vec<Rectangle>,
+}
+
+/// A T-spline as JSON has it.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stored {
+    pub(crate) degree: usize,
+    pub(crate) knots: [Vec<f64>; 2],
+    /// Axis, line and the two ends. Without the list, every knot has a whole line.
+    pub(crate) segments: Option<Vec<(usize, f64, f64, f64)>>,
+    #[serde(default)]
+    pub(crate) scheme: Scheme,
+    /// `x, y` and perhaps `z` and `w`.
+    pub(crate) points: Vec<Vec<f64>>,
+    /// The control points whose local knot vectors are not those of ray shooting, with their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) kept: Vec<(usize, [Vec<f64>; 2])>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) raised: Vec<Rectangle>,
 }
 

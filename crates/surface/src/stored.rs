@@ -1,27 +1,8 @@
 //! A T-spline as JSON, which people write too.
 
-use serde::{Deserialize, Serialize};
-
 use crate::mesh::{Coordinates, ONE};
-use crate::{Error, Rectangle, Scheme, Segment, TMesh, TSpline};
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Stored {
-    degree: usize,
-    knots: [Vec<f64>; 2],
-    /// Axis, line and the two ends. Without the list, every knot has a whole line.
-    segments: Option<Vec<(usize, f64, f64, f64)>>,
-    #[serde(default)]
-    scheme: Scheme,
-    /// `x, y` and perhaps `z` and `w`.
-    points: Vec<Vec<f64>>,
-    /// The control points whose local knot vectors are not those of ray shooting, with their own.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    kept: Vec<(usize, [Vec<f64>; 2])>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    raised: Vec<Rectangle>,
-}
+use crate::spline::Stored;
+use crate::{Error, Scheme, Segment, TMesh, TSpline};
 
 impl From<TSpline> for Stored {
     fn from(TSpline { mesh, scheme, points, raised }: TSpline) -> Self {

@@ -6,18 +6,14 @@ use tsolid_surface::{Extraction, Scheme, TMesh, TSpline, is_independent, unity_e
 
 const SCHEMES: [Scheme; 3] = [Scheme::AnalysisSuitable, Scheme::Truncated, Scheme::Weighted];
 
-struct Random(u64);
+struct Random(tsolid_base::Random);
 
 impl Random {
-    fn next(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        ((self.0 ^ self.0 >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
     /// Uneven knots on the unit interval, of which one may be repeated.
     fn knots(&mut self, degree: usize, spans: usize) -> Vec<f64> {
-        let mut knots: Vec<f64> = (1..spans).map(|n| (n as f64 + 0.5 * self.next() - 0.25) / spans as f64).collect();
-        if self.next() < 0.3 {
+        let mut knots: Vec<f64> =
+            (1..spans).map(|n| (n as f64 + 0.5 * self.0.fraction() - 0.25) / spans as f64).collect();
+        if self.0.fraction() < 0.3 {
             knots.insert(1, knots[1]);
         }
         [vec![0.0; degree + 1], knots, vec![1.0; degree + 1]].concat()
@@ -25,7 +21,8 @@ impl Random {
 
     /// A rough rational surface, which no space holds unless it holds every function.
     fn points(&mut self, mesh: TMesh, scheme: Scheme) -> TSpline {
-        let points = mesh.greville().iter().map(|&[u, v]| [u, v, self.next(), 1.0 + 0.2 * self.next()]).collect();
+        let points =
+            mesh.greville().iter().map(|&[u, v]| [u, v, self.0.fraction(), 1.0 + 0.2 * self.0.fraction()]).collect();
         TSpline::new(mesh, scheme, points).unwrap()
     }
 
@@ -35,9 +32,11 @@ impl Random {
     }
 
     fn refine(&mut self, spline: &TSpline, scheme: Scheme) -> TSpline {
-        let (mut mesh, centre) = (spline.mesh().clone(), [self.next(), self.next()]);
-        for spread in [1.0, 0.3].into_iter().take(1 + (self.next() * 2.0) as usize) {
-            mesh.subdivide_all([0; 4].map(|_| centre.map(|t| (t + spread * (self.next() - 0.5)).rem_euclid(1.0))));
+        let (mut mesh, centre) = (spline.mesh().clone(), [self.0.fraction(), self.0.fraction()]);
+        for spread in [1.0, 0.3].into_iter().take(1 + (self.0.fraction() * 2.0) as usize) {
+            mesh.subdivide_all(
+                [0; 4].map(|_| centre.map(|t| (t + spread * (self.0.fraction() - 0.5)).rem_euclid(1.0))),
+            );
         }
         spline.refined(mesh, scheme).unwrap()
     }
@@ -72,7 +71,7 @@ fn assert_basis(Extraction { sheet, rectangles, .. }: &Extraction, case: &str) {
 #[test]
 fn random_refinements_sum_to_one_are_independent_and_nest() {
     for (scheme, degree, seed) in (0..36).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
-        let mut random = Random(seed as u64);
+        let mut random = Random(tsolid_base::Random::new(seed as u64));
         let mut spline = random.surface(degree);
         for round in 0..3 {
             let (fine, case) = (random.refine(&spline, scheme), format!("{scheme:?} {degree} {seed} {round}"));
@@ -93,7 +92,8 @@ fn random_refinements_sum_to_one_are_independent_and_nest() {
 fn a_raised_region_keeps_the_surface_and_the_basis() {
     // The last is dependent on the part that is not raised at first.
     for (scheme, degree, seed) in (0..24).chain([190]).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
-        let (mut random, case) = (Random(100 + seed as u64), format!("{scheme:?} {degree} {seed}"));
+        let (mut random, case) =
+            (Random(tsolid_base::Random::new(100 + seed as u64)), format!("{scheme:?} {degree} {seed}"));
         let coarse = random.surface(degree);
         let plain = random.refine(&coarse, scheme);
         let mut hybrid = plain.clone();
@@ -110,7 +110,8 @@ fn a_raised_region_keeps_the_surface_and_the_basis() {
 #[test]
 fn truncated_and_weighted_need_fewer_control_points() {
     let knots: Vec<f64> = (-3..12).map(|n: i32| f64::from(n.clamp(0, 8)) / 8.0).collect();
-    let coarse = Random(0).points(TMesh::grid(3, [&knots, &knots]).unwrap(), Scheme::AnalysisSuitable);
+    let coarse =
+        Random(tsolid_base::Random::new(0)).points(TMesh::grid(3, [&knots, &knots]).unwrap(), Scheme::AnalysisSuitable);
     let curves: [fn(f64) -> [f64; 2]; 2] = [|t| [t, t], |t| [0.7 * (1.57 * t).cos(), 0.7 * (1.57 * t).sin()]];
     for curve in curves {
         let mut mesh = coarse.mesh().clone();

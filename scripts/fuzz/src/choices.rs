@@ -1,24 +1,22 @@
 //! Seeded decisions.
 
-/// Decisions that look random, and that are the same for the same seed.
-pub struct Choices(u64);
+use std::hash::BuildHasher;
 
-/// A step of a linear congruential generator, with its good upper bits folded into the lower ones.
-fn mixed(state: u64) -> u64 {
-    let next = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-    next ^ next >> 32
-}
+use rustc_hash::FxBuildHasher;
+use tsolid_base::Random;
+
+/// Decisions that look random, and that are the same for the same seed.
+pub struct Choices(Random);
 
 impl Choices {
     /// The decisions that follow from `seed`.
     pub fn new(seed: &[u8]) -> Self {
-        Self(seed.iter().fold(1, |state, &byte| mixed(state ^ u64::from(byte))))
+        Self(Random::new(FxBuildHasher.hash_one(seed)))
     }
 
     /// A number below `count`, or 0.
     pub fn below(&mut self, count: usize) -> usize {
-        self.0 = mixed(self.0);
-        (self.0 % count.max(1) as u64) as usize
+        self.0.below(count)
     }
 
     /// One of `items`.

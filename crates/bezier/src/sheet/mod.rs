@@ -6,7 +6,9 @@
 mod net;
 mod seams;
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 pub use self::net::{Jet, Net, bounds, on_side};
@@ -112,9 +114,8 @@ impl Builder {
                 (x + 0.37 / (1_u64 << SHARED_PLACES) as f64 + (3 << (51 - SHARED_PLACES)) as f64).to_bits()
             }
         };
-        let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let next = self.rows.len() as u32;
-        let known = *self.numbers.entry(row.iter().map(word).fold(row.len() as u64, mix)).or_insert(next);
+        let known = *self.numbers.entry(FxBuildHasher.hash_one(Vec::from_iter(row.iter().map(word)))).or_insert(next);
         if self.rows.get(known as usize).is_some_and(|own| own.iter().map(word).eq(row.iter().map(word))) {
             return known;
         }

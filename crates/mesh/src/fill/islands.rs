@@ -1,10 +1,12 @@
 //! Loops that lie within other loops, as where a face with bores is missing.
 
+use std::ops::ControlFlow;
+
+use tsolid_base::bounds;
+
 use super::outline::View;
 use super::rims::{Corner, Rim, reversed};
-use crate::frame::bounds;
 use crate::{Point, TriangleTree};
-use std::ops::ControlFlow;
 
 /// Loops this near one plane, over the mesh's size, are in it: the last digit of a coordinate printed with six.
 const COPLANAR: f64 = 1e-5;

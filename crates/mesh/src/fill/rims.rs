@@ -1,7 +1,9 @@
 //! Traces the loops of open edges.
 
+use tsolid_base::DisjointSets;
+
 use crate::Point;
-use crate::topology::{Edges, Partition, ends, next};
+use crate::topology::{Edges, ends, next};
 use crate::triangle::area_vector;
 
 /// Linking the fans at a vertex takes quadratic time. With more than this they stay apart, and are refused as such.
@@ -44,7 +46,7 @@ struct End {
 pub(super) fn rims(points: &[Point], triangles: &[[u32; 3]], edges: &Edges) -> Vec<Rim> {
     let open: Vec<usize> = edges.open().collect();
     let (flips, mut fans) = (edges.flips(triangles), edges.fans(triangles));
-    let mut pieces = Partition::new(triangles.len());
+    let mut pieces = DisjointSets::new(triangles.len());
     edges.twins().for_each(|(g, h)| pieces.join(g / 3, h / 3));
     let mut areas = vec![0.0; triangles.len()];
     for (t, triangle) in triangles.iter().enumerate() {
@@ -91,7 +93,7 @@ fn gaps(ends: &[&End]) -> Vec<[usize; 2]> {
         choices.retain(|&[a, b]| ends[a].piece != ends[b].piece || ends[a].leaves != ends[b].leaves);
         let cosine = |&[a, b]: &[usize; 2]| ends[a].direction.dot(&ends[b].direction);
         choices.sort_by(|p, q| cosine(q).total_cmp(&cosine(p)));
-        let mut joined = Partition::new(ends.len() / 2);
+        let mut joined = DisjointSets::new(ends.len() / 2);
         for [a, b] in choices {
             if free[a] && free[b] && joined.root(a / 2) != joined.root(b / 2) {
                 joined.join(a / 2, b / 2);

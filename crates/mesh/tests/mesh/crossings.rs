@@ -17,7 +17,7 @@ fn plain_crossing(s: [Point; 3], t: [Point; 3]) -> bool {
 
 #[test]
 fn crossings_match_separating_planes() {
-    let mut random = Random(1);
+    let mut random = Random(tsolid_base::Random::new(1));
     // Small lattices are full of shared vertices, contacts and coplanar pairs.
     for reach in [1.4, 2.4, 50.0] {
         let all: Vec<[Point; 3]> = (0..250).map(|_| [(); 3].map(|()| random.point(reach).map(f64::round))).collect();

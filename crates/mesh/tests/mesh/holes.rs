@@ -52,9 +52,9 @@ fn holes_are_filled_only_on_request() {
 
 #[test]
 fn concave_faces_are_restored() {
-    let mut random = Random(1);
+    let mut random = Random(tsolid_base::Random::new(1));
     for n in [5, 9, 30, 120, 1500] {
-        let (star, area) = round(n, [0.0; 2], || 0.3 + random.fraction());
+        let (star, area) = round(n, [0.0; 2], || 0.3 + random.0.fraction());
         assert_fills(star, 0, area);
     }
     let tooth = |i: i32| [[0, 1], [0, 9], [-1, 9], [-1, 1]].map(|[x, y]| [f64::from(x - 2 * i), f64::from(y)]);
@@ -141,18 +141,18 @@ fn curled_rim_is_trimmed() {
 /// Holes touch at vertices and leave loose triangles, and the winding is random.
 #[test]
 fn random_holes_leave_the_genus_and_nearly_the_volume() {
-    let mut random = Random(5);
+    let mut random = Random(tsolid_base::Random::new(5));
     for (mesh, genus) in [(fixtures::ball(), 0), (fixtures::torus(), 1), (fixtures::genus2(), 2)] {
         let whole = surface(mesh.clone());
         for round in 0..20 {
             let mut holed = soup(mesh.clone());
             for _ in 0..4 {
-                let centre = holed.vertices[(random.fraction() * holed.vertices.len() as f64) as usize];
-                let (radius, share) = (0.07 * whole.frame().size * random.fraction(), [1.0, 0.5][round % 2]);
+                let centre = holed.vertices[(random.0.fraction() * holed.vertices.len() as f64) as usize];
+                let (radius, share) = (0.07 * whole.frame().size * random.0.fraction(), [1.0, 0.5][round % 2]);
                 let is_near = |t| corners(&holed.vertices, t).iter().any(|p| (p - centre).norm() <= radius);
-                holed.triangles.retain(|&t| !is_near(t) || random.fraction() > share);
+                holed.triangles.retain(|&t| !is_near(t) || random.0.fraction() > share);
             }
-            holed.triangles.iter_mut().filter(|_| random.fraction() < 0.5).for_each(|t| t.swap(0, 1));
+            holed.triangles.iter_mut().filter(|_| random.0.fraction() < 0.5).for_each(|t| t.swap(0, 1));
             let found = fill(holed);
             let problem = found.problems.first().map(ToString::to_string);
             assert_eq!((problem, found.components, found.genus), (None, 1, Some(genus)), "round {round}");

@@ -52,11 +52,11 @@ fn measures_of_a_box() {
 #[test]
 fn cracked_shuffled_soup_is_repaired_at_any_scale_and_place() {
     let plate = surface(fixtures::plate_with_hole());
-    let (mut random, rotation) = (Random(1), Rotation3::from_euler_angles(0.3, 1.1, 2.0));
+    let (mut random, rotation) = (Random(tsolid_base::Random::new(1)), Rotation3::from_euler_angles(0.3, 1.1, 2.0));
     for (scale, shift) in [(1.0, 0.0), (1e-3, 0.0), (1e3, 0.0), (1.0, 2e3)] {
         let spoil = |&triangle: &[u32; 3]| {
             let [a, b, c] = corners(plate.vertices(), triangle).map(|p| p + random.point(1e-8));
-            if random.fraction() < 0.5 { [a, b, c] } else { [a, c, b] }
+            if random.0.fraction() < 0.5 { [a, b, c] } else { [a, c, b] }
         };
         let spoilt = unwelded(plate.triangles().iter().map(spoil));
         let found = inspect(moved(spoilt, |p| rotation * p * scale + Point::repeat(shift)));
@@ -116,7 +116,7 @@ fn each_defect_is_named() {
     assert_eq!(kinds(two_cuboids([0.3, 0.2, 0.1])), [ProblemKind::SelfIntersecting]);
     assert_eq!(kinds(two_cuboids([0.5, 0.0, 0.0])), [ProblemKind::SelfIntersecting]);
 
-    let mut random = Random(2);
+    let mut random = Random(tsolid_base::Random::new(2));
     let faces =
         [[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 5], [0, 5, 1], [1, 2, 4], [2, 3, 5], [3, 4, 1], [4, 5, 2], [5, 1, 3]];
     let projective_plane = Soup { vertices: (0..6).map(|_| random.point(1.0)).collect(), triangles: faces.to_vec() };
@@ -166,10 +166,10 @@ fn message_gives_cause_place_and_remedy() {
 
 #[test]
 fn arbitrary_soups_get_a_verdict() {
-    let mut random = Random(3);
+    let mut random = Random(tsolid_base::Random::new(3));
     for round in 0..3000 {
         let vertices = (0..5).map(|_| random.point(1.5).map(f64::round) * [1.0, 1e-200, 1e49][round % 3]).collect();
-        let triangles = (0..round % 14).map(|_| [(); 3].map(|()| (5.0 * random.fraction()) as u32)).collect();
+        let triangles = (0..round % 14).map(|_| [(); 3].map(|()| (5.0 * random.0.fraction()) as u32)).collect();
         let (soup, mut repairs) = (Soup { vertices, triangles }, Repairs::default());
         repairs.fill_holes = true;
         for found in [inspect(soup.clone()), inspect_with(soup, &repairs)] {

@@ -28,20 +28,15 @@ fn unwelded(triangles: impl IntoIterator<Item = [Point; 3]>) -> Soup {
     Soup { triangles: (0..vertices.len() as u32 / 3).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]).collect(), vertices }
 }
 
-/// A linear congruential generator.
-struct Random(u64);
+/// Random points.
+struct Random(tsolid_base::Random);
 
 impl Random {
-    fn fraction(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 11) as f64 / (1u64 << 53) as f64
-    }
-
     fn point(&mut self, reach: f64) -> Point {
-        Point::from_fn(|_, _| reach * (2.0 * self.fraction() - 1.0))
+        Point::from_fn(|_, _| reach * self.0.signed())
     }
 
     fn on(&mut self, [a, b, c]: [Point; 3]) -> Point {
-        a.lerp(&b.lerp(&c, self.fraction()), self.fraction().sqrt())
+        a.lerp(&b.lerp(&c, self.0.fraction()), self.0.fraction().sqrt())
     }
 }

@@ -20,7 +20,7 @@ fn plain_ray([a, b, c]: [Point; 3], origin: Point, direction: Point) -> Option<f
 
 #[test]
 fn queries_match_a_search_of_every_triangle() {
-    let mut random = Random(1);
+    let mut random = Random(tsolid_base::Random::new(1));
     for solid in [surface(fixtures::torus()), surface(fixtures::plate_with_hole())] {
         let tree = TriangleTree::new(solid.vertices(), solid.triangles());
         let all: Vec<_> = solid.triangles().iter().map(|&t| corners(solid.vertices(), t)).collect();
@@ -108,7 +108,8 @@ fn a_known_distance_spares_searches_but_not_the_farthest_point() {
 #[test]
 fn farthest_beats_random_points_at_any_thread_count() {
     let (ball, plate) = (surface(fixtures::ball()).mapped(|p| p * 1.3), surface(fixtures::plate_with_hole()));
-    let (tree, mut random) = (TriangleTree::new(ball.vertices(), ball.triangles()), Random(2));
+    let (tree, mut random) =
+        (TriangleTree::new(ball.vertices(), ball.triangles()), Random(tsolid_base::Random::new(2)));
     let on_threads = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| tree.farthest_from(plate.vertices(), plate.triangles(), 1e-3))
@@ -123,8 +124,8 @@ fn farthest_beats_random_points_at_any_thread_count() {
 
 #[test]
 fn the_nearest_point_of_a_curve_is_that_of_its_nearest_segment() {
-    let mut random = Random(8);
-    let walk = std::iter::successors(Some(Point::zeros()), |p| Some(p + random.point(0.2) * random.fraction()));
+    let mut random = Random(tsolid_base::Random::new(8));
+    let walk = std::iter::successors(Some(Point::zeros()), |p| Some(p + random.point(0.2) * random.0.fraction()));
     let points: Vec<Point> = walk.take(300).collect();
     let curve = tsolid_mesh::Curve::smooth(points.clone(), &[Point::z(); 300]);
     for _ in 0..500 {

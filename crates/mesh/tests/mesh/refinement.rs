@@ -49,7 +49,7 @@ fn coarsening_keeps_the_genus_and_about_the_shape() {
 
 #[test]
 fn samples_cover_the_surface_sparingly() {
-    let (mut random, h) = (Random(1), 0.06);
+    let (mut random, h) = (Random(tsolid_base::Random::new(1)), 0.06);
     for solid in solids() {
         let samples = solid.samples(h);
         assert!(

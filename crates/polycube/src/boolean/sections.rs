@@ -5,8 +5,9 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use tsolid_base::DisjointSets;
 use tsolid_field::{Field, Kind, Laplacian, contour, critical_points};
-use tsolid_mesh::{Partition, Point, Rings, Surface};
+use tsolid_mesh::{Point, Rings, Surface};
 
 use crate::Error;
 
@@ -56,7 +57,7 @@ fn edges(surface: &Surface) -> impl Iterator<Item = [u32; 2]> + '_ {
 /// For each vertex, its piece once the edges of `cuts` are gone.
 fn pieces(surface: &Surface, cuts: &[Vec<[u32; 2]>]) -> Vec<usize> {
     let cut: FxHashSet<[u32; 2]> = cuts.iter().flatten().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-    let mut pieces = Partition::new(surface.vertices().len());
+    let mut pieces = DisjointSets::new(surface.vertices().len());
     edges(surface).filter(|edge| !cut.contains(edge)).for_each(|[a, b]| pieces.join(a as usize, b as usize));
     pieces.labels().1
 }

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use tsolid_base::Random;
+
 use super::digital::{around_corner, is_simple};
 use super::grid::{Grid, indices, with};
 use crate::Error;
@@ -68,22 +70,10 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
     })
 });
 
-/// SplitMix64, from a fixed seed so that results repeat.
-struct Random(u64);
-
-impl Random {
-    fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ z >> 31) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-}
-
 impl Cells {
     /// Leaves a solid whose boundary is a manifold with few corners.
     pub fn flatten(&mut self) -> Result<(), Error> {
-        let mut random = Random(0);
+        let mut random = Random::new(0);
         for _ in 0..MOST_ATTEMPTS {
             self.anneal(&mut random);
             let contacts = self.contacts();
@@ -114,7 +104,7 @@ impl Cells {
             for &cell in &front {
                 let rise = *rises[cell].get_or_insert_with(|| self.rise(cell));
                 if rise < 8.0 * temperature
-                    && (rise < 0.0 || random.unit() < (-rise / temperature).exp())
+                    && (rise < 0.0 || random.fraction() < (-rise / temperature).exp())
                     && is_simple(self.inside.neighbourhood(cell))
                 {
                     self.inside.values[cell] ^= true;
@@ -153,7 +143,7 @@ impl Cells {
             if !layers().any(|(axis, layer)| halved[axis].contains(&layer)) {
                 let thickness = |(axis, layer): (usize, usize)| {
                     (
-                        (self.planes[axis][layer + 1] - self.planes[axis][layer]) * (1.0 + 0.3 * random.unit()),
+                        (self.planes[axis][layer + 1] - self.planes[axis][layer]) * (1.0 + 0.3 * random.fraction()),
                         axis,
                         layer,
                     )

@@ -67,10 +67,9 @@ mod tests {
 
     #[test]
     fn flipping_a_simple_cell_keeps_the_euler_characteristic() {
-        let (mut state, mut simple) = (1_u64, 0);
+        let (mut random, mut simple) = (tsolid_base::Random::new(1), 0);
         for _ in 0..5000 {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-            let bits = (state >> 30) as u32 & ALL;
+            let bits = random.below(1 << 27) as u32 & ALL;
             let grid = |bits: u32| {
                 let bit = |at: [usize; 3]| bits >> (at[0] + 3 * at[1] + 9 * at[2] - 13) & 1 == 1;
                 Grid::from_fn([5; 3], |at| at.iter().all(|i| (1..4).contains(i)) && bit(at))

@@ -1,6 +1,6 @@
 //! How many cubes each box and each column has across, and where on its box a column stands.
 
-use tsolid_mesh::Partition;
+use tsolid_base::DisjointSets;
 
 use super::junction::Junction;
 use super::tube::{End, Seat, Tube};
@@ -115,7 +115,7 @@ impl Layout {
             junctions.iter().flat_map(|junction| [0, 1, 2].map(|axis| junction.stretch * junction.length(axis)));
         let wishes: Vec<f64> = of_tubes.chain(of_boxes).map(|length| length / cell_size).collect();
 
-        let (mut feet, mut classes) = (vec![Vec::new(); 6 * junctions.len()], Partition::new(wishes.len()));
+        let (mut feet, mut classes) = (vec![Vec::new(); 6 * junctions.len()], DisjointSets::new(wishes.len()));
         for (number, tube) in tubes.iter().enumerate() {
             for (end, &kind) in tube.ends.iter().enumerate() {
                 match kind {

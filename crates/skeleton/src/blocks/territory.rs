@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tsolid_mesh::{Partition, Point, Soup, Surface, TriangleTree};
+use tsolid_base::DisjointSets;
+use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
 
 use super::rooms::Room;
 use super::tube::LONGEST_RAY;
@@ -92,7 +93,7 @@ impl Territories {
     pub fn walls(&self, room: usize, corners: usize) -> Soup {
         let (mut triangles, vertices) =
             (self.triangles(room, corners).collect::<Vec<_>>(), self.surface.vertices().to_vec());
-        let (mut parts, mut sizes) = (Partition::new(vertices.len()), vec![0; vertices.len()]);
+        let (mut parts, mut sizes) = (DisjointSets::new(vertices.len()), vec![0; vertices.len()]);
         triangles.iter().for_each(|t| (1..3).for_each(|n| parts.join(t[0] as usize, t[n] as usize)));
         triangles.iter().for_each(|t| sizes[parts.root(t[0] as usize)] += 1);
         let largest = (0..sizes.len()).max_by_key(|&part| sizes[part]);

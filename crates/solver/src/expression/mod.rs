@@ -3,11 +3,11 @@
 mod operations;
 mod parser;
 
+use tsolid_base::coordinates;
 use tsolid_bezier::Point;
 
 use self::operations::Operation;
 use crate::Error;
-use crate::error::place;
 
 /// The variables, of which the last three exist only on the boundary.
 const VARIABLES: [&str; 6] = ["x", "y", "z", "nx", "ny", "nz"];
@@ -67,7 +67,7 @@ impl Expression {
     }
 
     fn not_finite(&self, what: &str, at: Point) -> Error {
-        Error::at(&self.key, format!("the {what} is not finite at {}; guard it with if(…) or max(…)", place(at)))
+        Error::at(&self.key, format!("the {what} is not finite at {}; guard it with if(…) or max(…)", coordinates(at)))
     }
 
     fn run(&self, at: Point, normal: Point) -> (f64, Point) {

@@ -2,10 +2,10 @@
 
 use faer::{Mat, MatRef, Side};
 use rayon::prelude::*;
+use tsolid_base::Random;
 
 use super::{Proceed, Solver, Symmetric, Vector, add_scaled, dot, indefinite};
 use crate::Error;
-use crate::mesh::noise;
 
 /// About the relative error of an eigenvalue that counts as converged.
 const TOLERANCE: f64 = 1e-9;
@@ -83,9 +83,9 @@ pub fn lowest_modes<const C: usize>(
     // Spare vectors keep a cluster at the cut from slowing the wanted ones.
     let (width, rows) = (count.max(known.len()) + 4 + count / 4, mass.rows());
     let random = |j: usize| -> Vector<C> {
-        solver
-            .system
-            .clear((0..rows).map(|a| std::array::from_fn(|c| noise(((j * rows + a) * C + c) as u64))).collect())
+        solver.system.clear(
+            (0..rows).map(|a| std::array::from_fn(|c| Random::new(((j * rows + a) * C + c) as u64).signed())).collect(),
+        )
     };
     let start = (known.len()..width).map(random).chain(known).collect();
     let (mut basis, mut settled) = (Set::new(solver, mass, start).orthonormal(None)?, 0);

@@ -1,14 +1,12 @@
 //! The geometry of a sheet as an analysis needs it: sample points, and the search for a position.
 
 use rayon::prelude::*;
+use tsolid_base::{bounds, coordinates, quadrature};
 use tsolid_bezier::sheet::{Jet, Net, Seams, Sheet, on_side};
 use tsolid_bezier::{Face, Point};
 
 use super::frame::{Frame, Shape};
-use super::gauss;
 use crate::Error;
-use crate::error::place;
-use crate::mesh::bounds;
 
 /// A sheet is plane if its heights differ by no more than this share of its size.
 const PLANE: f64 = 1e-9;
@@ -69,7 +67,7 @@ impl<'a> Domain<'a> {
         match (0..domain.boxes.len()).into_par_iter().find_map_first(fault) {
             Some((element, at)) => Err(Error::Spline(format!(
                 "element {element} is folded or has no area near {}; move the control points there",
-                place(domain.net(element).jet(at)[0])
+                coordinates(domain.net(element).jet(at)[0])
             ))),
             None => Ok(domain),
         }
@@ -83,7 +81,7 @@ impl<'a> Domain<'a> {
             None => scaled_normal(net, at).norm() / centre.norm(),
         };
         let is_positive = |share: f64| share > 0.0 && share.is_finite();
-        let inside = gauss::square(net.degree(), 1).map(|point| point.0).find(|&at| !is_positive(share(at)));
+        let inside = quadrature::square(net.degree(), 1).map(|point| point.0).find(|&at| !is_positive(share(at)));
         inside.or_else(|| lattice().find(|&at| !is_positive(share(at) + INSET)))
     }
 
@@ -119,13 +117,13 @@ impl<'a> Domain<'a> {
 
     /// The Gauss points of an element, `extra` more than the degree along each parameter.
     pub fn inside(&self, element: usize, extra: usize) -> impl Iterator<Item = Sample> {
-        gauss::square(self.net(element).degree(), extra).map(move |(at, weight)| self.sample(element, at, weight))
+        quadrature::square(self.net(element).degree(), extra).map(move |(at, weight)| self.sample(element, at, weight))
     }
 
     /// The Gauss points of a side.
     pub fn along(&self, Face { element, side }: Face) -> impl Iterator<Item = Sample> {
         let (net, axis) = (self.net(element), usize::from(side < 2));
-        gauss::line(net.degree()[axis] + 2).iter().map(move |&(t, weight)| {
+        quadrature::line(net.degree()[axis] + 2).iter().map(move |&(t, weight)| {
             let at = on_side(side, t);
             Sample { weight: weight * net.jet(at)[1 + axis].norm(), ..self.point(element, at) }
         })

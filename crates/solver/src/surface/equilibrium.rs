@@ -1,10 +1,11 @@
 //! Solves the equations of a static problem.
 
+use tsolid_base::coordinates;
+
 use super::assembly::Assembly;
 use super::model::Model;
 use super::motions::{aggregates, free_motions};
 use super::supports::Supports;
-use crate::error::place;
 use crate::linear::{SINGULAR, Solver, Symmetric, System, Vector, add_scaled, dot};
 use crate::rigid::{orthonormal, pin};
 use crate::{Error, Progress, Reaction, Settings};
@@ -92,7 +93,7 @@ fn check_digits<const C: usize>(
     if dot(x, load) < CANCELLED * (0..x.len()).map(alone).sum::<f64>() {
         let worst = (0..x.len()).max_by(|&a, &b| alone(a).total_cmp(&alone(b))).unwrap_or(0);
         let [x, y, z, _] = model.domain.sheet.points()[worst];
-        return Err(Error::FellShort(format!("{SINGULAR} near {}; {REMEDY}", place([x, y, z].into()))));
+        return Err(Error::FellShort(format!("{SINGULAR} near {}; {REMEDY}", coordinates([x, y, z]))));
     }
     Ok(())
 }

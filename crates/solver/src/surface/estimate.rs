@@ -5,13 +5,13 @@
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
+use tsolid_base::quadrature;
 use tsolid_bezier::Point;
 use tsolid_bezier::sheet::Jet;
 
 use super::assembly::{add_local, each_element, spread};
 use super::equilibrium::solver;
 use super::frame::Frame;
-use super::gauss;
 use super::law::{Strain, strain, tensors, total_strain};
 use super::model::Model;
 use crate::linear::{Proceed, Symmetric, System, Vector};
@@ -75,7 +75,7 @@ fn recover<const C: usize>(
 /// Polynomials one and two degrees above the element's along each parameter, which vanish to `order` on its sides.
 fn bubbles(degree: [usize; 2], order: usize, at: [f64; 2]) -> [Jet<f64>; 4] {
     let factor = |axis: usize, waves: usize| {
-        let roots = (0..2 * order).map(|n| (n % 2) as f64).chain(gauss::line(waves).iter().map(|point| point.0));
+        let roots = (0..2 * order).map(|n| (n % 2) as f64).chain(quadrature::line(waves).iter().map(|point| point.0));
         let times = |[f, slope, bend]: [f64; 3], x: f64| [f * x, slope * x + f, bend * x + 2.0 * slope];
         roots.map(|root| at[axis] - root).fold([1.0, 0.0, 0.0], times)
     };

@@ -5,7 +5,6 @@ mod domain;
 mod equilibrium;
 mod estimate;
 mod frame;
-mod gauss;
 mod law;
 mod model;
 mod motions;

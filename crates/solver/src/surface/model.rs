@@ -1,6 +1,7 @@
 //! A problem that has been found to suit a sheet, with its conditions put in their places.
 
 use rayon::prelude::*;
+use tsolid_base::coordinates;
 use tsolid_bezier::sheet::{Sheet, on_side};
 use tsolid_bezier::{Face, Point};
 
@@ -10,7 +11,6 @@ use super::law::Law;
 use super::smoothness::check_smooth;
 use crate::analysis::PROBE_REACH;
 use crate::boundary::{Acting, Picks};
-use crate::error::place;
 use crate::problem::{Site, Surface};
 use crate::{Error, Physics, Problem};
 
@@ -82,7 +82,8 @@ fn locate(domain: &Domain, sites: &[Site], key: &str) -> Result<Vec<Location>, E
     let found: Vec<Location> = (0..sites.len()).into_par_iter().map(|n| domain.locate(position(n))).collect();
     match found.iter().position(|found| found.distance > PROBE_REACH * domain.size) {
         Some(n) => {
-            let cause = format!("{} lies {} off the surface; move it", place(position(n)), found[n].distance as f32);
+            let cause =
+                format!("{} lies {} off the surface; move it", coordinates(position(n)), found[n].distance as f32);
             Err(Error::at(&format!("{key}[{n}]"), cause))
         }
         None => Ok(found),

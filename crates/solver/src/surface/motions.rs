@@ -1,6 +1,7 @@
 //! Linear fields on groups of functions: the rigid motions of each body, and the coarse space of conjugate gradients.
 
 use nalgebra::{Matrix6, Vector6};
+use tsolid_base::{DisjointSets, bounds};
 use tsolid_bezier::Point;
 use tsolid_bezier::sheet::Sheet;
 
@@ -8,9 +9,7 @@ use super::assembly::holds_rotation;
 use super::model::Model;
 use super::supports::Hold;
 use crate::Error;
-use crate::constraints::Constraints;
 use crate::linear::Aggregates;
-use crate::mesh::bounds;
 use crate::rigid::{Motion, rigid, unrestrained};
 
 /// An aggregate has at most this many functions. A surface's coarse factor stays cheap however many there are.
@@ -55,14 +54,14 @@ pub fn aggregates(sheet: &Sheet) -> Aggregates {
 
 /// The functions of each connected part.
 fn bodies(sheet: &Sheet) -> Vec<Vec<usize>> {
-    let mut classes = Constraints::new(sheet.points().len());
+    let mut classes = DisjointSets::new(sheet.points().len());
     for element in sheet.elements() {
-        element.functions.iter().for_each(|&function| classes.equate(element.functions[0], function));
+        element.functions.iter().for_each(|&function| classes.join(element.functions[0] as usize, function as usize));
     }
     let mut used: Vec<u32> = sheet.elements().iter().flat_map(|element| element.functions.iter().copied()).collect();
     used.sort_unstable();
     used.dedup();
-    let mut members: Vec<(u32, usize)> = used.into_iter().map(|a| (classes.class(a), a as usize)).collect();
+    let mut members: Vec<_> = used.into_iter().map(|a| (classes.root(a as usize), a as usize)).collect();
     members.sort_unstable();
     members.chunk_by(|a, b| a.0 == b.0).map(|body| body.iter().map(|member| member.1).collect()).collect()
 }

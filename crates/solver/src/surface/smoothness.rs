@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use tsolid_base::coordinates;
 use tsolid_bezier::Point;
 use tsolid_bezier::sheet::{SidePoint, on_side};
 
 use super::domain::Domain;
 use crate::Error;
-use crate::error::place;
 
 /// The jump that is allowed in the unit normal, and in a gradient over the largest there. Files of six digits pass.
 const JUMP: f64 = 1e-3;
@@ -18,7 +18,7 @@ const EXAMINED: [f64; 3] = [0.17, 0.53, 0.86];
 pub fn check_smooth(domain: &Domain) -> Result<(), Error> {
     let of_element = |element: usize| {
         if domain.net(element).degree().contains(&1) {
-            let at = place(domain.net(element).jet([0.5; 2])[0]);
+            let at = coordinates(domain.net(element).jet([0.5; 2])[0]);
             return Some(format!("the element at {at} has degree 1, so it cannot bend; raise the degree to 2 or more"));
         }
         let sides = (0..4).filter(|&side| !domain.seams.is_collapsed(element, side));
@@ -49,6 +49,6 @@ fn hinge(domain: &Domain, point: SidePoint) -> Option<String> {
     Some(format!(
         "this one is only C0 at {}, where {cause}; use a G1 or C1 basis at extraordinary points, \
          and no crease or knot that is repeated as often as the degree",
-        place(ours.position)
+        coordinates(ours.position)
     ))
 }

@@ -1,5 +1,6 @@
 //! One quad mesh over all blocks.
 
+use tsolid_base::DisjointSets;
 use tsolid_bezier::Point;
 
 use super::blocks::Block;
@@ -12,38 +13,16 @@ use crate::unstructured::{Site, orient};
 /// A block that closes on itself needs this many faces across. They also keep extraordinary points apart.
 const FEWEST: usize = 3;
 
-/// Disjoint sets, each named by its first member.
-pub struct Classes(Vec<usize>);
-
-impl Classes {
-    pub fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    pub fn first(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
-        }
-        member
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
-
 /// The faces along each axis of each block. They are about `spacing` long, and match across every seam.
 pub fn counts(blocks: &[Block], seams: &[Seam], spacing: f64) -> Vec<[usize; 2]> {
-    let (mut strips, mut longest) = (Classes::new(2 * blocks.len()), vec![0.0_f64; 2 * blocks.len()]);
+    let (mut strips, mut longest) = (DisjointSets::new(2 * blocks.len()), vec![0.0_f64; 2 * blocks.len()]);
     // Axis `a` of block `b` is number `2b + a`.
     seams.iter().for_each(|seam| strips.join((seam.edges[0] / 2) ^ 1, (seam.edges[1] / 2) ^ 1));
     for n in 0..longest.len() {
-        let strip = strips.first(n);
+        let strip = strips.root(n);
         longest[strip] = longest[strip].max(blocks[n / 2].extent(n % 2));
     }
-    let mut count = |n: usize| usize::from((longest[strips.first(n)] / spacing).round() as u16).max(FEWEST);
+    let mut count = |n: usize| usize::from((longest[strips.root(n)] / spacing).round() as u16).max(FEWEST);
     (0..blocks.len()).map(|block| [count(2 * block), count(2 * block + 1)]).collect()
 }
 
@@ -77,7 +56,7 @@ impl<'a> Grid<'a> {
             let fixed = edge % 2 * counts[block][axis];
             (0..=counts[block][1 - axis]).map(move |n| node(block, if axis == 0 { [fixed, n] } else { [n, fixed] }))
         };
-        let (mut same, mut is_free) = (Classes::new(starts[blocks.len()]), vec![true; 4 * blocks.len()]);
+        let (mut same, mut is_free) = (DisjointSets::new(starts[blocks.len()]), vec![true; 4 * blocks.len()]);
         for &Seam { edges: [a, b], is_reversed, .. } in seams {
             let others: Vec<_> = if is_reversed { along(b).rev().collect() } else { along(b).collect() };
             along(a).zip(others).for_each(|(a, b)| same.join(a, b));
@@ -87,7 +66,7 @@ impl<'a> Grid<'a> {
         let (mut faces, mut charts) = (Vec::new(), Vec::new());
         for (block, &[width, height]) in counts.iter().enumerate() {
             let mut vertex = |[i, j]: [usize; 2]| {
-                *numbers[same.first(node(block, [i, j]))].get_or_insert_with(|| {
+                *numbers[same.root(node(block, [i, j]))].get_or_insert_with(|| {
                     let at = blocks[block].parameters([i as f64 / width as f64, j as f64 / height as f64]);
                     points.push(frame(blocks[block].patch, at).0.into());
                     points.len() as u32 - 1
@@ -99,7 +78,7 @@ impl<'a> Grid<'a> {
             }
         }
         let free = (0..is_free.len()).filter(|&edge| is_free[edge]).flat_map(along);
-        check_corners(&points, &faces, free.filter_map(|node| numbers[same.first(node)]))?;
+        check_corners(&points, &faces, free.filter_map(|node| numbers[same.root(node)]))?;
         let given = faces.clone();
         orient(&points, &mut faces)?;
         charts.iter_mut().enumerate().for_each(|(n, chart)| chart.is_flipped = faces[n] != given[n]);

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use tsolid_base::DisjointSets;
 use tsolid_bezier::Point;
 
 use super::blocks::{Block, SAME_CORNER};
 use super::edge::Edge;
-use super::grid::Classes;
 use super::place;
 use crate::Error;
 
@@ -107,10 +107,10 @@ fn check_cracks(blocks: &[Block], free: &[usize], size: f64) -> Result<(), Error
 }
 
 fn check_connected(blocks: &[Block], seams: &[Seam]) -> Result<(), Error> {
-    let mut parts = Classes::new(blocks.len());
+    let mut parts = DisjointSets::new(blocks.len());
     seams.iter().for_each(|seam| parts.join(seam.edges[0] / 4, seam.edges[1] / 4));
     let middles = (0..4 * blocks.len()).map(|n| (n / 4, at_share(&blocks[n / 4].edges[n % 4], 0.5)));
-    let (joined, apart): (Vec<_>, Vec<_>) = middles.partition(|&(block, _)| parts.first(block) == 0);
+    let (joined, apart): (Vec<_>, Vec<_>) = middles.partition(|&(block, _)| parts.root(block) == 0);
     let pairs = apart.iter().flat_map(|a| joined.iter().map(move |b| (a, b, (a.1 - b.1).norm_squared())));
     match pairs.min_by(|a, b| a.2.total_cmp(&b.2)) {
         Some((a, b, _)) => Err(Error::Invalid(format!(

@@ -1,9 +1,8 @@
 //! Untangles a plane spline whose boundary is fixed, with the penalty of Garanzha et al. 2021, "Foldover-free maps in 50
 //! lines of code".
 
-use std::collections::VecDeque;
-
 use nalgebra::Matrix2;
+use tsolid_base::lbfgs::{Block, PADDING, Quad, minimise};
 
 use super::Point;
 use super::samples::Grid;
@@ -17,9 +16,6 @@ const ROUNDS: usize = 30;
 const STEPS: usize = 40;
 /// A round that removes less than this share of the energy from an untangled grid is the last.
 const SETTLED: f64 = 1e-2;
-/// The steps that L-BFGS remembers, and the halvings of one.
-const MEMORY: usize = 6;
-const HALVINGS: usize = 30;
 
 struct Problem<'a> {
     grid: &'a Grid,
@@ -38,14 +34,6 @@ fn positive(determinant: f64, smoothing: f64) -> (f64, f64) {
     let root = (determinant * determinant + smoothing * smoothing).sqrt();
     let twice = if determinant > 0.0 { determinant + root } else { smoothing * smoothing / (root - determinant) };
     (twice / 2.0, 1.0 / root)
-}
-
-fn dot(a: &[Point], b: &[Point]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a.dot(b)).sum()
-}
-
-fn plus(a: &[Point], factor: f64, b: &[Point]) -> Vec<Point> {
-    a.iter().zip(b).map(|(a, b)| a + b * factor).collect()
 }
 
 impl Problem<'_> {
@@ -69,37 +57,25 @@ impl Problem<'_> {
         (energy, gradient)
     }
 
-    /// Runs L-BFGS, and returns the share of the energy that it removed.
+    /// Runs L-BFGS, and returns the share of the energy that it removed. The unknowns are shifts, which need few digits.
     fn descend(&self, points: &mut Vec<Point>, smoothing: f64) -> f64 {
-        let scaled = |vector: &[Point]| vector.iter().zip(&self.compliance).map(|(x, c)| x * *c).collect::<Vec<_>>();
-        let (mut energy, mut gradient) = self.energy(points, smoothing);
-        let (start, mut history) = (energy, VecDeque::<(Vec<Point>, Vec<Point>, f64)>::new());
-        for _ in 0..STEPS {
-            let (mut direction, mut shares) = (gradient.clone(), Vec::new());
-            for (step, change, product) in &history {
-                shares.push(dot(step, &direction) / product);
-                direction = plus(&direction, -shares[shares.len() - 1], change);
-            }
-            let scale = history.front().map_or(1.0, |(_, change, product)| product / dot(change, &scaled(change)));
-            direction = scaled(&direction).into_iter().map(|x| x * scale).collect();
-            for ((step, change, product), share) in history.iter().zip(shares).rev() {
-                direction = plus(&direction, share - dot(change, &direction) / product, step);
-            }
-            let trials = (0..HALVINGS).map(|n| plus(points, -(0.5_f64.powi(n as i32)), &direction));
-            let Some(((lower, slope), moved)) =
-                trials.map(|moved| (self.energy(&moved, smoothing), moved)).find(|trial| trial.0.0 < energy)
-            else {
-                break;
-            };
-            let (step, change) = (plus(&moved, -1.0, points), plus(&slope, -1.0, &gradient));
-            let product = dot(&step, &change);
-            if product > 0.0 {
-                history.truncate(MEMORY - 1);
-                history.push_front((step, change, product));
-            }
-            (*points, energy, gradient) = (moved, lower, slope);
-        }
-        1.0 - energy / start
+        let mut shifts = vec![[0.0; 4]; points.len().next_multiple_of(PADDING)];
+        let moved = |shifts: &[Quad]| -> Vec<Point> {
+            points.iter().zip(shifts).map(|(point, &[x, y, ..])| point + Point::new(x.into(), y.into())).collect()
+        };
+        let evaluate = |shifts: &[Quad], gradient: &mut [Quad]| {
+            let (energy, slopes) = self.energy(&moved(shifts), smoothing);
+            gradient.iter_mut().zip(slopes).for_each(|(own, slope)| *own = [slope.x as f32, slope.y as f32, 0.0, 0.0]);
+            energy
+        };
+        let block = |c: f32| [[c, 0.0, 0.0, 0.0], [0.0, c, 0.0, 0.0], [0.0; 4]];
+        let blocks: Vec<Block> =
+            (0..shifts.len()).map(|n| block(self.compliance.get(n).map_or(0.0, |&c| c as f32))).collect();
+        let mut gradient = shifts.clone();
+        let start = evaluate(&shifts, &mut gradient);
+        minimise(&mut shifts, (start, gradient), &blocks, STEPS, evaluate);
+        *points = moved(&shifts);
+        1.0 - self.energy(points, smoothing).0 / start
     }
 }
 

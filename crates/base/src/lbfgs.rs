@@ -3,10 +3,11 @@
 //! The two loops run on inner products alone (Chen, Wang and Zhou 2014), so a step reads its history only twice.
 
 use rayon::prelude::*;
-use tsolid_bezier::vectorised;
 
-use crate::lanes::{Quad, WIDTH, plus, times};
+use crate::vectorised;
 
+/// The numbers that are summed side by side.
+pub const WIDTH: usize = 16;
 const MEMORY: usize = 6;
 /// Armijo's share of the predicted decrease.
 const SUFFICIENT: f64 = 1e-4;
@@ -15,6 +16,9 @@ const MOST_BACKTRACKS: usize = 12;
 const CHUNK: usize = 512;
 /// The number of points must be a multiple of this, so that they fill whole vectors.
 pub const PADDING: usize = WIDTH / 4;
+
+/// Three coordinates and a fourth number, which together fill the shortest machine vector.
+pub type Quad = [f32; 4];
 
 /// The columns of one point's part of the preconditioner.
 pub type Block = [Quad; 3];
@@ -28,6 +32,18 @@ struct Memory {
     with_gradient: [f64; 2],
     /// `s·y` and `Py·y`, for its own `y` and then each later one.
     with_changes: Vec<[f64; 2]>,
+}
+
+/// The sum.
+#[inline(always)]
+pub fn plus(a: Quad, b: Quad) -> Quad {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+}
+
+/// The multiple.
+#[inline(always)]
+pub fn times(a: Quad, factor: f32) -> Quad {
+    [a[0] * factor, a[1] * factor, a[2] * factor, a[3] * factor]
 }
 
 /// The inner products of `a` with `b` and with `c`.

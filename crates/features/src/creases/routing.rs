@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tsolid_mesh::{Curve, Features, Foot, Point};
 
-use crate::Crowding;
-use crate::skin::Skin;
+use super::Crowding;
+use super::skin::Skin;
 
 /// Paths and corners stay within this many cell sizes of their features.
 const REACH: f64 = 2.5;

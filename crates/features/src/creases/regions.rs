@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use tsolid_mesh::{Features, Partition, Point, Surface, TriangleTree};
+use tsolid_base::DisjointSets;
+use tsolid_mesh::{Features, Point, Surface, TriangleTree};
 use tsolid_tmesh::Marks;
 
-use crate::Crowding;
-use crate::routing::Routes;
-use crate::skin::Skin;
+use super::Crowding;
+use super::routing::Routes;
+use super::skin::Skin;
 
 fn edges(path: &[u32]) -> impl Iterator<Item = [u32; 2]> + '_ {
     path.windows(2).map(|pair| [pair[0], pair[1]])
@@ -18,7 +19,7 @@ fn edges(path: &[u32]) -> impl Iterator<Item = [u32; 2]> + '_ {
 fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
     let cut: FxHashSet<[u32; 2]> =
         routes.paths.iter().flatten().flat_map(|path| edges(path)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
-    let mut parts = Partition::new(skin.faces.len());
+    let mut parts = DisjointSets::new(skin.faces.len());
     for edge in skin.edges() {
         if !cut.contains(&edge) {
             let [left, right] = skin.sides(edge);
@@ -30,7 +31,7 @@ fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
 
 /// For each patch, its region: those on both sides of a curve without a path are one.
 fn regions(features: &Features, routes: &Routes) -> Vec<u32> {
-    let mut parts = Partition::new(features.patch_count());
+    let mut parts = DisjointSets::new(features.patch_count());
     for (curve, _) in features.curves.iter().zip(&routes.paths).filter(|(_, path)| path.is_none()) {
         parts.join(curve.patches[0] as usize, curve.patches[1] as usize);
     }

@@ -4,7 +4,8 @@
 //! the gap puts a ring of faces along the outline, so that exactly two meet at each of its vertices.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_mesh::{Features, Partition, Point};
+use tsolid_base::DisjointSets;
+use tsolid_mesh::{Features, Point};
 use tsolid_polycube::{Complex, Error, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
 
@@ -88,7 +89,7 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
     let (tmesh, roots) = (mesh.tmesh(), mesh.tmesh().roots());
     let members: Vec<u32> = (0..roots.cells().len() as u32).filter(|cell| sets.contains_key(cell)).collect();
     // The corners that meet at a vertex within one set share the copy of that vertex.
-    let (mut sectors, mut interfaces) = (Partition::new(8 * roots.cells().len()), Vec::new());
+    let (mut sectors, mut interfaces) = (DisjointSets::new(8 * roots.cells().len()), Vec::new());
     for (cell, side) in members.iter().flat_map(|&cell| (0..6).map(move |side| (cell, side))) {
         match roots.neighbour(cell, side) {
             Some(other) if sets.get(&other) == sets.get(&cell) => {

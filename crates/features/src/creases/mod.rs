@@ -13,9 +13,9 @@ use tsolid_mesh::{Features, Point, Surface};
 use tsolid_polycube::{Error, Polycube, Subdivision};
 use tsolid_tmesh::{ControlMesh, Marks};
 
-pub use crate::padding::pad;
-use crate::routing::route;
-use crate::skin::Skin;
+pub use self::padding::pad;
+use self::routing::route;
+use self::skin::Skin;
 
 /// Rounds of halving cells to make room.
 const MOST_ROUNDS: usize = 4;
