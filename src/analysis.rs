@@ -7,14 +7,14 @@ use std::time::Instant;
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
-use tsolid_formats::vtk::Grid;
-use tsolid_solver::{LinearSystem, Picture, Problem, Settings, Solution, read_petsc_vector};
+use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector};
+use tsolid_view::grids;
 
 use crate::directory::names::SOLUTION;
 use crate::directory::{Directory, Transaction, failed};
 use crate::import::open_solid;
 use crate::input::unreadable;
-use crate::job::Silent;
+use crate::observer::Silent;
 use crate::options::time_limit_complaint;
 use crate::report::no_fidelity;
 use crate::surface::{self, holds_surface};
@@ -52,7 +52,16 @@ impl AnalysisOptions {
     /// The solver numbers the 64 coefficients of every cell with 32 bits.
     const MOST_UNKNOWNS: usize = 8_000_000;
 
-    fn settings(&self) -> Result<Settings, Error> {
+    /// Tells `observer` of progress, and ends the work at the time limit, which counts from now.
+    pub(crate) fn progress(&self, observer: &dyn Observer) -> impl Fn(&str, f64) -> bool + Sync {
+        let started = Instant::now();
+        move |task: &str, share: f64| {
+            observer.analysing(task, share);
+            started.elapsed().as_secs_f64() <= self.time_limit
+        }
+    }
+
+    pub(crate) fn settings(&self) -> Result<Settings, Error> {
         let complaint = if self.adapt.is_some_and(|goal| !(goal > 0.0 && goal < 1.0)) {
             "--adapt is a relative error, above 0 and below 1"
         } else if let Some(complaint) = time_limit_complaint(self.time_limit) {
@@ -110,16 +119,16 @@ impl<'a> Analysis<'a> {
 
     /// Writes the linear system of a static problem to `target` in PETSc's binary format, and solves nothing.
     pub fn write_system(&self, problem: &Path, target: &Path) -> Result<LinearSystem, Error> {
-        let (settings, started) = (self.settings_for_one_system()?, Instant::now());
+        let (settings, progress) = (self.settings_for_one_system()?, self.options.progress(self.observer));
         let is_target =
             |input: &Path| input.canonicalize().is_ok_and(|own| target.canonicalize().is_ok_and(|its| own == its));
         if is_target(problem) || is_target(&self.spline_path()) {
             return Err(Error::Usage(format!("{} is an input; write the system to another file", target.display())));
         }
         let (task, spline) = self.read(problem)?;
-        let system = tsolid_solver::linear_system(&spline, &task, &settings, &self.progress(started))
+        let system = tsolid_solver::linear_system(&spline, &task, &settings, &progress)
             .map_err(|error| self.explain(error, problem, None))?;
-        tsolid_formats::write_atomically(target, |out| system.write_petsc(out)).map_err(failed("write", target))?;
+        tsolid_io::write_atomically(target, |out| system.write_petsc(out)).map_err(failed("write", target))?;
         Ok(system)
     }
 
@@ -159,24 +168,11 @@ impl<'a> Analysis<'a> {
     }
 
     fn explain(&self, error: tsolid_solver::Error, problem: &Path, answer: Option<&Path>) -> Error {
-        match (error, answer) {
-            (tsolid_solver::Error::Problem(reason), _) => Error::Refused { path: problem.into(), reason },
-            (tsolid_solver::Error::Spline(reason), _) => Error::Refused { path: self.spline_path(), reason },
-            (tsolid_solver::Error::Answer(reason), Some(path)) => Error::Refused { path: path.into(), reason },
-            (other, _) => Error::Unsolved(other.to_string()),
-        }
-    }
-
-    fn progress(&self, started: Instant) -> impl Fn(&str, f64) -> bool + Sync {
-        move |task: &str, share: f64| {
-            self.observer.analysing(task, share);
-            started.elapsed().as_secs_f64() <= self.options.time_limit
-        }
+        blame(error, [problem, &self.spline_path(), answer.unwrap_or(problem)])
     }
 
     fn read(&self, path: &Path) -> Result<(Problem, Spline), Error> {
-        let text = tsolid_formats::read_text(path, Problem::MOST_BYTES).map_err(|error| unreadable(path, error))?;
-        let problem = Problem::from_json(&text).map_err(|error| self.explain(error, path, None))?;
+        let problem = read_problem(path, Problem::from_json)?;
         if let Some(file) = &self.file {
             return Ok((problem, open_solid(file, self.observer)?));
         }
@@ -186,14 +182,14 @@ impl<'a> Analysis<'a> {
     }
 
     fn conclude(&self, problem: &Path, answer: Option<&Path>) -> Result<Solution, Error> {
-        let (settings, started) = (self.settings()?, Instant::now());
+        let (settings, started, progress) = (self.settings()?, Instant::now(), self.options.progress(self.observer));
         if self.file.is_some() && ["spline", "surface"].iter().any(|name| self.directory.path(name).exists()) {
             let cause = "holds a build, and the solution would pass for that of its spline; choose another directory";
             return Err(Error::Usage(format!("{} {cause}", self.directory.0.display())));
         }
         let explain = |error| self.explain(error, problem, answer);
         let vector = answer.map(|path| read_petsc_vector(&answer_bytes(path)?).map_err(explain)).transpose()?;
-        let (is_surface, progress) = (holds_surface(self.source()), self.progress(started));
+        let is_surface = holds_surface(self.source());
         let solid = (!is_surface).then(|| self.read(problem)).transpose()?;
         let transaction = Transaction::begin(&self.directory, SOLUTION)?;
         let result = match (solid, vector) {
@@ -211,21 +207,38 @@ impl<'a> Analysis<'a> {
         };
 
         let picture = std::mem::take(&mut solution.picture);
-        let grid = if is_surface { surface::solution_picture(picture) } else { solid_picture(picture) };
+        let grid = if is_surface { grids::surface_solution(picture) } else { grids::solid_solution(picture) };
         transaction.work.draw("solution", &grid)?;
         let status = if solution.shortfall.is_some() { "failed" } else { "solved" };
         let seconds = (started.elapsed().as_secs_f64() * 1e3).round() / 1e3;
         transaction.work.write("solution", &SolutionFile { status, solution: &solution, seconds })?;
         transaction.commit(&SOLUTION)?;
-        solution.shortfall.take().map_or(Ok(solution), |reason| Err(Error::Unsolved(reason)))
+        reached(solution)
     }
 }
 
-fn solid_picture(picture: Picture) -> Grid {
-    let mut grid = Grid::interpolating(picture.points);
-    picture.point_data.into_iter().for_each(|(name, values)| _ = grid.point_data(name, values));
-    picture.cell_data.into_iter().for_each(|(name, values)| _ = grid.cell_data(name, values));
-    grid
+/// The solution, unless adaptive refinement stopped above its tolerance.
+pub(crate) fn reached(mut solution: Solution) -> Result<Solution, Error> {
+    solution.shortfall.take().map_or(Ok(solution), |reason| Err(Error::Unsolved(reason)))
+}
+
+/// The problem in the file at `path`, as `parse` takes it.
+pub(crate) fn read_problem(
+    path: &Path,
+    parse: fn(&str) -> Result<Problem, tsolid_solver::Error>,
+) -> Result<Problem, Error> {
+    let text = tsolid_io::read_text(path, Problem::MOST_BYTES).map_err(|error| unreadable(path, error))?;
+    parse(&text).map_err(|error| Error::refused(path, error))
+}
+
+/// The solver's error, with the file that is to blame.
+pub(crate) fn blame(error: tsolid_solver::Error, [problem, spline, answer]: [&Path; 3]) -> Error {
+    match error {
+        tsolid_solver::Error::Problem(reason) => Error::refused(problem, reason),
+        tsolid_solver::Error::Spline(reason) => Error::refused(spline, reason),
+        tsolid_solver::Error::Answer(reason) => Error::refused(answer, reason),
+        other => Error::Unsolved(other.to_string()),
+    }
 }
 
 fn answer_bytes(path: &Path) -> Result<Vec<u8>, Error> {

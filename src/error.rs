@@ -3,7 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use crate::report::listed;
+use tsolid_certify::listed;
+
 use crate::{Report, Stage};
 
 /// The ways a job fails, one for each exit code and cause.
@@ -57,6 +58,9 @@ pub enum Error {
     /// A surface reached a limit or missed its tolerance, for this reason. Nothing was written.
     #[error("the surface fell short: {0}")]
     NoSurface(String),
+    /// Triangles or a problem that were given in memory are not what they must be, for this reason.
+    #[error("{0}")]
+    Invalid(String),
 }
 
 impl Error {
@@ -65,7 +69,7 @@ impl Error {
         match self {
             Self::Io { .. } => 1,
             Self::Usage(_) => 2,
-            Self::Refused { .. } => 3,
+            Self::Refused { .. } | Self::Invalid(_) => 3,
             Self::Stopped { .. }
             | Self::NotCertified(_)
             | Self::NotFaithful(_)
@@ -75,7 +79,7 @@ impl Error {
         }
     }
 
-    pub(crate) fn stopped(stage: Stage, reason: impl ToString) -> Self {
-        Self::Stopped { stage, reason: reason.to_string() }
+    pub(crate) fn refused(path: impl Into<PathBuf>, reason: impl ToString) -> Self {
+        Self::Refused { path: path.into(), reason: reason.to_string() }
     }
 }

@@ -4,17 +4,18 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use tsolid_formats::{Model, ReadError, read_model};
-use tsolid_mesh::{Inspection, Problem, Repairs, inspect_with};
+use tsolid_io::{Model, ReadError, read_model};
+use tsolid_mesh::{Inspection, Problem, Repairs, Soup, inspect_with};
 use tsolid_polycube::{Polycube, hexahedral_polycube};
+use tsolid_view::grids;
 
 use crate::directory::failed;
-use crate::{Error, Options, directory, pictures};
+use crate::{Error, Options, directory};
 
 pub fn unreadable(path: &Path, error: ReadError) -> Error {
     match error {
         ReadError::Io { path, error } => Error::Io { action: "read", path, error },
-        refusal => Error::Refused { path: path.into(), reason: refusal.to_string() },
+        refusal => Error::refused(path, refusal),
     }
 }
 
@@ -24,17 +25,14 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)).map_err(failed("read", path))?;
     if bytes.len() as u64 > LARGEST {
-        return Err(Error::Refused {
-            path: path.into(),
-            reason: "the file is over 16 MiB; is it the right one?".into(),
-        });
+        return Err(Error::refused(path, "the file is over 16 MiB; is it the right one?"));
     }
-    Ok(tsolid_formats::to_text(&bytes))
+    Ok(tsolid_io::to_text(&bytes))
 }
 
 /// The verdict on the surface in a file, and its cells if it is a hexahedral mesh.
 pub fn read(path: &Path, options: &Options) -> Result<(Inspection, Option<Polycube>), Error> {
-    let refuse = |reason: String| Error::Refused { path: path.into(), reason };
+    let refuse = |reason: String| Error::refused(path, reason);
     let (soup, blocks) = match read_model(path).map_err(|error| unreadable(path, error))? {
         Model::Triangles(soup) => (soup, None),
         Model::Hexahedra(mesh) => {
@@ -44,9 +42,13 @@ pub fn read(path: &Path, options: &Options) -> Result<(Inspection, Option<Polycu
         }
         _ => return Err(refuse("it holds neither triangles nor hexahedra; export one of those".into())),
     };
+    Ok((inspect_soup(soup, options), blocks))
+}
+
+pub fn inspect_soup(soup: Soup, options: &Options) -> Inspection {
     let mut repairs = Repairs::default();
     repairs.fill_holes = options.fill_holes;
-    Ok((inspect_with(soup, &repairs), blocks))
+    inspect_with(soup, &repairs)
 }
 
 /// Reads the mesh in the file at `path`, repairs what is safe and says whether it is a solid.
@@ -63,7 +65,7 @@ pub fn inspect_as(path: &Path, options: &Options) -> Result<Inspection, Error> {
 
 /// The error for an inspected mesh that is not a solid.
 pub fn refusal(path: &Path, found: &Inspection) -> Option<Error> {
-    found.surface.is_none().then(|| Error::Refused { path: path.into(), reason: reasons(&found.problems) })
+    found.surface.is_none().then(|| Error::refused(path, reasons(&found.problems)))
 }
 
 pub fn reasons(problems: &[Problem]) -> String {
@@ -72,5 +74,5 @@ pub fn reasons(problems: &[Problem]) -> String {
 
 /// Draws the vertices, edges and triangles at fault in the VTK file `path`. The cell data `problem` counts from 0.
 pub fn draw_defects(found: &Inspection, path: &Path) -> Result<(), Error> {
-    directory::draw(path, "defects", &pictures::defects(&found.problems))
+    directory::draw(path, "defects", &grids::defects(&found.problems))
 }

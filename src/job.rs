@@ -1,71 +1,22 @@
-//! Chains the stages, in memory or through the files of a directory.
+//! Stores a build in a directory, and takes it up again from there.
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
-use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
 use tsolid_bezier::Spline;
+use tsolid_certify::Certificate;
+use tsolid_mesh::{Inspection, Soup, Surface};
+use tsolid_pipeline::{Description, Part, STAGES, find_skeleton};
+use tsolid_skeleton::Skeleton;
 
-use crate::certificate::Certificate;
-use crate::directory::{Directory, Transaction, names};
-use crate::stages::{
-    Run, blocks::Contest, extract, fallback, field, fit, from_blocks, mesh, optimize, skeleton, tmesh,
-};
-use crate::{Error, Fault, Method, Options, Report};
-
-/// A step of the pipeline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Stage {
-    /// Read, weld, orient and check the mesh
-    Mesh,
-    /// Solve for harmonic fields
-    Field,
-    /// Shrink the surface to its curve skeleton
-    Skeleton,
-    /// Cut the solid into blocks
-    Polycube,
-    /// Grow octrees in the blocks
-    Tmesh,
-    /// Pillow, untangle and smooth
-    Optimize,
-    /// Build the blending functions and Bézier elements
-    Extract,
-    /// Fit, refine and certify
-    Fit,
-}
-
-impl Stage {
-    pub(crate) const ALL: [Self; 8] = [
-        Self::Mesh,
-        Self::Field,
-        Self::Skeleton,
-        Self::Polycube,
-        Self::Tmesh,
-        Self::Optimize,
-        Self::Extract,
-        Self::Fit,
-    ];
-}
-
-/// Hears how a job goes. Every method does nothing unless overridden.
-pub trait Observer: Sync {
-    /// `share` of the present task of `stage` is done.
-    fn progress(&self, _stage: Stage, _task: &str, _share: f64) {}
-    /// A stage has written its files.
-    fn finished(&self, _stage: Stage, _summary: &str, _seconds: f64) {}
-    /// `share` of the present task of an analysis is done.
-    fn analysing(&self, _task: &str, _share: f64) {}
-    /// Something that the user should know, although the work goes on.
-    fn warning(&self, _message: &str) {}
-}
-
-pub(crate) struct Silent;
-
-impl Observer for Silent {}
+use crate::build::{Build, checked};
+use crate::directory::names::{self, DEFECTS};
+use crate::directory::{Directory, Store, Transaction};
+use crate::input::{draw_defects, read, reasons};
+use crate::observer::Silent;
+use crate::{Error, Method, Observer, Options, Report, Stage};
 
 /// Work on one output directory. It runs on the current rayon thread pool, and no result depends on that pool's size.
 ///
@@ -98,145 +49,156 @@ impl<'a> Job<'a> {
         &mut self.options
     }
 
-    fn start(&self) -> Result<Run<'_>, Error> {
-        self.options.validate()?;
-        Ok(Run::new(&self.directory, &self.options, self.observer))
-    }
-
     /// Runs every stage on the mesh in the file `mesh`. The report of an `Ok` is certified.
     pub fn build(&self, mesh: &Path) -> Result<Report, Error> {
-        self.build_until(mesh, Stage::Fit)?.ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
+        self.build_until(mesh, Stage::Fit).and_then(finished)
     }
 
     /// Runs the stages up to and including `last`. There is a report if that is [`Stage::Fit`].
     pub fn build_until(&self, mesh: &Path, last: Stage) -> Result<Option<Report>, Error> {
-        let mut run = self.start()?;
-        let accepted = mesh::accept(&run, mesh)?;
-        self.transact(&mut run, Stage::Mesh..=last, |run| {
-            let input = mesh::run(run, accepted)?;
-            Self::chain(run, &input, last)
+        let mut build = Build::start(&self.options, self.observer)?;
+        let (mut found, hexahedra) = read(mesh, &self.options)?;
+        let surface = found.surface.take().ok_or_else(|| refuse(&self.directory, mesh, &found))?;
+        let (description, part) = build.describe(surface, hexahedra, &found)?;
+        self.transact(Stage::Mesh..=last, &mut build, |build, work| {
+            Store { work, history: &mut build.history, part: &part }.mesh(&description, &found)?;
+            run_and_store(build, &part, Stage::Mesh..=last, work)
         })
-    }
-
-    fn chain(run: &mut Run, input: &mesh::Input, last: Stage) -> Result<Option<Report>, Error> {
-        if last < Stage::Field {
-            return Ok(None);
-        }
-        let (options, is_required) = (run.options, last == Stage::Skeleton);
-        let is_wanted = is_required || (last > Stage::Skeleton && input.method(options.method).uses_skeleton());
-        // None of these needs another, and each is mostly the work of one thread.
-        let ahead = || {
-            let prepare = || (last >= Stage::Polycube).then(|| input.target(options.tolerance));
-            rayon::join(|| is_wanted.then(|| skeleton::search(options, input)), prepare).0
-        };
-        let (fields, search) = rayon::join(|| field::run(run, input), ahead);
-        let fields = fields?;
-        let skeleton = search.map(|search| skeleton::run(run, search, is_required)).transpose()?;
-        if last < Stage::Polycube {
-            return Ok(None);
-        }
-        let mut contest = Contest::hold(run, input, Some(&fields), skeleton)?;
-        if last == Stage::Fit && run.options.method == Method::Auto {
-            return fallback::build(run, input, &mut contest).map(Some);
-        }
-        let polycube = contest.advance(run)?;
-        from_blocks(run, input, &polycube, last, fit::Patience::Full)
     }
 
     /// Runs one stage after [`Stage::Mesh`] from the files in the directory. Only [`Stage::Fit`] gives a report.
     pub fn run_stage(&self, stage: Stage) -> Result<Option<Report>, Error> {
-        self.transact(&mut self.start()?, stage..=stage, |run| {
-            let input = mesh::load(run)?;
-            Self::one_stage(run, &input, stage)
+        self.transact(stage..=stage, &mut Build::start(&self.options, self.observer)?, |build, work| {
+            let (Build { history, results, .. }, home, method) = (&mut *build, &self.directory, self.options.method);
+            let part = Part::new(history.load(home, Stage::Mesh)?);
+            match stage {
+                Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
+                Stage::Polycube => {
+                    results.fields =
+                        part.uses_fields(method).then(|| history.load(home, Stage::Field).map(Arc::new)).transpose()?;
+                    if part.uses_skeleton(method) {
+                        let stored =
+                            home.path("skeleton").exists().then(|| history.load(home, Stage::Skeleton)).transpose()?;
+                        results.skeleton = self.skeleton(stored.unwrap_or_default(), &part)?;
+                    }
+                }
+                Stage::Tmesh => results.polycube = Some(history.load(home, Stage::Polycube)?),
+                Stage::Optimize => results.tmesh = Some(history.load(home, Stage::Tmesh)?),
+                Stage::Extract => results.smoothed = Some(history.load(home, Stage::Optimize)?),
+                Stage::Fit => results.tspline = Some(history.load(home, Stage::Extract)?),
+                _ => {}
+            }
+            run_and_store(build, &part, stage..=stage, work)
         })
     }
 
-    fn one_stage(run: &mut Run, input: &mesh::Input, stage: Stage) -> Result<Option<Report>, Error> {
-        match stage {
-            Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
-            Stage::Field => drop(field::run(run, input)?),
-            Stage::Skeleton => drop(skeleton::run(run, skeleton::search(run.options, input), true)?),
-            Stage::Polycube => {
-                let method = input.method(run.options.method);
-                let fields = method.uses_fields().then(|| run.load(Stage::Field)).transpose()?;
-                let skeleton = method.uses_skeleton().then(|| skeleton::load(run, input)).transpose()?;
-                Contest::hold(run, input, fields.as_ref(), skeleton)?.advance(run)?;
-            }
-            Stage::Tmesh => {
-                let polycube = run.load(Stage::Polycube)?;
-                tmesh::run(run, input, &polycube)?;
-            }
-            Stage::Optimize => {
-                let control = run.load(Stage::Tmesh)?;
-                optimize::run(run, input, &control)?;
-            }
-            Stage::Extract => {
-                let control = run.load(Stage::Optimize)?;
-                extract::run(run, input, &control)?;
-            }
-            Stage::Fit => {
-                let tspline = run.load(Stage::Extract)?;
-                return fit::run(run, input, tspline, fit::Patience::Full).map(Some);
-            }
+    /// The `stored` skeleton, which the user may have edited. Without one, a new one is found unless the options name a file.
+    fn skeleton(&self, stored: Skeleton, part: &Part) -> Result<Option<Result<Skeleton, String>>, Error> {
+        if stored.branches.is_empty() {
+            return Ok(self.options.skeleton.is_none().then(|| find_skeleton(part)));
         }
-        Ok(None)
+        // The flow's own skeleton may graze a wall that is thinner than its resolution, and is none the worse for it.
+        let own = |refusal| find_skeleton(part).ok().filter(|own| *own == stored).ok_or(refusal);
+        Ok(Some(Ok(checked(stored.clone(), part, &self.directory.path("skeleton")).or_else(own)?)))
     }
 
-    /// Runs `stages`, and puts their files in place together with the verdict, also if one stopped short.
+    /// Does the `work` of `stages`, and puts their files in place together with the verdict, also if one stopped short.
     fn transact(
         &self,
-        run: &mut Run,
         stages: RangeInclusive<Stage>,
-        work: impl FnOnce(&mut Run) -> Result<Option<Report>, Error>,
+        build: &mut Build,
+        work: impl FnOnce(&mut Build, &Directory) -> Result<Option<Report>, Error>,
     ) -> Result<Option<Report>, Error> {
-        let written = Stage::ALL.into_iter().filter(|stage| stages.contains(stage)).flat_map(names::of_stage);
+        let written = STAGES.into_iter().filter(|stage| stages.contains(stage)).flat_map(names::of_stage);
         let written = written.chain(["options.json", "report.json"].map(String::from));
         let transaction = Transaction::begin(&self.directory, written)?;
-        let result = work(run);
+        transaction.work.write("options", &self.options)?;
+        let result = work(build, &transaction.work);
         let verdict = match &result {
             Ok(report) => report.clone(),
             Err(error @ Error::Stopped { .. }) => {
-                Some(Report { faults: vec![Fault::general(error.to_string())], ..run.report() })
+                Some(Report { faults: vec![tsolid_certify::fault(error.to_string())], ..build.report() })
             }
             Err(_) => return result,
         };
         verdict.iter().try_for_each(|report| transaction.work.write("report", report).map(drop))?;
         transaction.commit(&names::outdated_by(*stages.start()))?;
         let Some(report) = result? else { return Ok(None) };
-        report.warnings().for_each(|warning| self.observer.warning(&warning));
-        report.accepted(self.options.strict, self.observer).map(Some)
+        report.concluded(self.options.strict, self.observer).map(Some)
     }
 
     /// Stores a spline that no stage made, with the triangles of its `boundary` as the mesh, and certifies it.
     pub(crate) fn certify(
         &self,
         spline: &Spline,
-        boundary: tsolid_mesh::Surface,
+        boundary: Surface,
         method: Method,
         started: Instant,
     ) -> Result<Report, Error> {
-        let report = self.transact(&mut self.start()?, Stage::Mesh..=Stage::Fit, |run| {
-            let input = mesh::run(run, mesh::accept_boundary(boundary))?;
-            let certificate = Certificate::measure(spline, &input, self.options.tolerance);
-            run.directory.draw("bezier", &certificate.picture(spline))?;
-            run.directory.write("spline", spline)?;
-            let mut report = Report { method, ..run.report() };
-            certificate.fill(spline, &mut report);
-            report.seconds = [(Stage::Fit, (started.elapsed().as_secs_f64() * 1e3).round() / 1e3)].into();
+        let found = tsolid_mesh::inspect(Soup {
+            vertices: boundary.vertices().to_vec(),
+            triangles: boundary.triangles().to_vec(),
+        });
+        let description = Description::new(boundary, Vec::new());
+        let (mut build, part) = (Build::start(&self.options, self.observer)?, Part::new(description.clone()));
+        let certificate = Certificate::new(spline, Some(&part.reference), build.settings.criteria());
+        let report = self.transact(Stage::Mesh..=Stage::Fit, &mut build, |build, work| {
+            let mut store = Store { work, history: &mut build.history, part: &part };
+            store.mesh(&description, &found).and_then(|()| store.spline(spline, &certificate))?;
+            build.history.add_seconds(Stage::Fit, started.elapsed().as_secs_f64());
+            let mut report = Report { method, ..build.report() };
+            report.fill(spline, &certificate);
             Ok(Some(report))
         });
-        report?.ok_or_else(|| Error::stopped(Stage::Fit, "it did not run"))
+        report.and_then(finished)
     }
 
     /// Measures the stored spline against the stored mesh again, and changes no file. The report of an `Ok` is certified.
     pub fn check(&self) -> Result<Report, Error> {
-        let (mut run, start) = (self.start()?, Instant::now());
-        let input = mesh::load(&mut run)?;
+        let (mut build, start) = (Build::start(&self.options, self.observer)?, Instant::now());
+        let part = Part::new(build.history.load(&self.directory, Stage::Mesh)?);
         let spline: Spline = self.directory.read("spline", Stage::Fit)?;
         // The earlier report supplies only what cannot be measured, such as the method.
-        let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| run.report());
-        Certificate::of_build(&spline, &input, &self.options).fill(&spline, &mut report);
+        let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| build.report());
+        report.fill(&spline, &Certificate::new(&spline, Some(&part.reference), build.settings.criteria()));
         self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
         report.accepted(self.options.strict, self.observer)
     }
+}
+
+/// Runs `stages` in memory, and then writes what they made, also if one stopped short.
+fn run_and_store(
+    build: &mut Build,
+    part: &Part,
+    stages: RangeInclusive<Stage>,
+    work: &Directory,
+) -> Result<Option<Report>, Error> {
+    let result = build.run(part, stages.clone());
+    let mut store = Store { work, history: &mut build.history, part };
+    STAGES
+        .into_iter()
+        .filter(|stage| stages.contains(stage))
+        .try_for_each(|stage| store.stage(stage, &build.results))?;
+    result.map(|()| stages.contains(&Stage::Fit).then(|| build.report()))
+}
+
+fn finished(report: Option<Report>) -> Result<Report, Error> {
+    report.ok_or_else(|| Error::Stopped { stage: Stage::Fit, reason: "it did not run".into() })
+}
+
+/// Refuses a mesh, and leaves the directory as it was but for a picture of the defects.
+fn refuse(home: &Directory, path: &Path, found: &Inspection) -> Error {
+    let draw = || {
+        let transaction = Transaction::begin(home, [DEFECTS])?;
+        draw_defects(found, &transaction.work.0.join(DEFECTS))?;
+        transaction.commit(&[DEFECTS])
+    };
+    let mut reason = reasons(&found.problems);
+    if found.problems.iter().any(|problem| !problem.defects.is_empty()) {
+        reason += &match draw() {
+            Ok(()) => format!("\n{} shows every defect", home.0.join(DEFECTS).display()),
+            Err(error) => format!("\nthere is no picture of the defects: {error}"),
+        };
+    }
+    Error::refused(path, reason)
 }

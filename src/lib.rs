@@ -1,7 +1,7 @@
 //! Turns a closed triangle mesh into a solid T-spline whose every element is proven valid.
 //!
 //! A [`Job`] builds a solid into a directory, as `tsolid build` does, and an [`Analysis`] solves a problem on it.
-//! A [`SurfaceJob`] does the same for surfaces.
+//! A [`SurfaceJob`] does the same for surfaces, and a [`Solid`] is built, solved and exported with no file at all.
 //! The library prints nothing: an [`Observer`] hears of progress and warnings.
 //!
 //! ```
@@ -20,10 +20,10 @@
 //!
 //! A result that falls short is an [`Error::NotCertified`], which holds the [`Report`].
 //! `examples/torus.rs` also follows the stages and checks the stored result.
+//! The default feature `cli` builds the command line; without it, the library does not depend on clap.
 
-mod accuracy;
 mod analysis;
-mod certificate;
+mod build;
 mod digest;
 mod directory;
 mod error;
@@ -31,25 +31,29 @@ mod export;
 mod import;
 mod input;
 mod job;
+mod messages;
+mod observer;
 mod options;
-mod pictures;
 mod report;
-mod stages;
+mod solid;
 mod surface;
 mod view;
 
-pub use accuracy::Accuracy;
 pub use analysis::{Analysis, AnalysisOptions};
 pub use error::Error;
 pub use export::{Export, ExportOptions, Exported, Format, Hanging};
 pub use import::{FileReport, check_file, is_spline_file};
 pub use input::{draw_defects, inspect, inspect_as, refusal};
-pub use job::{Job, Observer, Stage};
-pub use options::{Basis, Method, Options, SharpAngle};
-pub use report::{Candidate, Creases, Fault, LostCrease, Report, Status};
+pub use job::Job;
+pub use observer::Observer;
+pub use options::{Options, SharpAngle};
+pub use report::{Candidate, Report, Status};
+pub use solid::{Evaluation, Solid};
 pub use surface::{SurfaceImport, SurfaceJob, SurfaceReport, UntrimmedFace, check_surface};
-pub use tsolid_export::Figures;
-pub use tsolid_import::{Dialect, Source};
+pub use tsolid_certify::{Accuracy, Fault};
+pub use tsolid_convert::Figures;
+pub use tsolid_io::extraction::{Dialect, Source};
+pub use tsolid_pipeline::{Basis, Creases, LostCrease, Method, Stage};
 pub use tsolid_solver::{LinearSystem, Physics, Solution};
 pub use tsolid_surface::merge::Options as MergeOptions;
 pub use tsolid_surface::unstructured::{Smoothness, Space};

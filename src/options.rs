@@ -2,60 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
+use tsolid_pipeline::Settings;
 
-use crate::Error;
-
-/// How the solid is cut into blocks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Method {
-    /// Try the methods, and keep the one that does best
-    #[default]
-    Auto,
-    /// Cubes split and merged at the saddles of a harmonic field
-    Harmonic,
-    /// Unions and differences of cubes and tori; suits machined parts and rings
-    Boolean,
-    /// Cubes along the curve skeleton; suits limbs and tubes
-    Skeleton,
-    /// Cells of a grid that is aligned to the surface; suits any solid
-    Voxel,
-    /// The cells of the input, which is a hexahedral mesh
-    Hexahedra,
-    /// A section moved along a path, which only a report names
-    #[value(skip)]
-    Sweep,
-    /// The inside of a spline surface, which only a report names
-    #[value(skip)]
-    Fill,
-}
-
-impl Method {
-    pub(crate) fn uses_fields(self) -> bool {
-        matches!(self, Self::Auto | Self::Harmonic | Self::Boolean)
-    }
-
-    pub(crate) fn uses_skeleton(self) -> bool {
-        matches!(self, Self::Auto | Self::Skeleton)
-    }
-}
-
-/// The blending functions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Basis {
-    /// T-spline functions divided by their sum
-    #[default]
-    Rational,
-    /// Polynomial T-spline functions whose children are weighted to sum to one
-    Weighted,
-    /// Polynomial functions of several levels, each truncated by the finer ones
-    Truncated,
-}
+use crate::{Basis, Error, Method};
 
 /// Which edges of the mesh become creases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -145,6 +95,13 @@ impl Options {
     /// The optimiser works in single precision, which resolves no tighter tolerance.
     const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-5..=0.5;
 
+    /// What the pipeline needs of these options, if they make sense.
+    pub(crate) fn settings(&self) -> Result<Settings, Error> {
+        self.validate()?;
+        let Self { method, tolerance, basis, g1, minima, maxima, max_elements, .. } = self.clone();
+        Ok(Settings { method, tolerance, basis, g1, minima, maxima, max_elements })
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let complaint = if !Self::TOLERANCES.contains(&self.tolerance) {
             "--tolerance is a share of the mesh's size, from 0.00001 to 0.5"
@@ -170,15 +127,3 @@ impl Options {
 pub(crate) fn time_limit_complaint(seconds: f64) -> Option<&'static str> {
     (!(seconds.is_finite() && seconds > 0.0)).then_some("--time-limit must be a positive number of seconds")
 }
-
-macro_rules! display_as_flag {
-    ($($name:ty),*) => {$(
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                let name = self.to_possible_value().map(|value| value.get_name().to_owned());
- f.pad(&name.unwrap_or_else(|| format!("{self:?}").to_lowercase()))
-            }
-        }
-    )*};
-}
-display_as_flag!(Method, Basis, crate::Stage);

@@ -1,16 +1,15 @@
 //! `report.json`: what was built, how good it is, and where it falls short.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use tsolid_base::coordinates;
-use tsolid_measure::Flaw;
+use tsolid_bezier::Spline;
+use tsolid_certify::{Certificate, SMOOTH_DEGREES, hausdorff, listed};
 use tsolid_tmesh::Census;
 
-use crate::certificate::SMOOTH_DEGREES;
-use crate::directory::Directory;
-use crate::{Accuracy, Basis, Error, Method, Observer, Options, Stage};
+use crate::directory::{Directory, History};
+use crate::{Accuracy, Basis, Creases, Error, Fault, Method, Observer, Options, Stage};
 
 /// Whether a result may be relied on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,40 +24,9 @@ pub enum Status {
     Failed,
 }
 
-/// One way in which a result falls short.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Fault {
-    /// What is wrong.
-    pub cause: String,
-    /// Where it is worst, in the mesh's coordinates.
-    pub place: Option<[f64; 3]>,
-    /// The element there.
-    pub element: Option<usize>,
-}
-
-impl Fault {
-    pub(crate) fn general(cause: impl Into<String>) -> Self {
-        Self { cause: cause.into(), place: None, element: None }
-    }
-
-    pub(crate) fn at(cause: String, flaw: Flaw) -> Self {
-        Self { cause, place: Some(flaw.place.into()), element: Some(flaw.element) }
-    }
-}
-
-/// Several faults as one clause each.
-pub(crate) fn listed(faults: &[Fault]) -> String {
-    faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.cause)?;
-        if let Some(place) = self.place {
-            write!(f, " near {}", coordinates(place))?;
-        }
-        self.element.map_or(Ok(()), |element| write!(f, ", element {element}"))
+impl Status {
+    pub(crate) fn of(certificate: &Certificate) -> Self {
+        if certificate.holds() { Self::Certified } else { Self::Failed }
     }
 }
 
@@ -72,41 +40,6 @@ pub struct Candidate {
     pub variant: String,
     /// That it was chosen, or why it lost.
     pub outcome: String,
-}
-
-/// A sharp curve of the mesh that the spline has rounded.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct LostCrease {
-    /// Its middle, in the mesh's coordinates.
-    pub place: [f64; 3],
-    /// Its length, in the mesh's units.
-    pub length: f64,
-}
-
-/// What became of the mesh's sharp curves.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Creases {
-    /// How many there are.
-    pub found: usize,
-    /// The share of their length that is kept; 1 if there are none.
-    pub length_kept: f64,
-    /// Those that are not kept whole, the longest first.
-    pub lost: Vec<LostCrease>,
-}
-
-impl Creases {
-    fn warning(&self) -> Option<String> {
-        let place = coordinates(self.lost.first()?.place);
-        Some(format!(
-            "{} of {} sharp curves ({:.1}% of their length) are rounded within the tolerance, the longest near {place}; \
-             report.json lists them",
-            self.lost.len(),
-            self.found,
-            100.0 * (1.0 - self.length_kept)
-        ))
-    }
 }
 
 /// The figures of a build. Those of the spline are zero if the build stopped before there was one.
@@ -188,20 +121,40 @@ impl Report {
         })
     }
 
-    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
-        let kink = self.kink_at_creases_degrees.filter(|&degrees| degrees > SMOOTH_DEGREES).map(|degrees| {
-            format!(
+    /// The same for a new solid, whose lost creases and kinks get their warnings first.
+    pub(crate) fn concluded(self, strict: bool, observer: &dyn Observer) -> Result<Self, Error> {
+        let Creases { found, length_kept, lost, .. } = &self.creases;
+        if let Some(longest) = lost.first() {
+            let (count, percent, place) = (lost.len(), 100.0 * (1.0 - length_kept), coordinates(longest.place));
+            observer.warning(&format!(
+                "{count} of {found} sharp curves ({percent:.1}% of their length) are rounded within the tolerance, \
+                 the longest near {place}; report.json lists them"
+            ));
+        }
+        if let Some(degrees) = self.kink_at_creases_degrees.filter(|&degrees| degrees > SMOOTH_DEGREES) {
+            observer.warning(&format!(
                 "edges that end on a crease keep kinks of up to {degrees:.2e}°, since --g1 leaves the points on \
                  creases alone; with --sharp-angle off the whole boundary is G1"
-            )
-        });
-        self.creases.warning().into_iter().chain(kink)
+            ));
+        }
+        self.accepted(strict, observer)
     }
 
-    pub(crate) fn empty(options: &Options) -> Self {
+    /// Takes the measured figures, the faults and the status from a `certificate`.
+    pub(crate) fn fill(&mut self, spline: &Spline, certificate: &Certificate) {
+        (self.status, self.faults) = (Status::of(certificate), certificate.faults.clone());
+        (self.elements, self.control_points) = (spline.elements().len(), spline.points().len());
+        (self.tolerance, self.accuracy) = (certificate.tolerance, certificate.accuracy.clone());
+        self.hausdorff = hausdorff(&self.accuracy);
+        (self.jacobian_min_gauss, self.jacobian_mean) = (certificate.jacobian_min(), certificate.jacobian_mean);
+        (self.kink_max_degrees, self.kink_at_creases_degrees) = certificate.kinks.map(Into::into).unzip();
+    }
+
+    /// A failed report of a build that has no spline.
+    pub(crate) fn empty(options: &Options, history: &History) -> Self {
         Self {
             status: Status::Failed,
-            method: options.method,
+            method: history.method.unwrap_or(options.method),
             basis: options.basis,
             tolerance: options.tolerance,
             elements: 0,
@@ -215,8 +168,8 @@ impl Report {
             nodes: Census::default(),
             creases: Creases::default(),
             faults: Vec::new(),
-            candidates: Vec::new(),
-            seconds: BTreeMap::new(),
+            candidates: history.candidates.clone(),
+            seconds: history.seconds.clone(),
         }
     }
 }

@@ -141,7 +141,7 @@ fn the_pinched_cylinder_yields_by_its_reference() {
 
 fn merged(name: &str) -> Merged {
     let text = std::fs::read_to_string(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let faces = tsolid_import::iges::parse(&text).unwrap().into_iter();
+    let faces = tsolid_io::iges::parse(&text).unwrap().into_iter();
     let merged = merge(&faces.map(|face| face.ok().unwrap().surface).collect::<Vec<_>>(), &Options::default()).unwrap();
     println!("{name}: gap {:.1e}, deviation {:.1e}", merged.gap, merged.deviation);
     assert!(merged.gap > 1e-6 && merged.deviation <= 1e-3);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use tsolid::{Error, Job, Options, Stage};
+use tsolid::{Job, Options, Stage};
 
 use super::flags::Flags;
 use super::terminal::Terminal;
@@ -30,12 +30,12 @@ pub struct Arguments {
     pub source: Source,
 }
 
-pub fn run(source: Source, last: Stage) -> Result<(), Error> {
+pub fn run(source: Source, last: Stage) -> anyhow::Result<()> {
     let (mut options, terminal) = (Options::default(), Terminal::default());
     source.flags.apply(&mut options, Stage::Mesh)?;
     if source.supervised {
         options = super::batch::enlist()?;
     }
     let result = Job::new(&source.output, options).observed_by(&terminal).build_until(&source.mesh, last);
-    terminal.conclude(result, &source.output)
+    Ok(terminal.conclude(result, &source.output)?)
 }

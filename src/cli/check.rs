@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::{Result, bail};
 use tsolid::{FileReport, Job, Options, Status, check_file, is_spline_file};
 
 use super::failure::Failure;
@@ -24,12 +25,12 @@ pub struct Arguments {
     strict: bool,
 }
 
-pub fn run(Arguments { spline, tolerance, mesh, strict }: Arguments) -> Result<(), Failure> {
+pub fn run(Arguments { spline, tolerance, mesh, strict }: Arguments) -> Result<()> {
     if is_spline_file(&spline) {
         return run_on_file(&spline, tolerance, mesh.as_deref(), strict);
     }
     if mesh.is_some() {
-        return Err(Failure::usage("--mesh goes with a BEXT or IGA file; a build's directory holds its own mesh"));
+        bail!(Failure::usage("--mesh goes with a BEXT or IGA file; a build's directory holds its own mesh"));
     }
     let terminal = Terminal::default();
     let mut job = Job::resume(&spline)?.observed_by(&terminal);
@@ -38,12 +39,12 @@ pub fn run(Arguments { spline, tolerance, mesh, strict }: Arguments) -> Result<(
     Ok(terminal.conclude(job.check().map(Some), &spline)?)
 }
 
-fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict: bool) -> Result<(), Failure> {
+fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict: bool) -> Result<()> {
     if tolerance.is_some() && mesh.is_none() {
-        return Err(Failure::usage("--tolerance bounds the distance to a mesh; name it with --mesh"));
+        bail!(Failure::usage("--tolerance bounds the distance to a mesh; name it with --mesh"));
     }
     if strict && mesh.is_none() {
-        return Err(Failure::usage("--strict holds the spline against a mesh; name it with --mesh"));
+        bail!(Failure::usage("--strict holds the spline against a mesh; name it with --mesh"));
     }
     let mut options = Options::default();
     options.tolerance = tolerance.unwrap_or(options.tolerance);
@@ -51,7 +52,7 @@ fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict:
     output::show("check", &report, &summary(&report, path));
     let faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
     if !faults.is_empty() {
-        return Err(Failure::fell_short(format!("not certified: {}", faults.join("; "))));
+        bail!(Failure::fell_short(format!("not certified: {}", faults.join("; "))));
     }
     let deviations: Vec<String> =
         report.accuracy.iter().flat_map(|found| &found.deviations).map(ToString::to_string).collect();
@@ -60,7 +61,7 @@ fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict:
         deviations.join("; ")
     );
     match deviations.is_empty() {
-        false if strict => return Err(Failure::fell_short(complaint)),
+        false if strict => bail!(Failure::fell_short(complaint)),
         false => output::warn(&complaint),
         true => {}
     }

@@ -1,13 +1,13 @@
 //! Why a command ends with a code other than 0.
 
-use std::any::Any;
 use std::fmt::Display;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 /// What the library's errors and the command line's own have in common.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
 pub struct Failure {
     pub exit_code: u8,
     pub message: String,
@@ -18,14 +18,6 @@ impl Failure {
     pub const USAGE: u8 = 2;
     pub const REFUSED: u8 = 3;
     pub const FELL_SHORT: u8 = 4;
-
-    pub fn internal(message: impl Into<String>) -> Self {
-        Self { exit_code: Self::INTERNAL, message: message.into() }
-    }
-
-    pub fn io(action: &str, path: &Path, error: impl Display) -> Self {
-        Self::internal(format!("cannot {action} {}: {error}", path.display()))
-    }
 
     pub fn usage(message: impl Into<String>) -> Self {
         Self { exit_code: Self::USAGE, message: message.into() }
@@ -38,15 +30,18 @@ impl Failure {
     pub fn fell_short(message: impl Into<String>) -> Self {
         Self { exit_code: Self::FELL_SHORT, message: message.into() }
     }
+}
 
-    pub fn from_panic(panic: &dyn Any) -> Self {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
-        Self::internal(format!("a bug in tsolid: {}", cause.unwrap_or("no cause is known")))
+/// Whatever is neither the library's error nor a [`Failure`] already is one of input and output, or of the system.
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        let own = error.downcast_ref::<Self>().map(|failure| failure.exit_code);
+        let exit_code = own.or(error.downcast_ref().map(tsolid::Error::exit_code)).unwrap_or(Self::INTERNAL);
+        Self { exit_code, message: format!("{error:#}") }
     }
 }
 
-impl From<tsolid::Error> for Failure {
-    fn from(error: tsolid::Error) -> Self {
-        Self { exit_code: error.exit_code(), message: error.to_string() }
-    }
+/// The context of an error of input or output.
+pub fn cannot(action: &str, path: &Path) -> impl FnOnce() -> String {
+    move || format!("cannot {action} {}", path.display())
 }

@@ -1,15 +1,30 @@
-//! `tsolid completions` and `tsolid man`, both made from the help.
+//! `tsolid completions` and `tsolid man`, both made from the help, and the layout of that help.
 
 use std::io::{self, Write};
 
+use anyhow::{Result, anyhow};
 use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 use serde_json::json;
+use tsolid_pipeline::STAGES;
 
-use super::failure::Failure;
 use super::output;
+
+/// The command with its stages listed apart in its help. Completions and the man page take the plain one.
+pub fn grouped(mut command: Command) -> Command {
+    let mut stages = String::new();
+    for name in STAGES.map(|stage| stage.to_string()) {
+        let about = command.find_subcommand(&name).and_then(Command::get_about);
+        stages += &format!("\n  {name:13}{}", about.map(ToString::to_string).unwrap_or_default());
+        command = command.mut_subcommand(name, |stage| stage.hide(true));
+    }
+    command.help_template(format!(
+        "{{about}}\n\n{{usage-heading}} {{usage}}\n\nCommands:\n{{subcommands}}\n\n\
+         The stages of `build`, to run one at a time:{stages}\n\nOptions:\n{{options}}{{after-help}}"
+    ))
+}
 
 pub fn completions(mut command: Command, shell: Shell) {
     let mut script = Vec::new();
@@ -17,9 +32,9 @@ pub fn completions(mut command: Command, shell: Shell) {
     show(&String::from_utf8_lossy(&script));
 }
 
-pub fn page(command: Command) -> Result<(), Failure> {
+pub fn page(command: Command) -> Result<()> {
     let mut page = Vec::new();
-    render(command, &mut page).map_err(|error| Failure::internal(format!("cannot make the man page: {error}")))?;
+    render(command, &mut page).map_err(|error| anyhow!("cannot make the man page: {error}"))?;
     // Plain groff reads Latin-1.
     let escape =
         |letter: char| if letter.is_ascii() { letter.into() } else { format!("\\[u{:04X}]", u32::from(letter)) };

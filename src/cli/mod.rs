@@ -27,11 +27,9 @@ mod view;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use anyhow::{Result, anyhow};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use tsolid::Stage;
-
-use failure::Failure;
-
 /// Turns a closed triangle mesh into a certified solid T-spline for isogeometric analysis.
 #[derive(Parser)]
 #[command(name = "tsolid", version, after_help = AFTER_HELP)]
@@ -154,20 +152,26 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let Arguments { command, threads, json, quiet } = match Arguments::try_parse() {
+    let Arguments { command, threads, json, quiet } = match manual::grouped(Arguments::command())
+        .try_get_matches()
+        .and_then(|words| Arguments::from_arg_matches(&words))
+    {
         Ok(arguments) => arguments,
         Err(answer) => return output::answer_instead(&answer),
     };
     output::start(json, quiet);
-    if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global() {
-        return output::finish(Err(Failure::internal(format!("cannot start the threads: {error}; lower --threads"))));
-    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global();
     // Running on the pool spares every parallel loop a hand-over from this thread.
-    let result = catch_unwind(AssertUnwindSafe(|| rayon::scope(|_| run(command, threads))));
-    output::finish(result.unwrap_or_else(|panic| Err(Failure::from_panic(&*panic))))
+    let result = pool.map_err(|error| anyhow!("cannot start the threads: {error}; lower --threads")).and_then(|()| {
+        catch_unwind(AssertUnwindSafe(|| rayon::scope(|_| run(command, threads)))).unwrap_or_else(|panic| {
+            let cause = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
+            Err(anyhow!("a bug in tsolid: {}", cause.unwrap_or("no cause is known")))
+        })
+    });
+    output::finish(result.map_err(Into::into))
 }
 
-fn run(command: Command, threads: Option<u16>) -> Result<(), Failure> {
+fn run(command: Command, threads: Option<u16>) -> Result<()> {
     match command {
         Command::Build(arguments) => build::run(arguments.source, arguments.until)?,
         Command::Inspect(arguments) => inspect::run(&arguments)?,

@@ -6,10 +6,11 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::failure::Failure;
+use super::failure::{Failure, cannot};
 use super::output::{self, VERSION};
 
 /// What became of a mesh.
@@ -118,18 +119,20 @@ impl Summary {
 }
 
 /// Reads a document of one of the formats `tsolid-KIND`.
-pub fn read_document(path: &Path, kinds: &[&str]) -> Result<Value, Failure> {
-    let file = File::open(path).map_err(|error| Failure::io("read", path, error))?;
+pub fn read_document(path: &Path, kinds: &[&str]) -> Result<Value> {
+    let file = File::open(path).with_context(cannot("read", path))?;
     let refuse = |cause: &str| Failure::refused(path, format!("this is not a tsolid {}: {cause}", kinds.join(" or ")));
-    let document: Value = serde_json::from_reader(BufReader::new(file))
-        .map_err(|error| if error.is_io() { Failure::io("read", path, error) } else { refuse(&error.to_string()) })?;
+    let document: Value = match serde_json::from_reader(BufReader::new(file)) {
+        Err(error) if !error.is_io() => bail!(refuse(&error.to_string())),
+        read => read.with_context(cannot("read", path))?,
+    };
     let (format, version) = (&document["format"], &document["version"]);
     if !kinds.iter().any(|kind| *format == format!("tsolid-{kind}")) {
-        return Err(refuse(&format!("its format is {format}")));
+        bail!(refuse(&format!("its format is {format}")));
     }
     if *version != VERSION {
         let reason = format!("the file has version {version}, and this tsolid reads version {VERSION}; upgrade tsolid");
-        return Err(Failure::refused(path, reason));
+        bail!(Failure::refused(path, reason));
     }
     Ok(document)
 }

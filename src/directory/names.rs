@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
+use tsolid_io::json::format;
+use tsolid_pipeline::STAGES;
+
 use crate::Stage;
 
 /// What an analysis writes, the verdict last.
@@ -31,7 +34,7 @@ pub fn of_stage(stage: Stage) -> Vec<String> {
 
 /// Everything that running `stage` outdates, the verdicts last.
 pub fn outdated_by(stage: Stage) -> Vec<String> {
-    let stages = Stage::ALL.into_iter().filter(|&later| later >= stage).flat_map(of_stage);
+    let stages = STAGES.into_iter().filter(|&later| later >= stage).flat_map(of_stage);
     let first = ["options.json", DEFECTS, PAGE].map(String::from).into_iter();
     first.chain(stages).chain(SOLUTION.into_iter().chain(["report.json"]).map(String::from)).collect()
 }
@@ -39,11 +42,6 @@ pub fn outdated_by(stage: Stage) -> Vec<String> {
 /// Every file of a build or a surface, the verdicts last.
 pub fn all() -> Vec<String> {
     SURFACE.map(String::from).into_iter().chain(outdated_by(Stage::Mesh)).collect()
-}
-
-/// The `format` of the file `NAME.*`.
-pub fn format(name: &str) -> String {
-    format!("tsolid-{name}")
 }
 
 /// Whether there is something at `path` that tsolid did not write.

@@ -1,7 +1,6 @@
-//! Writes the spline of a directory in the format of another program.
+//! Writes a spline in the format of another program.
 
 mod options;
-mod quadratic;
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -9,15 +8,26 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use tsolid_bezier::Spline;
 use tsolid_bezier::sheet::Sheet;
-use tsolid_export::{Document, Figures, Settings};
-use tsolid_formats::write_atomically;
-use tsolid_mesh::Surface;
+use tsolid_certify::Reference;
+use tsolid_convert::{Figures, Patches, Settings, Triangulation, certified_quadratic, stand_in};
+use tsolid_io::{Document, abaqus, extraction, gismo, gmsh, iges, obj, stl, vtk, write_atomically};
+use tsolid_pipeline::Part;
 
 pub use self::options::{ExportOptions, Format, Hanging};
-use crate::directory::{Directory, failed, names};
-use crate::job::Silent;
+use crate::directory::{Directory, History, failed, names};
+use crate::observer::Silent;
 use crate::report::no_fidelity;
-use crate::{Error, Observer, Report, Stage, import, is_spline_file, surface};
+use crate::{Error, Observer, Options, Report, Solid, Stage, import, is_spline_file, surface};
+
+/// A spline file has no mesh, so triangles within this share of the tolerance of its boundary stand in for one.
+const CHORD: f64 = 0.05;
+
+/// Where a spline comes from.
+enum Origin<'a> {
+    /// A directory, or another program's file.
+    Stored(Directory),
+    Memory(&'a Solid),
+}
 
 /// What an export wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -34,11 +44,11 @@ pub struct Exported {
     pub hausdorff: Option<f64>,
 }
 
-/// An export of one directory's spline. It runs on the current rayon thread pool, whose size changes no result.
+/// An export of one spline. It runs on the current rayon thread pool, whose size changes no result.
 ///
 /// Nothing is written unless all the work before that has succeeded.
 pub struct Export<'a> {
-    directory: Directory,
+    origin: Origin<'a>,
     format: Format,
     options: ExportOptions,
     observer: &'a dyn Observer,
@@ -47,7 +57,11 @@ pub struct Export<'a> {
 impl<'a> Export<'a> {
     /// An export of `spline.json` in `directory`, or of the BEXT or IGA file of that name.
     pub fn new(directory: impl Into<PathBuf>, format: Format, options: ExportOptions) -> Self {
-        Self { directory: Directory::new(directory), format, options, observer: &Silent }
+        Self { origin: Origin::Stored(Directory::new(directory)), format, options, observer: &Silent }
+    }
+
+    pub(crate) fn of_solid(solid: &'a Solid, format: Format, options: ExportOptions) -> Self {
+        Self { origin: Origin::Memory(solid), format, options, observer: &Silent }
     }
 
     /// Sends warnings to `observer`.
@@ -58,11 +72,13 @@ impl<'a> Export<'a> {
     /// Writes the file at `path`, whole or not at all.
     pub fn to_file(&self, path: &Path) -> Result<Exported, Error> {
         let is_target = |own: PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|p| p == own));
-        if is_target(self.directory.0.clone()) {
-            return Err(Error::Usage(format!("{} is the input; choose another name", path.display())));
-        }
-        if names::all().iter().any(|name| is_target(self.directory.0.join(name))) {
-            return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
+        if let Origin::Stored(source) = &self.origin {
+            if is_target(source.0.clone()) {
+                return Err(Error::Usage(format!("{} is the input; choose another name", path.display())));
+            }
+            if names::all().iter().any(|name| is_target(source.0.join(name))) {
+                return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
+            }
         }
         self.deliver(path, |document| write_atomically(path, |out| document.write(out)))
     }
@@ -75,87 +91,104 @@ impl<'a> Export<'a> {
 
     fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
         let settings = self.options.settings(self.format)?;
-        if self.options.strict && (is_spline_file(&self.directory.0) || surface::holds_surface(&self.directory.0)) {
-            return Err(no_fidelity());
-        }
-        let (spline, sheet);
-        let (document, hausdorff) = if surface::holds_surface(&self.directory.0) {
-            sheet = surface::load(&self.directory.0)?.1;
-            (self.prepare_surface(&sheet, &settings)?, None)
-        } else {
-            spline = self.load()?;
-            self.prepare(&spline, &settings)?
+        let (stored, sheet);
+        let strict = self.options.strict;
+        let (document, hausdorff) = match &self.origin {
+            Origin::Memory(solid) => {
+                solid.report().clone().accepted(strict, self.observer)?;
+                self.prepare(&solid.spline, &settings)?
+            }
+            Origin::Stored(source) if strict && (is_spline_file(&source.0) || surface::holds_surface(&source.0)) => {
+                return Err(no_fidelity());
+            }
+            Origin::Stored(source) if surface::holds_surface(&source.0) => {
+                sheet = surface::load(&source.0)?.1;
+                (self.prepare_surface(&sheet, &settings).map_err(|error| self.explain(error))?, None)
+            }
+            Origin::Stored(source) => {
+                stored = self.load(source)?;
+                self.prepare(&stored, &settings)?
+            }
         };
         document.warnings.iter().for_each(|warning| self.observer.warning(warning));
         write(&document).map_err(failed("write", name))?;
         Ok(Exported { format: self.format, figures: document.figures, hausdorff })
     }
 
-    fn load(&self) -> Result<Spline, Error> {
-        if is_spline_file(&self.directory.0) {
-            return Ok(import::open(&self.directory.0, self.observer)?.spline);
+    fn load(&self, source: &Directory) -> Result<Spline, Error> {
+        if is_spline_file(&source.0) {
+            return Ok(import::open(&source.0, self.observer)?.spline);
         }
-        let spline = self.directory.read("spline", Stage::Fit)?;
-        Report::recall(&self.directory, self.options.strict, self.observer)?;
-        Ok(spline)
+        let spline = source.read("spline", Stage::Fit)?;
+        Report::recall(source, self.options.strict, self.observer).map(|()| spline)
     }
 
+    /// The document, and the distance from the input mesh if its spline was certified again.
     fn prepare<'s>(&self, spline: &'s Spline, settings: &Settings) -> Result<(Document<'s>, Option<f64>), Error> {
         let document = match self.format {
-            Format::Bext => Ok(tsolid_export::bext(spline)),
-            Format::Iga => Ok(tsolid_export::iga(spline)),
-            Format::Bext2 => {
-                let (document, hausdorff) = self.certified_quadratic(spline, settings)?;
-                return Ok((document, Some(hausdorff)));
+            Format::Bext => Ok(extraction::bext(spline)),
+            Format::Iga => Ok(extraction::iga(spline)),
+            Format::Bext2 => return self.prepare_quadratic(spline, settings),
+            Format::Gismo => gismo::export(spline, settings),
+            Format::Vtu => vtk::export(spline, settings),
+            Format::Abaqus => abaqus::export(spline, settings),
+            Format::Gmsh => gmsh::export(spline, settings),
+            Format::Stl => Triangulation::of_boundary(spline, settings).map(stl::export),
+            Format::Obj => Triangulation::of_boundary(spline, settings).map(obj::export),
+            Format::Iges => {
+                Patches::of_boundary(spline).and_then(|own| iges::export("The boundary of a solid T-spline", own))
             }
-            Format::Gismo => tsolid_export::gismo(spline, settings),
-            Format::Vtu => tsolid_export::vtu(spline, settings),
-            Format::Abaqus => tsolid_export::abaqus(spline, settings),
-            Format::Gmsh => tsolid_export::gmsh(spline, settings),
-            Format::Stl => tsolid_export::stl(spline, settings),
-            Format::Obj => tsolid_export::obj(spline, settings),
-            Format::Iges => tsolid_export::iges(spline),
         };
         Ok((document.map_err(|error| self.explain(error))?, None))
     }
 
-    fn prepare_surface<'s>(&self, sheet: &'s Sheet, settings: &Settings) -> Result<Document<'s>, Error> {
-        let document = match self.format {
-            Format::Iga => Ok(tsolid_export::sheet::iga(sheet)),
-            Format::Iges => tsolid_export::sheet::iges(sheet),
-            Format::Obj => tsolid_export::sheet::obj(sheet, settings),
-            Format::Stl => tsolid_export::sheet::stl(sheet, settings),
-            _ => {
-                return Err(Error::Usage(
-                    "a surface is exported as iga, iges, obj or stl; for VTK, take surface.vtu".into(),
-                ));
-            }
+    fn prepare_quadratic(
+        &self,
+        spline: &Spline,
+        settings: &Settings,
+    ) -> Result<(Document<'static>, Option<f64>), Error> {
+        let mut options = match &self.origin {
+            Origin::Memory(solid) => solid.options.clone(),
+            Origin::Stored(source) if is_spline_file(&source.0) => Options::default(),
+            Origin::Stored(source) => source.read("options", Stage::Mesh)?,
         };
-        document.map_err(|error| self.explain(error))
+        options.tolerance = self.options.tolerance.unwrap_or(options.tolerance);
+        let (tolerance, explain) = (options.settings()?.tolerance, |error| self.explain(error));
+        let reference = match &self.origin {
+            Origin::Memory(solid) => &solid.reference,
+            Origin::Stored(source) if is_spline_file(&source.0) => {
+                &Reference::new(stand_in(spline, CHORD * tolerance, tolerance).map_err(explain)?)
+            }
+            Origin::Stored(source) => &Part::new(History::default().load(source, Stage::Mesh)?).reference,
+        };
+        let (quadratic, certificate) = certified_quadratic(spline, settings, reference, tolerance).map_err(explain)?;
+        let mut report = Report::empty(&options, &History::default());
+        report.fill(&quadratic.elevated, &certificate);
+        Ok((extraction::bext2(quadratic), Some(report.accepted(self.options.strict, self.observer)?.hausdorff)))
     }
 
-    fn explain(&self, error: tsolid_export::Error) -> Error {
-        match error {
-            tsolid_export::Error::Spline(reason) if is_spline_file(&self.directory.0) => {
-                Error::Refused { path: self.directory.0.clone(), reason }
-            }
-            tsolid_export::Error::Spline(reason) => Error::Refused { path: self.directory.path("spline"), reason },
-            tsolid_export::Error::Settings(complaint) => Error::Usage(complaint),
-            other => Error::NotExported(other.to_string()),
+    fn prepare_surface<'s>(
+        &self,
+        sheet: &'s Sheet,
+        settings: &Settings,
+    ) -> Result<Document<'s>, tsolid_convert::Error> {
+        const OTHER: &str = "a surface is exported as iga, iges, obj or stl; for VTK, take surface.vtu";
+        match self.format {
+            Format::Iga => Ok(extraction::iga_of_surface(sheet)),
+            Format::Iges => iges::export("A T-spline surface", Patches::of_surface(sheet)),
+            Format::Obj => Triangulation::of_surface(sheet, settings).map(obj::export),
+            Format::Stl => Triangulation::of_surface(sheet, settings).map(stl::export),
+            _ => Err(tsolid_convert::Error::Settings(OTHER.into())),
         }
     }
-}
 
-/// Triangles that stand in for the mesh of a spline that has none. They keep within `chord` of it, and closer if the
-/// solid is so slender that their volume would be off by a good part of the `tolerance`.
-pub(crate) fn stand_in(spline: &Spline, chord: f64, tolerance: f64) -> Result<Surface, tsolid_export::Error> {
-    let within = |chord: f64| {
-        let mut settings = Settings::default();
-        settings.chord = chord;
-        tsolid_export::surface(spline, &settings)
-    };
-    let rough = within(chord)?;
-    let needed = 0.5 * tolerance * rough.volume() / (rough.area() * rough.frame().size);
-    // If those are too many, the certificate tells how far off the rough ones are.
-    Ok(if needed < chord { within(needed).unwrap_or(rough) } else { rough })
+    fn explain(&self, error: tsolid_convert::Error) -> Error {
+        match (error, &self.origin) {
+            (tsolid_convert::Error::Spline(reason), Origin::Stored(source)) => {
+                Error::refused(if is_spline_file(&source.0) { source.0.clone() } else { source.path("spline") }, reason)
+            }
+            (tsolid_convert::Error::Settings(complaint), _) => Error::Usage(complaint),
+            (other, _) => Error::NotExported(other.to_string()),
+        }
+    }
 }

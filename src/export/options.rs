@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use clap::ValueEnum;
 use serde::Serialize;
-use tsolid_export::{Nodes, Settings};
+use tsolid_convert::{Nodes, Settings};
 
 use crate::Error;
 
 /// A format of another program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {
@@ -55,7 +55,8 @@ impl Format {
 }
 
 /// What becomes of a face that meets several smaller ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Hanging {
     /// Cut on through the solid until the cells conform

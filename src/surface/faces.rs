@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::Serialize;
-use tsolid_import::iges::Unread;
+use tsolid_io::iges::Unread;
 use tsolid_surface::untrim::{self, Face, Untrimmed};
 use tsolid_surface::{Surface, merge};
 

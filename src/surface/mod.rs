@@ -1,9 +1,7 @@
 //! Surface T-splines in a directory: `surface.json`, and `surface.vtu` to look at.
 
-mod analysis;
 mod faces;
 mod open;
-mod picture;
 mod solid;
 
 use std::path::{Path, PathBuf};
@@ -11,15 +9,16 @@ use std::time::Instant;
 
 use serde::Serialize;
 use tsolid_bezier::sheet::Sheet;
+use tsolid_solver::{Problem, Progress, Settings, Solution, analyse_surface, solve_surface};
 use tsolid_surface::unstructured::Smoothness;
 use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey};
+use tsolid_view::grids;
 
-pub(crate) use self::analysis::solve;
 pub use self::faces::UntrimmedFace;
 pub use self::open::SurfaceImport;
 pub(crate) use self::open::{holds_surface, load};
-pub(crate) use self::picture::solution as solution_picture;
 use crate::Error;
+use crate::analysis::{blame, read_problem};
 use crate::directory::names::{SOLUTION, SURFACE};
 use crate::directory::{Directory, Transaction};
 
@@ -77,7 +76,7 @@ impl SurfaceReport {
 /// The error for what went wrong with the surface from `source`.
 fn explain(source: &Path) -> impl Fn(tsolid_surface::Error) -> Error {
     move |error| match error {
-        tsolid_surface::Error::Invalid(reason) => Error::Refused { path: source.into(), reason },
+        tsolid_surface::Error::Invalid(reason) => Error::refused(source, reason),
         other => Error::NoSurface(other.to_string()),
     }
 }
@@ -87,6 +86,13 @@ pub fn check_surface(source: &Path) -> Result<SurfaceReport, Error> {
     let started = Instant::now();
     let (surface, sheet) = load(source)?;
     Ok(SurfaceReport::new(&surface, &sheet, Some(Survey::new(&surface, &sheet)), started))
+}
+
+/// Solves the `problem` on the surface in a directory or a file.
+pub(crate) fn solve(source: &Path, problem: &Path, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
+    let task = read_problem(problem, Problem::from_surface_json)?;
+    analyse_surface(open::read(source)?, &task, settings, progress)
+        .map_err(|error| blame(error, [problem, source, source]))
 }
 
 /// Work whose result goes to one directory. It runs on the current rayon thread pool, whose size changes no result.
@@ -116,7 +122,15 @@ impl SurfaceJob {
 
     /// Like [`refine`](Self::refine), but at each level solves the `problem` and selects where its error is largest.
     pub fn refine_by_estimate(&self, source: &Path, problem: &Path, how: &Refinement) -> Result<SurfaceReport, Error> {
-        self.store(&analysis::refined(source, problem, how)?, source)
+        let (task, mut surface) = (read_problem(problem, Problem::from_surface_json)?, open::read(source)?);
+        for _ in 0..if how.raises_degree { 1 } else { how.levels } {
+            let solved =
+                solve_surface(&surface.extract().map_err(explain(source))?, &task, &Settings::default(), &|_, _| true);
+            let marked = solved.map_err(|error| blame(error, [problem, source, source]))?.marked(0.0);
+            let worst = Selection::Elements((0..marked.len()).filter(|&element| marked[element]).collect());
+            surface = surface.refined(&worst, how).map_err(explain(source))?;
+        }
+        self.store(&surface, source)
     }
 
     fn store(&self, surface: &Surface, source: &Path) -> Result<SurfaceReport, Error> {
@@ -130,7 +144,7 @@ impl SurfaceJob {
         let transaction = Transaction::begin(&self.directory, SURFACE)?;
         let (written, drawn) = rayon::join(
             || transaction.work.write("surface", surface),
-            || transaction.work.draw("surface", &picture::elements(&sheet)),
+            || transaction.work.draw("surface", &grids::surface_elements(&sheet)),
         );
         written.and(drawn)?;
         transaction.commit(&[SURFACE, SOLUTION].concat())?;

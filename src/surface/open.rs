@@ -3,16 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
-use serde::Deserialize;
 use tsolid_bezier::sheet::Sheet;
-use tsolid_import::iges;
+use tsolid_io::{iges, json};
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 use tsolid_surface::untrim::Face;
 use tsolid_surface::{Surface, TSpline, nurbs};
 
 use super::explain;
 use crate::Error;
-use crate::directory::names::{self, HEAD};
+use crate::directory::names::HEAD;
 use crate::directory::{Directory, recover};
 use crate::input::unreadable;
 
@@ -43,40 +42,24 @@ pub fn holds_surface(path: &Path) -> bool {
     let mut head = Vec::new();
     let is_read = path.is_file()
         && std::fs::File::open(path).and_then(|file| file.take(64 * HEAD).read_to_end(&mut head)).is_ok();
-    is_read && tsolid_import::is_sheet(&tsolid_formats::to_text(&head))
+    is_read && tsolid_io::extraction::is_sheet(&tsolid_io::to_text(&head))
 }
 
 fn refuse<T>(path: &Path, reason: impl ToString) -> Result<T, Error> {
-    Err(Error::Refused { path: path.into(), reason: reason.to_string() })
+    Err(Error::refused(path, reason))
 }
 
 pub fn text(path: &Path) -> Result<String, Error> {
-    tsolid_formats::read_text(path, MOST_BYTES).map_err(|error| unreadable(path, error))
+    tsolid_io::read_text(path, MOST_BYTES).map_err(|error| unreadable(path, error))
 }
 
 /// Parses a file of the format `tsolid-NAME`. People write these, so `format` and `version` may be left out.
 pub fn json<T: serde::de::DeserializeOwned>(path: &Path, name: &str, text: &str) -> Result<T, Error> {
-    #[derive(Deserialize)]
-    struct Header {
-        format: Option<String>,
-        version: Option<u64>,
-    }
-    #[derive(Deserialize)]
-    struct Body<T> {
-        #[serde(flatten)]
-        body: T,
-    }
-    let damaged =
-        |error| Error::Refused { path: path.into(), reason: format!("{error}; see docs/surfaces.md for the format") };
-    match serde_json::from_str(text).map_err(damaged)? {
-        Header { format: Some(format), .. } if format != names::format(name) => {
-            refuse(path, format!("the format is {format:.40?}, not {:?}; give a {name}", names::format(name)))
-        }
-        Header { version: Some(version @ (0 | 2..)), .. } => {
-            refuse(path, format!("the file has version {version}, and this tsolid reads version 1; upgrade tsolid"))
-        }
-        _ => serde_json::from_str(text).map(|file: Body<T>| file.body).map_err(damaged),
-    }
+    json::parse_written(name, text).or_else(|error| match error {
+        json::Error::Malformed(_) => refuse(path, format!("{error}; see docs/surfaces.md for the format")),
+        json::Error::Format(..) => refuse(path, format!("{error}; give a {name}")),
+        json::Error::Version(_) => refuse(path, error),
+    })
 }
 
 /// Whether the first line has the letter of IGES's start section in column 73.
@@ -117,11 +100,11 @@ pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::Su
 }
 
 fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
-    let mesh = tsolid_formats::parse_quads(bytes).map_err(|error| match error {
-        tsolid_formats::ReadError::UnknownFormat => Error::Refused {
-            path: path.into(),
-            reason: "this is not JSON, IGES, TSM, IGA or a quad mesh in OBJ, OFF or PLY; export one of those".into(),
-        },
+    let mesh = tsolid_io::parse_quads(bytes).map_err(|error| match error {
+        tsolid_io::ReadError::UnknownFormat => Error::refused(
+            path,
+            "this is not JSON, IGES, TSM, IGA or a quad mesh in OBJ, OFF or PLY; export one of those",
+        ),
         other => unreadable(path, other),
     })?;
     let grid = TSpline::from_grid(&mesh.points, &mesh.faces, options.degree.unwrap_or(3));
@@ -148,8 +131,8 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
     if source.is_dir() && !path.exists() {
         return refuse(path, "the file is missing; run `tsolid surface import` to write it");
     }
-    let bytes = tsolid_formats::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
-    let text = tsolid_formats::to_text(&bytes);
+    let bytes = tsolid_io::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
+    let text = tsolid_io::to_text(&bytes);
     let only = |flags: &[&str]| {
         let given = [
             ("degree", options.degree.is_some()),
@@ -166,10 +149,10 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
         _ if is_iges(&text) => only(&["degree", "face"]).and_then(|()| nurbs(path, &text, options)),
         start if start.starts_with('{') || source.is_dir() => only(&[]).and_then(|()| json(path, "surface", &text)),
         start if start.starts_with("#TS") => {
-            only(&[]).and_then(|()| tsolid_import::tsm::parse(&text).map_err(|error| unreadable(path, error)))
+            only(&[]).and_then(|()| tsolid_io::tsm::parse(&text).map_err(|error| unreadable(path, error)))
         }
-        _ if tsolid_import::is_sheet(&text) => only(&[]).and_then(|()| {
-            tsolid_import::parse_sheet(&text).map(Surface::Extracted).map_err(|error| unreadable(path, error))
+        _ if tsolid_io::extraction::is_sheet(&text) => only(&[]).and_then(|()| {
+            tsolid_io::extraction::parse_sheet(&text).map(Surface::Extracted).map_err(|error| unreadable(path, error))
         }),
         _ => only(&["degree", "smooth", "space"]).and_then(|()| quads(path, &bytes, options, usual)),
     }

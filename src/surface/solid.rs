@@ -6,7 +6,7 @@ use serde::Deserialize;
 use tsolid_bezier::Spline;
 use tsolid_bezier::sheet::Sheet;
 use tsolid_mesh::Surface as Boundary;
-use tsolid_optimize::{Target, relax_inside};
+use tsolid_optimize::relax_inside;
 use tsolid_surface::nurbs::Curve;
 use tsolid_surface::solid::{Filled, fill, sweep};
 use tsolid_surface::unstructured::Smoothness;
@@ -29,10 +29,7 @@ fn read_path(path: &Path) -> Result<Curve, Error> {
     let point = |(n, given): (usize, &Vec<f64>)| match given[..] {
         [x, y, z] => Ok([x, y, z, 1.0]),
         [x, y, z, w] => Ok([x, y, z, w]),
-        _ => Err(Error::Refused {
-            path: path.into(),
-            reason: format!("point {n} is not x, y, z and perhaps a weight; correct it"),
-        }),
+        _ => Err(Error::refused(path, format!("point {n} is not x, y, z and perhaps a weight; correct it"))),
     };
     let (count, ends) = (points.len(), degree.min(points.len()));
     let knots = knots.unwrap_or_else(|| (0..=count + ends).map(|n| (n.clamp(ends, count) - ends) as f64).collect());
@@ -46,7 +43,7 @@ fn cubic(source: &Path) -> Result<Sheet, Error> {
 
 /// The spline's boundary as triangles, which take the place of a build's input mesh.
 fn boundary(spline: &Spline) -> Result<Boundary, Error> {
-    crate::export::stand_in(spline, tsolid_export::Settings::default().chord, Options::default().tolerance).map_err(|error| {
+    tsolid_convert::stand_in(spline, tsolid_convert::Settings::default().chord, Options::default().tolerance).map_err(|error| {
         Error::NoSurface(format!("it bounds no solid ({error}); keep the surface from crossing itself, and a path from bending within the section's reach"))
     })
 }
@@ -59,30 +56,20 @@ impl SurfaceJob {
         self.check_free_of_surfaces()?;
         let (section, curve) = (cubic(source)?, read_path(path)?);
         let spline = sweep(&section, &curve, spans).map_err(explain(source))?;
-        Job::new(&self.directory.0, Options::default()).certify(
-            &spline,
-            boundary(&spline)?,
-            Method::Sweep,
-            self.started,
-        )
+        self.certify(&spline, boundary(&spline)?, Method::Sweep)
     }
 
     /// Stores the solid whose boundary is exactly the closed surface from `source`. The report of an `Ok` is certified.
     pub fn fill(&self, source: &Path) -> Result<Report, Error> {
         self.check_free_of_surfaces()?;
         let Filled { mut spline, boundary_points, sizes, .. } = fill(&cubic(source)?).map_err(explain(source))?;
-        let (boundary, mut positions) = (boundary(&spline)?, spline.positions());
-        let (frame, mut unit) = (boundary.frame(), spline.clone());
-        let surface = boundary.mapped(|point| frame.to_unit(point));
-        let scale = (surface.volume() / sizes.iter().map(|[a, b, c]| a * b * c).sum::<f64>()).cbrt();
-        let sizes: Vec<_> = sizes.iter().map(|size| size.map(|length| scale * length)).collect();
-        unit.set_positions(positions.iter().map(|&point| frame.to_unit(point)));
-        relax_inside(&mut unit, boundary_points, &sizes, &Target::new(&surface, Options::default().tolerance));
-        // The boundary's points must not pass through the other frame, which would round them.
-        positions
-            .splice(boundary_points.., unit.positions()[boundary_points..].iter().map(|&point| frame.to_input(point)));
-        spline.set_positions(positions);
-        Job::new(&self.directory.0, Options::default()).certify(&spline, boundary, Method::Fill, self.started)
+        let boundary = boundary(&spline)?;
+        relax_inside(&mut spline, boundary_points, &sizes, &boundary, Options::default().tolerance);
+        self.certify(&spline, boundary, Method::Fill)
+    }
+
+    fn certify(&self, spline: &Spline, boundary: Boundary, method: Method) -> Result<Report, Error> {
+        Job::new(&self.directory.0, Options::default()).certify(spline, boundary, method, self.started)
     }
 
     fn check_free_of_surfaces(&self) -> Result<(), Error> {

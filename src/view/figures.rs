@@ -1,14 +1,14 @@
 //! The words and figures beside the picture.
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 use tsolid_base::coordinates;
+use tsolid_pipeline::STAGES;
 use tsolid_view::{Fault, Scene, Table};
 
 use super::layers::present;
-use crate::directory::Directory;
-use crate::stages::History;
+use crate::directory::{Directory, History, StageFile};
 use crate::{Error, Report, Stage, Status};
 
 fn table<'a>(title: &str, rows: impl IntoIterator<Item = (&'a str, String)>) -> Table {
@@ -57,12 +57,8 @@ fn optional<T: DeserializeOwned>(directory: &Directory, name: &str, on_damage: &
 
 /// A build that has no report yet keeps its times in its last stage's file.
 fn history(directory: &Directory) -> History {
-    #[derive(Deserialize)]
-    struct Staged {
-        history: History,
-    }
-    let read = |stage: Stage| directory.read::<Staged>(&stage.to_string(), stage).ok();
-    Stage::ALL.into_iter().rev().find_map(read).map(|staged| staged.history).unwrap_or_default()
+    let read = |stage: Stage| directory.read::<StageFile<IgnoredAny>>(&stage.to_string(), stage).ok();
+    STAGES.into_iter().rev().find_map(read).map(|staged| staged.history).unwrap_or_default()
 }
 
 /// A scene without layers.

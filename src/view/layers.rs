@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use serde::Deserialize;
-use tsolid_formats::vtk::Grid;
+use tsolid_io::vtk::Grid;
 use tsolid_skeleton::Skeleton;
-use tsolid_view::{Fault, Layer, PictureOptions, Scene};
+use tsolid_view::{Fault, Layer, PictureOptions, Scene, grids};
 
 use crate::directory::names::is_foreign;
-use crate::directory::{Directory, failed};
-use crate::{Error, Stage, pictures};
+use crate::directory::{Directory, StageFile, failed};
+use crate::{Error, Stage};
 
 /// The name of each file that can be shown, and its title.
 const STAGES: [(&str, &str); 13] = [
@@ -67,12 +66,10 @@ fn damaged(directory: &Directory, name: &str, cause: impl std::fmt::Display) -> 
 }
 
 fn grid(directory: &Directory, name: &str) -> Result<Grid, Error> {
-    #[derive(Deserialize)]
-    struct Staged {
-        result: Skeleton,
-    }
     if name == "skeleton" {
-        return directory.read(name, Stage::Skeleton).map(|staged: Staged| pictures::skeleton(&staged.result));
+        return directory
+            .read(name, Stage::Skeleton)
+            .map(|staged: StageFile<Skeleton>| grids::skeleton(&staged.result));
     }
     let path = path(directory, name);
     let bytes = std::fs::read(&path).map_err(failed("read", &path))?;

@@ -10,7 +10,7 @@ use tsolid_view::{PAGE_MARK, PNG_MARK, PictureOptions, Scene};
 
 use crate::directory::names::{HEAD, PAGE, lacks_mark};
 use crate::directory::{Directory, Transaction, failed, recover, write};
-use crate::job::Silent;
+use crate::observer::Silent;
 use crate::{Error, Observer};
 
 /// Looks at one output directory, however far its build came.

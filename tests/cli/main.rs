@@ -11,6 +11,7 @@ mod forms;
 mod g1;
 mod hexahedra;
 mod import;
+mod library;
 mod refusals;
 mod safety;
 mod skeleton;
@@ -42,12 +43,17 @@ impl Sandbox {
     /// A directory with a copy of each fixture.
     fn new() -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
-        for entry in
-            std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap)
-        {
-            std::fs::copy(entry.path(), sandbox.0.path().join(entry.file_name())).unwrap();
-        }
+        sandbox.copy_fixtures("");
         sandbox
+    }
+
+    /// Copies the files in one `folder` of the fixtures.
+    fn copy_fixtures(&self, folder: &str) {
+        std::fs::create_dir_all(self.path(folder)).unwrap();
+        let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(folder).read_dir().unwrap();
+        for entry in entries.map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+            std::fs::copy(entry.path(), self.path(folder).join(entry.file_name())).unwrap();
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {

@@ -14,16 +14,16 @@ fn contents(sandbox: &Sandbox) -> BTreeMap<String, Option<Vec<u8>>> {
     entries.map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).ok())).collect()
 }
 
-/// Starts a long build, and returns once it has written the file of `stage`.
-fn start_building(sandbox: &Sandbox, stage: &str) -> Child {
+/// Starts a long build, and returns once it has written its first file.
+fn start_building(sandbox: &Sandbox) -> Child {
     let mut child = Command::new(env!("CARGO_BIN_EXE_tsolid"))
         .args(["build", "genus3.off", "-o", "out", "--tolerance", "0.0005"])
         .current_dir(sandbox.path(""))
         .stdout(Stdio::null())
         .spawn()
         .unwrap();
-    while !sandbox.path(&format!("out/.tsolid-work/{stage}.json")).exists() {
-        assert!(child.try_wait().unwrap().is_none(), "the build ended before the {stage} stage did");
+    while !sandbox.path("out/.tsolid-work/mesh.json").exists() {
+        assert!(child.try_wait().unwrap().is_none(), "the build ended before it wrote a file");
         std::thread::sleep(Duration::from_millis(1));
     }
     child
@@ -37,14 +37,14 @@ fn kill(mut child: Child) {
 #[test]
 fn a_killed_build_leaves_no_verdict_and_costs_no_earlier_result() {
     let sandbox = Sandbox::new();
-    kill(start_building(&sandbox, "mesh"));
+    kill(start_building(&sandbox));
     assert_eq!(contents(&sandbox).into_keys().collect::<Vec<_>>(), [".tsolid-work"]);
     sandbox.expect(3, "check out");
 
     sandbox.expect(0, "build box.stl -o out --tolerance 0.05");
     let good = contents(&sandbox);
     assert!(!good.contains_key(".tsolid-work"));
-    let child = start_building(&sandbox, "field");
+    let child = start_building(&sandbox);
     assert!(sandbox.expect(1, "build box.stl -o out").stderr.contains("another tsolid is working there"));
     kill(child);
     let mut left = contents(&sandbox);

@@ -6,6 +6,7 @@ mod random;
 mod sets;
 
 use std::borrow::Borrow;
+use std::sync::OnceLock;
 
 pub use random::Random;
 pub use sets::DisjointSets;
@@ -34,4 +35,12 @@ pub fn bounds(points: impl IntoIterator<Item: Borrow<Point>>) -> (Point, Point) 
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
+}
+
+/// The content of `cell`, made if need be. It takes no lock meanwhile, on which a thread that helps could wait.
+pub fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let made = make();
+        cell.get_or_init(|| made)
+    })
 }

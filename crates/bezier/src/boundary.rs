@@ -16,9 +16,9 @@ pub(crate) struct LooseFaces {
 }
 
 impl LooseFaces {
-    fn new(spline: &Spline, faces: &[Face]) -> Self {
+    fn new(spline: &Spline, sides: &[[Patch; 6]], faces: &[Face]) -> Self {
         let boxed = |&face: &Face| {
-            let patch = spline.net(face.element).patch(face.side);
+            let patch = sides[face.element][face.side].clone();
             let (low, high) = patch.bounds();
             let margin = Point::repeat(spline.closeness() * (high - low).norm());
             (face, patch, (low - margin, high + margin))
@@ -53,6 +53,12 @@ impl LooseFaces {
 }
 
 impl Spline {
+    /// The patches on the six sides of each element.
+    pub fn sides(&self) -> Vec<[Patch; 6]> {
+        let nets = (0..self.elements().len()).into_par_iter().map(|element| self.net(element));
+        nets.map(|net| std::array::from_fn(|side| net.patch(side))).collect()
+    }
+
     /// The faces that meet no other element, whole or hanging. The two sides of a gap count as boundary.
     pub fn boundary(&self) -> Vec<Face> {
         self.boundary_patches().into_iter().map(|(face, _)| face).collect()
@@ -60,20 +66,15 @@ impl Spline {
 
     /// The same with their patches.
     pub fn boundary_patches(&self) -> Vec<(Face, Patch)> {
-        let loose = self.pair_faces().1;
+        let loose = self.pair_faces(&self.sides()).1;
         let bare = loose.map(|face, patch| loose.covering(face, patch.at(PROBE)).is_none().then(|| patch.clone()));
         bare.into_iter().filter_map(|(face, patch)| Some((face, patch?))).collect()
     }
 
     /// Pairs the faces that share their centre, which is nearly all of them. A pair that rounding parts stays loose.
-    pub(crate) fn pair_faces(&self) -> (Vec<[Face; 2]>, LooseFaces) {
-        let centres: Vec<[Point; 6]> = (0..self.elements().len())
-            .into_par_iter()
-            .map(|e| {
-                let net = self.net(e);
-                std::array::from_fn(|side| net.patch(side).at([0.5; 2]))
-            })
-            .collect();
+    pub(crate) fn pair_faces(&self, sides: &[[Patch; 6]]) -> (Vec<[Face; 2]>, LooseFaces) {
+        let centres: Vec<[Point; 6]> =
+            sides.par_iter().map(|own| own.each_ref().map(|patch| patch.at([0.5; 2]))).collect();
         let first = centres[0][0];
         let extent = centres.iter().flatten().map(|c| (c - first).amax()).fold(0.0, f64::max);
         let (mut pairs, mut open) = (Vec::new(), FxHashMap::default());
@@ -88,6 +89,6 @@ impl Spline {
         }
         let mut faces: Vec<Face> = open.into_values().collect();
         faces.sort_unstable();
-        (pairs, LooseFaces::new(self, &faces))
+        (pairs, LooseFaces::new(self, sides, &faces))
     }
 }

@@ -124,18 +124,22 @@ impl Spline {
     ///
     /// Fails unless elements meet in halves, quarters and so on of their faces, as those of a T-spline do.
     pub fn contacts(&self) -> Result<(Vec<[Window; 2]>, Vec<Face>), InvalidSpline> {
+        self.contacts_of(&self.sides())
+    }
+
+    /// The same, for whoever has the spline's [`sides`](Self::sides) already.
+    pub fn contacts_of(&self, sides: &[[Patch; 6]]) -> Result<(Vec<[Window; 2]>, Vec<Face>), InvalidSpline> {
         let misfit = |face: Face| {
             InvalidSpline(format!(
                 "side {} of element {} does not fit its neighbours; build the spline again",
                 face.side, face.element
             ))
         };
-        let (pairs, loose) = self.pair_faces();
+        let (pairs, loose) = self.pair_faces(sides);
         let whole = |&faces: &[Face; 2]| {
-            let [a, b] = faces.map(|face| self.net(face.element).patch(face.side));
-            contact(faces, [&a, &b], [[0.5; 2]; 2], loose.closeness)
-                .map(|found| found.0)
-                .ok_or_else(|| misfit(faces[0]))
+            let found =
+                contact(faces, faces.map(|face| &sides[face.element][face.side]), [[0.5; 2]; 2], loose.closeness);
+            found.map(|found| found.0).ok_or_else(|| misfit(faces[0]))
         };
         let mut contacts =
             pairs.par_iter().map(whole).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;

@@ -15,7 +15,8 @@ mod request;
 mod templates;
 
 use serde::{Deserialize, Serialize};
-use tsolid_mesh::{Point, Surface, TriangleTree};
+use tsolid_base::coordinates;
+use tsolid_mesh::{Frame, Point, Surface, TriangleTree};
 use tsolid_polycube::{Polycube, Skin};
 use tsolid_tmesh::{ControlMesh, Marks};
 
@@ -36,6 +37,15 @@ pub struct Error {
     pub place: Option<Point>,
     /// What the user can do.
     pub remedy: &'static str,
+}
+
+impl Error {
+    /// The cause, the place and the remedy. The place is taken out of the unit `frame`, if it is in one.
+    pub fn explained(&self, frame: Option<&Frame>) -> String {
+        let place = self.place.map(|place| frame.map_or(place, |frame| frame.to_input(place)));
+        let place = place.map_or(String::new(), |place| format!(" near {}", coordinates(place)));
+        format!("{self}{place}; {}", self.remedy)
+    }
 }
 
 /// A cause, a place and a remedy.

@@ -2,6 +2,7 @@
 
 use nalgebra::Matrix3;
 use tsolid_bezier::Spline;
+use tsolid_mesh::Surface;
 
 use crate::basis::Basis;
 use crate::fitting::{Tricubic, watched_round};
@@ -14,13 +15,19 @@ const MOST_ROUNDS: usize = 40;
 const CALM: f64 = 0.002;
 const UNTANGLED: f64 = 0.1;
 
-/// Moves all but the first `fixed` control points of a spline of size 1, whose elements should have these `sizes`.
+/// Moves all but the first `fixed` control points of a spline, whose elements should have `sizes` in this proportion.
 ///
-/// `target` is the spline's own boundary, and pulls on nothing.
-pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], target: &Target) {
+/// `boundary` is the spline's own, within the `tolerance`, and pulls on nothing.
+pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], boundary: &Surface, tolerance: f64) {
+    let (frame, mut unit, given) = (boundary.frame(), spline.clone(), spline.positions());
+    let surface = boundary.mapped(|point| frame.to_unit(point));
+    let scale = (surface.volume() / sizes.iter().map(|[a, b, c]| a * b * c).sum::<f64>()).cbrt();
+    let sizes: Vec<_> = sizes.iter().map(|size| size.map(|length| scale * length)).collect();
+    unit.set_positions(given.iter().map(|&point| frame.to_unit(point)));
+    let target = &Target::new(&surface, tolerance);
     let freedoms = (0..spline.points().len()).map(|n| Matrix3::identity() * f64::from(n >= fixed)).collect();
-    let basis = Basis::tricubic(spline, sizes, &[], Vec::new());
-    let mut relaxation = Tricubic::paired(basis, spline.positions(), freedoms, Vec::new(), 1.0, target);
+    let basis = Basis::tricubic(&unit, &sizes, &[], Vec::new());
+    let mut relaxation = Tricubic::paired(basis, unit.positions(), freedoms, Vec::new(), 1.0, target);
     relaxation.examine();
     let mut before = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
@@ -31,5 +38,7 @@ pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], targe
             break;
         }
     }
-    spline.set_positions(relaxation.positions);
+    // The boundary's points must not pass through the other frame, which would round them.
+    let inner = relaxation.positions[fixed..].iter().map(|&point| frame.to_input(point));
+    spline.set_positions(given[..fixed].iter().copied().chain(inner));
 }

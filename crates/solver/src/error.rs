@@ -28,3 +28,12 @@ impl Error {
         Self::FellShort("the time limit was reached; raise --time-limit".into())
     }
 }
+
+impl From<tsolid_surface::Error> for Error {
+    fn from(error: tsolid_surface::Error) -> Self {
+        match error {
+            tsolid_surface::Error::Invalid(reason) => Self::Spline(reason),
+            other => Self::FellShort(other.to_string()),
+        }
+    }
+}

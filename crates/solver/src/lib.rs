@@ -3,38 +3,26 @@
 //!
 //! The solver knows nothing of T-meshes. It finds from the spline alone how elements meet and how smooth they are.
 
-mod analysis;
-mod assembly;
-mod boundary;
-mod constraints;
+mod adapt;
 mod error;
-mod estimate;
 mod expression;
-mod external;
-mod galerkin;
-mod lattice;
 mod linear;
-mod mesh;
-mod model;
-mod probe;
+mod physics;
 mod problem;
-mod recovery;
-mod rigid;
-mod slots;
 mod solution;
 mod space;
-mod surface;
 
-pub use analysis::{linear_system, solve, solve_with};
+pub use adapt::solid::{linear_system, solve, solve_with};
+pub use adapt::surface::{analyse_surface, solve_surface};
 pub use error::Error;
-pub use external::LinearSystem;
 pub use linear::read_petsc_vector;
+pub use physics::external::LinearSystem;
+pub use physics::results::Estimated;
 // For the fuzz target.
 #[doc(hidden)]
 pub use expression::{Expression, Scope};
 pub use problem::{Physics, Problem};
 pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
-pub use surface::{SurfaceSolution, solve_surface};
 
 /// Told the present task and the share of it that is done. Returning false means that time is up.
 pub type Progress<'a> = &'a (dyn Fn(&str, f64) -> bool + Sync);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tsolid_formats::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Cell, Grid};
 use tsolid_mesh::Point;
 
 /// The most curved cells that keep 4 and 3 nodes along an edge. Among more, a cell is too small to show its curve.

@@ -1,7 +1,7 @@
 //! Values to colour a layer by.
 
 use serde::Serialize;
-use tsolid_formats::vtk::Grid;
+use tsolid_io::vtk::Grid;
 
 use crate::cells::Sampling;
 use crate::page::packing;

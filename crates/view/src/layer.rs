@@ -1,7 +1,7 @@
 //! One stage, ready to draw.
 
 use serde::Serialize;
-use tsolid_formats::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Cell, Grid};
 use tsolid_mesh::{Frame, Point};
 
 use crate::cells::{Sampling, across, mean};

@@ -5,6 +5,7 @@
 
 mod cells;
 mod colouring;
+pub mod grids;
 mod layer;
 mod page;
 mod picture;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
-use tsolid_formats::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Cell, Grid};
 use tsolid_mesh::Point;
 
 use crate::colouring::Colour;

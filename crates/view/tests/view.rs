@@ -1,7 +1,7 @@
 //! Pictures against geometry, and pages against text that looks like markup.
 
 use serde_json::Value;
-use tsolid_formats::vtk::{CellKind, Grid};
+use tsolid_io::vtk::{CellKind, Grid};
 use tsolid_view::{Fault, Layer, PictureOptions, Scene};
 
 const SIDE: usize = 200;

@@ -52,7 +52,7 @@ fn exit_code(baseline: &Path, current: &Path) -> u8 {
     let words = compare::Arguments::augment_args(Command::new("compare"));
     let words = words.get_matches_from([Path::new("compare"), baseline, current]);
     compare::run(&compare::Arguments::from_arg_matches(&words).unwrap())
-        .map_or_else(|failure| failure.exit_code, |()| 0)
+        .map_or_else(|error| Failure::from(error).exit_code, |()| 0)
 }
 
 fn run(bytes: &[u8]) -> bool {

@@ -1,6 +1,6 @@
 //! What other programs hand over: splines, whose seams and Jacobians are then examined, and PETSc's vectors.
 
-use tsolid_import::Seams;
+use tsolid_certify::Seams;
 use tsolid_solver::read_petsc_vector;
 
 use crate::{Target, accepted, utf16};
@@ -41,7 +41,7 @@ fn splines() -> Vec<Vec<u8>> {
 }
 
 fn bext(bytes: &[u8]) -> bool {
-    let Some(imported) = accepted(tsolid_import::parse(&tsolid_formats::to_text(bytes))) else { return false };
+    let Some(imported) = accepted(tsolid_io::extraction::parse(&tsolid_io::to_text(bytes))) else { return false };
     let (spline, seams) = (&imported.spline, Seams::examine(&imported.spline));
     assert!(imported.source.partition_of_unity.is_finite() && seams.boundary.len() <= 6 * spline.elements().len());
     spline.net(0).prove();

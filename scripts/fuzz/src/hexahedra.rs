@@ -2,7 +2,7 @@
 
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use tsolid_fixtures::Blocks;
-use tsolid_formats::{Model, parse_model};
+use tsolid_io::{Model, parse_model};
 use tsolid_polycube::hexahedral_polycube;
 use tsolid_tmesh::TMesh;
 

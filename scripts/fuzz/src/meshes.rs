@@ -1,7 +1,7 @@
 //! The readers of triangle meshes, followed by the repairs and checks.
 
 use tsolid_fixtures::{Mesh, cuboid};
-use tsolid_formats::{parse_mesh, read_segments};
+use tsolid_io::{parse_mesh, read_segments};
 use tsolid_mesh::{Repairs, Soup, Surface, inspect_with};
 
 use crate::{Target, accepted, utf16};

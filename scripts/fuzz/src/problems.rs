@@ -63,7 +63,7 @@ fn expression(bytes: &[u8]) -> bool {
 }
 
 fn problem(bytes: &[u8]) -> bool {
-    let Some(problem) = accepted(Problem::from_json(&tsolid_formats::to_text(bytes))) else { return false };
+    let Some(problem) = accepted(Problem::from_json(&tsolid_io::to_text(bytes))) else { return false };
     if let Some(solution) = accepted(tsolid_solver::solve(&cube(), &problem, &Settings::default(), &|_, _| true)) {
         // That is how JSON shows a number that is not finite.
         let written = serde_json::to_string(&solution).unwrap();

@@ -1,6 +1,6 @@
 //! Surfaces in every format, which are then extracted, measured and refined.
 
-use tsolid_formats::to_text;
+use tsolid_io::to_text;
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey, TSpline, untrim};
 
@@ -70,8 +70,11 @@ fn stored() -> Vec<Vec<u8>> {
         Surface::Unstructured(Unstructured::new(points.clone(), faces, smoothness, Space::Analysis).unwrap())
     };
     let splines = [(3, Scheme::Truncated), (2, Scheme::Weighted), (4, Scheme::AnalysisSuitable)].map(refined);
-    let others =
-        [fan(Smoothness::G1), fan(Smoothness::C1), Surface::Extracted(tsolid_import::parse_sheet(IGA).unwrap())];
+    let others = [
+        fan(Smoothness::G1),
+        fan(Smoothness::C1),
+        Surface::Extracted(tsolid_io::extraction::parse_sheet(IGA).unwrap()),
+    ];
     splines.iter().chain(&others).map(|surface| serde_json::to_vec(surface).unwrap()).chain([SHELL.into()]).collect()
 }
 
@@ -86,7 +89,7 @@ fn examine(surface: &Surface) -> bool {
 }
 
 fn iges(bytes: &[u8]) -> bool {
-    let Some(faces) = accepted(tsolid_import::iges::parse(&to_text(bytes))) else { return false };
+    let Some(faces) = accepted(tsolid_io::iges::parse(&to_text(bytes))) else { return false };
     let mut options = untrim::Options::default();
     (options.tolerance, options.max_points) = (0.05, MOST_POINTS);
     let Some(face) = faces.iter().flatten().next() else { return false };
@@ -96,8 +99,8 @@ fn iges(bytes: &[u8]) -> bool {
 
 fn rhino(bytes: &[u8]) -> bool {
     let text = to_text(bytes);
-    let sheet = || tsolid_import::parse_sheet(&text).map(Surface::Extracted);
-    accepted(if tsolid_import::is_sheet(&text) { sheet() } else { tsolid_import::tsm::parse(&text) })
+    let sheet = || tsolid_io::extraction::parse_sheet(&text).map(Surface::Extracted);
+    accepted(if tsolid_io::extraction::is_sheet(&text) { sheet() } else { tsolid_io::tsm::parse(&text) })
         .is_some_and(|own| examine(&own))
 }
 

@@ -5,14 +5,15 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tsolid::Stage;
-use tsolid_formats::write_atomically;
+use tsolid_io::write_atomically;
 
 use super::csv;
 use super::names::Mesh;
-use crate::cli::failure::Failure;
+use crate::cli::failure::{Failure, cannot};
 use crate::cli::output;
 use crate::cli::summary::{Entry, Status, Summary, read_document};
 
@@ -45,11 +46,11 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn open(directory: PathBuf, settings: &str, until: Stage) -> Result<Self, Failure> {
+    pub fn open(directory: PathBuf, settings: &str, until: Stage) -> Result<Self> {
         let ledger = Self { directory, options: format!("{settings} until {until}"), until };
         ledger.claim_summaries()?;
         let records = ledger.directory.join(RECORDS);
-        fs::create_dir_all(&records).map_err(|error| Failure::io("create", &records, error))?;
+        fs::create_dir_all(&records).with_context(cannot("create", &records))?;
         Ok(ledger)
     }
 
@@ -78,7 +79,7 @@ impl Ledger {
         is_judged && record.content == content && record.options == self.options && record.results == self.results(mesh)
     }
 
-    pub fn record(&self, mesh: &Mesh, content: &str, entry: Entry) -> Result<Entry, Failure> {
+    pub fn record(&self, mesh: &Mesh, content: &str, entry: Entry) -> Result<Entry> {
         let record = Record {
             source: mesh.source.to_string_lossy().into(),
             content: content.into(),
@@ -86,7 +87,7 @@ impl Ledger {
             results: self.results(mesh),
             entry: mesh.label(entry),
         };
-        write(&self.record_of(mesh), &format!("{:#}\n", output::document("record", &record)))?;
+        write(&self.record_of(mesh), format!("{:#}\n", output::document("record", &record)))?;
         Ok(record.entry)
     }
 
@@ -104,31 +105,28 @@ impl Ledger {
     /// Writes the summaries of all `meshes`, from `own` or else from the records, and gives the path of the JSON one.
     ///
     /// Shards take turns, and each reads the records in its turn, so the last one leaves the whole truth.
-    pub fn summarise(&self, meshes: &[Mesh], own: &[Entry]) -> Result<PathBuf, Failure> {
+    pub fn summarise(&self, meshes: &[Mesh], own: &[Entry]) -> Result<PathBuf> {
         let path = self.directory.join(RECORDS).join("lock");
         let turn = File::options().append(true).create(true).open(&path);
-        let turn = turn.map_err(|error| Failure::io("create", &path, error))?;
+        let turn = turn.with_context(cannot("create", &path))?;
         // Some cluster file systems have no locks. The files are still whole there, and one more run completes them.
         _ = turn.lock();
         let own: BTreeMap<&str, &Entry> = own.iter().map(|entry| (entry.name.as_str(), entry)).collect();
         let entry = |mesh: &Mesh| own.get(mesh.name.as_str()).map_or_else(|| self.entry(mesh), |&entry| entry.clone());
         let summary = Summary::new(meshes.iter().map(entry).collect());
         let [json, csv] = self.claim_summaries()?;
-        write(&csv, &csv::render(&summary))?;
-        write(&json, &format!("{:#}\n", summary.document()))?;
+        write(&csv, csv::render(&summary)?)?;
+        write(&json, format!("{:#}\n", summary.document()))?;
         Ok(json)
     }
 
     /// The paths of the summaries, unless someone else's file lies there.
-    fn claim_summaries(&self) -> Result<[PathBuf; 2], Failure> {
+    fn claim_summaries(&self) -> Result<[PathBuf; 2]> {
         let [json, csv] = SUMMARIES.map(|name| self.directory.join(name));
         let is_our_json: fn(&Path) -> bool = |path| read_document(path, &["summary"]).is_ok();
         for (path, is_ours) in [(&json, is_our_json), (&csv, has_our_heads)] {
             if path.symlink_metadata().is_ok() && !(path.is_file() && is_ours(path)) {
-                return Err(Failure::refused(
-                    path,
-                    "this tsolid did not write the file; move it, or choose another -o",
-                ));
+                bail!(Failure::refused(path, "this tsolid did not write the file; move it, or choose another -o",));
             }
         }
         Ok([json, csv])
@@ -141,8 +139,8 @@ fn has_our_heads(path: &Path) -> bool {
     read.is_ok() && String::from_utf8_lossy(&start).trim_start_matches(csv::MARK).starts_with(csv::HEADS)
 }
 
-fn write(path: &Path, text: &str) -> Result<(), Failure> {
-    write_atomically(path, |out| out.write_all(text.as_bytes())).map_err(|error| Failure::io("write", path, error))
+fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
+    write_atomically(path, |out| out.write_all(text.as_ref())).with_context(cannot("write", path))
 }
 
 /// The SHA-256 of a regular file. A pipe could be read only once, and might never end.

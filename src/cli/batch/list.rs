@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::cli::failure::Failure;
+use anyhow::{Context, Result, bail};
+
+use crate::cli::failure::{Failure, cannot};
 
 /// Room for about a million paths.
 const MOST_BYTES: u64 = 1 << 27;
@@ -12,34 +14,36 @@ const MOST_BYTES: u64 = 1 << 27;
 const LONGEST_PATH: usize = 1 << 15;
 
 /// The paths on the command line, and those in the file `from`.
-pub fn gather(mut paths: Vec<PathBuf>, from: Option<&Path>) -> Result<Vec<PathBuf>, Failure> {
+pub fn gather(mut paths: Vec<PathBuf>, from: Option<&Path>) -> Result<Vec<PathBuf>> {
     paths.extend(from.map(read).transpose()?.into_iter().flatten());
     if paths.is_empty() {
-        return Err(Failure::usage("the list of meshes is empty"));
+        bail!(Failure::usage("the list of meshes is empty"));
     }
     if paths.iter().any(|path| path.as_os_str() == "-") {
-        return Err(Failure::usage("a batch takes no mesh from standard input; for a list of paths, use --from -"));
+        bail!(Failure::usage("a batch takes no mesh from standard input; for a list of paths, use --from -"));
     }
     Ok(paths)
 }
 
-fn read(list: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let unreadable = |error| Failure::io("read", list, error);
-    let source: Box<dyn Read> =
-        if list.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(list).map_err(unreadable)?) };
+fn read(list: &Path) -> Result<Vec<PathBuf>> {
+    let source: Box<dyn Read> = if list.as_os_str() == "-" {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(list).with_context(cannot("read", list))?)
+    };
     let mut bytes = Vec::new();
-    source.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    source.take(MOST_BYTES + 1).read_to_end(&mut bytes).with_context(cannot("read", list))?;
     if bytes.len() as u64 > MOST_BYTES {
-        return Err(Failure::refused(list, format!("the list is longer than {} MiB; split it", MOST_BYTES >> 20)));
+        bail!(Failure::refused(list, format!("the list is longer than {} MiB; split it", MOST_BYTES >> 20)));
     }
     if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
-        return Err(Failure::refused(list, "the list is in UTF-16; save it as UTF-8"));
+        bail!(Failure::refused(list, "the list is in UTF-16; save it as UTF-8"));
     }
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
     let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
     let lines = bytes.split(|byte| ends.contains(byte)).filter(|line| !line.is_empty());
     if lines.clone().any(|line| line.len() > LONGEST_PATH) {
-        return Err(Failure::refused(list, "a line is too long to be a path; give one path a line"));
+        bail!(Failure::refused(list, "a line is too long to be a path; give one path a line"));
     }
     Ok(lines.map(path).collect())
 }

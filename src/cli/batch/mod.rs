@@ -10,18 +10,19 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+use anyhow::{Result, anyhow, bail};
+use ledger::Ledger;
+use list::Shard;
+use names::Mesh;
 use rayon::prelude::*;
 use tsolid::{Options, Stage};
+use worker::Worker;
 
 use super::failure::Failure;
 use super::flags::Flags;
 use super::summary::{Entry, Status, Summary};
 use super::table::table;
 use super::{output, progress};
-use ledger::Ledger;
-use list::Shard;
-use names::Mesh;
-use worker::Worker;
 pub use worker::enlist;
 
 /// A build finishes its first result even past the time limit, so it is taken to hang only well after that:
@@ -68,14 +69,14 @@ struct Batch {
     retry: bool,
 }
 
-pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<(), Failure> {
+pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<()> {
     let Arguments { meshes, output, from, jobs, shard, force, retry, until, flags, kill_after } = arguments;
     let mut options = Options::default();
     flags.apply(&mut options, Stage::Mesh)?;
     let settings = options.digest()?;
     let patience = kill_after.unwrap_or(2.0 * options.time_limit + GRACE);
     if patience.is_nan() || patience <= 0.0 {
-        return Err(Failure::usage("--kill-after must be a positive number of seconds"));
+        bail!(Failure::usage("--kill-after must be a positive number of seconds"));
     }
     let meshes = names::assign(list::gather(meshes, from.as_deref())?);
     let share: Vec<&Mesh> = shard.of(&meshes).collect();
@@ -93,14 +94,14 @@ pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<(), Failure> {
     output::show("summary", &own, &format!("{}\nsummary: {}", overview(&own), path.display()));
     match own.meshes.iter().filter(|entry| !entry.status.is_good()).count() {
         0 => Ok(()),
-        bad => Err(Failure::fell_short(format!("{bad} of {} meshes fell short; the summary says why", share.len()))),
+        bad => bail!(Failure::fell_short(format!("{bad} of {} meshes fell short; the summary says why", share.len()))),
     }
 }
 
 impl Batch {
-    fn settle_all(&self, meshes: &[&Mesh], jobs: usize) -> Result<Vec<Entry>, Failure> {
+    fn settle_all(&self, meshes: &[&Mesh], jobs: usize) -> Result<Vec<Entry>> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
-        let pool = pool.map_err(|error| Failure::internal(format!("cannot start the jobs: {error}; lower --jobs")))?;
+        let pool = pool.map_err(|error| anyhow!("cannot start the jobs: {error}; lower --jobs"))?;
         let (done, total) = (AtomicUsize::new(0), meshes.len());
         let settle = |mesh: &&Mesh| {
             progress::draw("batch", &mesh.name, done.load(Relaxed) as f64 / total as f64);
@@ -115,11 +116,12 @@ impl Batch {
     }
 
     /// Builds `mesh` unless its earlier result stands. Only a record that cannot be written stops the batch.
-    fn settle(&self, mesh: &Mesh) -> Result<Entry, Failure> {
+    fn settle(&self, mesh: &Mesh) -> Result<Entry> {
         let content = match ledger::digest(&mesh.path) {
             Ok(content) => content,
             Err(error) => {
-                let entry = Entry::without_result(Status::Error, Failure::io("read", &mesh.path, error).message);
+                let entry =
+                    Entry::without_result(Status::Error, format!("cannot read {}: {error}", mesh.path.display()));
                 return self.ledger.record(mesh, "", entry);
             }
         };

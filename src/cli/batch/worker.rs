@@ -10,15 +10,16 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
+use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::Value;
 use tsolid::{Error, Options, Stage};
 
-use crate::cli::failure::Failure;
+use crate::cli::failure::{Failure, cannot};
 use crate::cli::summary::{Entry, Status};
 
 /// The child's side: the options that the batch sends.
-pub fn enlist() -> Result<Options, Error> {
+pub fn enlist() -> Result<Options> {
     let misuse = |error: io::Error| Error::Usage(format!("--supervised is for `tsolid batch`: {error}"));
     let mut line = String::new();
     io::stdin().read_line(&mut line).map_err(misuse)?;
@@ -39,9 +40,9 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(options: &Options, until: Stage, threads: usize, patience: Duration) -> Result<Self, Failure> {
+    pub fn new(options: &Options, until: Stage, threads: usize, patience: Duration) -> Result<Self> {
         Ok(Self {
-            program: std::env::current_exe().map_err(|error| Failure::io("find", "tsolid".as_ref(), error))?,
+            program: std::env::current_exe().with_context(cannot("find", "tsolid".as_ref()))?,
             options: serde_json::to_string(options).map_err(|error| Failure::usage(error.to_string()))? + "\n",
             flags: [format!("--until={until}"), format!("--threads={threads}")],
             patience,
@@ -50,7 +51,7 @@ impl Worker {
 
     pub fn build(&self, mesh: &Path, directory: &Path) -> Entry {
         self.run(mesh, directory).unwrap_or_else(|error| {
-            Entry::without_result(Status::Error, Failure::io("run", &self.program, error).message)
+            Entry::without_result(Status::Error, format!("cannot run {}: {error}", self.program.display()))
         })
     }
 

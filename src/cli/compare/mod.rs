@@ -5,14 +5,15 @@ mod thresholds;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use anyhow::{Result, bail};
 use serde::Serialize;
 use serde_json::json;
+use thresholds::{Change, Thresholds};
 
 use super::failure::Failure;
 use super::output;
 use super::summary::{Entry, Status, Summary, read_document};
 use super::table::table;
-use thresholds::{Change, Thresholds};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,7 +37,7 @@ struct Pair {
     regressions: Vec<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let (baseline, current) = (load(&arguments.baseline)?, load(&arguments.current)?);
     let judge = |(old, new)| Pair::judge(old, new, &arguments.thresholds);
     let pairs: Vec<Pair> = match_up(&baseline, &current).into_iter().map(judge).collect();
@@ -55,12 +56,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     output::show("comparison", &body, &lines.join("\n"));
     match regressed {
         0 => Ok(()),
-        _ => Err(Failure::fell_short(format!("{regressed} of {} meshes regressed", baseline.len()))),
+        _ => bail!(Failure::fell_short(format!("{regressed} of {} meshes regressed", baseline.len()))),
     }
 }
 
 /// The meshes of a run. That of a single build has no path, and is named after its directory.
-fn load(path: &Path) -> Result<Vec<Entry>, Failure> {
+fn load(path: &Path) -> Result<Vec<Entry>> {
     let inside = ["summary.json", "report.json"].map(|name| path.join(name)).into_iter().find(|file| file.is_file());
     let empty =
         || Failure::refused(path, "there is no summary.json or report.json here; run `tsolid batch` or `build`");
@@ -80,9 +81,9 @@ fn load(path: &Path) -> Result<Vec<Entry>, Failure> {
     let has_figures =
         |entry: &Entry| entry.elements.is_some() && entry.hausdorff.and(entry.jacobian_min_gauss).is_some();
     match entries.iter().find(|entry| entry.status == Status::Certified && !has_figures(entry)) {
-        Some(entry) => Err(damaged(&format!("{} lacks its figures", entry.name))),
+        Some(entry) => bail!(damaged(&format!("{} lacks its figures", entry.name))),
         None if entries.is_empty() => {
-            Err(Failure::refused(&file, "it lists no mesh; give the summary of a whole batch"))
+            bail!(Failure::refused(&file, "it lists no mesh; give the summary of a whole batch"))
         }
         None => Ok(entries),
     }

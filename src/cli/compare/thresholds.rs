@@ -1,7 +1,7 @@
 //! How much worse each figure may get.
 
 use serde::Serialize;
-use tsolid_measure::Limits;
+use tsolid_certify::Limits;
 
 use crate::cli::summary::Entry;
 

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use anyhow::Result;
 use tsolid::{MergeOptions, SurfaceJob};
 
-use super::{Failure, Smoothing, show};
+use super::{Smoothing, show};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +25,7 @@ pub struct Arguments {
     smoothing: Smoothing,
 }
 
-pub fn run(Arguments { source, output, gap, tolerance, smoothing }: Arguments) -> Result<(), Failure> {
+pub fn run(Arguments { source, output, gap, tolerance, smoothing }: Arguments) -> Result<()> {
     let mut options = MergeOptions::default();
     (options.gap, options.tolerance) = (gap, tolerance);
     (options.smoothness, options.space) =

@@ -6,6 +6,7 @@ mod untrim;
 
 use std::path::{Path, PathBuf};
 
+use anyhow::{Result, bail};
 use tsolid::{Smoothness, Space, SurfaceImport, SurfaceJob, SurfaceReport, check_surface};
 
 use super::failure::Failure;
@@ -109,7 +110,7 @@ fn name(value: impl serde::Serialize) -> String {
     serde_json::json!(value).as_str().unwrap_or_default().into()
 }
 
-pub fn run(command: Command) -> Result<(), Failure> {
+pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Import(Import { source, output, degree, face, smoothing }) => {
             let mut options = SurfaceImport::default();
@@ -131,7 +132,7 @@ pub fn run(command: Command) -> Result<(), Failure> {
     }
 }
 
-fn show(verb: &str, report: &SurfaceReport, place: &Path) -> Result<(), Failure> {
+fn show(verb: &str, report: &SurfaceReport, place: &Path) -> Result<()> {
     let [low, high] = report.degree;
     let degree = if low == high { low.to_string() } else { format!("{low} to {high}") };
     let mut lines = vec![
@@ -157,7 +158,7 @@ fn show(verb: &str, report: &SurfaceReport, place: &Path) -> Result<(), Failure>
     let body: String = lines.iter().map(|(name, text)| format!("\n  {name:16} {text}")).collect();
     output::show("surface-report", report, &format!("{verb}: {}{body}", place.display()));
     match report.survey.as_ref().filter(|survey| !survey.faults.is_empty()) {
-        Some(survey) => Err(Failure::fell_short(format!("not fit for analysis: {}", survey.faults.join("; ")))),
+        Some(survey) => bail!(Failure::fell_short(format!("not fit for analysis: {}", survey.faults.join("; ")))),
         None => Ok(()),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::Result;
 use tsolid::{Refinement, Scheme, Selection, SurfaceJob};
 
 use super::{Failure, SCHEMES, named, show};
@@ -65,17 +66,17 @@ fn points(flag: &str, text: &str, height: impl Fn(usize) -> f64) -> Result<Vec<[
     text.split([' ', ';']).filter(|word| !word.is_empty()).enumerate().map(point).collect()
 }
 
-fn curve(text: &str) -> Result<Vec<[[f64; 3]; 2]>, Failure> {
+fn curve(text: &str) -> Result<Vec<[[f64; 3]; 2]>> {
     if Path::new(text).is_file() {
         let segments =
-            tsolid_formats::read_segments(text.as_ref()).map_err(|error| Failure::refused(text.as_ref(), error))?;
+            tsolid_io::read_segments(text.as_ref()).map_err(|error| Failure::refused(text.as_ref(), error))?;
         return Ok(segments.into_iter().map(|ends| ends.map(Into::into)).collect());
     }
     let points = points("curve", text, |_| 0.0)?;
     Ok((0..points.len()).map(|n| [points[n.saturating_sub(1)], points[n]]).collect())
 }
 
-pub fn run(arguments: Arguments) -> Result<(), Failure> {
+pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { source, output, region, elements, .. } = &arguments;
     let missing =
         || Failure::usage(format!("{} is not the directory of a surface; for a file, give -o DIR", source.display()));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Result, bail};
 use serde_json::json;
 use tsolid::{Scheme, SurfaceJob, UntrimMethod, UntrimOptions, UntrimmedFace};
 
@@ -29,7 +30,7 @@ pub struct Arguments {
     max_points: usize,
 }
 
-pub fn run(Arguments { source, output, method, scheme, tolerance, max_points }: Arguments) -> Result<(), Failure> {
+pub fn run(Arguments { source, output, method, scheme, tolerance, max_points }: Arguments) -> Result<()> {
     let mut options = UntrimOptions::default();
     (options.method, options.scheme, options.tolerance, options.max_points) = (method, scheme, tolerance, max_points);
     let faces = SurfaceJob::new(&output).untrim(&source, &options)?;
@@ -46,6 +47,6 @@ pub fn run(Arguments { source, output, method, scheme, tolerance, max_points }: 
     output::show("untrim", &json!({"converted": converted, "faces": faces}), &text);
     match failed.into_iter().map(line).collect::<String>() {
         none if none.is_empty() => Ok(()),
-        reasons => Err(Failure::fell_short(format!("not converted:{reasons}"))),
+        reasons => bail!(Failure::fell_short(format!("not converted:{reasons}"))),
     }
 }

@@ -8,6 +8,7 @@ mod seams;
 
 use std::hash::BuildHasher;
 
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
@@ -130,6 +131,11 @@ impl Builder {
 }
 
 impl Sheet {
+    /// The Bézier net of every element.
+    pub fn nets(&self) -> Vec<Net> {
+        (0..self.elements.len()).into_par_iter().map(|element| self.net(element)).collect()
+    }
+
     /// The control points as `x, y, z, w`.
     pub fn points(&self) -> &[[f64; 4]] {
         &self.points

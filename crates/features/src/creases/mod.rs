@@ -77,3 +77,45 @@ fn edges_across(roots: &Subdivision, skin: &Skin, crowded: &[Crowding], shortest
     };
     crowded.iter().flat_map(across).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use tsolid_fixtures::{Mesh, cuboid, plate_with_hole};
+    use tsolid_mesh::{Soup, inspect};
+    use tsolid_optimize::pillow;
+    use tsolid_polycube::box_polycube;
+
+    use super::*;
+
+    /// The sharp features of a mesh, and its boxes with those marked on them.
+    fn marked(Mesh { vertices, triangles }: Mesh) -> (Features, ControlMesh) {
+        let surface =
+            inspect(Soup { vertices: vertices.into_iter().map(Point::from).collect(), triangles }).surface.unwrap();
+        let (frame, sharp) = (surface.frame(), surface.creases());
+        let unit = surface.mapped(|point| frame.to_unit(point));
+        let features = Features::new(&unit, &sharp);
+        let roots = creased_roots(&box_polycube(&unit, &sharp, 0.06).unwrap(), &unit, &features, 0.01).unwrap();
+        (features, roots)
+    }
+
+    #[test]
+    fn the_paths_on_a_box_are_its_edges_and_enclose_its_faces() {
+        let (features, roots) = marked(cuboid());
+        let (marks, positions) = (roots.tmesh().marks(), roots.root_positions());
+        let length = |&([a, b], _): &([u32; 2], _)| (positions[a as usize] - positions[b as usize]).norm();
+        assert!((marks.edges.iter().map(length).sum::<f64>() - features.length()).abs() < 1e-9);
+        let regions: FxHashSet<_> = marks.faces.iter().map(|face| face.1).collect();
+        assert_eq!((marks.corners.len(), regions.len()), (8, 6));
+    }
+
+    #[test]
+    fn padding_leaves_no_face_with_two_edges_on_one_smooth_curve_and_keeps_the_topology() {
+        let (features, roots) = marked(plate_with_hole());
+        let pillowed = pillow(&roots).unwrap();
+        let padded = pad(pillowed.clone(), &features).unwrap();
+        assert!(!padding::flattened_faces(&pillowed, &features).is_empty());
+        assert!(padding::flattened_faces(&padded, &features).is_empty());
+        assert!((kept_share(&features, padded.tmesh().marks()) - 1.0).abs() < 1e-12);
+        assert_eq!(padded.tmesh().roots().boundary_euler(), 0);
+    }
+}

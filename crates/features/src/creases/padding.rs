@@ -32,7 +32,7 @@ fn is_flattened(marks: &Marks, features: &Features, [before, vertex, after]: [u3
     marks.corner(vertex).is_none() || !(-10.0..=WIDEST).contains(&angle)
 }
 
-fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usize)> {
+pub fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usize)> {
     let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
     let has_flat_angle = |&(cell, side): &(u32, usize)| {
         let outline = roots.outline(cell, side);

@@ -91,14 +91,14 @@ impl Components {
 pub(crate) struct Condition {
     pub place: Expression,
     /// The displacement, value or temperature.
-    pub held: Components,
+    pub prescribed: Components,
     /// The traction, or the flux into the solid.
     pub load: Components,
     pub pressure: Option<Expression>,
     /// The film coefficient and the ambient temperature.
     pub convection: Option<[Expression; 2]>,
     /// Whether a shell may not turn about this edge.
-    pub holds_rotation: bool,
+    pub fixes_rotation: bool,
 }
 
 /// A position, which on a surface may leave out its height.

@@ -128,13 +128,13 @@ fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
             Some("all") => Expression::number(&place.key, 1.0),
             _ => place.expression(Scope::Boundary)?,
         },
-        held: components(&["displacement", "value", "temperature"])?,
+        prescribed: components(&["displacement", "value", "temperature"])?,
         load: components(&["traction", "flux"])?,
         pressure: entry.optional("pressure", |pressure| pressure.expression(Scope::Boundary))?,
         convection: entry.optional("convection", convection)?,
-        holds_rotation: entry.optional("rotation", rotation)?.is_some(),
+        fixes_rotation: entry.optional("rotation", rotation)?.is_some(),
     };
-    if physics == Physics::Modes && !condition.held.is_zero() {
+    if physics == Physics::Modes && !condition.prescribed.is_zero() {
         return entry.refuse("a support does not move in a free vibration; give each component as 0 or null");
     }
     Ok(condition)

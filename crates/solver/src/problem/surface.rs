@@ -13,7 +13,7 @@ const MOST_POINTS: usize = 1000;
 pub struct PointCondition {
     pub at: Site,
     pub force: Components,
-    pub held: Components,
+    pub prescribed: Components,
 }
 
 #[derive(Clone, Debug)]
@@ -49,20 +49,22 @@ impl Surface {
 fn point(entry: &Entry) -> Result<PointCondition, Error> {
     entry.allow(&["at", "force", "displacement"])?;
     let at = entry.require("at")?.site()?;
-    let [force, held] =
+    let [force, prescribed] =
         ["force", "displacement"].map(|key| entry.optional(key, |vector| vector.components(3, Scope::Inside)));
-    match (force?, held?) {
+    match (force?, prescribed?) {
         (None, None) => entry.refuse("nothing is prescribed; add one of force, displacement"),
-        (force, held) => Ok(PointCondition { at, force: force.unwrap_or_default(), held: held.unwrap_or_default() }),
+        (force, prescribed) => {
+            Ok(PointCondition { at, force: force.unwrap_or_default(), prescribed: prescribed.unwrap_or_default() })
+        }
     }
 }
 
 impl Problem {
     /// Refuses a load or a displacement that plane elasticity would have to drop.
     pub(super) fn check_in_plane(&self) -> Result<(), Error> {
-        let on_sides = self.conditions.iter().flat_map(|condition| [&condition.held, &condition.load]);
+        let on_sides = self.conditions.iter().flat_map(|condition| [&condition.prescribed, &condition.load]);
         let points = self.surface.iter().flat_map(|surface| &surface.points);
-        let vectors = on_sides.chain(points.flat_map(|point| [&point.held, &point.force])).chain([&self.source]);
+        let vectors = on_sides.chain(points.flat_map(|point| [&point.prescribed, &point.force])).chain([&self.source]);
         match vectors.chain(&self.exact).flat_map(|vector| &vector.0[2]).find(|third| !third.is_zero()) {
             Some(third) if self.physics == Physics::Elasticity => {
                 Err(Error::at(&third.key, "plane elasticity has no z component; make it 0, or use the physics shell"))

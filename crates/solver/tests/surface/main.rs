@@ -7,9 +7,9 @@ mod shells;
 
 use serde_json::Value;
 use tsolid_bezier::sheet::{Builder, Sheet};
-use tsolid_solver::{Error, Problem, Settings, Solution, SurfaceSolution, solve_surface};
+use tsolid_solver::{Error, Estimated, Problem, Settings, Solution, solve_surface};
 
-fn attempt(sheet: &Sheet, problem: &Value, settings: &Settings) -> Result<SurfaceSolution, Error> {
+fn attempt(sheet: &Sheet, problem: &Value, settings: &Settings) -> Result<Estimated, Error> {
     solve_surface(sheet, &Problem::from_surface_json(&problem.to_string())?, settings, &|_, _| true)
 }
 

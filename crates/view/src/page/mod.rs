@@ -4,9 +4,9 @@ pub mod packing;
 
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-use tsolid_formats::vtk::base64;
 
 use crate::Scene;
 use crate::colouring::{Colour, PLAIN};
@@ -40,7 +40,7 @@ struct Data<'a> {
 
 /// The source by which a Content-Security-Policy allows exactly this text. A browser reads CR LF as LF.
 fn allowed(text: &str) -> String {
-    format!("'sha256-{}'", String::from_utf8_lossy(&base64(&Sha256::digest(text.replace("\r\n", "\n")))))
+    format!("'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(text.replace("\r\n", "\n"))))
 }
 
 impl Scene {

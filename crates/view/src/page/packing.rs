@@ -1,8 +1,8 @@
 //! Arrays as short text: rounded, differenced, in bytes of seven bits, deflated and in base64. `data.js` undoes it.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use serde::{Serialize, Serializer};
-use tsolid_formats::vtk::base64;
 use tsolid_mesh::Point;
 
 /// Positions are rounded to this share of the solid's size, which is a pixel at a magnification of some hundreds.
@@ -30,7 +30,7 @@ fn pack<S: Serializer>(values: impl Iterator<Item = f64>, stride: usize, unit: f
         }
         bytes.push(code as u8);
     }
-    let data = String::from_utf8_lossy(&base64(&compress_to_vec_zlib(&bytes, 2))).into();
+    let data = BASE64_STANDARD.encode(compress_to_vec_zlib(&bytes, 2));
     Packed { unit, stride, data }.serialize(out)
 }
 

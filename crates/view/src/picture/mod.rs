@@ -4,14 +4,12 @@ mod camera;
 mod canvas;
 mod font;
 mod legend;
-mod png;
 mod surface;
 
 use tsolid_mesh::Point;
 
 use self::camera::Camera;
 use self::canvas::{Canvas, Fragment, Vertex};
-pub use self::png::PNG_MARK;
 use crate::Scene;
 use crate::colouring::{Colouring, PLAIN, ZEBRA};
 use crate::scene::{Cut, View};
@@ -120,7 +118,7 @@ impl Scene {
             canvas.ring(camera.project(marker), 16.0 * pen, 2.0 * pen, INK);
         }
         legend::draw(&mut canvas, layer, colouring, pen);
-        Ok(png::encode(width, &canvas.averaged(samples)))
+        encode(width, &canvas.averaged(samples)).map_err(|error| error.to_string())
     }
 }
 
@@ -138,4 +136,15 @@ fn shade(at: &Fragment, colouring: Option<&Colouring>, pen: f64) -> [f64; 3] {
     let is_dark = colouring.is_some_and(|colouring| colouring.name == ZEBRA) && is_stripe();
     let light = if is_dark { 0.1 } else { 0.52 + 0.3 * lit + 0.22 * at.normal.z };
     [0, 1, 2].map(|channel| (1.0 - ink) * (light * colour[channel] + gloss) + ink * f64::from(INK[channel]))
+}
+
+/// What every PNG file starts with.
+pub const PNG_MARK: &[u8] = b"\x89PNG\r\n\x1a\n";
+
+fn encode(width: usize, pixels: &[[u8; 3]]) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width as u32, (pixels.len() / width) as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.write_header()?.write_image_data(pixels.as_flattened())?;
+    Ok(bytes)
 }

@@ -1,0 +1,77 @@
+//! Reads a grid back, to show it.
+
+use super::tricubic::{BEZIER_HEXAHEDRON, LAGRANGE_HEXAHEDRON, ORDER};
+use super::{Grid, HEXAHEDRON_ORDER};
+use crate::ReadError;
+
+/// A cell with its nodes numbered as [`Grid`] takes them, not as VTK stores them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cell {
+    /// One node.
+    Vertex(u32),
+    /// Nodes in a row.
+    PolyLine(Vec<u32>),
+    /// Three nodes.
+    Triangle([u32; 3]),
+    /// A hexahedron through 2×2×2 or 4×4×4 nodes at equally spaced parameters.
+    Lagrange(Vec<u32>),
+    /// A hexahedron of 4×4×4 Bézier points.
+    Bezier(Vec<u32>),
+    /// Anything else.
+    Other,
+}
+
+impl Grid {
+    /// Parses the first piece of a `.vtu` file. The weights of rational cells become the data `RationalWeights`.
+    pub fn parse_vtu(bytes: &[u8]) -> Result<Self, ReadError> {
+        super::vtu::parse_grid(bytes)
+    }
+
+    pub(crate) fn from_arrays(coordinates: &[f64], nodes: &[f64], ends: &[f64], types: &[f64]) -> Self {
+        Self {
+            nodes: nodes.iter().map(|&node| if node >= 0.0 { node as u32 } else { u32::MAX }).collect(),
+            ends: ends.iter().map(|&end| end as i64).collect(),
+            types: types.iter().map(|&vtk_type| vtk_type as u8).collect(),
+            ..Self::new(coordinates.as_chunks().0.to_vec())
+        }
+    }
+
+    /// The positions.
+    pub fn points(&self) -> &[[f64; 3]] {
+        &self.points
+    }
+
+    /// The named values on the points.
+    pub fn point_arrays(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        let weights = self.weights.as_deref().map(|weights| ("RationalWeights", weights));
+        weights.into_iter().chain(self.point_data.iter().map(|(name, values)| (&name[..], &values[..])))
+    }
+
+    /// The named values on the cells.
+    pub fn cell_arrays(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        self.cell_data.iter().map(|(name, values)| (&name[..], &values[..]))
+    }
+
+    /// The cells in turn.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).zip(&self.types).map(|((&start, &end), &vtk_type)| {
+            let nodes = self.nodes.get(start as usize..end as usize).unwrap_or_default();
+            let tricubic = || {
+                let mut sorted = vec![0; 64];
+                ORDER.iter().zip(nodes).for_each(|(&at, &node)| sorted[at as usize] = node);
+                sorted
+            };
+            match (vtk_type, nodes) {
+                (1, &[node]) => Cell::Vertex(node),
+                (3 | 4, _) => Cell::PolyLine(nodes.into()),
+                (5, &[a, b, c]) => Cell::Triangle([a, b, c]),
+                (12, _) if nodes.len() == 8 => Cell::Lagrange(HEXAHEDRON_ORDER.map(|at| nodes[at]).into()),
+                (LAGRANGE_HEXAHEDRON, _) if nodes.len() == 64 => Cell::Lagrange(tricubic()),
+                (BEZIER_HEXAHEDRON, _) if nodes.len() == 64 => Cell::Bezier(tricubic()),
+                _ => Cell::Other,
+            }
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! The work that a search may spend. It is counted in cells and elements, so that it ends alike on every machine.
+
+use crate::Settings;
+
+/// At the usual tolerance, candidates with creases may take so many cells in trials, so many in attempts to finish them,
+/// and so many elements in all their fits.
+const CREASED: [f64; 3] = [32_000.0, 8_000.0, 100_000.0];
+
+pub struct Budget {
+    /// What is left of each of [`CREASED`].
+    creased: [f64; 3],
+    /// The elements left to fit for the sake of fidelity, once a solid is certified that is not faithful.
+    fidelity: Option<f64>,
+    max_elements: usize,
+}
+
+impl Budget {
+    pub fn new(&Settings { tolerance, max_elements, .. }: &Settings) -> Self {
+        let scale = (Settings::USUAL_TOLERANCE / tolerance).sqrt().max(1.0);
+        Self { creased: CREASED.map(|work| work * scale), fidelity: None, max_elements }
+    }
+
+    /// Pays for building a candidate with creases, and says whether another may be built.
+    pub fn spend_on_trial(&mut self, cells: usize) -> bool {
+        self.creased[0] -= cells as f64;
+        self.creased[0] >= 0.0
+    }
+
+    pub fn spend_on_attempt(&mut self, cells: usize) {
+        self.creased[1] -= cells as f64;
+    }
+
+    pub fn spend_on_fit(&mut self, elements: usize) {
+        self.creased[2] -= elements as f64;
+        self.fidelity.iter_mut().for_each(|left| *left -= elements as f64);
+    }
+
+    /// Whether another candidate with creases may be finished.
+    pub fn allows_creased_attempt(&self) -> bool {
+        self.creased[1] >= 0.0 && self.creased[2] >= 0.0
+    }
+
+    /// From now on there is a certified solid to fall back on, so all further fits together get the limit of elements.
+    pub fn note_certified(&mut self) {
+        self.fidelity.get_or_insert(self.max_elements as f64);
+    }
+
+    pub fn allows_fit(&self, elements: usize) -> bool {
+        self.fidelity.is_none_or(|left| elements as f64 <= left)
+    }
+}

@@ -1,0 +1,133 @@
+//! One candidate for the blocks. Each step of its way costs more than the last, and tells more about its cost.
+
+use tsolid_certify::Fault;
+use tsolid_polycube::Polycube;
+
+use crate::plan::cells;
+use crate::score::Score;
+use crate::trial::Meshes;
+use crate::{Context, Error, Plan, Roots, Trial, Variant};
+
+/// The layers round the patches multiply the cells by about this much.
+const CREASED_GROWTH: f64 = 1.8;
+
+/// How far a candidate came. One that ends at any of the first three was dearer than another.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    /// It is not built, and would have about this many cells.
+    Planned(f64),
+    /// It is built, but not tried.
+    Built(Roots),
+    /// It passed its trial.
+    Tried(Trial),
+    /// The method could not build it, for this reason.
+    NotBuilt(String),
+    /// Its blocks have so many cells, which is more than the limit of elements.
+    TooLarge(f64),
+    /// It has too many cells for its layers, or room for too few creases.
+    Rejected(Roots),
+    /// Its trial showed that it would not come right.
+    Hopeless(Trial),
+    /// It has so many cells that the other variants of its screening took all the work.
+    NotScreened(f64),
+    /// It was the best of a screening, and is proposed again at finer cell sizes if it is worth it.
+    WonScreening(Trial),
+    /// Another variant of its screening was better.
+    LostScreening(Trial),
+    /// It was handed to the later stages.
+    Chosen,
+    /// A later stage stopped.
+    Stopped(Error),
+    /// It was fitted and judged.
+    Finished {
+        /// Its Bézier elements.
+        elements: usize,
+        /// Its worst scaled Jacobian.
+        jacobian: f64,
+        /// The first reason why it is not certified.
+        fault: Option<Fault>,
+        /// Whether it is faithful.
+        is_faithful: bool,
+        /// Whether it is the result of the build.
+        is_best: bool,
+    },
+}
+
+/// A block structure that was considered.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// What it is.
+    pub plan: Plan,
+    /// What became of it.
+    pub outcome: Outcome,
+}
+
+/// A candidate during the selection.
+pub struct Entry {
+    pub plan: Plan,
+    pub outcome: Outcome,
+    pub meshes: Option<Box<Meshes>>,
+    is_withdrawn: bool,
+}
+
+impl Entry {
+    pub fn new(context: Context, plan: Plan) -> Self {
+        let growth = if plan.variant == Variant::Creased { CREASED_GROWTH } else { 1.0 };
+        Self {
+            plan,
+            outcome: Outcome::Planned(growth * cells(context.part, plan.cell_size)),
+            meshes: None,
+            is_withdrawn: false,
+        }
+    }
+
+    /// The elements that it is expected to need, if it is still in the running. This is a lower bound until its trial.
+    pub fn cost(&self) -> Option<f64> {
+        match &self.outcome {
+            _ if self.is_withdrawn => None,
+            Outcome::Planned(cells) => Some(*cells),
+            Outcome::Built(roots) => Some(roots.least_cost()),
+            Outcome::Tried(trial) => Some(trial.cost),
+            _ => None,
+        }
+    }
+
+    pub fn score(&self) -> Option<Score> {
+        self.cost().map(Score::Predicted)
+    }
+
+    pub fn is_planned(&self) -> bool {
+        matches!(self.outcome, Outcome::Planned(_))
+    }
+
+    /// Takes it out of the running, with the outcome that it has.
+    pub fn withdraw(&mut self) {
+        (self.is_withdrawn, self.meshes) = (true, None);
+    }
+
+    pub fn settle(&mut self, outcome: Outcome) {
+        self.outcome = outcome;
+        self.withdraw();
+    }
+
+    /// Cuts its blocks into root cells, and adds their layers.
+    pub fn lay_out(&mut self, context: Context, built: Result<Polycube, String>) {
+        let cells = built.as_ref().map_or(0.0, Polycube::cell_count);
+        if cells > context.settings.max_elements as f64 {
+            return self.settle(Outcome::TooLarge(cells));
+        }
+        match built.and_then(|polycube| Meshes::new(polycube, context)) {
+            Ok((meshes, roots)) => (self.meshes, self.outcome) = (Some(meshes.into()), Outcome::Built(roots)),
+            Err(reason) => self.settle(Outcome::NotBuilt(reason)),
+        }
+    }
+
+    /// Runs its trial, if it has been built.
+    pub fn try_out(&mut self, context: Context) {
+        let (&Outcome::Built(roots), Some(meshes)) = (&self.outcome, &mut self.meshes) else { return };
+        match Trial::run(context, self.plan, meshes, roots) {
+            trial if trial.is_hopeless() => self.settle(Outcome::Hopeless(trial)),
+            trial => self.outcome = Outcome::Tried(trial),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! The methods that cut a solid into blocks, behind one trait.
+
+use std::sync::OnceLock;
+
+use tsolid_base::coordinates;
+use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, ring_polycube};
+use tsolid_skeleton::Scaffold;
+
+use crate::plan::{GRID_FACTORS, cell_size, finest_cell, grid_cell};
+use crate::{Context, Fields, Found, Method, Plan, Settings, Variant};
+
+/// Finding paths for more sharp curves takes minutes, and they would not all find room.
+const MOST_CURVES: usize = 2000;
+/// The factors for [`cell_size`] of cells that follow the shape or its creases, and so need not be small.
+const FACTORS: [f64; 3] = [1.5, 1.1, 0.85];
+/// Those of the grids that are added for a solid with thin walls or small bores.
+const FINER_GRIDS: [f64; 2] = [0.38, 0.29];
+
+/// A way to cut a solid into blocks.
+pub trait BlockMethod: Sync {
+    fn method(&self) -> Method;
+
+    /// The variants and cell sizes to consider, among those that keep creases or among those that do not.
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)>;
+
+    /// Variants that are first compared at one coarse cell size, so that only the proposals of the best are kept.
+    fn screened(&self, _context: Context) -> Vec<(Variant, f64)> {
+        Vec::new()
+    }
+
+    /// The blocks of one proposal, or why there are none.
+    fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String>;
+}
+
+/// The methods that a build may use.
+pub fn methods<'a>(
+    context: Context,
+    fields: Option<&'a Fields>,
+    skeleton: Option<&'a Found>,
+) -> Vec<Box<dyn BlockMethod + 'a>> {
+    let mut all: Vec<Box<dyn BlockMethod>> = vec![
+        Box::new(Harmonic(fields)),
+        Box::new(Boolean(fields)),
+        Box::new(Skeleton { skeleton, scaffolds: Default::default() }),
+        Box::new(Voxel(OnceLock::new())),
+        Box::new(Hexahedra),
+    ];
+    all.retain(|own| [own.method(), Method::Auto].contains(&context.method()));
+    all
+}
+
+/// The blocks of a `plan`, reshaped for the user's features.
+pub fn build(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
+    let (part, is_creased, is_skeleton) =
+        (context.part, plan.variant == Variant::Creased, plan.method == Method::Skeleton);
+    if is_creased && part.features.curves.len() > MOST_CURVES {
+        return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
+    }
+    let mut polycube = method.blocks(context, plan.variant, plan.cell_size)?;
+    polycube.keeps_creases = is_creased;
+    if !part.kept.is_empty() {
+        let reshaped = part.kept.reshape(&polycube, &part.unit, is_skeleton);
+        polycube = reshaped.map_err(|error| error.explained(Some(&part.frame)))?;
+    }
+    if is_skeleton { polycube.with_boundary_cubes().map_err(explain(context)) } else { Ok(polycube) }
+}
+
+fn explain(context: Context) -> impl Fn(Error) -> String {
+    move |error| match error {
+        Error::Unresolved { place: Some(place), .. } => {
+            format!("{error}, near {}", coordinates(context.part.frame.to_input(place)))
+        }
+        _ => error.to_string(),
+    }
+}
+
+fn sized(context: Context, variant: Variant, factors: &[f64]) -> Vec<(Variant, f64)> {
+    factors.iter().map(|&factor| (variant, cell_size(context, factor, context.settings.tolerance))).collect()
+}
+
+/// Cells on creases often meet a tight tolerance with the size that a looser one gives, though beyond the usual one they lose features.
+fn creased_grids(context: Context) -> Vec<(Variant, f64)> {
+    let looser = (Settings::USUAL_TOLERANCE / context.settings.tolerance).min(2.0).sqrt();
+    let factors = (looser > 1.15).then_some(FACTORS[0] * looser).into_iter().chain(FACTORS);
+    sized(context, Variant::Creased, &Vec::from_iter(factors))
+}
+
+fn numbers(fields: Option<&Fields>) -> std::ops::Range<usize> {
+    0..fields.map_or(0, |fields| fields.fields.len())
+}
+
+struct Harmonic<'a>(Option<&'a Fields>);
+
+impl BlockMethod for Harmonic<'_> {
+    fn method(&self) -> Method {
+        Method::Harmonic
+    }
+
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
+        numbers(self.0).filter(|_| !is_creased).flat_map(|n| sized(context, Variant::Field(n), &FACTORS[..2])).collect()
+    }
+
+    /// The ranking of the fields hardly depends on the tolerance, so they are not compared at a tight one.
+    fn screened(&self, context: Context) -> Vec<(Variant, f64)> {
+        let coarse = cell_size(context, FACTORS[0], context.settings.tolerance.max(Settings::USUAL_TOLERANCE));
+        numbers(self.0).map(|n| (Variant::Field(n), coarse)).collect()
+    }
+
+    fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
+        let (Variant::Field(n), Some(own)) = (variant, self.0) else {
+            return Err("there is no field to work from".into());
+        };
+        harmonic_polycube(&own.surface, &own.fields[n], cell_size).map_err(explain(context))
+    }
+}
+
+struct Boolean<'a>(Option<&'a Fields>);
+
+impl BlockMethod for Boolean<'_> {
+    fn method(&self) -> Method {
+        Method::Boolean
+    }
+
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
+        if is_creased {
+            return creased_grids(context);
+        }
+        let rings = numbers(self.0)
+            .filter(|_| context.part.genus > 0)
+            .flat_map(|n| sized(context, Variant::Rings(n), &FACTORS[..1]));
+        // Without creases, boxes have nothing over the voxel grid, which is surer of the topology.
+        rings
+            .chain(sized(context, Variant::Plain, if context.method() == Method::Auto { &[] } else { &GRID_FACTORS }))
+            .collect()
+    }
+
+    fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
+        let built = match (variant, self.0) {
+            (Variant::Rings(n), Some(own)) => ring_polycube(&own.surface, &own.fields[n], cell_size),
+            _ => box_polycube(&context.part.unit, &context.part.reference.sharp, cell_size),
+        };
+        built.map_err(explain(context))
+    }
+}
+
+struct Skeleton<'a> {
+    skeleton: Option<&'a Found>,
+    /// The solid as measured along the skeleton, with boxes and with carved junctions, when first needed.
+    scaffolds: [OnceLock<Result<Scaffold, String>>; 2],
+}
+
+impl BlockMethod for Skeleton<'_> {
+    fn method(&self) -> Method {
+        Method::Skeleton
+    }
+
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
+        match (is_creased, context.method() == Method::Auto) {
+            // Tubes seldom suit a machined part, but the rims of a region have a branch made for them.
+            (true, true) if context.part.plain.is_none() => Vec::new(),
+            (true, _) => sized(context, Variant::Creased, &FACTORS),
+            (false, true) => sized(context, Variant::Plain, &FACTORS[..1]),
+            (false, false) => {
+                [sized(context, Variant::Plain, &FACTORS), sized(context, Variant::Carved, &GRID_FACTORS)].concat()
+            }
+        }
+    }
+
+    fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
+        let skeleton = self.skeleton.ok_or("there is no skeleton to work from")?.as_ref()?;
+        let (surface, is_carved) = (context.part.without_relief(), variant == Variant::Carved);
+        let measure = || {
+            let (unit, proceed) =
+                (skeleton.mapped(|p| context.part.frame.to_unit(p)), || context.proceed("sampling on a grid", 0.0));
+            match is_carved {
+                true => {
+                    Scaffold::carved(surface, &unit, grid_cell(context), &proceed).map_err(|error| error.to_string())
+                }
+                false => Ok(Scaffold::new(surface, &unit)),
+            }
+        };
+        let scaffold = self.scaffolds[usize::from(is_carved)].get_or_init(measure).as_ref()?;
+        scaffold.polycube(cell_size).map_err(|error| error.to_string())
+    }
+}
+
+/// With its fine grid, which is made when first needed.
+struct Voxel(OnceLock<Result<Voxels, String>>);
+
+impl BlockMethod for Voxel {
+    fn method(&self) -> Method {
+        Method::Voxel
+    }
+
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
+        if is_creased {
+            return creased_grids(context);
+        }
+        let (finest, finer) = (finest_cell(context), sized(context, Variant::Plain, &FINER_GRIDS));
+        let finer = finer.into_iter().filter(|&(_, size)| size > 0.5 * finest && finest < grid_cell(context));
+        sized(context, Variant::Plain, &GRID_FACTORS).into_iter().chain(finer).collect()
+    }
+
+    fn blocks(&self, context: Context, _: Variant, cell_size: f64) -> Result<Polycube, String> {
+        let proceed = || context.proceed("sampling on a grid", 0.0);
+        let sample = || Voxels::new(&context.part.unit, finest_cell(context), &proceed).map_err(explain(context));
+        self.0.get_or_init(sample).as_ref()?.polycube(cell_size).map_err(explain(context))
+    }
+}
+
+struct Hexahedra;
+
+impl BlockMethod for Hexahedra {
+    fn method(&self) -> Method {
+        Method::Hexahedra
+    }
+
+    fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
+        let Some(given) = &context.part.hexahedra else { return Vec::new() };
+        // The first factor leaves the given cells whole.
+        let sizes =
+            sized(context, if is_creased { Variant::Creased } else { Variant::Plain }, &[f64::INFINITY, 1.5, 0.85]);
+        sizes.into_iter().map(|(variant, size)| (variant, size.min(given.cell_size))).collect()
+    }
+
+    fn blocks(&self, context: Context, _: Variant, cell_size: f64) -> Result<Polycube, String> {
+        let mut given = context.part.hexahedra.clone().ok_or("the input has no hexahedra")?;
+        given.cell_size = cell_size;
+        Ok(given)
+    }
+}

@@ -1,0 +1,193 @@
+//! Chooses among the candidates for one solid. Each is built and tried only when it could still be the cheapest.
+//!
+//! Candidates that keep the sharp curves come first. Those that round them are entered only when none of these is left.
+
+use rayon::prelude::*;
+use tsolid_polycube::Polycube;
+
+use crate::budget::Budget;
+use crate::candidate::Entry;
+use crate::methods::{BlockMethod, build};
+use crate::refinement::StoppingRule;
+use crate::trial::Meshes;
+use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
+
+/// The cells that the trials of a screening may share. A solid that needs more is seldom one for that method.
+const SCREENING_CELLS: f64 = 40_000.0;
+/// The kind of candidate that suits any solid.
+const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
+
+pub struct Selection<'a> {
+    context: Context<'a>,
+    methods: &'a [Box<dyn BlockMethod + 'a>],
+    entries: Vec<Entry>,
+    /// The entry that [`Selection::choose`] last returned, until it is settled.
+    current: Option<usize>,
+    /// Whether the candidates that round the sharp curves are yet to be entered.
+    is_creased: bool,
+}
+
+/// The first of the `entries` with the best score, among those that are eligible.
+fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize> {
+    let scores = entries
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| is_eligible(entry))
+        .filter_map(|(n, entry)| Some((entry.score()?, n)));
+    scores.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1)
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(context: Context<'a>, methods: &'a [Box<dyn BlockMethod + 'a>]) -> Self {
+        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true };
+        if !context.part.features.curves.is_empty() {
+            selection.enter_all();
+        }
+        selection
+    }
+
+    fn enter_all(&mut self) {
+        for method in self.methods {
+            let plan = |(variant, cell_size)| Plan { method: method.method(), variant, cell_size };
+            let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
+            let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));
+            if !self.is_creased && !screened.is_empty() {
+                let winner = self.screen(&**method, &screened, &plans);
+                plans.retain(|plan| Some(plan.variant) == winner);
+            }
+            for plan in plans {
+                if !self.entries.iter().any(|entry| entry.plan == plan) {
+                    self.entries.push(Entry::new(self.context, plan));
+                }
+            }
+        }
+    }
+
+    /// Tries those of the `plans` with the fewest cells, and at least one. Gives the best variant, if it is worth going on with.
+    fn screen(&mut self, method: &dyn BlockMethod, plans: &[Plan], proposed: &[Plan]) -> Option<Variant> {
+        let context = self.context;
+        let built: Vec<_> = plans.par_iter().map(|&plan| build(context, method, plan)).collect();
+        let cells: Vec<f64> = built.iter().flatten().map(Polycube::cell_count).collect();
+        let lay_out = |(built, &plan): (Result<Polycube, String>, &Plan)| {
+            let (mut entry, own) = (Entry::new(context, plan), built.as_ref().map_or(0.0, Polycube::cell_count));
+            let before: f64 = cells.iter().filter(|&&other| other < own).sum();
+            match before > 0.0 && before + own > SCREENING_CELLS {
+                true => entry.settle(Outcome::NotScreened(own)),
+                false => entry.lay_out(context, built),
+            }
+            entry
+        };
+        let mut entries: Vec<Entry> = built.into_par_iter().zip(plans).map(lay_out).collect();
+        // The cost of the smallest often rules out the others.
+        let bound = best(&entries, |_| true).and_then(|smallest| {
+            entries[smallest].try_out(context);
+            entries[smallest].score()
+        });
+        entries.par_iter_mut().filter(|entry| entry.score() <= bound).for_each(|entry| entry.try_out(context));
+        let winner = best(&entries, |_| true);
+        // No cell size mends a structure that is this far off, and `auto` has the grid to turn to.
+        let is_hopeless = |&n: &usize| {
+            context.method() == Method::Auto && entries[n].cost() > Some(context.settings.max_elements as f64)
+        };
+        let variant = winner.filter(|n| !is_hopeless(n)).map(|n| plans[n].variant);
+        let goes_on = |plan: &Plan| Some(plan.variant) == variant && proposed.contains(plan);
+        for (n, entry) in entries.iter_mut().enumerate().filter(|(_, entry)| !goes_on(&entry.plan)) {
+            match entry.outcome {
+                Outcome::Tried(trial) if Some(n) == winner => entry.settle(Outcome::WonScreening(trial)),
+                Outcome::Tried(trial) => entry.settle(Outcome::LostScreening(trial)),
+                _ => entry.withdraw(),
+            }
+        }
+        self.entries.extend(entries);
+        variant
+    }
+
+    /// Builds an entry, and revises the plans in its light.
+    fn build(&mut self, n: usize, budget: &mut Budget) {
+        let (context, plan) = (self.context, self.entries[n].plan);
+        let method = self.methods.iter().find(|method| method.method() == plan.method).ok_or_else(String::new);
+        self.entries[n].lay_out(context, method.and_then(|method| build(context, &**method, plan)));
+        let Outcome::Built(roots) = self.entries[n].outcome else { return };
+        if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases()) {
+            self.entries[n].settle(Outcome::Rejected(roots));
+        }
+        let is_spent = self.is_creased && !budget.spend_on_trial(roots.cells);
+        for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some()) {
+            let Outcome::Planned(cells) = &mut entry.outcome else { continue };
+            // There will be more of smaller cells.
+            if entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
+                *cells = cells.max(roots.cells as f64 * plan.cell_size / entry.plan.cell_size);
+            }
+            // Every field that finds the rings finds the same ones.
+            if is_spent || matches!([plan.variant, entry.plan.variant], [Variant::Rings(_), Variant::Rings(_)]) {
+                entry.withdraw();
+            }
+        }
+    }
+
+    /// Whether [`Selection::choose`] may have another candidate.
+    pub fn has_more(&self) -> bool {
+        best(&self.entries, |_| true).is_some() || self.is_creased
+    }
+
+    /// The best candidate that is left, or when time is up the readiest.
+    pub fn choose(&mut self, budget: &mut Budget) -> Result<(Plan, Trial, Meshes), Error> {
+        // Each turn builds or tries an entry, or is the last.
+        loop {
+            if self.is_creased && best(&self.entries, |_| true).is_none() {
+                self.is_creased = false;
+                self.enter_all();
+            }
+            let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
+            let tried = best(entries, |entry| matches!(entry.outcome, Outcome::Tried(_)));
+            let readiest = tried.or(best(entries, |entry| !entry.is_planned())).filter(|_| is_out_of_time);
+            let n = readiest.or(best(entries, |_| true)).ok_or(Error::NoBlocks { is_out_of_time })?;
+            let entry = &mut self.entries[n];
+            match entry.outcome {
+                Outcome::Tried(trial) => {
+                    let meshes = entry.meshes.take().ok_or(Error::NoBlocks { is_out_of_time })?;
+                    entry.settle(Outcome::Chosen);
+                    budget.spend_on_attempt(trial.roots.cells);
+                    self.current = Some(n);
+                    return Ok((entry.plan, trial, *meshes));
+                }
+                Outcome::Built(_) => entry.try_out(self.context),
+                _ => self.build(n, budget),
+            }
+        }
+    }
+
+    /// How long the candidate last chosen is worth fitting, given what would be finished next.
+    pub fn stopping_rule(&self) -> StoppingRule {
+        let rival =
+            self.current.and_then(|n| best(&self.entries, |entry| is_fallback(self.entries[n].plan, entry.plan)));
+        let cost = rival.and_then(|n| self.entries[n].cost()).map(|cost| cost as usize);
+        if self.is_creased {
+            StoppingRule::Creased(cost)
+        } else {
+            cost.map_or(StoppingRule::Alone, StoppingRule::Rival)
+        }
+    }
+
+    /// Records how the candidate last chosen ended, and gives its place among the [`candidates`](Self::candidates).
+    pub fn settle(&mut self, outcome: Outcome, budget: &Budget) -> Option<usize> {
+        let current = self.current.take()?;
+        let (plan, is_spent) = (self.entries[current].plan, self.is_creased && !budget.allows_creased_attempt());
+        self.entries.iter_mut().filter(|entry| is_spent || !is_fallback(plan, entry.plan)).for_each(Entry::withdraw);
+        self.entries[current].settle(outcome);
+        Some(current)
+    }
+
+    pub fn candidates(&self) -> Vec<Candidate> {
+        self.entries.iter().map(|entry| Candidate { plan: entry.plan, outcome: entry.outcome.clone() }).collect()
+    }
+}
+
+/// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a finer one.
+fn is_fallback(failed: Plan, next: Plan) -> bool {
+    match failed.kind() {
+        (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain) => next.kind() == GRID,
+        GRID => next.kind() == GRID && next.cell_size < failed.cell_size,
+        _ => true,
+    }
+}

@@ -1,0 +1,128 @@
+//! Predicts what a block structure will cost, by smoothing its root cells briefly.
+
+use tsolid_features::creases::kept_share;
+use tsolid_optimize::{CHORD_SHARE, Effort, Standing, Target, smooth};
+use tsolid_polycube::Polycube;
+use tsolid_tmesh::ControlMesh;
+
+use crate::{Context, Method, Part, Plan, Variant, creases};
+
+/// A further miss of this many tolerances needs no refinement.
+const HARMLESS: f64 = 0.7;
+/// About how many elements it takes to mend one face that is a tolerance off, or one poor cell.
+const MENDING: f64 = 150.0;
+/// A corner's scaled Jacobian below this marks a poor cell.
+const POOR: f64 = 0.12;
+
+/// What it is worth, in elements, to keep all the sharp curves and not none.
+const CREASES: f64 = 100_000.0;
+/// Blocks with room for a smaller share of the curves' length lack a part of the solid.
+const ENOUGH_KEPT: f64 = 0.85;
+/// Folds in a smaller share of the cells may yet come out, so the trial is extended for as long as each extension halves them.
+const FEW_FOLDS: f64 = 0.05;
+const MOST_EXTENSIONS: usize = 2;
+/// Blocks with creases whose cost is this many times their cells will not come right.
+const HOPELESS: f64 = 3.0;
+/// What the boxes of a skeleton miss they seldom reach later, so a flaw in their trial counts this many times.
+const SKELETON_DISTRUST: f64 = 3.0;
+
+/// The root cells of a candidate, with their layers. Their number already rules out many.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Roots {
+    /// How many there are.
+    pub cells: usize,
+    /// The share of the sharp curves' length that has found a place, if the blocks are meant to keep them.
+    pub kept: Option<f64>,
+}
+
+impl Roots {
+    /// Their cost if the trial finds no flaw.
+    pub(crate) fn least_cost(&self) -> f64 {
+        self.cells as f64 + CREASES * (1.0 - self.kept.unwrap_or(1.0))
+    }
+
+    pub(crate) fn lacks_creases(&self) -> bool {
+        self.kept.is_some_and(|kept| kept < ENOUGH_KEPT)
+    }
+}
+
+/// The meshes of a candidate, which the later stages need not make again.
+pub struct Meshes {
+    pub polycube: Polycube,
+    pub roots: ControlMesh,
+    /// With its layers, and after a trial untangled.
+    pub layered: ControlMesh,
+}
+
+impl Meshes {
+    pub fn new(polycube: Polycube, context: Context) -> Result<(Self, Roots), String> {
+        let Context { part, settings, .. } = context;
+        let roots = creases::roots(&polycube, part, settings.tolerance).map_err(|error| error.to_string())?;
+        let layered = creases::layered(&roots, part)?;
+        let kept = polycube.keeps_creases.then(|| kept_share(&part.features, layered.tmesh().marks()));
+        let cells = layered.nodes().leaves().len();
+        Ok((Self { polycube, roots, layered }, Roots { cells, kept }))
+    }
+}
+
+/// Smooths a layered mesh briefly.
+pub fn untangle(
+    mesh: &mut ControlMesh,
+    part: &Part,
+    target: &Target,
+    proceed: &(dyn Fn(f64) -> bool + Sync),
+) -> Standing {
+    let mut standing = smooth(mesh, target, Effort::Trial, proceed);
+    // Creases start further from their places, so a few folds may only need more time.
+    let is_creased =
+        !part.features.curves.is_empty() && kept_share(&part.features, mesh.tmesh().marks()) >= ENOUGH_KEPT;
+    let mut most = if is_creased { FEW_FOLDS * standing.jacobians.len() as f64 } else { 0.0 };
+    for _ in 0..MOST_EXTENSIONS {
+        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
+        if folds == 0.0 || folds > most {
+            break;
+        }
+        (standing, most) = (smooth(mesh, target, Effort::Trial, proceed), folds / 2.0);
+    }
+    standing
+}
+
+/// What a brief smoothing showed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Trial {
+    /// The cells that were smoothed.
+    pub roots: Roots,
+    /// Their worst scaled Jacobian.
+    pub jacobian: f64,
+    /// Their largest distance from the surface.
+    pub distance: f64,
+    /// The expected number of elements, with a surcharge for the risk of failure.
+    pub cost: f64,
+}
+
+impl Trial {
+    pub(crate) fn run(
+        context: Context,
+        plan: Plan,
+        Meshes { polycube, layered, .. }: &mut Meshes,
+        roots: Roots,
+    ) -> Self {
+        let (part, tolerance) = (context.part, context.settings.tolerance);
+        let target = creases::target(layered.tmesh(), part, tolerance);
+        let standing = untangle(layered, part, &target, &|share| context.proceed("trying a candidate", share));
+        let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
+        let misses: f64 =
+            standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
+        let poor: f64 = standing.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
+        let mut cost = roots.least_cost() + MENDING * (misses + poor);
+        if plan.kind() == (Method::Skeleton, Variant::Plain) {
+            cost += (SKELETON_DISTRUST - 1.0) * (cost - roots.cells as f64);
+        }
+        Self { roots, jacobian: standing.jacobian(), distance: standing.distance(), cost }
+    }
+
+    /// Whether these are blocks with creases that are not worth finishing.
+    pub(crate) fn is_hopeless(&self) -> bool {
+        self.roots.kept.is_some_and(|kept| self.cost - CREASES * (1.0 - kept) > HOPELESS * self.roots.cells as f64)
+    }
+}

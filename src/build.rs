@@ -1,0 +1,163 @@
+//! One build in memory, with the files that its options name. A [`Job`](crate::Job) stores it, and a [`Solid`](crate::Solid) keeps it.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Instant;
+
+use serde::Deserialize;
+use tsolid_base::coordinates;
+use tsolid_features::{Laid, Request};
+use tsolid_io::{json, read_segments};
+use tsolid_mesh::{Inspection, Surface};
+use tsolid_pipeline::{Description, Part, Pipeline, Results, Settings};
+use tsolid_polycube::Polycube;
+use tsolid_skeleton::Skeleton;
+
+use crate::directory::History;
+use crate::input::{read_text, unreadable};
+use crate::observer::Clock;
+use crate::{Error, Observer, Options, Report, SharpAngle, Stage, messages};
+
+pub struct Build<'a> {
+    options: &'a Options,
+    pub settings: Settings,
+    clock: Clock<'a>,
+    pub history: History,
+    pub results: Results,
+}
+
+impl<'a> Build<'a> {
+    /// Checks the options, and starts the clock.
+    pub fn start(options: &'a Options, observer: &'a dyn Observer) -> Result<Self, Error> {
+        let (clock, (history, results)) =
+            (Clock { observer, started: Instant::now(), time_limit: options.time_limit }, Default::default());
+        Ok(Self { options, settings: options.settings()?, clock, history, results })
+    }
+
+    /// The mesh stage: adds creases and the user's features to a `surface` that was `found` to be a solid.
+    pub fn describe(
+        &mut self,
+        surface: Surface,
+        hexahedra: Option<Polycube>,
+        found: &Inspection,
+    ) -> Result<(Description, Part), Error> {
+        found.repairs.iter().for_each(|repair| self.clock.observer.warning(repair));
+        let sharp = sharp_edges(&surface, self.options)?;
+        let description = match &self.options.features {
+            None => Description::new(surface, sharp),
+            Some(path) => {
+                let laid = features(path, &surface, self.options.tolerance)?;
+                Description::new(surface, sharp).with_features(laid).map_err(|place| {
+                    let place = coordinates(place);
+                    Error::refused(
+                        path,
+                        format!("a region that is moved holds a sharp edge near {place}; keep it to one smooth patch"),
+                    )
+                })?
+            }
+        };
+        let description = description.with_hexahedra(hexahedra);
+        let (part, seconds) = (Part::new(description.clone()), self.clock.started.elapsed().as_secs_f64());
+        let line =
+            format!("{} triangles, genus {}, {} sharp curves", found.triangles, part.genus, part.features.curves.len());
+        self.history.add_seconds(Stage::Mesh, seconds);
+        self.clock.observer.finished(Stage::Mesh, &line, seconds);
+        Ok((description, part))
+    }
+
+    /// Runs the later ones among some `stages`.
+    pub fn run(&mut self, part: &Part, stages: RangeInclusive<Stage>) -> Result<(), Error> {
+        let is_used = stages.contains(&Stage::Polycube) && part.uses_skeleton(self.options.method);
+        if self.results.skeleton.is_none() && (is_used || *stages.end() == Stage::Skeleton) {
+            let given = |path: &Path| checked(skeleton(path)?, part, path).map(Ok);
+            self.results.skeleton = self.options.skeleton.as_deref().map(given).transpose()?;
+        }
+        let mut pipeline = Pipeline::new(part, &self.settings, &self.clock);
+        pipeline.results = std::mem::take(&mut self.results);
+        let result = pipeline.run(stages.clone());
+        let Pipeline { results, candidates, seconds, .. } = pipeline;
+        seconds.into_iter().for_each(|(stage, seconds)| self.history.add_seconds(stage, seconds));
+        if stages.contains(&Stage::Polycube) {
+            self.history.method = results.choice.map(|choice| choice.0);
+            self.history.candidates = candidates.iter().map(messages::candidate).collect();
+        }
+        self.results = results;
+        result.map_err(|error| messages::error(error, &self.history.candidates))
+    }
+
+    /// The report on the final spline, or a failed one with the history so far.
+    pub fn report(&self) -> Report {
+        let mut report = Report::empty(self.options, &self.history);
+        if let Some(fitted) = &self.results.fitted {
+            (report.nodes, report.creases) = (fitted.control.tmesh().census(), fitted.creases.clone());
+            report.fill(&fitted.spline, &fitted.certificate);
+            let remedy = tsolid_certify::fault(messages::limit(fitted.limit, self.options.g1));
+            report.faults.extend((!fitted.certificate.holds()).then_some(remedy));
+        }
+        report
+    }
+}
+
+/// The edges that become creases.
+fn sharp_edges(surface: &Surface, options: &Options) -> Result<Vec<[u32; 2]>, Error> {
+    let Some(path) = &options.creases else {
+        return Ok(match options.sharp_angle {
+            SharpAngle::Auto => surface.creases(),
+            SharpAngle::Off => Vec::new(),
+            SharpAngle::Degrees(degrees) => surface.sharp_edges(degrees),
+        });
+    };
+    let segments = read_segments(path).map_err(|error| unreadable(path, error))?;
+    surface.edges_along(&segments).map_err(|[from, to]| {
+        let [from, to] = [from, to].map(coordinates);
+        let reason =
+            format!("the line from {from} to {to} does not run along edges of the mesh; join the mesh's own vertices");
+        Error::Refused { path: path.clone(), reason }
+    })
+}
+
+/// Reads a features file, and lays its features on the surface.
+fn features(path: &Path, surface: &Surface, tolerance: f64) -> Result<Laid, Error> {
+    let text = read_text(path)?;
+    let request = json::check_header("features", text.as_bytes(), true)
+        .and_then(|()| Ok(serde_json::from_str::<Request>(&text)?));
+    let laid = request.map_err(|error| match error {
+        json::Error::Malformed(_) => format!("{error}; a features file has `curves` and `points`, as the manual shows"),
+        json::Error::Format(..) => format!("{error}; give a features file"),
+        json::Error::Version(_) => error.to_string(),
+    });
+    let laid = laid
+        .and_then(|own| own.lay_on(surface, tolerance * surface.frame().size).map_err(|error| error.explained(None)));
+    laid.map_err(|reason| Error::refused(path, reason))
+}
+
+/// The skeleton from the file at `path`, if it suits the part.
+pub fn checked(skeleton: Skeleton, part: &Part, path: &Path) -> Result<Skeleton, Error> {
+    let reason = match skeleton.mapped(|p| part.frame.to_unit(p)).check(part.without_relief()) {
+        Ok(()) => return Ok(skeleton),
+        Err(error @ tsolid_skeleton::Error::Outside(place)) => {
+            format!("{error} near {}; move or add nodes there", coordinates(part.frame.to_input(place)))
+        }
+        Err(error) => format!("{error}; correct the branches"),
+    };
+    Err(Error::refused(path, reason))
+}
+
+/// The lines of an OBJ file, or a JSON file like the stage's own or like its `result`.
+fn skeleton(path: &Path) -> Result<Skeleton, Error> {
+    #[derive(Deserialize)]
+    struct Staged {
+        result: Skeleton,
+    }
+    let text = read_text(path)?;
+    if !text.trim_start().starts_with('{') {
+        return Ok(Skeleton::from_segments(&read_segments(path).map_err(|error| unreadable(path, error))?));
+    }
+    let parsed = match text.contains("\"result\"") {
+        true => serde_json::from_str(&text).map(|staged: Staged| staged.result),
+        false => serde_json::from_str(&text),
+    };
+    let reason =
+        |error| format!("{error}; a skeleton has `nodes`, as [x, y, z], and `branches`, as lists of their numbers");
+    parsed.map_err(|error| Error::refused(path, reason(error)))
+}
