@@ -40,7 +40,6 @@ pub fn read(path: &Path, options: &Options) -> Result<(Inspection, Option<Polycu
                 .map_err(|error| refuse(format!("{error}; export a conforming mesh of whole hexahedra")))?;
             (blocks.boundary_triangles(), Some(blocks))
         }
-        _ => return Err(refuse("it holds neither triangles nor hexahedra; export one of those".into())),
     };
     Ok((inspect_soup(soup, options), blocks))
 }

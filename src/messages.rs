@@ -122,8 +122,8 @@ pub fn summary(stage: Stage, results: &Results) -> Option<String> {
             format!("{cells} cells, {} T-junctions", nodes.edge_junctions + nodes.face_junctions)
         }
         Stage::Optimize => {
-            let standing = results.standing.as_ref()?;
-            format!("{} cells, scaled Jacobian at least {:.2}", standing.jacobians.len(), standing.jacobian())
+            let quality = results.quality.as_ref()?;
+            format!("{} cells, scaled Jacobian at least {:.2}", quality.jacobians.len(), quality.jacobian())
         }
         Stage::Extract => {
             let spline = &results.tspline.as_ref()?.spline;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use serde_json::{Value, json};
 use tsolid_solver::{Error, Problem, Settings, Solution, solve_surface};
 use tsolid_surface::merge::{Merged, Options, merge};
-use tsolid_surface::nurbs::Surface;
+use tsolid_surface::nurbs::NurbsSurface;
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 
 const KINDS: [(Smoothness, Space); 4] = [
@@ -73,7 +73,7 @@ fn the_analysis_space_gains_an_order_of_convergence() {
 }
 
 /// Exactly the part of a cylinder over a quadrilateral of the unit square, on which `x` is a tangent of half the angle.
-fn cylinder_patch([radius, degrees, length]: [f64; 3], corners: [[f64; 2]; 4]) -> Surface {
+fn cylinder_patch([radius, degrees, length]: [f64; 3], corners: [[f64; 2]; 4]) -> NurbsSurface {
     const FROM_THIRDS: [[f64; 4]; 4] =
         [[6.0, 0.0, 0.0, 0.0], [-5.0, 18.0, -9.0, 2.0], [2.0, -9.0, 18.0, -5.0], [0.0, 0.0, 0.0, 6.0]];
     let homogeneous = |n: usize| {
@@ -88,7 +88,7 @@ fn cylinder_patch([radius, degrees, length]: [f64; 3], corners: [[f64; 2]; 4]) -
         let [x, y, z, w] = [0, 1, 2, 3].map(|c| (0..16).map(|m| term(m, c)).sum::<f64>());
         [x / w, y / w, z / w, w / 36.0]
     };
-    Surface::new([3; 2], [(); 2].map(|()| [[0.0; 4], [1.0; 4]].concat()), (0..16).map(point).collect()).unwrap()
+    NurbsSurface::new([3; 2], [(); 2].map(|()| [[0.0; 4], [1.0; 4]].concat()), (0..16).map(point).collect()).unwrap()
 }
 
 /// Three by three patches, of which the middle one is five. That makes four points each of valence 3 and 5.

@@ -142,13 +142,13 @@ impl Store<'_> {
             (Stage::Tmesh, Results { tmesh: Some(mesh), .. }) => {
                 self.write(stage, mesh, mesh.tmesh().census(), || grids::control_mesh(mesh, frame))
             }
-            (Stage::Optimize, Results { smoothed: Some(mesh), standing: Some(standing), .. }) => {
+            (Stage::Optimize, Results { smoothed: Some(mesh), quality: Some(quality), .. }) => {
                 let (singular, nodes) = rayon::join(|| mesh.tmesh().roots().singular_edges(), || mesh.tmesh().census());
                 self.work.draw("singular", &grids::singular_graph(mesh, &singular, frame))?;
-                let summary = json!({"nodes": nodes, "singular_edges": singular.len(), "jacobian_min_corner": standing.jacobian()});
+                let summary = json!({"nodes": nodes, "singular_edges": singular.len(), "jacobian_min_corner": quality.jacobian()});
                 let picture = || {
                     std::mem::take(
-                        grids::control_mesh(mesh, frame).cell_data("jacobian_min_corner", standing.jacobians.clone()),
+                        grids::control_mesh(mesh, frame).cell_data("jacobian_min_corner", quality.jacobians.clone()),
                     )
                 };
                 self.write(stage, mesh, summary, picture)

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_certify::Reference;
 use tsolid_convert::{Figures, Patches, Settings, Triangulation, certified_quadratic, stand_in};
 use tsolid_io::{Document, abaqus, extraction, gismo, gmsh, iges, obj, stl, vtk, write_atomically};
@@ -91,7 +91,7 @@ impl<'a> Export<'a> {
 
     fn deliver(&self, name: &Path, write: impl FnOnce(&Document) -> io::Result<()>) -> Result<Exported, Error> {
         let settings = self.options.settings(self.format)?;
-        let (stored, sheet);
+        let (stored, bezier);
         let strict = self.options.strict;
         let (document, hausdorff) = match &self.origin {
             Origin::Memory(solid) => {
@@ -102,8 +102,8 @@ impl<'a> Export<'a> {
                 return Err(no_fidelity());
             }
             Origin::Stored(source) if surface::holds_surface(&source.0) => {
-                sheet = surface::load(&source.0)?.1;
-                (self.prepare_surface(&sheet, &settings).map_err(|error| self.explain(error))?, None)
+                bezier = surface::load(&source.0)?.1;
+                (self.prepare_surface(&bezier, &settings).map_err(|error| self.explain(error))?, None)
             }
             Origin::Stored(source) => {
                 stored = self.load(source)?;
@@ -169,15 +169,15 @@ impl<'a> Export<'a> {
 
     fn prepare_surface<'s>(
         &self,
-        sheet: &'s Sheet,
+        bezier: &'s BezierSurface,
         settings: &Settings,
     ) -> Result<Document<'s>, tsolid_convert::Error> {
         const OTHER: &str = "a surface is exported as iga, iges, obj or stl; for VTK, take surface.vtu";
         match self.format {
-            Format::Iga => Ok(extraction::iga_of_surface(sheet)),
-            Format::Iges => iges::export("A T-spline surface", Patches::of_surface(sheet)),
-            Format::Obj => Triangulation::of_surface(sheet, settings).map(obj::export),
-            Format::Stl => Triangulation::of_surface(sheet, settings).map(stl::export),
+            Format::Iga => Ok(extraction::iga_of_surface(bezier)),
+            Format::Iges => iges::export("A T-spline surface", Patches::of_surface(bezier)),
+            Format::Obj => Triangulation::of_surface(bezier, settings).map(obj::export),
+            Format::Stl => Triangulation::of_surface(bezier, settings).map(stl::export),
             _ => Err(tsolid_convert::Error::Settings(OTHER.into())),
         }
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use tsolid_io::iges::Unread;
 use tsolid_surface::untrim::{self, Face, Untrimmed};
-use tsolid_surface::{Surface, merge};
+use tsolid_surface::{SplineSurface, merge};
 
 use super::{SurfaceJob, SurfaceReport, explain, open};
 use crate::Error;
@@ -48,7 +48,7 @@ impl SurfaceJob {
         let merged = merge::merge(&patches, options).map_err(explain(source))?;
         Ok(SurfaceReport {
             deviation: Some(merged.deviation),
-            ..self.store(&Surface::Unstructured(merged.surface), source)?
+            ..self.store(&SplineSurface::Unstructured(merged.surface), source)?
         })
     }
 
@@ -75,7 +75,7 @@ impl SurfaceJob {
             );
             match result {
                 Ok(Untrimmed { spline, method, corners_cut, error, trim_error, .. }) => Ok(UntrimmedFace {
-                    control_points: Some(job.store(&Surface::TSpline(spline), source)?.control_points),
+                    control_points: Some(job.store(&SplineSurface::TSpline(spline), source)?.control_points),
                     name,
                     directory: Some(directory),
                     reason: None,

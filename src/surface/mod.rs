@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde::Serialize;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_solver::{Problem, Progress, Settings, Solution, analyse_surface, solve_surface};
 use tsolid_surface::unstructured::Smoothness;
-use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey};
+use tsolid_surface::{Refinement, Scheme, Selection, SplineSurface, Survey};
 use tsolid_view::grids;
 
 pub use self::faces::UntrimmedFace;
@@ -48,20 +48,20 @@ pub struct SurfaceReport {
 }
 
 impl SurfaceReport {
-    fn new(surface: &Surface, sheet: &Sheet, survey: Option<Survey>, started: Instant) -> Self {
+    fn new(surface: &SplineSurface, bezier: &BezierSurface, survey: Option<Survey>, started: Instant) -> Self {
         let (kind, scheme) = match surface {
-            Surface::TSpline(spline) => ("tspline", Some(spline.scheme())),
-            Surface::Extracted(_) => ("extracted", None),
+            SplineSurface::TSpline(spline) => ("tspline", Some(spline.scheme())),
+            SplineSurface::Extracted(_) => ("extracted", None),
             _ => ("unstructured", None),
         };
-        let degrees = sheet.elements().iter().flat_map(|element| element.degree);
+        let degrees = bezier.elements().iter().flat_map(|element| element.degree);
         Self {
             kind,
             scheme,
             degree: [degrees.clone().min(), degrees.max()].map(Option::unwrap_or_default),
-            elements: sheet.elements().len(),
-            control_points: sheet.points().len(),
-            extraordinary_points: if let Surface::Unstructured(own) = surface {
+            elements: bezier.elements().len(),
+            control_points: bezier.points().len(),
+            extraordinary_points: if let SplineSurface::Unstructured(own) = surface {
                 Some(own.extraordinary_points())
             } else {
                 None
@@ -84,8 +84,8 @@ fn explain(source: &Path) -> impl Fn(tsolid_surface::Error) -> Error {
 /// Measures the surface in a directory or a file. One that is not fit is no error here: the survey has its faults.
 pub fn check_surface(source: &Path) -> Result<SurfaceReport, Error> {
     let started = Instant::now();
-    let (surface, sheet) = load(source)?;
-    Ok(SurfaceReport::new(&surface, &sheet, Some(Survey::new(&surface, &sheet)), started))
+    let (surface, bezier) = load(source)?;
+    Ok(SurfaceReport::new(&surface, &bezier, Some(Survey::new(&surface, &bezier)), started))
 }
 
 /// Solves the `problem` on the surface in a directory or a file.
@@ -133,21 +133,21 @@ impl SurfaceJob {
         self.store(&surface, source)
     }
 
-    fn store(&self, surface: &Surface, source: &Path) -> Result<SurfaceReport, Error> {
+    fn store(&self, surface: &SplineSurface, source: &Path) -> Result<SurfaceReport, Error> {
         if ["mesh", "spline"].iter().any(|name| self.directory.path(name).exists()) {
             return Err(Error::Usage(format!(
                 "{} holds a solid; choose another directory",
                 self.directory.0.display()
             )));
         }
-        let sheet = surface.extract().map_err(explain(source))?;
+        let bezier = surface.extract().map_err(explain(source))?;
         let transaction = Transaction::begin(&self.directory, SURFACE)?;
         let (written, drawn) = rayon::join(
             || transaction.work.write("surface", surface),
-            || transaction.work.draw("surface", &grids::surface_elements(&sheet)),
+            || transaction.work.draw("surface", &grids::surface_elements(&bezier)),
         );
         written.and(drawn)?;
         transaction.commit(&[SURFACE, SOLUTION].concat())?;
-        Ok(SurfaceReport::new(surface, &sheet, None, self.started))
+        Ok(SurfaceReport::new(surface, &bezier, None, self.started))
     }
 }

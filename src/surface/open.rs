@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_io::{iges, json};
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 use tsolid_surface::untrim::Face;
-use tsolid_surface::{Surface, TSpline, nurbs};
+use tsolid_surface::{SplineSurface, TSpline, nurbs};
 
 use super::explain;
 use crate::Error;
@@ -42,7 +42,7 @@ pub fn holds_surface(path: &Path) -> bool {
     let mut head = Vec::new();
     let is_read = path.is_file()
         && std::fs::File::open(path).and_then(|file| file.take(64 * HEAD).read_to_end(&mut head)).is_ok();
-    is_read && tsolid_io::extraction::is_sheet(&tsolid_io::to_text(&head))
+    is_read && tsolid_io::extraction::is_surface(&tsolid_io::to_text(&head))
 }
 
 fn refuse<T>(path: &Path, reason: impl ToString) -> Result<T, Error> {
@@ -74,7 +74,7 @@ pub fn faces(path: &Path, text: &str) -> Result<Vec<Result<Face, iges::Unread>>,
     }
 }
 
-fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<Surface, Error> {
+fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<SplineSurface, Error> {
     let faces = faces(path, text)?;
     let chosen = options.face.or((faces.len() == 1).then_some(1)).and_then(|number| faces.get(number.checked_sub(1)?));
     match chosen {
@@ -84,13 +84,13 @@ fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<Surface, Er
             faces.len()
         ))),
         Some(face) => {
-            TSpline::from_nurbs(&patch(path, face)?, options.degree).map(Surface::TSpline).map_err(explain(path))
+            TSpline::from_nurbs(&patch(path, face)?, options.degree).map(SplineSurface::TSpline).map_err(explain(path))
         }
     }
 }
 
 /// The surface of a face that is not trimmed, or only to a rectangle of its parameters.
-pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::Surface, Error> {
+pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::NurbsSurface, Error> {
     match face {
         Err(unread) => refuse(path, format!("{}: {}", unread.name, unread.reason)),
         Ok(face) => face
@@ -99,7 +99,7 @@ pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::Su
     }
 }
 
-fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
+fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<SplineSurface, Error> {
     let mesh = tsolid_io::parse_quads(bytes).map_err(|error| match error {
         tsolid_io::ReadError::UnknownFormat => Error::refused(
             path,
@@ -112,20 +112,20 @@ fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) 
         (_, smoothness) if options.space.is_some() && smoothness != Smoothness::C1 => {
             return Err(Error::Usage("--space goes with --smooth c1".into()));
         }
-        (Some(spline), _) if options.smoothness.is_none() => spline.map(Surface::TSpline),
+        (Some(spline), _) if options.smoothness.is_none() => spline.map(SplineSurface::TSpline),
         _ if options.degree.is_some_and(|degree| degree != 3) => {
             return Err(Error::Usage("only a rectangular grid without --smooth takes a degree other than 3".into()));
         }
         (_, smoothness) => {
             Unstructured::new(mesh.points, mesh.faces, smoothness, options.space.unwrap_or(Space::Analysis))
-                .map(Surface::Unstructured)
+                .map(SplineSurface::Unstructured)
         }
     };
     surface.map_err(explain(path))
 }
 
 /// The surface in a directory or a file. A quad mesh gets the `usual` smoothness unless the options name one.
-pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Result<Surface, Error> {
+pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Result<SplineSurface, Error> {
     let stored = Directory::new(source);
     let path = if source.is_dir() { &recover(&stored).map(|()| stored.path("surface"))? } else { source };
     if source.is_dir() && !path.exists() {
@@ -151,21 +151,23 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
         start if start.starts_with("#TS") => {
             only(&[]).and_then(|()| tsolid_io::tsm::parse(&text).map_err(|error| unreadable(path, error)))
         }
-        _ if tsolid_io::extraction::is_sheet(&text) => only(&[]).and_then(|()| {
-            tsolid_io::extraction::parse_sheet(&text).map(Surface::Extracted).map_err(|error| unreadable(path, error))
+        _ if tsolid_io::extraction::is_surface(&text) => only(&[]).and_then(|()| {
+            tsolid_io::extraction::parse_surface(&text)
+                .map(SplineSurface::Extracted)
+                .map_err(|error| unreadable(path, error))
         }),
         _ => only(&["degree", "smooth", "space"]).and_then(|()| quads(path, &bytes, options, usual)),
     }
 }
 
 /// The surface in a directory or a file, as `import` takes it with no options.
-pub fn read(source: &Path) -> Result<Surface, Error> {
+pub fn read(source: &Path) -> Result<SplineSurface, Error> {
     surface(source, &SurfaceImport::default(), Smoothness::G1)
 }
 
 /// The surface in a directory or a file, and its Bézier elements.
-pub fn load(source: &Path) -> Result<(Surface, Sheet), Error> {
+pub fn load(source: &Path) -> Result<(SplineSurface, BezierSurface), Error> {
     let surface = read(source)?;
-    let sheet = surface.extract().map_err(explain(source))?;
-    Ok((surface, sheet))
+    let bezier = surface.extract().map_err(explain(source))?;
+    Ok((surface, bezier))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 use tsolid_bezier::Spline;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_mesh::Surface as Boundary;
 use tsolid_optimize::relax_inside;
 use tsolid_surface::nurbs::Curve;
@@ -37,7 +37,7 @@ fn read_path(path: &Path) -> Result<Curve, Error> {
 }
 
 /// The surface from `source`. A quad mesh is taken as C0, since smoother caps are not cubic or not regular.
-fn cubic(source: &Path) -> Result<Sheet, Error> {
+fn cubic(source: &Path) -> Result<BezierSurface, Error> {
     open::surface(source, &SurfaceImport::default(), Smoothness::C0)?.extract().map_err(explain(source))
 }
 

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use serde_json::json;
-use tsolid_bezier::sheet::Seams;
+use tsolid_bezier::bivariate::Seams;
 use tsolid_bezier::{Point, Spline};
-use tsolid_surface::Surface;
+use tsolid_surface::SplineSurface;
 
 use crate::Sandbox;
 use crate::surface::number;
@@ -66,10 +66,10 @@ fn a_filled_surface_is_the_boundary_exactly() {
         assert!(number(&sandbox.report(0, "surface fill bean -o solid")["jacobian_min_gauss"]) > 0.3);
         let mut stored = sandbox.json("bean/surface.json");
         stored.as_object_mut().unwrap().retain(|key, _| key == "unstructured");
-        let sheet = serde_json::from_value::<Surface>(stored).unwrap().extract().unwrap();
+        let bezier = serde_json::from_value::<SplineSurface>(stored).unwrap().extract().unwrap();
         let spline: Spline = serde_json::from_value(sandbox.json("solid/spline.json")).unwrap();
-        assert_eq!(spline.boundary().len(), sheet.elements().len());
-        for (element, net) in Seams::new(&sheet).nets().iter().enumerate() {
+        assert_eq!(spline.boundary().len(), bezier.elements().len());
+        for (element, net) in Seams::new(&bezier).nets().iter().enumerate() {
             let own: Point = net.jet([0.3, 0.8])[0];
             assert!((spline.net(element).jet([0.3, 0.8, 1.0]).0 - own).norm() < 1e-13);
         }

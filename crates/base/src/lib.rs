@@ -1,5 +1,6 @@
-//! What every crate needs once: points and their boxes, disjoint sets, quadrature, random numbers and L-BFGS.
+//! What every crate needs once: points and their boxes, typed indices, disjoint sets, quadrature, random numbers and L-BFGS.
 
+mod index;
 pub mod lbfgs;
 pub mod quadrature;
 mod random;
@@ -8,6 +9,7 @@ mod sets;
 use std::borrow::Borrow;
 use std::sync::OnceLock;
 
+pub use index::{CornerId, CurveId, LineId, PatchId, RegionId};
 pub use random::Random;
 pub use sets::DisjointSets;
 

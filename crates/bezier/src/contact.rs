@@ -6,15 +6,14 @@ use rayon::prelude::*;
 use crate::boundary::{LooseFaces, PROBE};
 use crate::{Face, InvalidSpline, Patch, Spline};
 
-/// Windows begin and end at multiples of one over this.
+/// Sub-faces begin and end at multiples of one over this.
 const GRID: f64 = 4096.0;
-/// The most windows on one face.
-const MOST_WINDOWS: usize = 1024;
+/// The most sub-faces on one face.
+const MOST_SUB_FACES: usize = 1024;
 
 /// A rectangle on a face, as a map from the unit square to the element's parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Window {
+pub struct SubFace {
     /// The face.
     pub face: Face,
     /// The parameters at `[0, 0]`.
@@ -28,7 +27,7 @@ pub struct Window {
 /// The range of each coordinate.
 type Rectangle = [[f64; 2]; 2];
 
-impl Window {
+impl SubFace {
     /// A whole face, with the coordinates of its [`Patch`].
     pub fn whole(face: Face) -> Self {
         let (axis, high) = (face.side / 2, face.side % 2);
@@ -48,7 +47,7 @@ impl Window {
         at
     }
 
-    /// The window on a range of each coordinate.
+    /// The sub-face on a range of each coordinate.
     pub fn part(&self, [s, t]: [[f64; 2]; 2]) -> Self {
         let lengths = [self.lengths[0] * (s[1] - s[0]), self.lengths[1] * (t[1] - t[0])];
         Self { origin: self.at([s[0], t[0]]), lengths, ..*self }
@@ -68,10 +67,10 @@ fn contact(
     patches: [&Patch; 2],
     points: [[f64; 2]; 2],
     closeness: f64,
-) -> Option<([Window; 2], Rectangle)> {
+) -> Option<([SubFace; 2], Rectangle)> {
     let [ours, theirs] = [0, 1].map(|n| Matrix3x2::from_columns(&patches[n].tangents(points[n])));
     let slopes = theirs.tr_mul(&theirs).try_inverse()? * theirs.tr_mul(&ours);
-    let (whole, along) = (Window::whole(faces[1]), [0, 1].map(|k| slopes.column(k).iamax()));
+    let (whole, along) = (SubFace::whole(faces[1]), [0, 1].map(|k| slopes.column(k).iamax()));
     let (mut other, mut extent) = (whole, [[0.0; 2]; 2]);
     for k in 0..2 {
         let slope = slopes[(along[k], k)].abs().log2().round().exp2().copysign(slopes[(along[k], k)]);
@@ -81,20 +80,20 @@ fn contact(
         let ends = [-start / slope, (1.0 - start) / slope];
         extent[k] = [ends[0].min(ends[1]).max(0.0), ends[0].max(ends[1]).min(1.0)];
     }
-    let pair = [Window::whole(faces[0]), other].map(|window| window.part(extent));
+    let pair = [SubFace::whole(faces[0]), other].map(|sub_face| sub_face.part(extent));
     let position =
-        |n: usize, point: [f64; 2]| patches[n].at(Window::whole(faces[n]).axes.map(|a| pair[n].at(point)[a]));
+        |n: usize, point: [f64; 2]| patches[n].at(SubFace::whole(faces[n]).axes.map(|a| pair[n].at(point)[a]));
     let size = (position(0, [0.0; 2]) - position(0, [1.0; 2])).norm();
     let agrees = [[0.0, 1.0], [1.0, 0.3]]
         .into_iter()
         .all(|point| (position(0, point) - position(1, point)).norm() < closeness.max(1e-5) * size);
-    (along[0] != along[1] && agrees && pair.iter().all(Window::is_dyadic)).then_some((pair, extent))
+    (along[0] != along[1] && agrees && pair.iter().all(SubFace::is_dyadic)).then_some((pair, extent))
 }
 
 /// The contacts that cover a face which is not wholly another's; none if it is on the boundary.
-fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[Window; 2]>> {
-    let (mut found, mut open): (Vec<([Window; 2], Rectangle)>, Vec<Rectangle>) = (Vec::new(), vec![[[0.0, 1.0]; 2]]);
-    for _ in 0..MOST_WINDOWS {
+fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[SubFace; 2]>> {
+    let (mut found, mut open): (Vec<([SubFace; 2], Rectangle)>, Vec<Rectangle>) = (Vec::new(), vec![[[0.0, 1.0]; 2]]);
+    for _ in 0..MOST_SUB_FACES {
         let Some(mut rest) = open.pop() else { return Some(found.into_iter().map(|found| found.0).collect()) };
         let probe = [0, 1].map(|k| rest[k][0] + PROBE[k] * (rest[k][1] - rest[k][0]));
         let known = found.iter().find(|(_, extent)| (0..2).all(|k| (extent[k][0]..extent[k][1]).contains(&probe[k])));
@@ -120,15 +119,15 @@ fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[Window; 2
 }
 
 impl Spline {
-    /// Each rectangle that two elements share, as a window on each, and the faces on the boundary.
+    /// Each rectangle that two elements share, as a sub-face on each, and the faces on the boundary.
     ///
     /// Fails unless elements meet in halves, quarters and so on of their faces, as those of a T-spline do.
-    pub fn contacts(&self) -> Result<(Vec<[Window; 2]>, Vec<Face>), InvalidSpline> {
+    pub fn contacts(&self) -> Result<(Vec<[SubFace; 2]>, Vec<Face>), InvalidSpline> {
         self.contacts_of(&self.sides())
     }
 
     /// The same, for whoever has the spline's [`sides`](Self::sides) already.
-    pub fn contacts_of(&self, sides: &[[Patch; 6]]) -> Result<(Vec<[Window; 2]>, Vec<Face>), InvalidSpline> {
+    pub fn contacts_of(&self, sides: &[[Patch; 6]]) -> Result<(Vec<[SubFace; 2]>, Vec<Face>), InvalidSpline> {
         let misfit = |face: Face| {
             InvalidSpline(format!(
                 "side {} of element {} does not fit its neighbours; build the spline again",

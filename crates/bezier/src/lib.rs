@@ -4,6 +4,7 @@
 //! parameter `a` equals `s`.
 
 pub mod bernstein;
+pub mod bivariate;
 mod boundary;
 mod contact;
 mod dominance;
@@ -13,10 +14,9 @@ mod patch;
 mod projection;
 mod proof;
 mod sharing;
-pub mod sheet;
 mod spline;
 
-pub use contact::Window;
+pub use contact::SubFace;
 pub use knots::{Knots, MOST_DEGREE, uniform_children};
 pub use net::Net;
 pub use patch::{Patch, side_node, side_nodes};

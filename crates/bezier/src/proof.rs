@@ -14,7 +14,6 @@ const MOST_BOXES: usize = 4000;
 
 /// The outcome of the proof on one element.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Verdict {
     /// det J > 0 everywhere on the element.
     Positive,

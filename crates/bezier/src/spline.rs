@@ -14,7 +14,6 @@ const SAME_POINT: f64 = 1e-7;
 /// A blending function on one element, in the Bernstein basis of the unit cube.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
-#[non_exhaustive]
 pub enum Row {
     /// Every coefficient.
     Dense(#[serde(serialize_with = "briefly")] Vec<f64>),
@@ -87,7 +86,6 @@ impl Row {
 
 /// One Bézier element: function `functions[n]` is row `rows[n]` on it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Element {
     /// The degree along each parameter.
     pub degree: [u8; 3],

@@ -17,7 +17,6 @@ const ROUGH: f64 = 0.1;
 
 /// How far a boundary and a surface are from each other.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Distances {
     /// The largest distance found at each face, and all that come near to what is allowed.
     pub found: Vec<(f64, Flaw)>,

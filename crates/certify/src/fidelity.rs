@@ -23,7 +23,6 @@ const UNMENDED: f64 = 0.4 * LEFT_OUT;
 
 /// The largest errors of a faithful solid.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Limits {
     /// Over the solid's volume, either way.
     pub volume: f64,
@@ -42,7 +41,6 @@ impl Limits {
 
 /// The distance from a point of the surface to the boundary, beside a width there.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Deviation {
     /// In the surface's units.
     pub distance: f64,

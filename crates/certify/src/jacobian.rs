@@ -25,7 +25,6 @@ pub fn doubt(net: &Net, closeness: f64) -> Option<(Point, bool)> {
     let at = match net.prove() {
         Verdict::Positive => return None,
         Verdict::Inverted(at) | Verdict::Undecided(at) => at,
-        _ => [0.5; 3],
     };
     let ((place, there), centre) = (net.jet(at), net.jet([0.5; 3]).1);
     let vanishes = there.determinant().abs() <= VANISHING * closeness * centre.determinant();

@@ -1,7 +1,7 @@
 //! How far the normal jumps across the edges of a boundary, with neighbours found by position.
 
 use rayon::prelude::*;
-use tsolid_bezier::sheet::on_side;
+use tsolid_bezier::bivariate::on_side;
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{Point, TriangleTree};
 
@@ -15,7 +15,6 @@ const MARGIN: f64 = 1e-4;
 
 /// The largest jump of the normal that was found on one edge of a face.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Kink {
     /// The angle between the two normals.
     pub degrees: f64,

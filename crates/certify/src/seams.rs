@@ -1,8 +1,10 @@
 //! Whether elements join into a solid.
 
+use std::sync::LazyLock;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use tsolid_bezier::{Face, Patch, Point, Spline, Window, side_nodes};
+use tsolid_bezier::{Face, Patch, Point, Spline, SubFace, side_nodes};
 
 use crate::{Fault, Flaw, fault};
 
@@ -18,7 +20,6 @@ const CENTRE: [f64; 2] = [0.5; 2];
 
 /// How the elements of a spline meet.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Seams {
     /// The faces that meet no other.
     pub boundary: Vec<(Face, Patch)>,
@@ -57,14 +58,14 @@ impl Seams {
         let boundary: Vec<(Face, Patch)> = boundary.into_iter().map(|face| (face, patch(face).clone())).collect();
         let (mut gaps, mut overlaps, mut widest) = (Vec::new(), repeats(&patches), 0.0_f64);
         let joints: Vec<_> =
-            contacts.par_iter().map(|pair| joint(pair, pair.map(|window| patch(window.face)))).collect();
+            contacts.par_iter().map(|pair| joint(pair, pair.map(|sub_face| patch(sub_face.face)))).collect();
         for ([a, b], (distance, is_opposed)) in contacts.iter().zip(joints) {
             widest = widest.max(distance);
             let allowed = spline.closeness() * size(patch(a.face)).max(size(patch(b.face)));
             gaps.extend((distance > allowed).then(|| defect(a.face)));
             overlaps.extend((!is_opposed).then(|| defect(a.face)));
         }
-        for (face, distance) in cracks(spline, &patches, &boundary) {
+        for (face, distance) in cracks(spline, &patches, &boundary, &contacts) {
             widest = widest.max(distance);
             gaps.push(defect(face));
         }
@@ -90,8 +91,8 @@ impl Seams {
 }
 
 /// The largest distance across a contact at 4×4 points, which decide a bicubic, and whether its faces are opposed.
-fn joint(pair: &[Window; 2], patches: [&Patch; 2]) -> (f64, bool) {
-    let on = |n: usize, point: [f64; 2]| Window::whole(pair[n].face).axes.map(|axis| pair[n].at(point)[axis]);
+fn joint(pair: &[SubFace; 2], patches: [&Patch; 2]) -> (f64, bool) {
+    let on = |n: usize, point: [f64; 2]| SubFace::whole(pair[n].face).axes.map(|axis| pair[n].at(point)[axis]);
     let points = (0..16).map(|n| [n % 4, n / 4].map(|i| f64::from(i) / 3.0));
     let distances = points.map(|point| (patches[0].at(on(0, point)) - patches[1].at(on(1, point))).norm());
     let [ours, theirs] = [0, 1].map(|n| normal(patches[n], on(n, CENTRE)));
@@ -118,7 +119,20 @@ fn functions_on(spline: &Spline, face: Face) -> FxHashSet<u32> {
 }
 
 /// The boundary faces that look at another from very near, before or behind it, each with that distance.
-fn cracks(spline: &Spline, patches: &[[Patch; 6]], boundary: &[(Face, Patch)]) -> Vec<(Face, f64)> {
+fn cracks(
+    spline: &Spline,
+    patches: &[[Patch; 6]],
+    boundary: &[(Face, Patch)],
+    contacts: &[[SubFace; 2]],
+) -> Vec<(Face, f64)> {
+    let neighbours = LazyLock::new(|| {
+        let mut lists = vec![Vec::new(); patches.len()];
+        for [a, b] in contacts.iter().map(|pair| pair.map(|own| own.face.element)) {
+            lists[a].push(b);
+            lists[b].push(a);
+        }
+        lists
+    });
     let mut boxes: Vec<_> = boundary.iter().map(|(face, patch)| (patch.bounds(), *face, patch)).collect();
     boxes.sort_by(|a, b| a.0.0.x.total_cmp(&b.0.0.x));
     let longest = boxes.iter().map(|((low, high), ..)| high.x - low.x).fold(0.0, f64::max);
@@ -134,7 +148,11 @@ fn cracks(spline: &Spline, patches: &[[Patch; 6]], boundary: &[(Face, Patch)]) -
             let distance = (theirs.at(at) - centre).norm();
             let are_joined = || {
                 let [ours, theirs] = [*face, other].map(|face| functions_on(spline, face));
-                2 * ours.intersection(&theirs).count() > ours.len()
+                let (share, near) =
+                    (ours.intersection(&theirs).count() as f64 / ours.len() as f64, &neighbours[face.element]);
+                // The two sides of a sharp groove share functions too, but their elements meet, or both meet a third.
+                let is_diagonal = share < 0.75 && neighbours[other.element].iter().any(|third| near.contains(third));
+                share > 0.5 && !near.contains(&other.element) && !is_diagonal
             };
             let is_crack = normal(theirs, at).normalize().dot(&outward) < FACING
                 && (distance <= APART_REACH * width || distance <= reach && are_joined());

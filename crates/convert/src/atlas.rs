@@ -1,7 +1,7 @@
 //! Names a point of the solid in every element that holds it. Parameters are dyadic, so this is exact.
 
 use rayon::prelude::*;
-use tsolid_bezier::{Face, Net, Point, Spline, Window};
+use tsolid_bezier::{Face, Net, Point, Spline, SubFace};
 
 use crate::Error;
 
@@ -23,24 +23,24 @@ pub type Key = (u32, [u32; 3], [u32; 3]);
 impl Site {
     /// The point with the coordinates `at` on the patch of `face`.
     pub fn on_face(face: Face, at: [f64; 2]) -> Self {
-        Self { element: face.element, at: Window::whole(face).at(at), reach: [0.0; 3] }
+        Self { element: face.element, at: SubFace::whole(face).at(at), reach: [0.0; 3] }
     }
 
     pub fn key(&self) -> Key {
         (self.element as u32, self.at.map(|t| (t * GRID) as u32), self.reach.map(|t| (t * GRID) as u32))
     }
 
-    /// Its coordinates in a window of its element, if it lies there.
-    fn within(&self, window: &Window) -> Option<[f64; 2]> {
-        let across = window.face.side / 2;
-        if self.at[across] != window.origin[across] || self.reach[across] != 0.0 {
+    /// Its coordinates in a sub-face of its element, if it lies there.
+    fn within(&self, sub_face: &SubFace) -> Option<[f64; 2]> {
+        let across = sub_face.face.side / 2;
+        if self.at[across] != sub_face.origin[across] || self.reach[across] != 0.0 {
             return None;
         }
-        let at = [0, 1].map(|k| (self.at[window.axes[k]] - window.origin[window.axes[k]]) / window.lengths[k]);
+        let at = [0, 1].map(|k| (self.at[sub_face.axes[k]] - sub_face.origin[sub_face.axes[k]]) / sub_face.lengths[k]);
         at.iter().all(|t| (0.0..=1.0).contains(t)).then_some(at)
     }
 
-    fn carried(&self, [ours, theirs]: &[Window; 2]) -> Option<Self> {
+    fn carried(&self, [ours, theirs]: &[SubFace; 2]) -> Option<Self> {
         let (at, mut reach) = (theirs.at(self.within(ours)?), [0.0; 3]);
         for k in 0..2 {
             reach[theirs.axes[k]] = self.reach[ours.axes[k]] * (theirs.lengths[k] / ours.lengths[k]).abs();
@@ -52,8 +52,8 @@ impl Site {
 /// The elements, and how they meet.
 pub struct Atlas {
     pub nets: Vec<Net>,
-    /// Each element's contacts, with its own window first.
-    pub contacts: Vec<Vec<[Window; 2]>>,
+    /// Each element's contacts, with its own sub-face first.
+    pub contacts: Vec<Vec<[SubFace; 2]>>,
     /// In increasing order.
     pub boundary: Vec<Face>,
     /// The longest edge of the box round the elements' corners.
@@ -99,6 +99,6 @@ impl Atlas {
     pub fn on_boundary(&self, site: Site) -> impl Iterator<Item = (usize, [f64; 2])> {
         let first = self.boundary.partition_point(|face| face.element < site.element);
         let faces = (first..).zip(&self.boundary[first..]).take_while(move |(_, face)| face.element == site.element);
-        faces.filter_map(move |(number, &face)| Some((number, site.within(&Window::whole(face))?)))
+        faces.filter_map(move |(number, &face)| Some((number, site.within(&SubFace::whole(face))?)))
     }
 }

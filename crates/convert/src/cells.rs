@@ -1,6 +1,6 @@
 //! Cuts each element into a grid of cells, so that of two faces that meet, one holds the other.
 
-use tsolid_bezier::{Face, Window};
+use tsolid_bezier::{Face, SubFace};
 
 use crate::atlas::Atlas;
 use crate::{Error, Settings};
@@ -12,13 +12,13 @@ const MOST_HALVINGS: usize = 4;
 
 /// A box of parameters in an element.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct SubElement {
     pub element: usize,
     pub low: [f64; 3],
     pub size: [f64; 3],
 }
 
-impl Cell {
+impl SubElement {
     /// The element's parameters at the cell's own.
     pub fn at(&self, own: [f64; 3]) -> [f64; 3] {
         [0, 1, 2].map(|a| self.low[a] + own[a] * self.size[a])
@@ -43,7 +43,7 @@ impl Cuts {
     }
 
     /// The cuts that the second side of a contact has along coordinate `k`, and the first lacks.
-    fn missing(&self, [ours, theirs]: [&Window; 2], k: usize) -> Vec<f64> {
+    fn missing(&self, [ours, theirs]: [&SubFace; 2], k: usize) -> Vec<f64> {
         let (axis, other) = (ours.axes[k], theirs.axes[k]);
         let shares =
             self.0[theirs.face.element][other].iter().map(|cut| (cut - theirs.origin[other]) / theirs.lengths[k]);
@@ -85,7 +85,7 @@ fn too_many(settings: &Settings) -> Error {
 
 /// The cells of all elements, in order.
 pub struct Cells {
-    pub all: Vec<Cell>,
+    pub all: Vec<SubElement>,
     cuts: Cuts,
     /// Each element's first cell.
     first: Vec<usize>,
@@ -106,7 +106,8 @@ impl Cells {
         for (element, [u, v, w]) in cuts.0.iter().enumerate() {
             first.push(all.len());
             for (w, v) in w.windows(2).flat_map(|w| v.windows(2).map(move |v| (w, v))) {
-                let cell = |u| Cell { element, low: [u, v, w].map(|t| t[0]), size: [u, v, w].map(|t| t[1] - t[0]) };
+                let cell =
+                    |u| SubElement { element, low: [u, v, w].map(|t| t[0]), size: [u, v, w].map(|t| t[1] - t[0]) };
                 all.extend(u.windows(2).map(cell));
             }
         }

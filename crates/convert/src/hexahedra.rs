@@ -1,7 +1,7 @@
 //! A finite-element mesh whose free nodes lie on the spline.
 
 use rayon::prelude::*;
-use tsolid_bezier::{Face, Net, Point, Spline, Verdict, Window};
+use tsolid_bezier::{Face, Net, Point, Spline, SubFace, Verdict};
 
 use crate::atlas::Atlas;
 use crate::cells::Cells;
@@ -42,11 +42,11 @@ pub fn net(lattice: &Lattice, points: &[Point], nodes: Nodes, cell: usize) -> Ne
 /// The largest distance along the normal between the boundary of the cells' `net`s and the spline's, over its size.
 pub fn deviation(atlas: &Atlas, cells: &Cells, net: impl Fn(usize) -> Net + Sync) -> f64 {
     let farthest = |&(face, _): &(Face, usize)| {
-        let (cell, net, window) = (cells.all[face.element], net(face.element), Window::whole(face));
+        let (cell, net, sub_face) = (cells.all[face.element], net(face.element), SubFace::whole(face));
         let distance = |n: usize| {
-            let at = window.at([SAMPLES[n % 3], SAMPLES[n / 3]]);
+            let at = sub_face.at([SAMPLES[n % 3], SAMPLES[n / 3]]);
             let (exact, jacobian) = atlas.nets[cell.element].jet(cell.at(at));
-            let normal = jacobian.column(window.axes[0]).cross(&jacobian.column(window.axes[1])).normalize();
+            let normal = jacobian.column(sub_face.axes[0]).cross(&jacobian.column(sub_face.axes[1])).normalize();
             (net.jet(at).0 - exact).dot(&normal).abs()
         };
         (0..9).map(distance).fold(0.0, f64::max)

@@ -58,7 +58,6 @@ pub fn counted(elements: usize, points: usize) -> Figures {
 
 /// How elements are cut into cells or triangles.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Settings {
     /// How often every element is halved along each axis.
     pub refine: u32,
@@ -80,7 +79,6 @@ impl Default for Settings {
 
 /// Why a spline was not converted.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The spline is no solid that this format can hold.
     #[error("{0}")]

@@ -1,10 +1,10 @@
 //! The exact geometry as Bézier patches: of the boundary, of a surface, or of the solid.
 
-use tsolid_bezier::sheet::{Sheet, bounds};
+use tsolid_bezier::bivariate::{BezierSurface, bounds};
 use tsolid_bezier::{Face, Net, Spline, bernstein, side_nodes};
 
 use crate::atlas::Atlas;
-use crate::cells::{Cell, Cells};
+use crate::cells::{Cells, SubElement};
 use crate::lattice::{Joint, Lattice};
 use crate::shape::{STRIDE, Shape, indices};
 use crate::{Error, Settings};
@@ -29,8 +29,8 @@ impl Patches {
     }
 
     /// The elements of a surface.
-    pub fn of_surface(sheet: &Sheet) -> Self {
-        let nets = sheet.nets();
+    pub fn of_surface(bezier: &BezierSurface) -> Self {
+        let nets = bezier.nets();
         let [low, high] = bounds(&nets);
         Self { all: nets.iter().map(|net| (net.degree(), net.points().collect())).collect(), size: (high - low).max() }
     }
@@ -65,7 +65,7 @@ impl Multipatch {
 }
 
 /// The Bézier points of one cell of an element.
-fn part(net: &Net, cell: &Cell) -> [[f64; 4]; 64] {
+fn part(net: &Net, cell: &SubElement) -> [[f64; 4]; 64] {
     let points = net.points();
     let restricted = |c: usize| {
         let mut values = points.map(|p| if c == 3 { p[3] } else { (p[c] - points[0][c]) * p[3] });

@@ -1,7 +1,7 @@
 //! A solid's boundary, or a surface, as triangles.
 
 use rayon::prelude::*;
-use tsolid_bezier::sheet::{Net, Sheet, bounds};
+use tsolid_bezier::bivariate::{BezierSurface, Net, bounds};
 use tsolid_bezier::{Point, Spline};
 use tsolid_mesh::{Soup, Surface, inspect};
 
@@ -56,8 +56,8 @@ impl Triangulation {
     }
 
     /// Each element of a surface as a grid of triangles of its own, whose chords are within the setting.
-    pub fn of_surface(sheet: &Sheet, settings: &Settings) -> Result<Self, Error> {
-        let nets = sheet.nets();
+    pub fn of_surface(bezier: &BezierSurface, settings: &Settings) -> Result<Self, Error> {
+        let nets = bezier.nets();
         let [low, high] = bounds(&nets);
         let size = (high - low).max();
         // A triangle with legs of 1/n strays by at most (|x_uu| + 2|x_uv| + |x_vv|) / 8n².

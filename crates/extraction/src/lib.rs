@@ -25,7 +25,6 @@ use crate::truncated::{Anchor, split_around, truncated};
 /// How the blending functions come to sum to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Basis {
     /// One function for each node, divided by the sum of all.
     Rational,
@@ -37,7 +36,6 @@ pub enum Basis {
 
 /// The parametric box of a Bézier element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Span {
     /// The root that it lies in.
     pub root: u32,
@@ -49,7 +47,6 @@ pub struct Span {
 
 /// A spline with the T-mesh that it came from. Unless the basis is truncated, control point `n` belongs to node `n`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct TSpline {
     /// The blending functions.
     pub basis: Basis,

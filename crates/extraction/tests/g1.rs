@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tsolid_bezier::{Point, Spline, Verdict, Window};
+use tsolid_bezier::{Point, Spline, SubFace, Verdict};
 use tsolid_extraction::{Basis, TSpline};
 use tsolid_fixtures::Blocks;
 use tsolid_polycube::{Complex, Polycube};
@@ -38,13 +38,13 @@ fn normal_jump(tspline: &TSpline) -> f64 {
     let (contacts, boundary) = spline.contacts().unwrap();
     assert_eq!(boundary, tspline.boundary(), "a gap would count as boundary");
     let sides: BTreeMap<usize, usize> = boundary.iter().map(|face| (face.element, face.side)).collect();
-    let normal = |window: &Window, point: [f64; 2]| {
-        let (side, at) = (*sides.get(&window.face.element)?, window.at(point));
-        let gradient = spline.net(window.face.element).jet(at).1.try_inverse().unwrap().row(side / 2).normalize();
+    let normal = |sub_face: &SubFace, point: [f64; 2]| {
+        let (side, at) = (*sides.get(&sub_face.face.element)?, sub_face.at(point));
+        let gradient = spline.net(sub_face.face.element).jet(at).1.try_inverse().unwrap().row(side / 2).normalize();
         (at[side / 2] == (side % 2) as f64).then(|| gradient * if side % 2 == 1 { 1.0 } else { -1.0 })
     };
     let rim = [0.0, 0.2, 0.55, 0.9].into_iter().flat_map(|t| [[t, 0.0], [1.0, t], [1.0 - t, 1.0], [0.0, 1.0 - t]]);
-    let outer = contacts.iter().filter(|pair| pair.iter().all(|window| sides.contains_key(&window.face.element)));
+    let outer = contacts.iter().filter(|pair| pair.iter().all(|sub_face| sides.contains_key(&sub_face.face.element)));
     let jumps =
         outer.flat_map(|[a, b]| rim.clone().filter_map(|point| Some((normal(a, point)? - normal(b, point)?).norm())));
     jumps.fold(0.0, f64::max)

@@ -16,7 +16,6 @@ const SAG: f64 = 0.21;
 
 /// A curve that element edges must follow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct KeptCurve {
     /// Close samples. A closed curve repeats the first, and has its region on its left.
     pub points: Vec<Point>,

@@ -15,7 +15,7 @@ mod request;
 mod templates;
 
 use serde::{Deserialize, Serialize};
-use tsolid_base::coordinates;
+use tsolid_base::{LineId, coordinates};
 use tsolid_mesh::{Frame, Point, Surface, TriangleTree};
 use tsolid_polycube::{Polycube, Skin};
 use tsolid_tmesh::{ControlMesh, Marks};
@@ -28,7 +28,6 @@ pub use crate::templates::SingularPoint;
 /// Why a feature cannot be kept. Curves and points count from 1, in the order of the file.
 #[derive(Debug, thiserror::Error)]
 #[error("{kind} {number} {fault}")]
-#[non_exhaustive]
 pub struct Error {
     kind: &'static str,
     number: usize,
@@ -57,7 +56,6 @@ fn blame(kind: &'static str, index: usize) -> impl Fn(Fault) -> Error {
 
 /// Features that lie on a surface of about unit size.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Kept {
     /// The curves.
     pub curves: Vec<KeptCurve>,
@@ -113,7 +111,7 @@ impl Kept {
         let mut marks = mesh.tmesh().marks().clone();
         for (n, curve) in self.curves.iter().enumerate().filter(|(_, curve)| curve.is_smooth()) {
             let line = lines::nearest_line(&skin, &points, curve, &|_| true).map_err(blame("curve", n))?;
-            marks.lines.extend(line.windows(2).map(|pair| ([pair[0].vertex, pair[1].vertex], n as u32)));
+            marks.lines.extend(line.windows(2).map(|pair| ([pair[0].vertex, pair[1].vertex], LineId(n as u32))));
             marks.pins.extend(line.iter().filter(|stop| stop.is_corner).map(|stop| (stop.vertex, stop.place)));
         }
         for (n, point) in self.points.iter().enumerate() {

@@ -34,7 +34,6 @@ pub struct Request {
 }
 
 /// Features that have been checked against a surface, all in its coordinates.
-#[non_exhaustive]
 pub struct Laid {
     /// The features, moved exactly onto the surface.
     pub kept: Kept,

@@ -13,7 +13,6 @@ use crate::draft::{Draft, NO_ROOM};
 /// A point of the surface where three or five elements must meet.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
 pub struct SingularPoint {
     /// Its place.
     pub at: Point,

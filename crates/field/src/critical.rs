@@ -6,7 +6,6 @@ use tsolid_mesh::Rings;
 /// What happens to the contours at a critical point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Kind {
     /// A contour appears.
     Minimum,
@@ -18,7 +17,6 @@ pub enum Kind {
 
 /// A vertex where the gradient vanishes.
 #[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Critical {
     /// Its index.
     pub vertex: u32,
@@ -28,7 +26,6 @@ pub struct Critical {
 
 /// A longest run of a vertex's neighbours that are all above it or all below it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Wedge {
     /// Whether they are above.
     pub upper: bool,

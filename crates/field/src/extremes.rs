@@ -16,7 +16,6 @@ const SAME_PLACE: f64 = 0.04;
 
 /// The vertices at which a field is held.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Extremes {
     /// Held at 0.
     pub minima: Vec<u32>,

@@ -15,7 +15,6 @@ const MOST_SWEEPS: usize = 16;
 
 /// A scalar on the vertices of a surface. No two values are equal, and its only extrema are the chosen ones.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Field {
     /// Where the field is held at 0 and at 1.
     pub extremes: Extremes,

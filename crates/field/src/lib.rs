@@ -15,7 +15,6 @@ pub use tracing::{contour, descend, gradient};
 
 /// Why no field was found.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The extreme points cannot carry a field.
     #[error("a harmonic field needs a minimum and a maximum on different vertices that are not neighbours")]

@@ -5,7 +5,6 @@ use std::{fmt, io};
 
 /// A failure to read a mesh. Every variant but `Io` refuses the content.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum ReadError {
     /// The file could not be opened or read.
     #[error("cannot read {}: {error}", path.display())]

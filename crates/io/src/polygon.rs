@@ -12,7 +12,6 @@ const TRIANGULATE: &str = "export the mesh as triangles";
 
 /// A mesh of quadrilaterals. Every index is in range.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Quads {
     /// The vertices.
     pub points: Vec<[f64; 3]>,

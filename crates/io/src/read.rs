@@ -16,7 +16,6 @@ const CHUNK: u64 = 1 << 18;
 
 /// What a mesh file holds.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Model {
     /// A surface, from OBJ, PLY, STL or OFF.
     Triangles(Soup),

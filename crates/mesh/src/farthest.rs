@@ -31,7 +31,7 @@ struct Probe<'a> {
 }
 
 /// A convex quadrilateral in cyclic order; corners may coincide.
-type Cell<'a> = [Probe<'a>; 4];
+type Quadrilateral<'a> = [Probe<'a>; 4];
 
 impl TriangleTree {
     /// For each of `triangles`, the farthest point found from this tree's surface.
@@ -133,13 +133,13 @@ impl TriangleTree {
 }
 
 /// Rotates `cell` so that sides 0 and 2 are the longer opposite pair.
-fn long_sides_first([p, q, r, s]: Cell) -> Cell {
+fn long_sides_first([p, q, r, s]: Quadrilateral) -> Quadrilateral {
     let length = |a: Probe, b: Probe| (a.point - b.point).norm();
     if length(p, q) + length(r, s) >= length(q, r) + length(s, p) { [p, q, r, s] } else { [q, r, s, p] }
 }
 
 /// False if no point of `cell` can be further than `limit` from the surface.
-fn may_exceed(cell: &Cell, limit: f64) -> bool {
+fn may_exceed(cell: &Quadrilateral, limit: f64) -> bool {
     // Distance is 1-Lipschitz, and every point is within diameter / √3 of some corner. All these are squares.
     let square = |i: usize, j: usize| (cell[i].point - cell[j].point).norm_squared();
     let ([ab, bc, cd, da], [ac, bd]) =

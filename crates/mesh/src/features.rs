@@ -1,7 +1,7 @@
 //! Sharp curves, the corners where they end and the patches between them (Liu 2015, §3.2).
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_base::DisjointSets;
+use tsolid_base::{CornerId, DisjointSets, PatchId};
 
 use crate::sharp::Hinge;
 use crate::triangle::nearest_fraction;
@@ -21,9 +21,9 @@ pub struct Curve {
     /// For each segment, the normals to its left and to its right.
     pub normals: Vec<[Point; 2]>,
     /// The corners at its start and its end, unless it is a loop without any.
-    pub ends: Option<[u32; 2]>,
+    pub ends: Option<[CornerId; 2]>,
     /// The patches to its left and to its right.
-    pub patches: [u32; 2],
+    pub patches: [PatchId; 2],
     /// The arc length at each point.
     along: Vec<f64>,
 }
@@ -49,8 +49,8 @@ impl Curve {
         });
         Self {
             normals: normals[1..].iter().map(|&normal| [normal; 2]).collect(),
-            ends: (points.first() != points.last()).then_some([0, 1]),
-            patches: [0; 2],
+            ends: (points.first() != points.last()).then_some([0, 1].map(CornerId)),
+            patches: Default::default(),
             along: [0.0].into_iter().chain(lengths).collect(),
             points,
         }
@@ -127,7 +127,7 @@ pub struct Features {
     /// The curves.
     pub curves: Vec<Curve>,
     /// For each triangle, its patch.
-    pub patches: Vec<u32>,
+    pub patches: Vec<PatchId>,
 }
 
 /// A chain of hinges, each turned to run along it.
@@ -185,13 +185,13 @@ impl Features {
         for hinge in hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)) {
             parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
         }
-        let patches: Vec<u32> = parts.labels().1.into_iter().map(|patch| patch as u32).collect();
+        let patches: Vec<PatchId> = parts.labels().1.into_iter().map(|patch| PatchId(patch as u32)).collect();
         let ((chains, corners), normals) = (chains(surface, &chosen(&sharp)), surface.lent_normals(&hinges));
         let mut corners: Vec<u32> = corners.into_iter().collect();
         corners.sort_unstable();
         let curve = |chain: &Chain| {
             let [start, end] = [chain[0].ends[0], chain[chain.len() - 1].ends[1]];
-            let corner = |vertex: u32| corners.binary_search(&vertex).ok().map(|n| n as u32);
+            let corner = |vertex: u32| corners.binary_search(&vertex).ok().map(|n| CornerId(n as u32));
             let lengths = chain.iter().scan(0.0, |sum, hinge| {
                 *sum += step(hinge);
                 Some(*sum)
@@ -217,7 +217,7 @@ impl Features {
 
     /// How many patches there are.
     pub fn patch_count(&self) -> usize {
-        self.patches.iter().max().map_or(0, |&last| last as usize + 1)
+        self.patches.iter().max().map_or(0, |&last| last.index() + 1)
     }
 
     /// The total length of the curves.

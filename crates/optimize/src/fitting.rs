@@ -10,7 +10,7 @@ use crate::guides::Guide;
 use crate::pulls::Hold;
 use crate::relaxation::{Relaxation, Round};
 use crate::smoothing::strata;
-use crate::{Standing, Target};
+use crate::{Quality, Target};
 
 const FITTING: Round = Round { goal: 0.52, skew_weight: 12.0, regularisation: 0.0, steps: 20 };
 /// The penalty on skew swamps everything else in a fold. So folds are first untangled without it, by a soft barrier.
@@ -52,7 +52,6 @@ pub(crate) type Tricubic = Relaxation<4, 64, 4>;
 
 /// What a fit starts from.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub enum Start<'a> {
     /// The nodes of a control mesh, all of which must move.
     ControlMesh,
@@ -73,7 +72,7 @@ pub fn fit(
     start: Start,
     target: &mut Target,
     proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
+) -> Quality {
     let tolerance = target.tolerance;
     let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
     let guide = |face: &Face| {
@@ -93,13 +92,13 @@ pub fn fit(
             pending = [suspects, refined].concat();
         }
     }
-    let standing = mend(&mut whole, &mut tspline.spline, pending, target, proceed);
-    if standing.jacobian() <= UNPROVEN || standing.distance() > tolerance || !proceed(1.0) {
-        return standing;
+    let quality = mend(&mut whole, &mut tspline.spline, pending, target, proceed);
+    if quality.jacobian() <= UNPROVEN || quality.distance() > tolerance || !proceed(1.0) {
+        return quality;
     }
     finish(&mut whole, target);
     match proven(&whole, &mut tspline.spline) {
-        standing if is_settled(&standing, tolerance) => standing,
+        quality if is_settled(&quality, tolerance) => quality,
         _ => mend(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
     }
 }
@@ -111,24 +110,24 @@ fn mend(
     mut pending: Vec<usize>,
     target: &mut Target,
     proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
-    let (tolerance, mut before) = (target.tolerance, None::<Standing>);
+) -> Quality {
+    let (tolerance, mut before) = (target.tolerance, None::<Quality>);
     for phase in 0..MOST_PHASES {
-        let standing = proven(whole, spline);
-        let seeds: Vec<usize> = strained(&standing, tolerance).chain(std::mem::take(&mut pending)).collect();
-        let is_over = |before: Standing| is_settled(&standing, tolerance) || !gains(&before, &standing, tolerance);
+        let quality = proven(whole, spline);
+        let seeds: Vec<usize> = strained(&quality, tolerance).chain(std::mem::take(&mut pending)).collect();
+        let is_over = |before: Quality| is_settled(&quality, tolerance) || !gains(&before, &quality, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
-            return standing;
+            return quality;
         }
-        let folds: Vec<usize> = (0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] <= UNPROVEN).collect();
-        let are_alone = (1..=FEW_FOLDS).contains(&folds.len()) && standing.distance() < tolerance;
-        before = Some(standing);
+        let folds: Vec<usize> = (0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] <= UNPROVEN).collect();
+        let are_alone = (1..=FEW_FOLDS).contains(&folds.len()) && quality.distance() < tolerance;
+        before = Some(quality);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
         if are_alone {
             whole.watch(folds.iter().copied());
             whole.locally(&folds, target, |part, target| unfold(part, target, &proceed));
             // What was folded has yet to be made square.
-            before = before.filter(|_| whole.standing().jacobian() <= 0.0);
+            before = before.filter(|_| whole.quality().jacobian() <= 0.0);
         } else {
             whole.locally(&seeds, target, |part, target| rounds(part, false, target, &proceed));
         }
@@ -159,56 +158,56 @@ fn finish(whole: &mut Tricubic, target: &mut Target) {
 }
 
 /// Moves `spline` to where the fit has come, and tries the proof on its elements, whose samples may hide a fold.
-fn proven(whole: &Tricubic, spline: &mut Spline) -> Standing {
+fn proven(whole: &Tricubic, spline: &mut Spline) -> Quality {
     spline.set_positions(whole.positions.iter().copied());
-    let mut standing = whole.standing();
-    standing.jacobians.par_iter_mut().enumerate().with_max_len(256).for_each(|(element, jacobian)| {
+    let mut quality = whole.quality();
+    quality.jacobians.par_iter_mut().enumerate().with_max_len(256).for_each(|(element, jacobian)| {
         if *jacobian > UNPROVEN && spline.net(element).prove() != Verdict::Positive {
             *jacobian = UNPROVEN;
         }
     });
-    standing
+    quality
 }
 
-fn strained(standing: &Standing, tolerance: f64) -> impl Iterator<Item = usize> {
-    (0..standing.jacobians.len())
-        .filter(move |&e| standing.distances[e] > STRAINED.0 * tolerance || standing.jacobians[e] < STRAINED.1)
+fn strained(quality: &Quality, tolerance: f64) -> impl Iterator<Item = usize> {
+    (0..quality.jacobians.len())
+        .filter(move |&e| quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < STRAINED.1)
 }
 
-fn is_settled(standing: &Standing, tolerance: f64) -> bool {
-    standing.distance() < SETTLED.0 * tolerance && standing.jacobian() > SETTLED.1
+fn is_settled(quality: &Quality, tolerance: f64) -> bool {
+    quality.distance() < SETTLED.0 * tolerance && quality.jacobian() > SETTLED.1
 }
 
 /// Whether the last phase did enough to deserve another.
-fn gains(before: &Standing, after: &Standing, tolerance: f64) -> bool {
-    let excess = |standing: &Standing| standing.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum::<f64>();
+fn gains(before: &Quality, after: &Quality, tolerance: f64) -> bool {
+    let excess = |quality: &Quality| quality.distances.iter().map(|d| (d / tolerance - 0.9).max(0.0)).sum::<f64>();
     let nears = excess(after) > 0.0 && excess(after) < 0.7 * excess(before) && after.distance() < 2.5 * tolerance;
     let may_unfold = after.jacobian() <= if after.distance() < tolerance { UNPROVEN } else { 0.0 };
     nears || may_unfold || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
-pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Standing {
+pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Quality {
     relaxation.round(target, round);
-    let standing = relaxation.standing();
-    relaxation.watch((0..standing.jacobians.len()).filter(|&e| standing.jacobians[e] < WATCHED));
-    standing
+    let quality = relaxation.quality();
+    relaxation.watch((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] < WATCHED));
+    quality
 }
 
-fn melt(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Standing {
+fn melt(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Quality {
     let mut round = MELTING;
-    let mut standing = watched_round(relaxation, target, round);
+    let mut quality = watched_round(relaxation, target, round);
     for _ in (1..MOST_MELTS).take_while(|_| proceed()) {
-        if standing.jacobian() > 0.0 {
+        if quality.jacobian() > 0.0 {
             break;
         }
         round.regularisation *= HARDENING;
-        standing = watched_round(relaxation, target, round);
+        quality = watched_round(relaxation, target, round);
     }
-    standing
+    quality
 }
 
 fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) {
-    if relaxation.standing().jacobian() <= 0.0 {
+    if relaxation.quality().jacobian() <= 0.0 {
         melt(relaxation, target, proceed);
     }
     for _ in (0..ROUNDS).take_while(|_| proceed()) {
@@ -220,23 +219,23 @@ fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool
 
 fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
-        let melts = is_whole && round == 0 && relaxation.standing().jacobian() < 0.0;
-        let standing =
+        let melts = is_whole && round == 0 && relaxation.quality().jacobian() < 0.0;
+        let quality =
             if melts { melt(relaxation, target, proceed) } else { watched_round(relaxation, target, FITTING) };
-        if round + 1 >= LEAST_ROUNDS && is_settled(&standing, target.tolerance) {
+        if round + 1 >= LEAST_ROUNDS && is_settled(&quality, target.tolerance) {
             break;
         }
         // Pulling harder on a skewed element only folds it, unless very little is missing.
         let can_give = |(face, _): &(&Face, _)| {
-            let is_close = standing.distances[face.element] < 1.25 * target.tolerance;
-            standing.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
+            let is_close = quality.distances[face.element] < 1.25 * target.tolerance;
+            quality.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
         };
         let faces = relaxation.basis.boundary.iter().zip(relaxation.pairings()).filter(can_give);
         let missed: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
         target.emphasise(missed, EMPHASIS_GROWTH);
         if is_whole
             && round + 1 >= LEAST_ROUNDS
-            && (strained(&standing, target.tolerance).count() as f64) < FEW * standing.jacobians.len() as f64
+            && (strained(&quality, target.tolerance).count() as f64) < FEW * quality.jacobians.len() as f64
         {
             break;
         }

@@ -1,6 +1,7 @@
 //! What the sharp features ask of each boundary face and each control point.
 
 use nalgebra::Matrix3;
+use tsolid_base::{CurveId, LineId, RegionId};
 use tsolid_mesh::{Curve, Point};
 use tsolid_tmesh::{Site, Stratum, TMesh};
 
@@ -12,17 +13,17 @@ const OBLIQUE: f64 = 1e-3;
 /// Where a boundary face belongs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Guide {
-    pub(crate) region: u32,
+    pub(crate) region: RegionId,
     /// The curves along its edges at `s` = 0 and 1, and at `t` = 0 and 1.
-    curves: [Option<u32>; 4],
+    curves: [Option<CurveId>; 4],
     /// The same for curves that are no creases.
-    lines: [Option<u32>; 4],
+    lines: [Option<LineId>; 4],
     /// The pin at each corner `s + 2t`.
     pins: [Option<u32>; 4],
 }
 
 /// Each of `curves`, with the map from 0..1 along its edge to the face's parameters.
-fn along_edges(curves: [Option<u32>; 4]) -> impl Iterator<Item = (u32, impl Fn(f64) -> [f64; 2])> {
+fn along_edges<T: Copy>(curves: [Option<T>; 4]) -> impl Iterator<Item = (T, impl Fn(f64) -> [f64; 2])> {
     let along = |edge: usize| move |t: f64| if edge < 2 { [(edge % 2) as f64, t] } else { [t, (edge % 2) as f64] };
     (0..4).filter_map(move |edge| Some((curves[edge]?, along(edge))))
 }
@@ -47,16 +48,14 @@ impl Guide {
     }
 
     /// Each sharp curve along an edge of the face, with the map from 0..1 along that edge to the face's parameters.
-    pub fn creases(self) -> impl Iterator<Item = (u32, impl Fn(f64) -> [f64; 2])> {
+    pub fn creases(self) -> impl Iterator<Item = (CurveId, impl Fn(f64) -> [f64; 2])> {
         along_edges(self.curves)
     }
 
     /// The same for every curve that an edge must follow.
     pub(crate) fn curves(self, target: &Target) -> impl Iterator<Item = (&Curve, impl Fn(f64) -> [f64; 2])> {
-        let kinds = [(self.curves, &target.features.curves), (self.lines, &target.lines)].into_iter();
-        kinds.flat_map(|(numbers, all)| {
-            along_edges(numbers).filter_map(|(n, along)| Some((all.get(n as usize)?, along)))
-        })
+        let sharp = self.curves.map(|curve| target.features.curves.get(curve?.index()));
+        along_edges(sharp).chain(along_edges(self.lines.map(|line| target.lines.get(line?.index()))))
     }
 
     /// The parameters of each corner that is pinned, and its point.
@@ -73,7 +72,7 @@ pub fn confine(position: &mut Point, strata: &[Stratum], target: &Target) -> Mat
     for &stratum in strata {
         match stratum {
             Stratum::Corner(corner) => {
-                *position = target.features.corners.get(corner as usize).copied().unwrap_or(*position);
+                *position = target.features.corners.get(corner.index()).copied().unwrap_or(*position);
                 return Matrix3::zeros();
             }
             Stratum::Region(region) => {

@@ -31,9 +31,9 @@ pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], bound
     relaxation.examine();
     let mut before = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
-        let standing = watched_round(&mut relaxation, target, ROUND);
-        if (std::mem::replace(&mut before, standing.distortion) / standing.distortion - 1.0).abs() < CALM
-            && standing.jacobian() > UNTANGLED
+        let quality = watched_round(&mut relaxation, target, ROUND);
+        if (std::mem::replace(&mut before, quality.distortion) / quality.distortion - 1.0).abs() < CALM
+            && quality.jacobian() > UNTANGLED
         {
             break;
         }

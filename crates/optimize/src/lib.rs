@@ -31,6 +31,6 @@ pub use fitting::{Start, fit};
 pub use guides::Guide;
 pub use interior::relax_inside;
 pub use pillow::pillow;
-pub use relaxation::Standing;
+pub use relaxation::Quality;
 pub use smoothing::{CHORD_SHARE, Effort, smooth};
 pub use target::Target;

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use tsolid_base::RegionId;
 
 use crate::face::{FaceNet, Grid};
 use crate::guides::Guide;
@@ -84,10 +85,10 @@ fn outline<const N: usize>(grid: &Grid, bin: usize) -> [Single; 4] {
 impl<const N: usize> Pairs<N> {
     /// No pairs yet, between `faces` with these `guides` and the `spots` on their regions.
     pub fn new(faces: &[FaceNet<N>], guides: &[Guide], spots: Vec<Spot>, tolerance: f32) -> Self {
-        let mut members: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        let mut members: BTreeMap<RegionId, Vec<u32>> = BTreeMap::new();
         (0..).zip(guides).for_each(|(n, guide)| members.entry(guide.region).or_default().push(n));
-        let regions: Vec<u32> = members.keys().copied().collect();
-        let group_of = |region: u32| regions.binary_search(&region).ok().map(|group| group as u32);
+        let regions: Vec<RegionId> = members.keys().copied().collect();
+        let group_of = |region: RegionId| regions.binary_search(&region).ok().map(|group| group as u32);
         let group = |members: Vec<u32>| {
             let order = spatial_order(members.iter().map(|&n| faces[n as usize].at([0.5; 2])), 1);
             Group { faces: order.into_iter().map(|n| members[n as usize]).collect(), tree: Tree::default(), reach: 0.0 }
@@ -201,7 +202,7 @@ fn add_forward_pairs<const N: usize>(
     pairing: &mut Pairing<N>,
     face: &FaceNet<N>,
     grid: &Grid,
-    (target, region): (&Target, u32),
+    (target, region): (&Target, RegionId),
     tolerance: f32,
     reach: f32,
 ) {

@@ -25,10 +25,9 @@ const LEAST_REGULARISATION: f32 = 2e-3;
 /// A spline's tangents count as at least this share of their reference length in the penalty on skew.
 const PADDED_TANGENT: f32 = 0.1;
 
-/// How the elements stand after an optimisation, by samples.
+/// The quality figures of the elements after an optimisation, by samples.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Standing {
+pub struct Quality {
     /// For each element, the largest distance between its boundary faces and the surface; 0 inside.
     pub distances: Vec<f64>,
     /// For each element, its least scaled Jacobian, corners included. A spline's edges are judged leniently.
@@ -37,7 +36,7 @@ pub struct Standing {
     pub distortion: f64,
 }
 
-impl Standing {
+impl Quality {
     /// The largest of the distances.
     pub fn distance(&self) -> f64 {
         self.distances.iter().copied().fold(0.0, f64::max)
@@ -245,7 +244,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         self.pair_up(target, Hold::USUAL);
     }
 
-    pub fn standing(&self) -> Standing {
+    pub fn quality(&self) -> Quality {
         let mut distances = vec![0.0_f64; self.findings.len()];
         for (face, pairing) in self.basis.boundary.iter().zip(self.pairings()) {
             distances[face.element] = distances[face.element].max(f64::from(pairing.distance));
@@ -253,7 +252,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
         let distortion = self.findings.iter().map(|finding| f64::from(finding.energy)).sum::<f64>()
             / self.basis.elements.iter().map(|element| f64::from(element.share)).sum::<f64>();
-        Standing { distances, jacobians, distortion }
+        Quality { distances, jacobians, distortion }
     }
 }
 

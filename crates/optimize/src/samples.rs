@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_base::RegionId;
 use tsolid_mesh::{Point, Surface};
 
 use crate::lanes::{Single, WIDTH};
@@ -22,7 +23,7 @@ const LARGE_PLANE: f64 = 0.04;
 pub struct Spot {
     pub point: Single,
     pub normal: Single,
-    pub region: u32,
+    pub region: RegionId,
     /// The share of the tolerance that holds here.
     pub fineness: f32,
 }
@@ -94,7 +95,7 @@ impl Cubes {
         let mut taken = FxHashSet::default();
         move |spot| {
             let facing = 2 * spot.normal.iamax() + usize::from(spot.normal[spot.normal.iamax()] < 0.0);
-            taken.insert((self.holding(spot.point), 6 * spot.region + facing as u32))
+            taken.insert((self.holding(spot.point), 6 * spot.region.0 + facing as u32))
         }
     }
 }
@@ -155,7 +156,7 @@ impl Sampled {
         let spots = samples.iter().map(|sample| Spot {
             point: sample.point,
             normal: sample.normals[0],
-            region: 0,
+            region: RegionId(0),
             fineness: 1.0,
         });
         let spots: Vec<Spot> = spots.filter(Cubes(spacing as f32).firsts()).collect();

@@ -6,7 +6,7 @@ use tsolid_tmesh::{ControlMesh, SIDE, Site, Stratum, TMesh};
 
 use crate::basis::Basis;
 use crate::relaxation::{Relaxation, Round};
-use crate::{Standing, Target};
+use crate::{Quality, Target};
 
 /// The control mesh only prepares for the spline, so its skew counts little.
 const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, regularisation: 0.0, steps: 25 };
@@ -18,7 +18,6 @@ const UNTANGLED: f64 = 0.12;
 
 /// How long to smooth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Effort {
     /// Long enough to tell a good block structure from a bad one.
     Trial,
@@ -34,7 +33,7 @@ pub fn smooth(
     target: &Target,
     effort: Effort,
     proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
+) -> Quality {
     let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
     let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
 
@@ -47,10 +46,10 @@ pub fn smooth(
     let mut relaxation =
         Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), &strata, target, tolerance, size / 3.0);
     let rounds = if effort == Effort::Trial { 8 } else { 12 };
-    let mut before = relaxation.standing();
+    let mut before = relaxation.quality();
     for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, SMOOTHING);
-        let after = relaxation.standing();
+        let after = relaxation.quality();
         let is_calm =
             (before.distortion / after.distortion - 1.0).abs() < CALM && after.distance() > 0.97 * before.distance();
         if is_calm && after.jacobian() > UNTANGLED {
@@ -63,7 +62,7 @@ pub fn smooth(
         let mean = || masters.iter().map(|&master| moved[master as usize]).sum::<Point>() / masters.len() as f64;
         *position = if masters.is_empty() { moved[node] } else { mean() };
     }
-    relaxation.standing()
+    relaxation.quality()
 }
 
 pub(crate) fn strata(tmesh: &TMesh, sites: &[Site]) -> Vec<Vec<Stratum>> {

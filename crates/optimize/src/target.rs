@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_base::{PatchId, RegionId};
 use tsolid_mesh::{Curve, Features, Frame, Point, Surface, Widths};
 use tsolid_tmesh::Marks;
 
@@ -45,7 +46,7 @@ pub struct Target {
     pub(crate) features: Features,
     pub(crate) lines: Vec<Curve>,
     pub(crate) pins: Vec<Point>,
-    patch_regions: Vec<u32>,
+    patch_regions: Vec<RegionId>,
     pub(crate) tolerance: f64,
     /// The share of the local tolerance by which the boundary is drawn to the inside of the surface, to keep the volume.
     pub(crate) inset: f32,
@@ -106,25 +107,25 @@ impl Target {
         };
         let mut members = vec![Vec::new(); marks.regions.len()];
         for triangle in (0..surface.triangles().len() as u32).take_while(|_| !marks.regions.is_empty()) {
-            members[target.label(triangle) as usize].push(triangle);
+            members[target.label(triangle)].push(triangle);
         }
         target.regions = members.par_iter().map(|members| Region::new(surface, members, self.tolerance)).collect();
         target
     }
 
     /// A region, or the whole surface if it has none.
-    pub(crate) fn region(&self, region: u32) -> &Region {
-        self.regions.get(region as usize).unwrap_or(&self.sampled.whole)
+    pub(crate) fn region(&self, region: RegionId) -> &Region {
+        self.regions.get(region.index()).unwrap_or(&self.sampled.whole)
     }
 
-    pub(crate) fn region_of(&self, patch: u32) -> u32 {
-        self.patch_regions.get(patch as usize).copied().unwrap_or(0)
+    pub(crate) fn region_of(&self, patch: PatchId) -> RegionId {
+        self.patch_regions.get(patch.index()).copied().unwrap_or_default()
     }
 
     /// The region of a triangle of the surface.
-    fn label(&self, triangle: u32) -> u32 {
+    fn label(&self, triangle: u32) -> RegionId {
         let region = self.features.patches.get(triangle as usize).map(|&patch| self.region_of(patch));
-        region.filter(|&region| (region as usize) < self.patch_regions.len()).unwrap_or(0)
+        region.filter(|&region| region.index() < self.patch_regions.len()).unwrap_or_default()
     }
 
     /// Makes later fits attend to the surface at `point`.

@@ -50,8 +50,8 @@ fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     // Reflecting the inner nodes through the centre turns the core inside out.
     mesh.positions_mut().iter_mut().filter(|p| p.amax() < 0.25).for_each(|p| *p = -*p);
     smooth(&mut mesh, &target, Effort::Trial, &|_| true);
-    let standing = smooth(&mut mesh, &target, Effort::Finish, &|_| true);
-    assert!(standing.jacobian() > 0.4, "{}", standing.jacobian());
+    let quality = smooth(&mut mesh, &target, Effort::Finish, &|_| true);
+    assert!(quality.jacobian() > 0.4, "{}", quality.jacobian());
     assert!(
         mesh.boundary()
             .iter()

@@ -70,7 +70,7 @@ pub fn measure(tspline: &TSpline, part: &Part, tolerance: f64) -> Creases {
         for (curve, along) in Guide::new(&tspline.tmesh, span.root, span.low, span.high, face.side).creases() {
             let patch = tspline.spline.net(face.element).patch(face.side);
             let piece = |n: usize| [n, n + 1].map(|n| patch.at(along(n as f64 / PIECES as f64)));
-            pieces.get_mut(curve as usize).into_iter().for_each(|pieces| pieces.extend((0..PIECES).map(piece)));
+            pieces.get_mut(curve.index()).into_iter().for_each(|pieces| pieces.extend((0..PIECES).map(piece)));
         }
     }
     let gap = |point: Point, &[a, b]: &[Point; 2]| (a.lerp(&b, nearest_fraction(a, b, point)) - point).norm();

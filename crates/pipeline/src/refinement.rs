@@ -172,14 +172,13 @@ pub fn fit_and_refine(
         let task = format!("pass {}, {} elements", pass + 1, count);
         let start =
             if pass == 0 { Start::ControlMesh } else { Start::Spline { suspects: &suspects, refined: &refined } };
-        let standing = fit(&mut tspline, start, &mut target, &|share| context.proceed(&task, share));
+        let quality = fit(&mut tspline, start, &mut target, &|share| context.proceed(&task, share));
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         refined.clear();
         budget.spend_on_fit(if was_second_fit { 0 } else { count });
-        progress.note_samples(&tspline, shortfall(standing.distance(), standing.jacobian(), tolerance));
+        progress.note_samples(&tspline, shortfall(quality.distance(), quality.jacobian(), tolerance));
 
-        let is_short =
-            |e: &usize| standing.distances[*e] > WITHIN * tolerance || standing.jacobians[*e] < JACOBIAN_FLOOR;
+        let is_short = |e: &usize| quality.distances[*e] > WITHIN * tolerance || quality.jacobians[*e] < JACOBIAN_FLOOR;
         let (mut short, mut misses) = (Vec::from_iter((0..count).filter(is_short)), None);
         if short.is_empty() {
             let fitted = Fitted::new(context, &tspline);
@@ -211,7 +210,7 @@ pub fn fit_and_refine(
         }
         // A rival's expected cost leaves out the cuts for G1, so this one's must too.
         let cost = if context.settings.g1 { tspline.tmesh.leaves().len() } else { count };
-        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
+        let folds = quality.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
         let is_doubtful = pass + 1 >= SHORT_PASSES || progress.stalled >= 2 || folds > 0;
         let gives_up = match rule {
             _ if progress.best.is_some() => progress.stalled >= 2,
@@ -231,7 +230,7 @@ pub fn fit_and_refine(
         let places = misses.iter().map(|miss| part.frame.to_unit(miss.place));
         places.clone().for_each(|place| target.add_witness(place));
         target.tighten(places, EMPHASIS);
-        short.extend((0..count).filter(|&e| standing.distances[e] > NEAR_MISS * tolerance));
+        short.extend((0..count).filter(|&e| quality.distances[e] > NEAR_MISS * tolerance));
         let all = Vec::from_iter(short.iter().copied().chain(misses.iter().map(|miss| miss.element)));
         let mut finer = refine(context, &tspline, &all)?;
         if finer.is_none() && progress.best.is_none() && !misses.is_empty() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tsolid_extraction::TSpline;
-use tsolid_optimize::Standing;
+use tsolid_optimize::Quality;
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
@@ -37,7 +37,7 @@ pub struct Results {
     /// The same with its layers, smoothed.
     pub smoothed: Option<ControlMesh>,
     /// The quality of its cells.
-    pub standing: Option<Standing>,
+    pub quality: Option<Quality>,
     /// The spline before its fit.
     pub tspline: Option<TSpline>,
     /// The final spline.
@@ -142,13 +142,13 @@ impl<'a> Pipeline<'a> {
 
     /// Runs one of them, unless the result before it is missing.
     fn step(&mut self, context: Context, rule: StoppingRule) -> Option<Result<(), Error>> {
-        let Results { polycube, tmesh, smoothed, standing, tspline, fitted, .. } = &mut self.results;
+        let Results { polycube, tmesh, smoothed, quality, tspline, fitted, .. } = &mut self.results;
         Some(match context.stage {
             Stage::Tmesh => {
                 stages::tmesh(context, polycube.as_ref()?, self.tried.as_ref()).map(|new| *tmesh = Some(new))
             }
             Stage::Optimize => stages::optimize(context, tmesh.as_ref()?, self.tried.take())
-                .map(|new| (*smoothed, *standing) = Some(new).unzip()),
+                .map(|new| (*smoothed, *quality) = Some(new).unzip()),
             Stage::Extract => stages::extract(context, smoothed.as_ref()?).map(|new| *tspline = Some(new)),
             _ => fit_and_refine(context, tspline.clone()?, rule, &mut self.budget).map(|new| *fitted = Some(new)),
         })

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_extraction::TSpline;
 use tsolid_field::{Extremes, Field, harmonic_field, suggest_extremes};
 use tsolid_mesh::{Point, Surface};
-use tsolid_optimize::{Effort, Standing, smooth};
+use tsolid_optimize::{Effort, Quality, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_skeleton::{Skeleton, curve_skeleton};
 use tsolid_tmesh::ControlMesh;
@@ -77,7 +77,7 @@ pub fn tmesh(context: Context, polycube: &Polycube, tried: Option<&Meshes>) -> R
 }
 
 /// Pillows the T-mesh, then untangles and smooths it.
-pub fn optimize(context: Context, mesh: &ControlMesh, tried: Option<Meshes>) -> Result<(ControlMesh, Standing), Error> {
+pub fn optimize(context: Context, mesh: &ControlMesh, tried: Option<Meshes>) -> Result<(ControlMesh, Quality), Error> {
     let (mut mesh, is_untangled) = match tried.filter(|tried| tried.roots.positions() == mesh.positions()) {
         Some(tried) => (tried.layered, true),
         None => (creases::layered(mesh, context.part).map_err(|error| context.failed(error))?, false),
@@ -86,8 +86,8 @@ pub fn optimize(context: Context, mesh: &ControlMesh, tried: Option<Meshes>) -> 
     if !is_untangled {
         untangle(&mut mesh, context.part, &target, &|share| context.proceed("untangling", share));
     }
-    let standing = smooth(&mut mesh, &target, Effort::Finish, &|share| context.proceed("smoothing", share));
-    Ok((mesh, standing))
+    let quality = smooth(&mut mesh, &target, Effort::Finish, &|share| context.proceed("smoothing", share));
+    Ok((mesh, quality))
 }
 
 /// Builds the blending functions on the T-mesh, and their Bézier elements.

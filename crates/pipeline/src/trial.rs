@@ -1,7 +1,7 @@
 //! Predicts what a block structure will cost, by smoothing its root cells briefly.
 
 use tsolid_features::creases::kept_share;
-use tsolid_optimize::{CHORD_SHARE, Effort, Standing, Target, smooth};
+use tsolid_optimize::{CHORD_SHARE, Effort, Quality, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
@@ -71,20 +71,20 @@ pub fn untangle(
     part: &Part,
     target: &Target,
     proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Standing {
-    let mut standing = smooth(mesh, target, Effort::Trial, proceed);
+) -> Quality {
+    let mut quality = smooth(mesh, target, Effort::Trial, proceed);
     // Creases start further from their places, so a few folds may only need more time.
     let is_creased =
         !part.features.curves.is_empty() && kept_share(&part.features, mesh.tmesh().marks()) >= ENOUGH_KEPT;
-    let mut most = if is_creased { FEW_FOLDS * standing.jacobians.len() as f64 } else { 0.0 };
+    let mut most = if is_creased { FEW_FOLDS * quality.jacobians.len() as f64 } else { 0.0 };
     for _ in 0..MOST_EXTENSIONS {
-        let folds = standing.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
+        let folds = quality.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
         if folds == 0.0 || folds > most {
             break;
         }
-        (standing, most) = (smooth(mesh, target, Effort::Trial, proceed), folds / 2.0);
+        (quality, most) = (smooth(mesh, target, Effort::Trial, proceed), folds / 2.0);
     }
-    standing
+    quality
 }
 
 /// What a brief smoothing showed.
@@ -109,16 +109,16 @@ impl Trial {
     ) -> Self {
         let (part, tolerance) = (context.part, context.settings.tolerance);
         let target = creases::target(layered.tmesh(), part, tolerance);
-        let standing = untangle(layered, part, &target, &|share| context.proceed("trying a candidate", share));
+        let quality = untangle(layered, part, &target, &|share| context.proceed("trying a candidate", share));
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
-            standing.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
-        let poor: f64 = standing.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
+            quality.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
+        let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let mut cost = roots.least_cost() + MENDING * (misses + poor);
         if plan.kind() == (Method::Skeleton, Variant::Plain) {
             cost += (SKELETON_DISTRUST - 1.0) * (cost - roots.cells as f64);
         }
-        Self { roots, jacobian: standing.jacobian(), distance: standing.distance(), cost }
+        Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), cost }
     }
 
     /// Whether these are blocks with creases that are not worth finishing.

@@ -25,7 +25,6 @@ pub use voxel::Voxels;
 
 /// A solid cut into topological cubes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Polycube {
     /// How the blocks are glued.
     pub blocks: Complex,
@@ -57,7 +56,6 @@ impl Polycube {
 
 /// Why no polycube was found.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The cells do not form a manifold complex.
     #[error("not a block complex: {0}")]

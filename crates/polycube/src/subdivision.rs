@@ -12,7 +12,6 @@ const KEPT_PROPORTION: f64 = 0.7;
 
 /// Where a cell lies in its block.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Piece {
     /// The block.
     pub block: u32,
@@ -33,7 +32,6 @@ impl Piece {
 
 /// A polycube cut into nearly cubic cells.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Subdivision {
     /// The cells.
     pub cells: Complex,

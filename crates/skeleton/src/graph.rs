@@ -10,7 +10,6 @@ use crate::probe::Probe;
 
 /// A graph inside a solid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Skeleton {
     /// Its points.
     pub nodes: Vec<Point>,

@@ -24,7 +24,6 @@ const RESOLUTIONS: [f64; 2] = [4000.0, 20_000.0];
 
 /// Why there is no skeleton, or why a given one does not suit the solid.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// No curve lies in the middle of a wall.
     #[error("a solid with a cavity has no curve skeleton")]

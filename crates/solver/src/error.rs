@@ -2,7 +2,6 @@
 
 /// The ways an analysis fails. Every message gives the cause and the remedy.
 #[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The problem is malformed, or has no solution on this solid.
     #[error("{0}")]

@@ -29,7 +29,6 @@ pub type Progress<'a> = &'a (dyn Fn(&str, f64) -> bool + Sync);
 
 /// How finely to solve.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Settings {
     /// How often every element is halved along each axis.
     pub refine: u32,

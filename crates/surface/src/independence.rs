@@ -1,11 +1,11 @@
-//! Decides whether a sheet's functions are linearly independent.
+//! Decides whether a surface's functions are linearly independent.
 //!
 //! A sum of functions that vanishes does so on each element, which forces some of its coefficients to zero. Those
 //! functions are set aside, and the neighbours tried again. What is left at the end is eliminated as a whole.
 
 use std::collections::{BTreeMap, VecDeque};
 
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 
 /// A row of length 1 that elimination leaves shorter than this is a sum of the others.
 const DEPENDENT: f64 = 1e-9;
@@ -44,21 +44,21 @@ fn essential(mut rows: Vec<Vec<f64>>) -> Vec<bool> {
 }
 
 /// The elements of each function.
-fn supports(sheet: &Sheet) -> Vec<Vec<usize>> {
-    let mut supports = vec![Vec::new(); sheet.points().len()];
-    (0..sheet.elements().len())
-        .for_each(|element| sheet.rows(element).for_each(|(n, _)| supports[n as usize].push(element)));
+fn supports(bezier: &BezierSurface) -> Vec<Vec<usize>> {
+    let mut supports = vec![Vec::new(); bezier.points().len()];
+    (0..bezier.elements().len())
+        .for_each(|element| bezier.rows(element).for_each(|(n, _)| supports[n as usize].push(element)));
     supports
 }
 
 /// For each function, whether single elements leave it open that it is part of a vanishing sum.
-fn unproven(sheet: &Sheet) -> Vec<bool> {
-    let (count, supports) = (sheet.elements().len(), supports(sheet));
+fn unproven(bezier: &BezierSurface) -> Vec<bool> {
+    let (count, supports) = (bezier.elements().len(), supports(bezier));
     // A control point that no element uses has no function.
     let mut is_open: Vec<bool> = supports.iter().map(|support| !support.is_empty()).collect();
     let (mut queue, mut is_queued) = ((0..count).collect::<VecDeque<_>>(), vec![true; count]);
     while let Some(element) = queue.pop_front() {
-        let open = sheet.rows(element).filter(|(n, _)| is_open[*n as usize]);
+        let open = bezier.rows(element).filter(|(n, _)| is_open[*n as usize]);
         let (functions, rows): (Vec<_>, Vec<_>) = open.map(|(n, row)| (n as usize, row.to_vec())).unzip();
         if rows.len() > MOST_FUNCTIONS {
             continue;
@@ -75,13 +75,13 @@ fn unproven(sheet: &Sheet) -> Vec<bool> {
 /// The functions whose coefficients in a vanishing sum can be chosen freely, or `None` if that takes too long to find.
 ///
 /// Each Bernstein coefficient gives an equation, which is solved for its largest unknown.
-pub(crate) fn dependent(sheet: &Sheet) -> Option<Vec<bool>> {
-    let is_open = unproven(sheet);
+pub(crate) fn dependent(bezier: &BezierSurface) -> Option<Vec<bool>> {
+    let is_open = unproven(bezier);
     // Each rule gives one unknown in those that were free when it was made, so they are applied in that order.
     let (mut rules, mut rule_of): (Vec<Vec<(usize, f64)>>, _) = (Vec::new(), vec![usize::MAX; is_open.len()]);
-    let mut steps = MOST_STEPS * (sheet.elements().len() + 1000);
-    for (n, element) in sheet.elements().iter().enumerate() {
-        let open: Vec<_> = sheet.rows(n).filter(|(function, _)| is_open[*function as usize]).collect();
+    let mut steps = MOST_STEPS * (bezier.elements().len() + 1000);
+    for (n, element) in bezier.elements().iter().enumerate() {
+        let open: Vec<_> = bezier.rows(n).filter(|(function, _)| is_open[*function as usize]).collect();
         for column in (0..element.columns()).filter(|_| !open.is_empty()) {
             let size = open.iter().map(|(_, row)| row[column].abs()).fold(f64::MIN_POSITIVE, f64::max);
             let terms = open.iter().map(|&(function, row)| (function as usize, row[column] / size));
@@ -105,28 +105,28 @@ pub(crate) fn dependent(sheet: &Sheet) -> Option<Vec<bool>> {
 }
 
 /// `None` if that takes too long to decide.
-pub fn is_independent(sheet: &Sheet) -> Option<bool> {
-    dependent(sheet).map(|free| !free.contains(&true))
+pub fn is_independent(bezier: &BezierSurface) -> Option<bool> {
+    dependent(bezier).map(|free| !free.contains(&true))
 }
 
 /// The most by which the functions, without weights, miss a sum of 1 in any Bernstein coefficient.
-pub fn unity_error(sheet: &Sheet) -> f64 {
-    let error = |(n, element): (usize, &tsolid_bezier::sheet::Element)| {
+pub fn unity_error(bezier: &BezierSurface) -> f64 {
+    let error = |(n, element): (usize, &tsolid_bezier::bivariate::Element)| {
         let mut sums = vec![-1.0; element.columns()];
-        sheet.rows(n).for_each(|(_, row)| sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x));
+        bezier.rows(n).for_each(|(_, row)| sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x));
         sums.into_iter().map(f64::abs).fold(0.0, f64::max)
     };
-    sheet.elements().iter().enumerate().map(error).fold(0.0, f64::max)
+    bezier.elements().iter().enumerate().map(error).fold(0.0, f64::max)
 }
 
 #[cfg(test)]
 mod tests {
-    use tsolid_bezier::sheet::Builder;
+    use tsolid_bezier::bivariate::Builder;
 
     use super::*;
 
     /// A ring of bilinear elements, each with two functions that are equal on it.
-    fn ring(count: u32) -> Sheet {
+    fn ring(count: u32) -> BezierSurface {
         let mut builder = Builder::default();
         (0..count).for_each(|n| builder.push([1, 1], [n, (n + 1) % count].map(|function| (function, [0.5; 4]))));
         builder.finish(vec![[0.0, 0.0, 0.0, 1.0]; count as usize]).unwrap()

@@ -1,6 +1,6 @@
 //! Bivariate T-splines: over a rectangle, on quad meshes, from trimmed or several NURBS patches, and into solids.
 //!
-//! Every kind of [`Surface`] ends in the same extracted sheet.
+//! Every kind of [`SplineSurface`] ends in the same extracted surface.
 
 mod basis;
 mod independence;
@@ -27,7 +27,7 @@ pub use mesh::{Segment, TMesh};
 pub use rectangles::Rectangle;
 pub use selection::Selection;
 pub use spline::{Evaluator, TSpline};
-pub use surface::{Refinement, Surface};
+pub use surface::{Refinement, SplineSurface};
 pub use survey::Survey;
 
 /// How a subdivided T-mesh gets functions that sum to one.
@@ -46,7 +46,6 @@ pub enum Scheme {
 
 /// Why there is no surface. Every message gives the cause and the remedy.
 #[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The input is not what the operation needs.
     #[error("{0}")]

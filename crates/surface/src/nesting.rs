@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::basis::{Basis, Bspline, coefficient, integral, key, support};
 use crate::independence::dependent;
-use crate::mesh::{Cell, Graph, Local};
+use crate::mesh::{Extent, Graph, Local};
 use crate::rectangles::Tree;
 use crate::spline::Evaluator;
 use crate::{Error, Rectangle, Scheme, TMesh};
@@ -58,13 +58,13 @@ impl Basis {
         if cells.is_empty() {
             return Ok(Vec::new());
         }
-        let sheet = self.extract(self.elements(cells), vec![[0.0, 0.0, 0.0, 1.0]; locals.len()])?.sheet;
+        let bezier = self.extract(self.elements(cells), vec![[0.0, 0.0, 0.0, 1.0]; locals.len()])?.bezier;
         let (mut is_negative, mut is_seen) = (vec![false; locals.len()], vec![false; locals.len()]);
-        for (n, row) in (0..sheet.elements().len()).flat_map(|element| sheet.rows(element)) {
+        for (n, row) in (0..bezier.elements().len()).flat_map(|element| bezier.rows(element)) {
             is_negative[n as usize] |= row.iter().any(|&x| x < -EXACT);
             is_seen[n as usize] = true;
         }
-        let free = dependent(&sheet);
+        let free = dependent(&bezier);
         let is_dependent = |n: usize| free.as_ref().map_or(is_truncated(n), |free| free[n]);
         Ok((0..locals.len())
             .filter(|&n| is_negative[n] || is_dependent(n) || (is_truncated(n) && !is_seen[n]))
@@ -119,9 +119,9 @@ impl TMesh {
     /// The B-spline of each anchor, and the supports of the `parents` that are not sums of them.
     ///
     /// Under truncation such a partially refined function stays at its anchor, if that is still there (Wei et al. 2016, §3.2).
-    fn mothers(&mut self, coarse: &TMesh, parents: &[Local], may_keep: bool) -> (Vec<Local>, Vec<Cell>) {
+    fn mothers(&mut self, coarse: &TMesh, parents: &[Local], may_keep: bool) -> (Vec<Local>, Vec<Extent>) {
         let mut locals = self.locals();
-        let numbers: FxHashMap<Cell, usize> = locals.iter().map(|local| local.anchor).zip(0..).collect();
+        let numbers: FxHashMap<Extent, usize> = locals.iter().map(|local| local.anchor).zip(0..).collect();
         let heirs: Vec<_> = parents.iter().map(|parent| numbers.get(&parent.anchor).copied()).collect();
         // An anchor's B-spline is within its parent's support, so one tree serves whichever it ends up with.
         let mut supports: Vec<_> = locals.iter().map(|local| support(&local.knots)).collect();

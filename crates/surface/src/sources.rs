@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::basis::Basis;
-use crate::mesh::Cell;
-use crate::{Error, Rectangle, Scheme, Segment, Surface, TMesh, TSpline, nurbs};
+use crate::mesh::Extent;
+use crate::{Error, Rectangle, Scheme, Segment, SplineSurface, TMesh, TSpline, nurbs};
 
 /// The vertices of a quad mesh row by row, if it is a rectangular grid.
 fn rows(faces: &[[u32; 4]]) -> Option<Vec<Vec<u32>>> {
@@ -31,7 +31,7 @@ fn rows(faces: &[[u32; 4]]) -> Option<Vec<Vec<u32>>> {
 
 impl TSpline {
     /// The same surface exactly, of the given `degree`, or else of its own higher one and at least 2.
-    pub fn from_nurbs(surface: &nurbs::Surface, degree: Option<usize>) -> Result<Self, Error> {
+    pub fn from_nurbs(surface: &nurbs::NurbsSurface, degree: Option<usize>) -> Result<Self, Error> {
         let own = surface.degree().into_iter().fold(2, usize::max);
         let degree = degree.unwrap_or(own);
         if own > 5 {
@@ -72,7 +72,7 @@ impl TSpline {
     }
 }
 
-impl Surface {
+impl SplineSurface {
     /// A cubic T-spline over the `faces`, from control points that each come with the knot indices of their vertex.
     ///
     /// It is only extracted if the faces do not fill a rectangle, or if some vertex has no control point.
@@ -92,7 +92,7 @@ impl Surface {
             let anchor = on_mesh(0).zip(on_mesh(1)).map(|(u, v)| [[u; 2], [v; 2]]);
             anchor.ok_or_else(|| Error::Invalid(format!("control point {n} is outside the mesh; correct it")))
         };
-        let anchors: Vec<Cell> = points.iter().enumerate().map(anchor).collect::<Result<_, _>>()?;
+        let anchors: Vec<Extent> = points.iter().enumerate().map(anchor).collect::<Result<_, _>>()?;
         let by_anchor: FxHashMap<_, _> = anchors.iter().zip(points).map(|(&anchor, point)| (anchor, point.1)).collect();
         if let Ok(mesh) = TMesh::from_segments(3, knots, segments.iter().copied()) {
             let ordered: Option<Vec<_>> = mesh.anchors().iter().map(|anchor| by_anchor.get(anchor).copied()).collect();
@@ -103,6 +103,6 @@ impl Surface {
         }
         let basis =
             Basis::plain(&anchors.into_iter().map(|anchor| mesh.local(anchor)).collect::<Vec<_>>(), mesh.domain());
-        Ok(Self::Extracted(basis.extract(basis.elements(faces), points.iter().map(|point| point.1).collect())?.sheet))
+        Ok(Self::Extracted(basis.extract(basis.elements(faces), points.iter().map(|point| point.1).collect())?.bezier))
     }
 }

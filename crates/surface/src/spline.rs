@@ -142,7 +142,7 @@ impl TSpline {
             };
             let (hybrid, points) = basis.raised(&self.mesh, &elements, is_marked, &points);
             let extraction = hybrid.extract(elements.clone(), points.into_iter().map(unweighted).collect())?;
-            let free = if is_suitable { None } else { dependent(&extraction.sheet) };
+            let free = if is_suitable { None } else { dependent(&extraction.bezier) };
             let Some(free) = free.filter(|free| free.contains(&true)) else { return Ok(extraction) };
             barred.extend(hybrid.functions.iter().zip(free).filter(|pair| pair.1).map(|pair| support(&pair.0.mother)));
         }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Net, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Net};
 
 use crate::rectangles::within;
 use crate::unstructured::Unstructured;
@@ -12,14 +12,13 @@ use crate::{Error, Rectangle, Scheme, Selection, TSpline};
 /// A surface, and what is known of its structure.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Surface {
+pub enum SplineSurface {
     /// A T-spline over a rectangle.
     TSpline(TSpline),
     /// A cubic spline on a quad mesh, which may have extraordinary points.
     Unstructured(Unstructured),
     /// Bézier elements without their mesh, which cannot be refined.
-    Extracted(Sheet),
+    Extracted(BezierSurface),
 }
 
 /// How to refine the selected elements.
@@ -110,11 +109,11 @@ impl Unstructured {
         }
         let mut spline = self.clone();
         for _ in 0..if matches!(selection, Selection::Elements(_)) { 1 } else { how.levels } {
-            let sheet = spline.extract()?;
-            let (count, meets) = (sheet.elements().len(), |net: Net| selection.meets(|at| net.jet(at)[0]));
+            let bezier = spline.extract()?;
+            let (count, meets) = (bezier.elements().len(), |net: Net| selection.meets(|at| net.jet(at)[0]));
             let marked = match selection {
                 Selection::Elements(numbers) => listed(numbers, count)?,
-                _ => (0..count).into_par_iter().map(|element| meets(sheet.net(element))).collect(),
+                _ => (0..count).into_par_iter().map(|element| meets(bezier.net(element))).collect(),
             };
             how.allow(count, marked.iter().filter(|&&is| is).count())?;
             spline = spline.refined(&marked)?;
@@ -123,13 +122,13 @@ impl Unstructured {
     }
 }
 
-impl Surface {
+impl SplineSurface {
     /// The Bézier elements.
-    pub fn extract(&self) -> Result<Sheet, Error> {
+    pub fn extract(&self) -> Result<BezierSurface, Error> {
         match self {
-            Self::TSpline(spline) => Ok(spline.extract()?.sheet),
+            Self::TSpline(spline) => Ok(spline.extract()?.bezier),
             Self::Unstructured(spline) => spline.extract(),
-            Self::Extracted(sheet) => Ok(sheet.clone()),
+            Self::Extracted(bezier) => Ok(bezier.clone()),
         }
     }
 

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use serde::Serialize;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Net, Seams, Sheet, SidePoint, bounds, on_side};
+use tsolid_bezier::bivariate::{BezierSurface, Net, Seams, SidePoint, bounds, on_side};
 
-use crate::{Surface, is_independent, unity_error};
+use crate::{SplineSurface, is_independent, unity_error};
 
 /// Edges and elements are sampled at these parameters, the points of Gauss's rule.
 const SAMPLES: [f64; 3] = [0.112_701_665_379, 0.499_023_437_5, 0.887_298_334_621];
@@ -49,9 +49,9 @@ fn is_folded(net: &Net) -> bool {
 }
 
 impl Survey {
-    /// Measures `surface`, whose extraction is `sheet`.
-    pub fn new(surface: &Surface, sheet: &Sheet) -> Self {
-        let (seams, mut faults) = (Seams::new(sheet), Vec::new());
+    /// Measures `surface`, whose extraction is `bezier`.
+    pub fn new(surface: &SplineSurface, bezier: &BezierSurface) -> Self {
+        let (seams, mut faults) = (Seams::new(bezier), Vec::new());
         let nets = seams.nets();
         let [low, high] = bounds(nets);
         let size = (high - low).max().max(f64::MIN_POSITIVE);
@@ -72,18 +72,18 @@ impl Survey {
             let at = nets[n].jet([0.5; 2])[0].map(|x| x as f32);
             faults.push(format!("element {n} folds over near ({}, {}, {})", at.x, at.y, at.z));
         }
-        let independent = is_independent(sheet);
+        let independent = is_independent(bezier);
         match independent {
             Some(true) => {}
             Some(false) => faults.push("the functions are linearly dependent".into()),
             None => faults.push("the functions are not shown to be linearly independent".into()),
         }
-        let junctions = if let Surface::TSpline(spline) = surface { Some(spline.mesh.junctions()) } else { None };
+        let junctions = if let SplineSurface::TSpline(spline) = surface { Some(spline.mesh.junctions()) } else { None };
         Self {
             t_junctions: junctions.map(|counts| counts.0),
             crossings: junctions.map(|counts| counts.1),
             analysis_suitable: junctions.map(|counts| counts.1 == 0),
-            partition_of_unity: unity_error(sheet),
+            partition_of_unity: unity_error(bezier),
             independent,
             boundary_sides: seams.boundary().len(),
             gap,

@@ -1,7 +1,7 @@
 //! Seeded random refinements by each scheme, degree and hybrid degree.
 
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Seams, SidePoint};
+use tsolid_bezier::bivariate::{Seams, SidePoint};
 use tsolid_surface::{Extraction, Scheme, TMesh, TSpline, is_independent, unity_error};
 
 const SCHEMES: [Scheme; 3] = [Scheme::AnalysisSuitable, Scheme::Truncated, Scheme::Weighted];
@@ -43,20 +43,20 @@ impl Random {
 }
 
 /// How far the Bézier elements are from the `coarse` surface, which is evaluated without extraction.
-fn drift(coarse: &TSpline, Extraction { sheet, rectangles, .. }: &Extraction) -> f64 {
+fn drift(coarse: &TSpline, Extraction { bezier, rectangles, .. }: &Extraction) -> f64 {
     let coarse = coarse.evaluator().unwrap();
     let one = |(n, [u, v]): (usize, &[[f64; 2]; 2])| {
         let [x, y, z, _] = coarse.at([u[0] + 0.3 * (u[1] - u[0]), v[0] + 0.6 * (v[1] - v[0])]);
-        (sheet.net(n).jet([0.3, 0.6])[0] - Point::new(x, y, z)).norm()
+        (bezier.net(n).jet([0.3, 0.6])[0] - Point::new(x, y, z)).norm()
     };
     rectangles.iter().enumerate().map(one).fold(0.0, f64::max)
 }
 
-fn assert_basis(Extraction { sheet, rectangles, .. }: &Extraction, case: &str) {
-    assert!(unity_error(sheet) < 1e-12, "{case}: {}", unity_error(sheet));
-    assert!((0..rectangles.len()).all(|n| sheet.rows(n).all(|(_, row)| row.iter().all(|&x| x > -1e-12))), "{case}");
-    assert_eq!(is_independent(sheet), Some(true), "{case}");
-    let seams = Seams::new(sheet);
+fn assert_basis(Extraction { bezier, rectangles, .. }: &Extraction, case: &str) {
+    assert!(unity_error(bezier) < 1e-12, "{case}: {}", unity_error(bezier));
+    assert!((0..rectangles.len()).all(|n| bezier.rows(n).all(|(_, row)| row.iter().all(|&x| x > -1e-12))), "{case}");
+    assert_eq!(is_independent(bezier), Some(true), "{case}");
+    let seams = Seams::new(bezier);
     for (element, side) in (0..4 * rectangles.len()).map(|n| (n / 4, n % 4)) {
         let is_outer = rectangles[element][side / 2][side % 2] == (side % 2) as f64;
         let gap = seams.across(SidePoint { element, side, t: 0.37 }).map(|across| across.1);
@@ -102,7 +102,7 @@ fn a_raised_region_keeps_the_surface_and_the_basis() {
         assert_basis(&extraction, &case);
         assert!(drift(&plain, &extraction) < 1e-12, "{case}");
         for own in [degree, degree + 1] {
-            assert!(extraction.sheet.elements().iter().any(|element| element.degree == [own; 2]), "{case}");
+            assert!(extraction.bezier.elements().iter().any(|element| element.degree == [own; 2]), "{case}");
         }
     }
 }

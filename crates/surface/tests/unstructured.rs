@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Matrix3x2;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Seams, Sheet, SidePoint, on_side};
+use tsolid_bezier::bivariate::{BezierSurface, Seams, SidePoint, on_side};
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
 use tsolid_surface::{is_independent, unity_error};
 
@@ -57,20 +57,20 @@ fn build((points, faces): Mesh, (smoothness, space): (Smoothness, Space)) -> Uns
 
 /// Refines the element whose middle is nearest to a point.
 fn refined_at(surface: &Unstructured, target: Point) -> Unstructured {
-    let sheet = surface.extract().unwrap();
+    let bezier = surface.extract().unwrap();
     let distances: Vec<_> =
-        (0..sheet.elements().len()).map(|n| (sheet.net(n).jet([0.5; 2])[0] - target).norm()).collect();
+        (0..bezier.elements().len()).map(|n| (bezier.net(n).jet([0.5; 2])[0] - target).norm()).collect();
     let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
     surface.refined(&distances.iter().map(|&own| own == least).collect::<Vec<_>>()).unwrap()
 }
 
 /// The unit normal, and each function's value and gradient along the surface.
-fn reading(sheet: &Sheet, element: usize, at: [f64; 2]) -> (Point, Vec<(f64, Point)>) {
-    let [_, u, v, ..] = sheet.net(element).jet(at);
+fn reading(bezier: &BezierSurface, element: usize, at: [f64; 2]) -> (Point, Vec<(f64, Point)>) {
+    let [_, u, v, ..] = bezier.net(element).jet(at);
     let tangents = Matrix3x2::from_columns(&[u, v]);
     let duals = tangents * tangents.tr_mul(&tangents).try_inverse().unwrap();
-    let mut functions = vec![(0.0, Point::zeros()); sheet.points().len()];
-    for (&n, jet) in sheet.elements()[element].functions.iter().zip(sheet.basis(element, at)) {
+    let mut functions = vec![(0.0, Point::zeros()); bezier.points().len()];
+    for (&n, jet) in bezier.elements()[element].functions.iter().zip(bezier.basis(element, at)) {
         functions[n as usize] = (jet[0], duals.column(0) * jet[1] + duals.column(1) * jet[2]);
     }
     (u.cross(&v).normalize(), functions)
@@ -78,15 +78,15 @@ fn reading(sheet: &Sheet, element: usize, at: [f64; 2]) -> (Point, Vec<(f64, Poi
 
 /// Checks the basis and every inner edge, and returns the largest jump of a normal or gradient.
 fn check(surface: &Unstructured) -> f64 {
-    let sheet = surface.extract().unwrap();
-    assert!(unity_error(&sheet) < 1e-13);
-    assert_eq!(is_independent(&sheet), Some(true));
-    let (seams, mut jump) = (Seams::new(&sheet), 0.0_f64);
-    for (element, side) in (0..4 * sheet.elements().len()).map(|n| (n / 4, n % 4)) {
+    let bezier = surface.extract().unwrap();
+    assert!(unity_error(&bezier) < 1e-13);
+    assert_eq!(is_independent(&bezier), Some(true));
+    let (seams, mut jump) = (Seams::new(&bezier), 0.0_f64);
+    for (element, side) in (0..4 * bezier.elements().len()).map(|n| (n / 4, n % 4)) {
         for t in [0.13, 0.58] {
             let Some((other, gap)) = seams.across(SidePoint { element, side, t }) else { continue };
-            let own = reading(&sheet, element, on_side(side, t));
-            let its = reading(&sheet, other.element, on_side(other.side, other.t));
+            let own = reading(&bezier, element, on_side(side, t));
+            let its = reading(&bezier, other.element, on_side(other.side, other.t));
             assert!(gap < 1e-12 && own.1.iter().zip(&its.1).all(|(a, b)| (a.0 - b.0).abs() < 1e-11));
             assert!(own.0.dot(&its.0) > 0.0);
             jump =
@@ -97,16 +97,16 @@ fn check(surface: &Unstructured) -> f64 {
     jump
 }
 
-fn boundary_length(sheet: &Sheet) -> f64 {
+fn boundary_length(bezier: &BezierSurface) -> f64 {
     let length = |(element, side): (usize, usize)| {
-        let net = sheet.net(element);
+        let net = bezier.net(element);
         (0..64).map(|n| net.jet(on_side(side, (f64::from(n) + 0.5) / 64.0))[2 - side / 2].norm() / 64.0).sum::<f64>()
     };
-    Seams::new(sheet).boundary().into_iter().map(length).sum()
+    Seams::new(bezier).boundary().into_iter().map(length).sum()
 }
 
 /// How far a point in each element of `fine` is from `coarse`.
-fn distances(fine: &Sheet, coarse: &Sheet) -> Vec<(Point, f64)> {
+fn distances(fine: &BezierSurface, coarse: &BezierSurface) -> Vec<(Point, f64)> {
     let nets: Vec<_> = (0..coarse.elements().len()).map(|n| (coarse.net(n), coarse.net(n).bounds())).collect();
     let distance = |n: usize| {
         let point = fine.net(n).jet([0.37, 0.61])[0];
@@ -117,10 +117,10 @@ fn distances(fine: &Sheet, coarse: &Sheet) -> Vec<(Point, f64)> {
 }
 
 /// Whether the normal points up everywhere, as on the graph that the mesh samples.
-fn is_unfolded(sheet: &Sheet) -> bool {
+fn is_unfolded(bezier: &BezierSurface) -> bool {
     let samples = [0.001, 0.03, 0.25, 0.5, 0.75, 0.97, 0.999];
-    (0..sheet.elements().len())
-        .map(|n| sheet.net(n))
+    (0..bezier.elements().len())
+        .map(|n| bezier.net(n))
         .all(|net| (0..49).map(|n| net.jet([samples[n % 7], samples[n / 7]])).all(|[_, u, v, ..]| u.cross(&v).z > 0.0))
 }
 
@@ -139,8 +139,8 @@ fn every_construction_is_smooth_at_every_valence_and_after_refinement() {
             }
             jump = jump.max(check(&surface));
             // A gap would count as boundary.
-            let sheet = surface.extract().unwrap();
-            assert!((boundary_length(&sheet) - length).abs() < 1e-4 * length && is_unfolded(&sheet));
+            let bezier = surface.extract().unwrap();
+            assert!((boundary_length(&bezier) - length).abs() < 1e-4 * length && is_unfolded(&bezier));
         }
         println!("{kind:?}: jump {jump:.1e}");
     }
@@ -156,10 +156,10 @@ fn high_valences_are_smooth_too() {
 #[test]
 fn the_normal_has_one_limit_at_an_extraordinary_point() {
     for (valence, kind) in (3..=8).flat_map(|valence| KINDS[1..].iter().map(move |&kind| (valence, kind))) {
-        let sheet = build(star(valence, 2), kind).extract().unwrap();
+        let bezier = build(star(valence, 2), kind).extract().unwrap();
         // Each sector starts with its element at the point.
-        let step = sheet.elements().len() / valence as usize;
-        let normal = |n: usize| reading(&sheet, n * step, [1e-5, 2e-5]).0;
+        let step = bezier.elements().len() / valence as usize;
+        let normal = |n: usize| reading(&bezier, n * step, [1e-5, 2e-5]).0;
         assert!((1..valence as usize).all(|n| (normal(n) - normal(0)).norm() < 1e-3));
     }
 }
@@ -204,10 +204,10 @@ fn crowded_and_badly_wound_meshes_are_repaired() {
     faces[3].reverse();
     for kind in KINDS {
         let surface = build((points.clone(), faces.clone()), kind);
-        let sheet = surface.extract().unwrap();
-        assert!(surface.extraordinary_points() == 8 && Seams::new(&sheet).boundary().is_empty());
+        let bezier = surface.extract().unwrap();
+        assert!(surface.extraordinary_points() == 8 && Seams::new(&bezier).boundary().is_empty());
         let is_outward = |[x, u, v, ..]: [Point; 6]| u.cross(&v).dot(&(x - Point::repeat(0.5))) > 0.0;
-        assert!((0..sheet.elements().len()).all(|n| is_outward(sheet.net(n).jet([0.5; 2]))));
+        assert!((0..bezier.elements().len()).all(|n| is_outward(bezier.net(n).jet([0.5; 2]))));
         check(&surface);
         check(&refined_at(&surface, Point::zeros()));
     }
@@ -222,13 +222,13 @@ fn boundaries_have_one_row_of_functions_and_keep_convex_corners() {
         let cells = (0..25).map(|n| (n % 5, n / 5)).filter(|&(i, j)| has(i, j));
         let surface = build(welded(cells.map(|(i, j)| square(i, j).map(lifted))), kind);
         check(&surface);
-        let sheet = surface.extract().unwrap();
-        let boundary = Seams::new(&sheet).boundary();
-        assert!(is_unfolded(&sheet) && boundary.iter().all(|&(n, side)| sheet.on_side(n, side).count() == 4));
+        let bezier = surface.extract().unwrap();
+        let boundary = Seams::new(&bezier).boundary();
+        assert!(is_unfolded(&bezier) && boundary.iter().all(|&(n, side)| bezier.on_side(n, side).count() == 4));
         let is_corner = |&(n, side): &(usize, usize)| {
             [0.0, 1.0]
                 .iter()
-                .any(|&t| (sheet.net(n).jet(on_side(side, t))[0] - Point::from(lifted([0.0; 2]))).norm() < 1e-14)
+                .any(|&t| (bezier.net(n).jet(on_side(side, t))[0] - Point::from(lifted([0.0; 2]))).norm() < 1e-14)
         };
         assert!(boundary.iter().any(is_corner));
     }

@@ -3,20 +3,20 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use tsolid_surface::Scheme;
-use tsolid_surface::nurbs::{Curve, Surface};
+use tsolid_surface::nurbs::{Curve, NurbsSurface};
 use tsolid_surface::untrim::{Face, Loop, Method, Options, Untrimmed, untrim};
 
 /// Rational, unclamped along `u`, and of unequal degrees.
-fn awkward() -> Surface {
+fn awkward() -> NurbsSurface {
     let point = |n: i32| [f64::from(n % 5), f64::from(n / 5), f64::from(n * n % 7) / 9.0, 1.0 + f64::from(n % 3) / 4.0];
     let knots = [vec![-0.5, -0.2, 0.0, 0.3, 0.5, 1.0, 1.1, 1.7], vec![0.0, 0.0, 0.4, 1.0, 1.0]];
-    Surface::new([2, 1], knots, (0..15).map(point).collect()).unwrap()
+    NurbsSurface::new([2, 1], knots, (0..15).map(point).collect()).unwrap()
 }
 
 /// The unit square.
-fn plane() -> Surface {
+fn plane() -> NurbsSurface {
     let points = vec![[0.0, 0.0, 0.0, 1.0], [1.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 1.0], [1.0, 1.0, 0.0, 1.0]];
-    Surface::new([1, 1], [0, 1].map(|_| vec![0.0, 0.0, 1.0, 1.0]), points).unwrap()
+    NurbsSurface::new([1, 1], [0, 1].map(|_| vec![0.0, 0.0, 1.0, 1.0]), points).unwrap()
 }
 
 fn polygon(corners: &[[f64; 2]]) -> Loop {
@@ -33,7 +33,7 @@ fn circle([x, y]: [f64; 2], radius: f64) -> Loop {
     Loop { curves: vec![Curve::new(2, knots, ring.into_iter().enumerate().map(point).collect()).unwrap()] }
 }
 
-fn face(surface: Surface, outer: Loop, inner: Vec<Loop>) -> Face {
+fn face(surface: NurbsSurface, outer: Loop, inner: Vec<Loop>) -> Face {
     Face { name: "the face".into(), surface, outer: Some(outer), inner }
 }
 
@@ -49,8 +49,8 @@ fn assert_near(a: &[f64], b: &[f64], tolerance: f64) {
 
 /// The area of a result in the plane, whose Jacobian must be positive at every point of the midpoint rule.
 fn area(untrimmed: &Untrimmed) -> f64 {
-    let sheet = untrimmed.spline.extract().unwrap().sheet;
-    let nets = (0..sheet.elements().len()).map(|n| sheet.net(n));
+    let bezier = untrimmed.spline.extract().unwrap().bezier;
+    let nets = (0..bezier.elements().len()).map(|n| bezier.net(n));
     let jets =
         nets.flat_map(|net| (0..400).map(move |k| net.jet([k % 20, k / 20].map(|n| (f64::from(n) + 0.5) / 20.0))));
     jets.map(|jet| jet[1].cross(&jet[2]).z).inspect(|&jacobian| assert!(jacobian > 0.0)).sum::<f64>() / 400.0
@@ -110,17 +110,18 @@ fn plane_faces_keep_their_area_and_do_not_fold() {
 fn every_scheme_stays_on_a_cylinder() {
     let arc = circle([0.0; 2], 1.0).curves[0].restricted([0.0, 1.0]).unwrap();
     let points = [0.0, 1.5].into_iter().flat_map(|z| arc.points().iter().map(move |&[x, y, _, w]| [x, y, z, w]));
-    let cylinder = Surface::new([2, 1], [arc.knots().to_vec(), vec![0.0, 0.0, 1.0, 1.0]], points.collect()).unwrap();
+    let cylinder =
+        NurbsSurface::new([2, 1], [arc.knots().to_vec(), vec![0.0, 0.0, 1.0, 1.0]], points.collect()).unwrap();
     let face = face(cylinder, polygon(&[[0.0, 0.0], [1.0, 0.0], [1.0, 0.4], [0.3, 1.0], [0.0, 1.0]]), vec![]);
     for scheme in [Scheme::AnalysisSuitable, Scheme::Truncated, Scheme::Weighted] {
         for mut options in [by(Method::Extension), by(Method::Coons)] {
             (options.scheme, options.tolerance) = (scheme, 1e-3);
             let untrimmed = untrim(&face, &options).unwrap();
             assert!(untrimmed.method == options.method && untrimmed.error.max(untrimmed.trim_error) <= 1e-3);
-            let sheet = untrimmed.spline.extract().unwrap().sheet;
-            for n in 0..sheet.elements().len() {
+            let bezier = untrimmed.spline.extract().unwrap().bezier;
+            for n in 0..bezier.elements().len() {
                 // No element has a shortest edge of over a half.
-                assert_near(&[sheet.net(n).jet([0.3, 0.6])[0].xy().norm()], &[1.0], untrimmed.error / 2.0);
+                assert_near(&[bezier.net(n).jet([0.3, 0.6])[0].xy().norm()], &[1.0], untrimmed.error / 2.0);
             }
         }
     }

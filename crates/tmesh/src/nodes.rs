@@ -8,7 +8,6 @@ use crate::{Cell, SIDE, Site, TMesh};
 
 /// What a node's neighbourhood is like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum NodeKind {
     /// As in a structured grid.
     Regular,

@@ -1,5 +1,7 @@
 //! Which corners, curves and regions a site of the forest lies on.
 
+use tsolid_base::{CornerId, CurveId, LineId, RegionId};
+
 use crate::marks::look_up;
 use crate::{SIDE, Site, TMesh};
 
@@ -7,11 +9,11 @@ use crate::{SIDE, Site, TMesh};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stratum {
     /// A sharp corner.
-    Corner(u32),
+    Corner(CornerId),
     /// A sharp curve.
-    Curve(u32),
+    Curve(CurveId),
     /// A smooth region.
-    Region(u32),
+    Region(RegionId),
 }
 
 impl TMesh {
@@ -28,19 +30,19 @@ impl TMesh {
     }
 
     /// What `marked` has for the root edge on which a line through `site` along `axis` of its root runs.
-    fn mark_along(&self, marked: &[([u32; 2], u32)], site: Site, axis: usize) -> Option<u32> {
+    fn mark_along<Id: Copy>(&self, marked: &[([u32; 2], Id)], site: Site, axis: usize) -> Option<Id> {
         let is_on_edge = self.may_be_sharp(site) && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
         let [a, b] = is_on_edge.then(|| [0, 1].map(|end| self.root_vertex(site, Some((axis, end)))))?;
         look_up(marked, [a, b]).or_else(|| look_up(marked, [b, a]))
     }
 
     /// The sharp curve on which a line through `site` along `axis` of its root runs.
-    pub fn curve_along(&self, site: Site, axis: usize) -> Option<u32> {
+    pub fn curve_along(&self, site: Site, axis: usize) -> Option<CurveId> {
         self.mark_along(&self.marks().edges, site, axis)
     }
 
     /// The same for a curve that is no crease.
-    pub fn line_along(&self, site: Site, axis: usize) -> Option<u32> {
+    pub fn line_along(&self, site: Site, axis: usize) -> Option<LineId> {
         self.mark_along(&self.marks().lines, site, axis)
     }
 
@@ -51,7 +53,7 @@ impl TMesh {
     }
 
     /// The sharp corner at a site.
-    pub fn corner_at(&self, site: Site) -> Option<u32> {
+    pub fn corner_at(&self, site: Site) -> Option<CornerId> {
         (self.may_be_sharp(site) && site.at.iter().all(|x| x % SIDE == 0))
             .then(|| self.marks().corner(self.root_vertex(site, None)))?
     }

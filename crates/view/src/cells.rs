@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use tsolid_io::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Grid, GridCell};
 use tsolid_mesh::Point;
 
 /// The most curved cells that keep 4 and 3 nodes along an edge. Among more, a cell is too small to show its curve.
@@ -38,9 +38,9 @@ pub struct Sampling<'a> {
 
 impl<'a> Sampling<'a> {
     /// There is none if there are no hexahedra.
-    pub fn new(grid: &'a Grid, all: &'a [Cell]) -> Result<Option<Self>, String> {
-        let nodes = |cell: &'a Cell| match cell {
-            Cell::Lagrange(nodes) | Cell::Bezier(nodes) => Some(&nodes[..]),
+    pub fn new(grid: &'a Grid, all: &'a [GridCell]) -> Result<Option<Self>, String> {
+        let nodes = |cell: &'a GridCell| match cell {
+            GridCell::Lagrange(nodes) | GridCell::Bezier(nodes) => Some(&nodes[..]),
             _ => None,
         };
         let cells: Vec<&[u32]> = all.iter().filter_map(nodes).collect();
@@ -50,7 +50,7 @@ impl<'a> Sampling<'a> {
         }
         let order = if first.len() == 8 { 2 } else { 4 - MOST_CELLS.partition_point(|&most| most < cells.len()) };
         let functions = (0..order).map(|node| node as f64 / (order - 1) as f64).map(|t| match all[0] {
-            Cell::Bezier(_) => {
+            GridCell::Bezier(_) => {
                 [0, 1, 2, 3].map(|i| [1.0, 3.0, 3.0, 1.0][i as usize] * t.powi(i) * (1.0 - t).powi(3 - i))
             }
             _ => lagrange(4, t),

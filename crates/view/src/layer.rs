@@ -1,7 +1,7 @@
 //! One stage, ready to draw.
 
 use serde::Serialize;
-use tsolid_io::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Grid, GridCell};
 use tsolid_mesh::{Frame, Point};
 
 use crate::cells::{Sampling, across, mean};
@@ -55,10 +55,10 @@ impl Layer {
         }
         let (frame, bounds) = input.map_or_else(|| frame_of(grid), |input| (input.frame, input.bounds));
         let unit: Vec<Point> = grid.points().iter().map(|&point| to_unit(&frame, point)).collect();
-        let cells: Vec<Cell> = grid.cells().collect();
+        let cells: Vec<GridCell> = grid.cells().collect();
         let triangles: Vec<[u32; 3]> = cells
             .iter()
-            .filter_map(|cell| if let Cell::Triangle(nodes) = cell { Some(*nodes) } else { None })
+            .filter_map(|cell| if let GridCell::Triangle(nodes) = cell { Some(*nodes) } else { None })
             .collect();
         let (sampling, strokes) = (Sampling::new(grid, &cells)?, strokes(name, grid, &cells, &unit, &triangles));
         let order = sampling.as_ref().map_or(0, |sampling| sampling.order);

@@ -14,7 +14,6 @@ const WHOLE: f64 = 0.45;
 
 /// Layers and figures. All text may come from the user.
 #[derive(Default, Serialize)]
-#[non_exhaustive]
 pub struct Scene {
     /// The name of what was built.
     pub title: String,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
-use tsolid_io::vtk::{Cell, Grid};
+use tsolid_io::vtk::{Grid, GridCell};
 use tsolid_mesh::Point;
 
 use crate::colouring::Colour;
@@ -34,8 +34,8 @@ fn first_named<'a>(mut arrays: impl Iterator<Item = (&'a str, &'a [f64])>, name:
 }
 
 /// For each dot of the grid, whether the field is lower and whether it is higher anywhere next to it.
-fn surroundings(cells: &[Cell], triangles: &[[u32; 3]], field: &[f64]) -> HashMap<u32, [bool; 2]> {
-    let dot = |cell: &Cell| if let Cell::Vertex(node) = cell { Some((*node, [false; 2])) } else { None };
+fn surroundings(cells: &[GridCell], triangles: &[[u32; 3]], field: &[f64]) -> HashMap<u32, [bool; 2]> {
+    let dot = |cell: &GridCell| if let GridCell::Vertex(node) = cell { Some((*node, [false; 2])) } else { None };
     let mut found: HashMap<u32, [bool; 2]> = cells.iter().filter_map(dot).collect();
     for triangle in triangles.iter().filter(|_| !field.is_empty()) {
         for node in triangle {
@@ -49,7 +49,7 @@ fn surroundings(cells: &[Cell], triangles: &[[u32; 3]], field: &[f64]) -> HashMa
 }
 
 /// The strokes of the valid grid of the file `NAME.vtu`, whose points are at `unit`.
-pub fn strokes(name: &str, grid: &Grid, cells: &[Cell], unit: &[Point], triangles: &[[u32; 3]]) -> Vec<Strokes> {
+pub fn strokes(name: &str, grid: &Grid, cells: &[GridCell], unit: &[Point], triangles: &[[u32; 3]]) -> Vec<Strokes> {
     let mut all: Vec<Strokes> = Vec::new();
     let mut add = |(label, colour, radius): Style, nodes: &[u32]| {
         let index = all.iter().position(|strokes| strokes.label == label).unwrap_or_else(|| {
@@ -62,28 +62,28 @@ pub fn strokes(name: &str, grid: &Grid, cells: &[Cell], unit: &[Point], triangle
     let around = surroundings(cells, triangles, first_named(grid.point_arrays(), "field_1"));
     for (n, cell) in cells.iter().enumerate() {
         match (name, cell) {
-            ("defects", Cell::Vertex(node)) => add(("vertex at fault", RED, 5.0), &[*node; 2]),
-            ("defects", Cell::PolyLine(nodes)) => add(("edge at fault", RED, 2.0), nodes),
-            ("defects", &Cell::Triangle([a, b, c])) => add(("triangle at fault", ORANGE, 1.5), &[a, b, c, a]),
-            ("field", Cell::PolyLine(nodes)) => add(("critical contour or separatrix", INK, 1.0), nodes),
-            ("field", Cell::Vertex(node)) => match around[node] {
+            ("defects", GridCell::Vertex(node)) => add(("vertex at fault", RED, 5.0), &[*node; 2]),
+            ("defects", GridCell::PolyLine(nodes)) => add(("edge at fault", RED, 2.0), nodes),
+            ("defects", &GridCell::Triangle([a, b, c])) => add(("triangle at fault", ORANGE, 1.5), &[a, b, c, a]),
+            ("field", GridCell::PolyLine(nodes)) => add(("critical contour or separatrix", INK, 1.0), nodes),
+            ("field", GridCell::Vertex(node)) => match around[node] {
                 [false, _] => add(("minimum", BLUE, 6.0), &[*node; 2]),
                 [_, false] => add(("maximum", RED, 6.0), &[*node; 2]),
                 _ => add(("saddle", GREEN, 6.0), &[*node; 2]),
             },
-            ("skeleton", Cell::PolyLine(nodes)) => {
+            ("skeleton", GridCell::PolyLine(nodes)) => {
                 add(("branch", BLUE, 2.5), nodes);
                 let ends = nodes.first().into_iter().chain(nodes.last());
                 ends.for_each(|&end| add(("tip or junction", RED, 5.5), &[end; 2]));
             }
-            ("singular", Cell::PolyLine(nodes)) => match valences.get(n).map_or(0, |&valence| valence as u32) {
+            ("singular", GridCell::PolyLine(nodes)) => match valences.get(n).map_or(0, |&valence| valence as u32) {
                 3 => add(("3 cells", BLUE, 1.6), nodes),
                 5 => add(("5 cells", RED, 1.6), nodes),
                 6.. => add(("6 or more cells", ORANGE, 1.6), nodes),
                 _ => add(("1, 2 or 4 cells", GREEN, 1.6), nodes),
             },
-            ("surface" | "solution", Cell::PolyLine(nodes)) => add(("edge of an element", INK, 0.5), nodes),
-            (_, Cell::PolyLine(nodes)) => add(("crease", RED, 1.6), nodes),
+            ("surface" | "solution", GridCell::PolyLine(nodes)) => add(("edge of an element", INK, 0.5), nodes),
+            (_, GridCell::PolyLine(nodes)) => add(("crease", RED, 1.6), nodes),
             _ => {}
         }
     }

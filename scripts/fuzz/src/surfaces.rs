@@ -2,7 +2,7 @@
 
 use tsolid_io::to_text;
 use tsolid_surface::unstructured::{Smoothness, Space, Unstructured};
-use tsolid_surface::{Refinement, Scheme, Selection, Surface, Survey, TSpline, untrim};
+use tsolid_surface::{Refinement, Scheme, Selection, SplineSurface, Survey, TSpline, untrim};
 
 use crate::{Target, accepted};
 
@@ -63,25 +63,25 @@ fn stored() -> Vec<Vec<u8>> {
     let refined = |(degree, scheme)| {
         let (spline, mut how) = (TSpline::from_grid(&points, &faces, degree).unwrap().unwrap(), Refinement::default());
         how.scheme = Some(scheme);
-        Surface::TSpline(spline).refined(&Selection::Elements(vec![0, 3]), &how).unwrap()
+        SplineSurface::TSpline(spline).refined(&Selection::Elements(vec![0, 3]), &how).unwrap()
     };
     let fan = |smoothness| {
         let faces = vec![[4, 1, 2, 5], [4, 5, 8, 6], [4, 6, 0, 1]];
-        Surface::Unstructured(Unstructured::new(points.clone(), faces, smoothness, Space::Analysis).unwrap())
+        SplineSurface::Unstructured(Unstructured::new(points.clone(), faces, smoothness, Space::Analysis).unwrap())
     };
     let splines = [(3, Scheme::Truncated), (2, Scheme::Weighted), (4, Scheme::AnalysisSuitable)].map(refined);
     let others = [
         fan(Smoothness::G1),
         fan(Smoothness::C1),
-        Surface::Extracted(tsolid_io::extraction::parse_sheet(IGA).unwrap()),
+        SplineSurface::Extracted(tsolid_io::extraction::parse_surface(IGA).unwrap()),
     ];
     splines.iter().chain(&others).map(|surface| serde_json::to_vec(surface).unwrap()).chain([SHELL.into()]).collect()
 }
 
-fn examine(surface: &Surface) -> bool {
-    let Some(sheet) = accepted(surface.extract()) else { return false };
-    if sheet.elements().len() <= MOST_ELEMENTS {
-        assert!(Survey::new(surface, &sheet).boundary_sides <= 4 * sheet.elements().len());
+fn examine(surface: &SplineSurface) -> bool {
+    let Some(bezier) = accepted(surface.extract()) else { return false };
+    if bezier.elements().len() <= MOST_ELEMENTS {
+        assert!(Survey::new(surface, &bezier).boundary_sides <= 4 * bezier.elements().len());
         let finer = accepted(surface.refined(&Selection::Elements(vec![0]), &Refinement::default()));
         finer.and_then(|finer| accepted(finer.extract()));
     }
@@ -99,8 +99,8 @@ fn iges(bytes: &[u8]) -> bool {
 
 fn rhino(bytes: &[u8]) -> bool {
     let text = to_text(bytes);
-    let sheet = || tsolid_io::extraction::parse_sheet(&text).map(Surface::Extracted);
-    accepted(if tsolid_io::extraction::is_sheet(&text) { sheet() } else { tsolid_io::tsm::parse(&text) })
+    let bezier = || tsolid_io::extraction::parse_surface(&text).map(SplineSurface::Extracted);
+    accepted(if tsolid_io::extraction::is_surface(&text) { bezier() } else { tsolid_io::tsm::parse(&text) })
         .is_some_and(|own| examine(&own))
 }
 

@@ -9,6 +9,7 @@ mod routing;
 mod skin;
 
 use rustc_hash::FxHashSet;
+use tsolid_base::CurveId;
 use tsolid_mesh::{Features, Point, Surface};
 use tsolid_polycube::{Error, Polycube, Subdivision};
 use tsolid_tmesh::{ControlMesh, Marks};
@@ -27,8 +28,9 @@ type Crowding = (u32, Point);
 
 /// The share of the length of `features` that `marks` keeps.
 pub fn kept_share(features: &Features, marks: &Marks) -> f64 {
-    let kept: FxHashSet<u32> = marks.edges.iter().map(|edge| edge.1).collect();
-    let lengths = features.curves.iter().zip(0..).filter(|(_, n)| kept.contains(n)).map(|(curve, _)| curve.length());
+    let kept: FxHashSet<CurveId> = marks.edges.iter().map(|edge| edge.1).collect();
+    let lengths =
+        features.curves.iter().zip(CurveId::all()).filter(|(_, n)| kept.contains(n)).map(|(curve, _)| curve.length());
     if features.curves.is_empty() { 1.0 } else { lengths.sum::<f64>() / features.length() }
 }
 

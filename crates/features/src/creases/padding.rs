@@ -4,7 +4,7 @@
 //! the gap puts a ring of faces along the outline, so that exactly two meet at each of its vertices.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_base::DisjointSets;
+use tsolid_base::{CurveId, DisjointSets};
 use tsolid_mesh::{Features, Point};
 use tsolid_polycube::{Complex, Error, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
@@ -20,7 +20,7 @@ const SHRINKAGE: f64 = 0.6;
 fn is_flattened(marks: &Marks, features: &Features, [before, vertex, after]: [u32; 3]) -> bool {
     // The direction in which a curve leaves the corner, and the normal to the left of that.
     let leaving = |to: u32| {
-        let curve = features.curves.get(marks.curve([vertex, to])? as usize)?;
+        let curve = features.curves.get(marks.curve([vertex, to])?.index())?;
         let last = curve.normals.len() - 1;
         Some(match marks.curve_from([vertex, to]) {
             Some(_) => (curve.tangent(0), curve.normals[0][0]),
@@ -45,11 +45,11 @@ pub fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usi
 pub fn pad(mesh: ControlMesh, features: &Features) -> Result<ControlMesh, Error> {
     let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
     let region = |&(cell, side): &(u32, usize)| marks.region(cell, side);
-    let regions: FxHashSet<u32> = flattened_faces(&mesh, features).iter().map(region).collect();
+    let regions: FxHashSet<_> = flattened_faces(&mesh, features).iter().map(region).collect();
     if regions.is_empty() {
         return Ok(mesh);
     }
-    let sets = roots.boundary().filter(|face| regions.contains(&region(face))).map(|face| (face.0, region(&face)));
+    let sets = roots.boundary().filter(|face| regions.contains(&region(face))).map(|face| (face.0, region(&face).0));
     let mesh = surround(&mesh, &sets.collect())?;
     let bands = bands(&mesh, features);
     if bands.is_empty() { Ok(mesh) } else { surround(&mesh, &bands) }
@@ -63,8 +63,8 @@ fn bands(mesh: &ControlMesh, features: &Features) -> FxHashMap<u32, u32> {
         (0..4).map(move |n| [outline[n], outline[(n + 1) % 4]])
     };
     let band = |edge: [u32; 2]| {
-        let curve = marks.curve(edge).filter(|&curve| (curve as usize) < features.curves.len())?;
-        Some(2 * curve + u32::from(marks.curve_from(edge).is_none()))
+        let curve = marks.curve(edge).filter(|&curve| curve.index() < features.curves.len())?;
+        Some(2 * curve.0 + u32::from(marks.curve_from(edge).is_none()))
     };
     let needed: FxHashSet<u32> = flattened_faces(mesh, features).into_iter().flat_map(edges).filter_map(band).collect();
     let lefts: FxHashMap<[u32; 2], (u32, usize)> =
@@ -132,7 +132,7 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
             moved.extend(pairs.map(|pair| (pair.map(|c| roots.cell(cell)[c]), pair.map(|c| cells[cell as usize][c]))));
         }
     }
-    let stretched = |&(edge @ [from, to], curve): &([u32; 2], u32)| {
+    let stretched = |&(edge @ [from, to], curve): &([u32; 2], CurveId)| {
         let [a, b] = moved.get(&edge).copied().unwrap_or(edge);
         [[from, a], [a, b], [b, to]].into_iter().filter(|[a, b]| a != b).map(move |edge| (edge, curve))
     };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use tsolid_base::DisjointSets;
+use tsolid_base::{CurveId, DisjointSets, RegionId};
 use tsolid_mesh::{Features, Point, Surface, TriangleTree};
 use tsolid_tmesh::Marks;
 
@@ -30,12 +30,12 @@ fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
 }
 
 /// For each patch, its region: those on both sides of a curve without a path are one.
-fn regions(features: &Features, routes: &Routes) -> Vec<u32> {
+fn regions(features: &Features, routes: &Routes) -> Vec<RegionId> {
     let mut parts = DisjointSets::new(features.patch_count());
     for (curve, _) in features.curves.iter().zip(&routes.paths).filter(|(_, path)| path.is_none()) {
-        parts.join(curve.patches[0] as usize, curve.patches[1] as usize);
+        parts.join(curve.patches[0].index(), curve.patches[1].index());
     }
-    parts.labels().1.into_iter().map(|region| region as u32).collect()
+    parts.labels().1.into_iter().map(|region| RegionId(region as u32)).collect()
 }
 
 pub fn label(
@@ -49,12 +49,12 @@ pub fn label(
     loop {
         let (areas, regions) = (areas(skin, &routes), regions(features, &routes));
         // Each side of each path claims an area for a region.
-        let mut claims: Vec<(usize, usize, u32)> = Vec::new();
+        let mut claims: Vec<(usize, usize, RegionId)> = Vec::new();
         for (n, path) in routes.paths.iter().enumerate().filter_map(|(n, path)| Some((n, path.as_ref()?))) {
             let sides = skin.sides([path[0], path[1]]).into_iter().zip(features.curves[n].patches);
-            claims.extend(sides.map(|(face, patch)| (n, areas[face], regions[patch as usize])));
+            claims.extend(sides.map(|(face, patch)| (n, areas[face], regions[patch])));
         }
-        let mut votes: BTreeMap<usize, BTreeMap<u32, f64>> = BTreeMap::new();
+        let mut votes: BTreeMap<usize, BTreeMap<RegionId, f64>> = BTreeMap::new();
         for &(n, area, region) in &claims {
             *votes.entry(area).or_default().entry(region).or_default() += features.curves[n].length();
         }
@@ -70,9 +70,9 @@ pub fn label(
                 let tree = std::cell::LazyCell::new(|| TriangleTree::new(surface.vertices(), surface.triangles()));
                 let nearest = |face: usize| {
                     let hit = tree.closest(skin.positions[skin.outlines[face][0] as usize])?;
-                    Some(regions[features.patches[hit.triangle as usize] as usize])
+                    Some(regions[features.patches[hit.triangle as usize]])
                 };
-                let region = |face: usize| winner(areas[face]).or_else(|| nearest(face)).unwrap_or(0);
+                let region = |face: usize| winner(areas[face]).or_else(|| nearest(face)).unwrap_or_default();
                 let mut marks = path_marks(features, &routes);
                 marks.faces = skin.faces.iter().enumerate().map(|(n, &face)| (face, region(n))).collect();
                 marks.regions = regions;
@@ -84,10 +84,10 @@ pub fn label(
 
 fn path_marks(features: &Features, routes: &Routes) -> Marks {
     let (mut marks, mut corners) = (Marks::default(), BTreeMap::new());
-    for (n, path) in (0..).zip(&routes.paths).filter_map(|(n, path)| Some((n, path.as_ref()?))) {
+    for (n, path) in CurveId::all().zip(&routes.paths).filter_map(|(n, path)| Some((n, path.as_ref()?))) {
         marks.edges.extend(edges(path).map(|edge| (edge, n)));
-        let ends = features.curves[n as usize].ends.into_iter().flatten();
-        corners.extend(ends.filter_map(|corner| Some((routes.corners[corner as usize]?, corner))));
+        let ends = features.curves[n].ends.into_iter().flatten();
+        corners.extend(ends.filter_map(|corner| Some((routes.corners[corner]?, corner))));
     }
     marks.corners.extend(corners);
     marks

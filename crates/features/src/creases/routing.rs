@@ -98,8 +98,8 @@ fn cheapest(corridor: &Corridor, [start, end]: [u32; 2], toll: impl Fn([u32; 2])
 fn place_corners(skin: &Skin, features: &Features, size: f64, crowded: &mut Vec<Crowding>) -> Vec<Option<u32>> {
     let mut normals = vec![Vec::new(); features.corners.len()];
     for (curve, [start, end]) in features.curves.iter().filter_map(|curve| Some((curve, curve.ends?))) {
-        normals[start as usize].push(curve.normals[0]);
-        normals[end as usize].push(curve.normals[curve.normals.len() - 1]);
+        normals[start].push(curve.normals[0]);
+        normals[end].push(curve.normals[curve.normals.len() - 1]);
     }
     let offers = |(corner, (place, normals)): (usize, (&Point, &Vec<[Point; 2]>))| {
         let offer = |vertex: u32| {
@@ -147,7 +147,7 @@ pub fn route(skin: &Skin, features: &Features, size: f64) -> (Routes, Vec<Crowdi
             paths[n].take().iter().flat_map(|path| owned(curve, path)).for_each(|&v| users[v as usize] -= 1);
             let toll = |v: u32| history[v as usize] + 0.3 * (round * round) as f64 * f64::from(users[v as usize]);
             let ends = match curve.ends {
-                Some([start, end]) => corners[start as usize].zip(corners[end as usize]).map(Into::into),
+                Some([start, end]) => corners[start].zip(corners[end]).map(Into::into),
                 None => {
                     let length = |from: u32, to: u32| {
                         (skin.positions[from as usize] - skin.positions[to as usize]).norm().max(0.3 * size)

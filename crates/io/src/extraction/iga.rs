@@ -1,7 +1,7 @@
 //! LS-DYNA's BEXT and Rhino's IGA, in which each element lists its points and then their rows.
 
 use tsolid_bezier::MOST_DEGREE;
-use tsolid_bezier::sheet::{self, Sheet};
+use tsolid_bezier::bivariate::{self, BezierSurface};
 
 use super::builder::{Builder, MOST_ELEMENTS, MOST_FUNCTIONS, MOST_POINTS, columns};
 use super::{Dialect, Imported};
@@ -49,14 +49,14 @@ fn points_and_count(words: &mut Fields) -> Result<(Vec<[f64; 4]>, usize), ReadEr
 }
 
 /// Whether `text` begins as an IGA file of a surface does.
-pub fn is_sheet(text: &str) -> bool {
+pub fn is_surface(text: &str) -> bool {
     let mut words = Fields::new(text);
     words.keyword("", &["type"]).and_then(|_| words.keyword("", &SURFACE_TYPES)).is_ok()
 }
 
 /// Parses an IGA file of a surface.
-pub fn parse_sheet(text: &str) -> Result<Sheet, ReadError> {
-    let (mut words, mut builder) = (Fields::new(text), sheet::Builder::default());
+pub fn parse_surface(text: &str) -> Result<BezierSurface, ReadError> {
+    let (mut words, mut builder) = (Fields::new(text), bivariate::Builder::default());
     words.keyword("`type`", &["type"])?;
     words.keyword("the type `plane` or `surface`", &SURFACE_TYPES)?;
     let (points, elements) = points_and_count(&mut words)?;

@@ -11,7 +11,7 @@ use serde::Serialize;
 use tsolid_bezier::Spline;
 
 pub use self::bext2::export as bext2;
-pub use self::iga::{is_sheet, parse_sheet};
+pub use self::iga::{is_surface, parse_surface};
 pub use self::write::{bext, iga, iga_of_surface};
 use crate::ReadError;
 use crate::text::Fields;
@@ -52,7 +52,6 @@ pub struct Source {
 
 /// The content of a file.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Imported {
     /// The spline, with the file's numbering of points and elements, but from 0.
     pub spline: Spline,

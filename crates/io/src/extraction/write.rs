@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 use tsolid_bezier::Spline;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_convert::counted;
 
 use crate::Document;
@@ -35,13 +35,13 @@ pub fn iga(spline: &Spline) -> Document<'_> {
 }
 
 /// A surface as `.iga`, exactly.
-pub fn iga_of_surface(sheet: &Sheet) -> Document<'_> {
-    let head = if sheet.points().iter().all(|point| point[2] == 0.0) { "type plane" } else { "type surface" };
-    Document::new(counted(sheet.elements().len(), sheet.points().len()), move |out| {
-        let element = |(n, element): (usize, &'_ tsolid_bezier::sheet::Element)| {
-            (spaced(element.degree), element.functions.clone(), sheet.rows(n).map(|(_, row)| exact(row)))
+pub fn iga_of_surface(bezier: &BezierSurface) -> Document<'_> {
+    let head = if bezier.points().iter().all(|point| point[2] == 0.0) { "type plane" } else { "type surface" };
+    Document::new(counted(bezier.elements().len(), bezier.points().len()), move |out| {
+        let element = |(n, element): (usize, &'_ tsolid_bezier::bivariate::Element)| {
+            (spaced(element.degree), element.functions.clone(), bezier.rows(n).map(|(_, row)| exact(row)))
         };
-        write([head, "node"], sheet.points(), sheet.elements().iter().enumerate().map(element), out)
+        write([head, "node"], bezier.points(), bezier.elements().iter().enumerate().map(element), out)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use crate::ReadError;
 use rustc_hash::FxHashSet;
-use tsolid_surface::nurbs::{Curve, Surface};
+use tsolid_surface::nurbs::{Curve, NurbsSurface};
 use tsolid_surface::untrim::{Face, Loop};
 
 use super::sections::{Entry, File};
@@ -51,7 +51,7 @@ pub(super) fn face(file: &File, entry: &Entry, name: String) -> Result<Face, Fau
 }
 
 /// A loop from its curves in the parameter plane where those apply, or else from its curves in space.
-fn boundary(file: &File, entry: &Entry, base: &Entry, surface: &Surface) -> Result<Loop, Fault> {
+fn boundary(file: &File, entry: &Entry, base: &Entry, surface: &NurbsSurface) -> Result<Loop, Fault> {
     let mut parameters = file.parameters(entry)?;
     // Each curve in space with whether it runs backwards.
     let (mut in_plane, mut in_space) = (Vec::new(), Vec::new());

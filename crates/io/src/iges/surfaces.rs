@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use tsolid_surface::nurbs::{Curve, Surface};
+use tsolid_surface::nurbs::{Curve, NurbsSurface};
 
 use super::Fault;
 use super::curves::{arc, curves};
@@ -11,7 +11,7 @@ use super::placement::placed;
 use super::sections::{Entry, File};
 
 /// The surface of `entry`: all that its knots define if `whole`, or else the range that it names.
-pub(super) fn surface(file: &File, entry: &Entry, whole: bool) -> Result<Surface, Fault> {
+pub(super) fn surface(file: &File, entry: &Entry, whole: bool) -> Result<NurbsSurface, Fault> {
     let mut parameters = file.parameters(entry)?;
     let surface = match entry.kind {
         120 => revolved(file, entry, &mut parameters)?,
@@ -23,18 +23,18 @@ pub(super) fn surface(file: &File, entry: &Entry, whole: bool) -> Result<Surface
 }
 
 /// `surface` moved by the matrix of `entry`.
-pub(super) fn place(file: &File, entry: &Entry, surface: &Surface) -> Result<Surface, Fault> {
+pub(super) fn place(file: &File, entry: &Entry, surface: &NurbsSurface) -> Result<NurbsSurface, Fault> {
     let points = placed(file, entry, surface.points())?;
-    Surface::new(surface.degree(), surface.knots().clone(), points).map_err(|error| entry.invalid(error))
+    NurbsSurface::new(surface.degree(), surface.knots().clone(), points).map_err(|error| entry.invalid(error))
 }
 
-fn nurbs(entry: &Entry, parameters: &mut Parameters, whole: bool) -> Result<Surface, Fault> {
+fn nurbs(entry: &Entry, parameters: &mut Parameters, whole: bool) -> Result<NurbsSurface, Fault> {
     let counts = [parameters.count()? + 1, parameters.count()? + 1];
     let degree = [parameters.count()?, parameters.count()?];
     let _flags: [f64; 5] = parameters.array()?;
     let knots = [parameters.reals(counts[0] + degree[0] + 1)?, parameters.reals(counts[1] + degree[1] + 1)?];
     let points = parameters.weighted_points(counts[0].saturating_mul(counts[1]))?;
-    let surface = Surface::new(degree, knots, points).map_err(|error| entry.invalid(error))?;
+    let surface = NurbsSurface::new(degree, knots, points).map_err(|error| entry.invalid(error))?;
     let domain = surface.domain();
     let ranges = [parameters.range(domain[0])?, parameters.range(domain[1])?];
     if whole || ranges == domain {
@@ -51,7 +51,7 @@ fn single_curve(file: &File, entry: &Entry, parameters: &mut Parameters) -> Resu
     }
 }
 
-fn revolved(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<Surface, Fault> {
+fn revolved(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<NurbsSurface, Fault> {
     let (line, profile) = (single_curve(file, entry, parameters)?, single_curve(file, entry, parameters)?);
     let [start, end] = parameters.array()?;
     let circle = arc(start, (end - start).min(TAU)).map_err(|error| entry.invalid(error))?;
@@ -69,15 +69,15 @@ fn revolved(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<S
         [x, y, z, point[3] * weight]
     };
     let points = circle.points().iter().flat_map(|turn| profile.points().iter().map(|point| turned(point, turn)));
-    Surface::new([profile.degree(), 2], [profile.knots().to_vec(), circle.knots().to_vec()], points.collect())
+    NurbsSurface::new([profile.degree(), 2], [profile.knots().to_vec(), circle.knots().to_vec()], points.collect())
         .map_err(|error| entry.invalid(error))
 }
 
-fn extruded(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<Surface, Fault> {
+fn extruded(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<NurbsSurface, Fault> {
     let profile = single_curve(file, entry, parameters)?;
     let ([x, y, z], start) = (parameters.array()?, profile.at(profile.domain()[0]));
     let far = profile.points().iter().map(|p| [p[0] + x - start[0], p[1] + y - start[1], p[2] + z - start[2], p[3]]);
     let points = profile.points().iter().copied().chain(far).collect();
-    Surface::new([profile.degree(), 1], [profile.knots().to_vec(), vec![0.0, 0.0, 1.0, 1.0]], points)
+    NurbsSurface::new([profile.degree(), 1], [profile.knots().to_vec(), vec![0.0, 0.0, 1.0, 1.0]], points)
         .map_err(|error| entry.invalid(error))
 }

@@ -4,7 +4,7 @@ mod layout;
 mod records;
 
 use crate::ReadError;
-use tsolid_surface::{Segment, Surface};
+use tsolid_surface::{Segment, SplineSurface};
 
 use self::layout::Layout;
 use self::records::Records;
@@ -38,7 +38,7 @@ fn knots(values: &[f64], reach: &[[bool; 2]]) -> (Vec<f64>, Vec<[f64; 3]>) {
 }
 
 /// Parses a T-mesh that has no extraordinary point and does not close on itself.
-pub fn parse(text: &str) -> Result<Surface, ReadError> {
+pub fn parse(text: &str) -> Result<SplineSurface, ReadError> {
     let records = Records::read(text)?;
     let Layout { places, edges, faces, grips } = Layout::new(&records)?;
     // Three lines at one knot end every function there. Of a boundary's three, the outer one has no grips.
@@ -80,6 +80,6 @@ pub fn parse(text: &str) -> Result<Surface, ReadError> {
     if faces.iter().flatten().any(|[low, high]| low >= high) {
         return Err(refuse_at(1, "a face has no area in the parameters", CORRECT));
     }
-    Surface::from_vertices(knots, &segments, &grips.iter().map(point).collect::<Vec<_>>(), faces)
+    SplineSurface::from_vertices(knots, &segments, &grips.iter().map(point).collect::<Vec<_>>(), faces)
         .map_err(|error| refuse_at(1, format!("the mesh is no T-spline ({error})"), "export it again"))
 }

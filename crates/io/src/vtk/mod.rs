@@ -13,12 +13,11 @@ mod xml;
 
 use array::write_array;
 pub use export::export;
-pub use read::Cell;
+pub use read::GridCell;
 use std::io::{self, Write};
 
 /// The shape of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum CellKind {
     /// One node.
     Vertex,

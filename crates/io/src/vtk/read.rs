@@ -6,8 +6,7 @@ use crate::ReadError;
 
 /// A cell with its nodes numbered as [`Grid`] takes them, not as VTK stores them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cell {
+pub enum GridCell {
     /// One node.
     Vertex(u32),
     /// Nodes in a row.
@@ -54,7 +53,7 @@ impl Grid {
     }
 
     /// The cells in turn.
-    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+    pub fn cells(&self) -> impl Iterator<Item = GridCell> {
         let starts = std::iter::once(&0).chain(&self.ends);
         starts.zip(&self.ends).zip(&self.types).map(|((&start, &end), &vtk_type)| {
             let nodes = self.nodes.get(start as usize..end as usize).unwrap_or_default();
@@ -64,13 +63,13 @@ impl Grid {
                 sorted
             };
             match (vtk_type, nodes) {
-                (1, &[node]) => Cell::Vertex(node),
-                (3 | 4, _) => Cell::PolyLine(nodes.into()),
-                (5, &[a, b, c]) => Cell::Triangle([a, b, c]),
-                (12, _) if nodes.len() == 8 => Cell::Lagrange(HEXAHEDRON_ORDER.map(|at| nodes[at]).into()),
-                (LAGRANGE_HEXAHEDRON, _) if nodes.len() == 64 => Cell::Lagrange(tricubic()),
-                (BEZIER_HEXAHEDRON, _) if nodes.len() == 64 => Cell::Bezier(tricubic()),
-                _ => Cell::Other,
+                (1, &[node]) => GridCell::Vertex(node),
+                (3 | 4, _) => GridCell::PolyLine(nodes.into()),
+                (5, &[a, b, c]) => GridCell::Triangle([a, b, c]),
+                (12, _) if nodes.len() == 8 => GridCell::Lagrange(HEXAHEDRON_ORDER.map(|at| nodes[at]).into()),
+                (LAGRANGE_HEXAHEDRON, _) if nodes.len() == 64 => GridCell::Lagrange(tricubic()),
+                (BEZIER_HEXAHEDRON, _) if nodes.len() == 64 => GridCell::Bezier(tricubic()),
+                _ => GridCell::Other,
             }
         })
     }

@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use nalgebra::{Matrix3, Vector2};
+use tsolid_base::PatchId;
 use tsolid_mesh::{Curve, Features, Point, Surface, TriangleTree};
 
 /// Half the side of a cylinder's square, over its radius. The square's corners then lie just outside the circle.
@@ -66,7 +67,7 @@ impl Cylinder {
     }
 
     /// The cylinder that `patch` forms with this circle as its widest section, if it goes nearly all round.
-    fn with_wall(&self, surface: &Surface, features: &Features, patch: u32) -> Option<Self> {
+    fn with_wall(&self, surface: &Surface, features: &Features, patch: PatchId) -> Option<Self> {
         let (mut range, mut sectors, mut facing) = ([f64::INFINITY, f64::NEG_INFINITY], 0_u32, 0.0);
         for (t, triangle) in surface.triangles().iter().enumerate().filter(|(t, _)| features.patches[*t] == patch) {
             let corners = triangle.map(|v| surface.vertices()[v as usize]);

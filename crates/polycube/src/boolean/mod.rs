@@ -18,7 +18,6 @@ pub use rings::ring_polycube;
 /// How a solid is made from primitives, which are meant topologically.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Boolean {
     /// A cube.
     Cube {

@@ -7,7 +7,7 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 use tsolid_base::quadrature;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::Jet;
+use tsolid_bezier::bivariate::Jet;
 
 use crate::linear::{Proceed, Symmetric, System, Vector};
 use crate::physics::integration::{add_local, each_element};

@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 use tsolid_base::quadrature::GAUSS;
-use tsolid_bezier::{Point, Window};
+use tsolid_bezier::{Point, SubFace};
 
 use crate::Error;
 use crate::physics::boundary::Acting;
@@ -59,9 +59,9 @@ impl<const C: usize> Estimator<'_, C> {
     }
 
     /// The weighted jump of the normal flux, for each of the two cells.
-    fn contact(&self, pair: &[Window; 2]) -> [f64; 2] {
+    fn contact(&self, pair: &[SubFace; 2]) -> [f64; 2] {
         let [ours, theirs] =
-            pair.map(|w| self.model.evaluate(&self.field.coefficients, w.face.element, &Lattice::window(&w)));
+            pair.map(|w| self.model.evaluate(&self.field.coefficients, w.face.element, &Lattice::sub_face(&w)));
         let is_transposed = (pair[0].axes[0] < pair[0].axes[1]) != (pair[1].axes[0] < pair[1].axes[1]);
         let mut sums = [0.0; 2];
         for (n, (sample, jet)) in ours.iter().enumerate() {
@@ -78,7 +78,7 @@ impl<const C: usize> Estimator<'_, C> {
     /// The weighted residual of the natural condition, in the components that are not prescribed.
     fn boundary(&self, acting: &Acting) -> Result<f64, Error> {
         let (face, mut sum) = (acting.face, 0.0);
-        let lattice = Lattice::window(&Window::whole(face));
+        let lattice = Lattice::sub_face(&SubFace::whole(face));
         for (sample, (value, gradient)) in self.model.evaluate(&self.field.coefficients, face.element, &lattice) {
             let (normal, area) = sample.facet(face.side);
             let (load, film) = acting.natural(sample.position, normal)?;
@@ -95,8 +95,8 @@ impl<const C: usize> Estimator<'_, C> {
         let cells: Vec<_> = (0..mesh.cells.len()).into_par_iter().map(|cell| self.interior(cell, &slopes)).collect();
         let (mut squares, energies): (Vec<f64>, Vec<f64>) = cells.into_iter().collect::<Result<_, _>>()?;
         let jumps: Vec<[f64; 2]> = mesh.contacts.par_iter().map(|pair| self.contact(pair)).collect();
-        for (window, jump) in mesh.contacts.as_flattened().iter().zip(jumps.as_flattened()) {
-            squares[window.face.element] += jump;
+        for (sub_face, jump) in mesh.contacts.as_flattened().iter().zip(jumps.as_flattened()) {
+            squares[sub_face.face.element] += jump;
         }
         for (acting, square) in boundary.iter().zip(boundary.par_iter().map(|a| self.boundary(a)).collect::<Vec<_>>()) {
             squares[acting.face.element] += square?;

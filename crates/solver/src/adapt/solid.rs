@@ -10,7 +10,7 @@ use crate::physics::results::{Findings, PROBE_REACH};
 use crate::physics::solid::galerkin::{equilibrium, statics, vibration};
 use crate::physics::solid::model::Model;
 use crate::physics::solid::{motions, results};
-use crate::space::mesh::{Cell, Mesh};
+use crate::space::mesh::{AnalysisCell, Mesh};
 use crate::space::probe::locate;
 use crate::{Error, Estimated, LinearSystem, Physics, Problem, Progress, Settings, Solution};
 
@@ -62,7 +62,7 @@ fn check_static(problem: &Problem) -> Result<(), Error> {
 }
 
 fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
-    let bounds: Vec<_> = mesh.cells.iter().map(Cell::bounds).collect();
+    let bounds: Vec<_> = mesh.cells.iter().map(AnalysisCell::bounds).collect();
     for (n, probe) in problem.probes.iter().map(|site| site.at_height(0.0)).enumerate() {
         let distance = locate(mesh, &bounds, probe).distance;
         if distance > PROBE_REACH * mesh.size {

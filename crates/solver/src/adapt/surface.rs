@@ -1,7 +1,7 @@
 //! The analysis of a surface, in the surface's own basis.
 
-use tsolid_bezier::sheet::Sheet;
-use tsolid_surface::{Refinement, Selection, Surface};
+use tsolid_bezier::bivariate::BezierSurface;
+use tsolid_surface::{Refinement, Selection, SplineSurface};
 
 use super::projection::squared_errors;
 use super::{Discretisation, adapt, check_size};
@@ -14,7 +14,7 @@ use crate::{Error, Estimated, Physics, Problem, Progress, Settings, Solution};
 
 /// Solves a `problem` from [`Problem::from_surface_json`] on a spline `surface`, which is refined as the settings ask.
 pub fn analyse_surface(
-    surface: Surface,
+    surface: SplineSurface,
     problem: &Problem,
     settings: &Settings,
     progress: Progress,
@@ -27,7 +27,7 @@ pub fn analyse_surface(
 }
 
 struct Task<'a> {
-    surface: Surface,
+    surface: SplineSurface,
     how: &'a Refinement,
     problem: &'a Problem,
     settings: &'a Settings,
@@ -50,7 +50,7 @@ impl Discretisation for Task<'_> {
 
 /// Solves once on the Bézier elements of a surface. [`Settings::refine`] and [`Settings::adapt`] are ignored.
 pub fn solve_surface(
-    sheet: &Sheet,
+    bezier: &BezierSurface,
     problem: &Problem,
     settings: &Settings,
     progress: Progress,
@@ -60,7 +60,7 @@ pub fn solve_surface(
         Physics::Elasticity => solve::<2>,
         _ => solve::<1>,
     };
-    solve(&Model::new(sheet, problem)?, settings, progress)
+    solve(&Model::new(bezier, problem)?, settings, progress)
 }
 
 fn solve<const C: usize>(model: &Model, settings: &Settings, progress: Progress) -> Result<Estimated, Error> {

@@ -1,7 +1,7 @@
 //! Which conditions act on which faces, and what they prescribe there.
 
 use tsolid_base::{bounds, coordinates};
-use tsolid_bezier::{Face, Point, Window};
+use tsolid_bezier::{Face, Point, SubFace};
 
 use crate::Error;
 use crate::problem::{Condition, Problem};
@@ -22,7 +22,7 @@ impl BoundarySets {
     /// `mesh` is not refined yet.
     pub fn new(problem: &Problem, mesh: &Mesh) -> Result<Self, Error> {
         let centre = |&(face, _): &(Face, usize)| {
-            let sample = &Lattice::point(Window::whole(face).at([0.5; 2])).samples(mesh, face.element)[0];
+            let sample = &Lattice::point(SubFace::whole(face).at([0.5; 2])).samples(mesh, face.element)[0];
             (sample.position, sample.facet(face.side).0)
         };
         Self::among(problem, &mesh.boundary.iter().map(centre).collect::<Vec<_>>(), "faces")

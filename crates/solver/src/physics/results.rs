@@ -107,7 +107,6 @@ pub struct Findings {
 
 /// One solve, and where its error lies.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Estimated {
     /// The figures.
     pub solution: Solution,

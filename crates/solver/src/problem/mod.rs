@@ -12,7 +12,7 @@ use nalgebra::Matrix3;
 use serde::Serialize;
 use tsolid_bezier::Point;
 
-pub(crate) use self::surface::Surface;
+pub(crate) use self::surface::SurfaceProblem;
 use crate::Error;
 use crate::expression::Expression;
 
@@ -128,5 +128,5 @@ pub struct Problem {
     /// The number of modes.
     pub(crate) count: usize,
     /// What only a problem on a surface has.
-    pub(crate) surface: Option<Surface>,
+    pub(crate) surface: Option<SurfaceProblem>,
 }

@@ -1,7 +1,7 @@
 //! Reads a problem file.
 
 use super::entry::Entry;
-use super::{Components, Condition, Material, Physics, Problem, Surface, json};
+use super::{Components, Condition, Material, Physics, Problem, SurfaceProblem, json};
 use crate::Error;
 use crate::expression::{Expression, Scope};
 
@@ -50,7 +50,7 @@ impl Problem {
             probes: list("probes")?.iter().map(Entry::site).collect::<Result<_, _>>()?,
             exact: file.optional("exact", inside)?,
             count: if physics == Physics::Modes { count()? as usize } else { 0 },
-            surface: on_surface.then(|| Surface::read(&file, physics)).transpose()?,
+            surface: on_surface.then(|| SurfaceProblem::read(&file, physics)).transpose()?,
         })
     }
 }

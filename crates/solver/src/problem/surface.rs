@@ -17,7 +17,7 @@ pub struct PointCondition {
 }
 
 #[derive(Clone, Debug)]
-pub struct Surface {
+pub struct SurfaceProblem {
     pub thickness: f64,
     pub is_plane_strain: bool,
     /// The force on a unit of a shell's area, along its normal.
@@ -25,7 +25,7 @@ pub struct Surface {
     pub points: Vec<PointCondition>,
 }
 
-impl Surface {
+impl SurfaceProblem {
     pub(super) fn read(file: &Entry, physics: Physics) -> Result<Self, Error> {
         let thickness =
             if physics == Physics::Shell { Some(file.require("thickness")?) } else { file.get("thickness") };

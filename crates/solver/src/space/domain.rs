@@ -1,29 +1,29 @@
-//! The geometry of a sheet as an analysis needs it: sample points, and the search for a position.
+//! The geometry of a surface as an analysis needs it: sample points, and the search for a position.
 
 use rayon::prelude::*;
 use tsolid_base::{bounds, coordinates, quadrature};
-use tsolid_bezier::sheet::{Jet, Net, Seams, Sheet, on_side};
+use tsolid_bezier::bivariate::{BezierSurface, Jet, Net, Seams, on_side};
 use tsolid_bezier::{Face, Point};
 
 use crate::Error;
 use crate::space::frame::{Frame, Shape};
 
-/// A sheet is plane if its heights differ by no more than this share of its size.
+/// A surface is plane if its heights differ by no more than this share of its size.
 const PLANE: f64 = 1e-9;
 /// A Jacobian below this share of that at the element's centre counts as zero.
 const DEGENERATE: f64 = 1e-7;
 /// Where it is zero, derivatives are taken this share of the way to the centre, where they still have some digits.
 const INSET: f64 = 2e-3;
-/// A point this near, over the sheet's size, has been found.
+/// A point this near, over the surface's size, has been found.
 const FOUND: f64 = 1e-14;
 
 pub struct Domain<'a> {
-    pub sheet: &'a Sheet,
+    pub bezier: &'a BezierSurface,
     pub seams: Seams<'a>,
     /// A box around each element.
     pub boxes: Vec<[Point; 2]>,
     pub size: f64,
-    /// The height, if the sheet lies in a plane of constant z.
+    /// The height, if the surface lies in a plane of constant z.
     pub height: Option<f64>,
 }
 
@@ -36,7 +36,7 @@ pub struct Sample {
     pub weight: f64,
 }
 
-/// The point of the sheet that is nearest to a given one.
+/// The point of the surface that is nearest to a given one.
 #[derive(Clone, Copy)]
 pub struct Location {
     pub element: usize,
@@ -55,14 +55,14 @@ fn scaled_normal(net: &Net, at: [f64; 2]) -> Point {
 }
 
 impl<'a> Domain<'a> {
-    /// Refuses a sheet with an element that has no area or, in a plane, is folded.
-    pub fn new(sheet: &'a Sheet) -> Result<Self, Error> {
-        let seams = Seams::new(sheet);
+    /// Refuses a surface with an element that has no area or, in a plane, is folded.
+    pub fn new(bezier: &'a BezierSurface) -> Result<Self, Error> {
+        let seams = Seams::new(bezier);
         let boxes: Vec<[Point; 2]> = seams.nets().par_iter().map(Net::bounds).collect();
         let (low, high) = bounds(boxes.as_flattened().iter().copied());
         let size = (high - low).norm();
         let height = (high.z - low.z <= PLANE * size).then_some(low.z);
-        let domain = Self { sheet, seams, boxes, size, height };
+        let domain = Self { bezier, seams, boxes, size, height };
         let fault = |element: usize| Some((element, domain.fault(element)?));
         match (0..domain.boxes.len()).into_par_iter().find_map_first(fault) {
             Some((element, at)) => Err(Error::Spline(format!(
@@ -90,7 +90,7 @@ impl<'a> Domain<'a> {
     }
 
     pub fn functions(&self, element: usize) -> &'a [u32] {
-        &self.sheet.elements()[element].functions
+        &self.bezier.elements()[element].functions
     }
 
     /// The diagonal of an element's box.
@@ -100,7 +100,7 @@ impl<'a> Domain<'a> {
 
     fn sample(&self, element: usize, at: [f64; 2], weight: f64) -> Sample {
         let frame = Frame::new(&self.net(element).jet(at));
-        Sample { at, jets: self.sheet.basis(element, at), weight: weight * frame.area, frame }
+        Sample { at, jets: self.bezier.basis(element, at), weight: weight * frame.area, frame }
     }
 
     /// Any point of an element, even one where the Jacobian vanishes.

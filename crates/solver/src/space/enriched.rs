@@ -4,7 +4,7 @@
 //! smoothness does not: at singular edges, at T-junctions and at the boundary.
 
 use rayon::prelude::*;
-use tsolid_bezier::{Face, Point, Window};
+use tsolid_bezier::{Face, Point, SubFace};
 
 use crate::space::constraints::{Constraints, Terms};
 use crate::space::mesh::Mesh;
@@ -33,8 +33,8 @@ pub struct Space {
     sums: Vec<Terms>,
 }
 
-fn number(window: &Window, slot: usize) -> u32 {
-    (64 * window.face.element + slot) as u32
+fn number(sub_face: &SubFace, slot: usize) -> u32 {
+    (64 * sub_face.face.element + slot) as u32
 }
 
 /// How the continuity probe joins across a contact of whole faces.
@@ -47,7 +47,7 @@ enum Joint {
     Curvature,
 }
 
-fn joint(mesh: &Mesh, pair: &[Window; 2]) -> Joint {
+fn joint(mesh: &Mesh, pair: &[SubFace; 2]) -> Joint {
     let rise = |side: usize, n: usize, depth: usize| {
         let continuity_probe = &mesh.cells[pair[side].face.element].continuity_probe;
         continuity_probe[behind(&pair[side], n, depth)] - continuity_probe[behind(&pair[side], n, 0)]
@@ -67,14 +67,15 @@ fn joint(mesh: &Mesh, pair: &[Window; 2]) -> Joint {
 /// The relations between the slots of all cells. Only those for continuity are needed; the others save unknowns.
 fn constrain(mesh: &Mesh, prescribed: &[(Face, u8)]) -> Constraints {
     let mut constraints = Constraints::new(64 * mesh.cells.len());
-    let (whole, hanging): (Vec<&[Window; 2]>, Vec<_>) =
-        mesh.contacts.iter().partition(|pair| pair.iter().all(Window::is_whole));
-    let slot = |window: &Window, n: usize, depth: usize| number(window, behind(window, n, depth));
+    let (whole, hanging): (Vec<&[SubFace; 2]>, Vec<_>) =
+        mesh.contacts.iter().partition(|pair| pair.iter().all(SubFace::is_whole));
+    let slot = |sub_face: &SubFace, n: usize, depth: usize| number(sub_face, behind(sub_face, n, depth));
     for ([a, b], n) in whole.iter().flat_map(|&pair| (0..16).map(move |n| (pair, n))) {
         constraints.equate(slot(a, n, 0), slot(b, n, 0));
     }
     for ([a, b], n) in hanging.iter().flat_map(|&pair| (0..16).map(move |n| (pair, n))) {
-        let side = |window, sign: f64| restricted(window, n).map(move |(slot, x)| (number(window, slot), sign * x));
+        let side =
+            |sub_face, sign: f64| restricted(sub_face, n).map(move |(slot, x)| (number(sub_face, slot), sign * x));
         constraints.annul(&side(a, 1.0).chain(side(b, -1.0)).collect::<Terms>());
     }
 
@@ -82,14 +83,14 @@ fn constrain(mesh: &Mesh, prescribed: &[(Face, u8)]) -> Constraints {
     let mut masks = vec![0_u8; 64 * mesh.cells.len()];
     for &(face, mask) in prescribed {
         for n in 0..16 {
-            let sum = constraints.resolve(&[(slot(&Window::whole(face), n, 0), 1.0)]);
+            let sum = constraints.resolve(&[(slot(&SubFace::whole(face), n, 0), 1.0)]);
             sum.into_iter().for_each(|(class, _)| masks[class as usize] |= mask);
         }
     }
     let joints: Vec<Joint> = whole.par_iter().map(|pair| joint(mesh, pair)).collect();
     for (pair, _) in whole.iter().zip(&joints).filter(|(_, joint)| **joint == Joint::Curvature) {
         for n in 0..16 {
-            let [a, b] = pair.map(|window| constraints.class(slot(&window, n, 1)));
+            let [a, b] = pair.map(|sub_face| constraints.class(slot(&sub_face, n, 1)));
             if constraints.is_free(a) && constraints.is_free(b) && masks[a as usize] == masks[b as usize] {
                 constraints.equate(a, b);
             }
@@ -106,7 +107,7 @@ fn constrain(mesh: &Mesh, prescribed: &[(Face, u8)]) -> Constraints {
         for n in 0..16 {
             let class = constraints.class(slot(a, n, 0));
             let sum = [(a, 1, 2.0 * share), (a, 2, share), (b, 1, 2.0 - 2.0 * share), (b, 2, 1.0 - share)]
-                .map(|(window, depth, thirds)| (constraints.class(slot(window, n, depth)), thirds / 3.0));
+                .map(|(sub_face, depth, thirds)| (constraints.class(slot(sub_face, n, depth)), thirds / 3.0));
             let fits =
                 |term: &(u32, f64)| !hangs[term.0 as usize] && masks[class as usize] & !masks[term.0 as usize] == 0;
             if constraints.is_free(class) && sum.iter().all(fits) {
@@ -159,7 +160,7 @@ impl Space {
 
     /// The functions that do not vanish on a face, in increasing order.
     pub fn on_face(&self, face: Face) -> Vec<u32> {
-        self.present(face.element, (0..16).map(|n| behind(&Window::whole(face), n, 0)))
+        self.present(face.element, (0..16).map(|n| behind(&SubFace::whole(face), n, 0)))
     }
 
     /// The Bernstein coefficients on `cell` of some `functions`, which are in increasing order.
@@ -182,7 +183,7 @@ impl Space {
     /// How far any Bézier point of the geometry moves when it is written in this space, over the solid's size.
     pub fn geometry_drift(&self, mesh: &Mesh) -> f64 {
         let points: Vec<[f64; 4]> = self.functions.iter().map(|f| f.moment.push(f.weight).into()).collect();
-        let drift = |(cell, given): (usize, &crate::space::mesh::Cell)| {
+        let drift = |(cell, given): (usize, &crate::space::mesh::AnalysisCell)| {
             let (ours, theirs) = (self.combine(cell, &points), &given.net);
             let shift = |n: usize| Point::from_fn(|c, _| ours[c][n] / ours[3][n] - theirs[c][n] / theirs[3][n]).norm();
             (0..64).map(shift).fold(0.0, f64::max)

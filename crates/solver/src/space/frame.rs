@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::Jet;
+use tsolid_bezier::bivariate::Jet;
 
 pub struct Frame {
     pub position: Point,

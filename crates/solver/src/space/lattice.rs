@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use nalgebra::Matrix3;
 use tsolid_base::quadrature::GAUSS;
-use tsolid_bezier::{Point, Window, bernstein};
+use tsolid_bezier::{Point, SubFace, bernstein};
 
 use crate::space::mesh::Mesh;
 
@@ -71,14 +71,14 @@ impl Lattice {
         Self::new([&[(at[0], 1.0)], &[(at[1], 1.0)], &[(at[2], 1.0)]])
     }
 
-    /// The Gauss points of a window.
-    pub fn window(window: &Window) -> Self {
-        let [u, v, w] = [0, 1, 2].map(|axis| match window.axes.iter().position(|&a| a == axis) {
+    /// The Gauss points of a sub-face.
+    pub fn sub_face(sub_face: &SubFace) -> Self {
+        let [u, v, w] = [0, 1, 2].map(|axis| match sub_face.axes.iter().position(|&a| a == axis) {
             Some(k) => {
-                let length = window.lengths[k];
-                GAUSS.iter().map(|(t, weight)| (window.origin[axis] + t * length, weight * length.abs())).collect()
+                let length = sub_face.lengths[k];
+                GAUSS.iter().map(|(t, weight)| (sub_face.origin[axis] + t * length, weight * length.abs())).collect()
             }
-            None => vec![(window.origin[axis], 1.0)],
+            None => vec![(sub_face.origin[axis], 1.0)],
         });
         Self::new([&u, &v, &w])
     }

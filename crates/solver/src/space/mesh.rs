@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 use tsolid_base::{Random, bounds};
-use tsolid_bezier::{Face, Point, Spline, Window, bernstein};
+use tsolid_bezier::{Face, Point, Spline, SubFace, bernstein};
 
 use crate::Error;
 
 /// A rational tricubic hexahedron.
 #[derive(Clone)]
-pub struct Cell {
+pub struct AnalysisCell {
     /// The Bernstein coefficients of `w (x - centre)` and of `w`.
     pub net: [[f64; 64]; 4],
     /// A random sum of the spline's functions, which is as smooth across a face as all of them are.
@@ -17,7 +17,7 @@ pub struct Cell {
     pub level: u8,
 }
 
-impl Cell {
+impl AnalysisCell {
     fn child(&self, corner: usize) -> Self {
         let eighth = |whole: [f64; 64]| (0..3).fold(whole, |part, a| bernstein::half(&part, a, corner >> a & 1 == 1));
         Self { net: self.net.map(eighth), continuity_probe: eighth(self.continuity_probe), level: self.level + 1 }
@@ -34,8 +34,8 @@ pub struct Mesh {
     pub centre: Point,
     /// The longest edge of the control points' bounding box.
     pub size: f64,
-    pub cells: Vec<Cell>,
-    pub contacts: Vec<[Window; 2]>,
+    pub cells: Vec<AnalysisCell>,
+    pub contacts: Vec<[SubFace; 2]>,
     /// Each boundary face, and the number of the spline's boundary face that it is a part of.
     pub boundary: Vec<(Face, usize)>,
 }
@@ -54,7 +54,7 @@ impl Mesh {
                 }
             }
             let [x, y, z, w, continuity_probe] = sums;
-            Cell { net: [x, y, z, w], continuity_probe, level: 0 }
+            AnalysisCell { net: [x, y, z, w], continuity_probe, level: 0 }
         };
         let (contacts, boundary) = spline.contacts().map_err(|error| Error::Spline(error.to_string()))?;
         Ok(Self {
@@ -76,29 +76,29 @@ impl Mesh {
         let piece = |&(cell, corner): &(usize, usize)| {
             if marked[cell] { self.cells[cell].child(corner) } else { self.cells[cell].clone() }
         };
-        // The window lies in one child by now.
-        let descend = |mut window: Window| {
-            let (cell, middle) = (window.face.element, window.at([0.5; 2]));
-            window.face.element = first[cell];
+        // The sub-face lies in one child by now.
+        let descend = |mut sub_face: SubFace| {
+            let (cell, middle) = (sub_face.face.element, sub_face.at([0.5; 2]));
+            sub_face.face.element = first[cell];
             if marked[cell] {
-                window.face.element += (0..3).map(|a| usize::from(middle[a] > 0.5) << a).sum::<usize>();
-                window.origin = [0, 1, 2].map(|a| 2.0 * window.origin[a] - f64::from(middle[a] > 0.5));
-                window.lengths = window.lengths.map(|length| 2.0 * length);
+                sub_face.face.element += (0..3).map(|a| usize::from(middle[a] > 0.5) << a).sum::<usize>();
+                sub_face.origin = [0, 1, 2].map(|a| 2.0 * sub_face.origin[a] - f64::from(middle[a] > 0.5));
+                sub_face.lengths = sub_face.lengths.map(|length| 2.0 * length);
             }
-            window
+            sub_face
         };
-        let parts = |windows: &[Window]| {
+        let parts = |windows: &[SubFace]| {
             let is_cut = |k: usize| windows.iter().any(|w| marked[w.face.element] && w.lengths[k].abs() == 1.0);
             let [s, t] = [0, 1].map(|k| if is_cut(k) { &[[0.0, 0.5], [0.5, 1.0]][..] } else { &[[0.0, 1.0]] });
             t.iter().flat_map(move |&t| s.iter().map(move |&s| [s, t]))
         };
-        let contact = |&pair: &[Window; 2]| parts(&pair).map(move |part| pair.map(|w| descend(w.part(part))));
+        let contact = |&pair: &[SubFace; 2]| parts(&pair).map(move |part| pair.map(|w| descend(w.part(part))));
         let face = |&(face, origin): &(Face, usize)| {
-            parts(&[Window::whole(face)]).map(move |part| (descend(Window::whole(face).part(part)).face, origin))
+            parts(&[SubFace::whole(face)]).map(move |part| (descend(SubFace::whole(face).part(part)).face, origin))
         };
         let siblings = |(element, &(cell, corner)): (usize, &(usize, usize))| {
             (0..3).filter(move |axis| marked[cell] && corner >> axis & 1 == 0).map(move |axis| {
-                let lower = Window::whole(Face { element, side: 2 * axis + 1 });
+                let lower = SubFace::whole(Face { element, side: 2 * axis + 1 });
                 let mut upper = lower;
                 (upper.face, upper.origin) = (Face { element: element + (1 << axis), side: 2 * axis }, [0.0; 3]);
                 [lower, upper]
@@ -120,7 +120,7 @@ impl Mesh {
     /// For each cell, those that it shares a part of a face with.
     pub fn neighbours(&self) -> Vec<Vec<usize>> {
         let mut neighbours = vec![Vec::new(); self.cells.len()];
-        for [a, b] in self.contacts.iter().map(|pair| pair.map(|window| window.face.element)) {
+        for [a, b] in self.contacts.iter().map(|pair| pair.map(|sub_face| sub_face.face.element)) {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }

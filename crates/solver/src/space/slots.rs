@@ -4,7 +4,7 @@
 //! blossom values `f(0,0,0)`, `f(-1,0,1)`, `f(0,1,2)` and `f(1,1,1)`. Across a face, C0 equates the end slots, C1 makes
 //! that slot a mean of the four inner ones, and C2 equates the nearer inner slots.
 
-use tsolid_bezier::Window;
+use tsolid_bezier::SubFace;
 use tsolid_bezier::bernstein::on_every_axis;
 
 fn line_to_bernstein([a, b, c, d]: [f64; 4]) -> [f64; 4] {
@@ -19,26 +19,26 @@ pub fn from_bernstein(coefficients: [f64; 64]) -> [f64; 64] {
     on_every_axis(coefficients, |[a, b, c, d]| [a, 2.0 * b - c, 2.0 * c - b, d])
 }
 
-/// The number in its cell of entry `n = i + 4j` of a window's face, or of the entry `depth` layers behind it.
-pub fn behind(window: &Window, n: usize, depth: usize) -> usize {
+/// The number in its cell of entry `n = i + 4j` of a sub-face's face, or of the entry `depth` layers behind it.
+pub fn behind(sub_face: &SubFace, n: usize, depth: usize) -> usize {
     let counted =
         |index: usize, axis: usize, is_backward: bool| (if is_backward { 3 - index } else { index }) << (2 * axis);
-    counted(n % 4, window.axes[0], window.lengths[0] < 0.0)
-        + counted(n / 4, window.axes[1], window.lengths[1] < 0.0)
-        + counted(depth, window.face.side / 2, window.face.side % 2 == 1)
+    counted(n % 4, sub_face.axes[0], sub_face.lengths[0] < 0.0)
+        + counted(n / 4, sub_face.axes[1], sub_face.lengths[1] < 0.0)
+        + counted(depth, sub_face.face.side / 2, sub_face.face.side % 2 == 1)
 }
 
-/// Slot `n = i + 4j` of a cell's restriction to a window, as a sum of the cell's slots.
-pub fn restricted(window: &Window, n: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+/// Slot `n = i + 4j` of a cell's restriction to a sub-face, as a sum of the cell's slots.
+pub fn restricted(sub_face: &SubFace, n: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
     let weights = |k: usize, slot: usize| {
         let steps = [[0.0, 0.0, 0.0], [-1.0, 0.0, 1.0], [0.0, 1.0, 2.0], [1.0, 1.0, 1.0]][slot];
-        let arguments = steps.map(|step| window.origin[window.axes[k]] + step * window.lengths[k]);
+        let arguments = steps.map(|step| sub_face.origin[sub_face.axes[k]] + step * sub_face.lengths[k]);
         [0, 1, 2, 3].map(|source| blossom(line_to_bernstein([0, 1, 2, 3].map(|i| f64::from(i == source))), arguments))
     };
     let (s, t) = (weights(0, n % 4), weights(1, n / 4));
-    let layer = (3 * (window.face.side % 2)) << (window.face.side / 2 * 2);
+    let layer = (3 * (sub_face.face.side % 2)) << (sub_face.face.side / 2 * 2);
     (0..16).map(move |m| {
-        (layer + ((m % 4) << (2 * window.axes[0])) + ((m / 4) << (2 * window.axes[1])), s[m % 4] * t[m / 4])
+        (layer + ((m % 4) << (2 * sub_face.axes[0])) + ((m / 4) << (2 * sub_face.axes[1])), s[m % 4] * t[m / 4])
     })
 }
 

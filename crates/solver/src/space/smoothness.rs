@@ -1,10 +1,10 @@
-//! Whether a sheet and its basis are smooth enough for a Kirchhoff-Love shell.
+//! Whether a surface and its basis are smooth enough for a Kirchhoff-Love shell.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tsolid_base::coordinates;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{SidePoint, on_side};
+use tsolid_bezier::bivariate::{SidePoint, on_side};
 
 use crate::Error;
 use crate::space::domain::Domain;
@@ -14,7 +14,7 @@ const JUMP: f64 = 1e-3;
 /// Where each side is examined: away from likely hanging vertices, and from corners, which may be degenerate.
 const EXAMINED: [f64; 3] = [0.17, 0.53, 0.86];
 
-/// Refuses a sheet on which an edge would act as a hinge.
+/// Refuses a surface on which an edge would act as a hinge.
 pub fn check_smooth(domain: &Domain) -> Result<(), Error> {
     let of_element = |element: usize| {
         if domain.net(element).degree().contains(&1) {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use serde_json::{Value, json};
-use tsolid_bezier::sheet::{Builder, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Builder};
 use tsolid_solver::Settings;
 
 use crate::patch::{Patch, octant, ring, square, uniform, warped};
@@ -13,7 +13,7 @@ fn dirichlet(exact: &str, source: &str) -> Value {
     json!({"physics": "poisson", "source": source, "exact": exact, "boundary": [{"where": "all", "value": exact}]})
 }
 
-fn assert_patch_tests(sheet: &Sheet) {
+fn assert_patch_tests(bezier: &BezierSurface) {
     let exact = ["0.1 + x + 2 * y", "3 * x - 0.5 * y"];
     // With mu = 1, lambda is 1 in plane strain and 2/3 in plane stress.
     let elastic = |plane: &str, lambda: &str| {
@@ -25,7 +25,7 @@ fn assert_patch_tests(sheet: &Sheet) {
     let cooled = json!({"physics": "heat", "material": {"conductivity": 3}, "exact": "x", "boundary": [
         {"where": "all", "flux": "3 * nx", "convection": {"coefficient": 2, "ambient": "x"}}]});
     for problem in [dirichlet(exact[0], "0"), elastic("strain", "1"), elastic("stress", "2 / 3"), cooled] {
-        let solution = solve(sheet, &problem);
+        let solution = solve(bezier, &problem);
         let error = solution.error.unwrap();
         assert!(error.l2.max(error.h1) < 1e-10 && solution.estimate < 1e-8, "{error:?} {problem}");
     }
@@ -33,9 +33,9 @@ fn assert_patch_tests(sheet: &Sheet) {
 
 #[test]
 fn patch_tests_hold_on_curved_elements_with_hanging_edges_and_mixed_degrees() {
-    assert_patch_tests(&Patch::even(1, 3, square).sheet());
-    assert_patch_tests(&Patch::even(6, 2, warped).sheet());
-    assert_patch_tests(&Patch::even(3, 3, |u, v| warped(v, u)).sheet());
+    assert_patch_tests(&Patch::even(1, 3, square).bezier());
+    assert_patch_tests(&Patch::even(6, 2, warped).bezier());
+    assert_patch_tests(&Patch::even(3, 3, |u, v| warped(v, u)).bezier());
     for degree in 2..=5 {
         let mut patch = Patch::new([degree, 2], [&uniform(8), &uniform(5)], warped);
         (0..2).for_each(|_| patch.refine(&[true]));
@@ -47,7 +47,7 @@ fn patch_tests_hold_on_curved_elements_with_hanging_edges_and_mixed_degrees() {
 fn tiny_elements_keep_the_patch_test() {
     let mut patch = Patch::even(3, 4, warped);
     (0..22).for_each(|_| patch.refine(&[true]));
-    assert_patch_tests(&patch.sheet());
+    assert_patch_tests(&patch.bezier());
 }
 
 /// The inner function of a biquadratic element is mixed with one on its side, so that both reach the side.
@@ -75,9 +75,9 @@ fn functions_that_are_dependent_on_a_side_leave_their_difference_free() {
     };
     let mut builder = Builder::default();
     builder.push([2, 2], (0..9).map(|n| (n as u32, row(n))));
-    let sheet = builder.finish((0..9).map(|n| [(n % 3) as f64 / 2.0, height(n), 0.0, 1.0]).collect()).unwrap();
-    assert_patch_tests(&sheet);
-    let solution = solve(&sheet, &dirichlet("x * (1 - x) * y * (1 - y)", "2 * (x - x^2 + y - y^2)"));
+    let bezier = builder.finish((0..9).map(|n| [(n % 3) as f64 / 2.0, height(n), 0.0, 1.0]).collect()).unwrap();
+    assert_patch_tests(&bezier);
+    let solution = solve(&bezier, &dirichlet("x * (1 - x) * y * (1 - y)", "2 * (x - x^2 + y - y^2)"));
     assert!(solution.unknowns == 1 && solution.error.unwrap().h1 < 1e-12);
     assert_near(solution.reactions[0].value[0], -2.0 / 3.0, 1e-12);
 }
@@ -86,13 +86,13 @@ fn functions_that_are_dependent_on_a_side_leave_their_difference_free() {
 fn errors_fall_at_the_optimal_orders_and_the_estimate_follows() {
     let problem = dirichlet("sin(3 * x) * cos(2 * y)", "13 * sin(3 * x) * cos(2 * y)");
     for degree in 1..=5 {
-        let [coarse, fine] = [12, 24].map(|count| solve(&Patch::even(degree, count, warped).sheet(), &problem));
+        let [coarse, fine] = [12, 24].map(|count| solve(&Patch::even(degree, count, warped).bezier(), &problem));
         let (before, after) = (coarse.error.unwrap(), fine.error.unwrap());
         let (l2, h1, ratio) = ((before.l2 / after.l2).log2(), (before.h1 / after.h1).log2(), fine.estimate / after.h1);
         println!("degree {degree}: orders {l2:.2} and {h1:.2}, estimate over error {ratio:.2}");
         assert!(l2 > degree as f64 + 0.8 && h1 > degree as f64 - 0.2 && (0.5..2.0).contains(&ratio));
     }
-    let single = solve(&Patch::even(3, 1, square).sheet(), &problem);
+    let single = solve(&Patch::even(3, 1, square).bezier(), &problem);
     assert!(single.estimate > 0.3 * single.error.unwrap().h1);
 }
 
@@ -100,7 +100,7 @@ fn errors_fall_at_the_optimal_orders_and_the_estimate_follows() {
 fn a_spherical_harmonic_is_found_with_a_mean_of_zero() {
     let problem =
         json!({"physics": "poisson", "source": "6 * (x^2 - z^2)", "exact": "x^2 - z^2", "probes": [[0, 0, 1]]});
-    let [coarse, fine] = [8, 16].map(|count| solve(&Patch::even(3, count, octant).sheet(), &problem));
+    let [coarse, fine] = [8, 16].map(|count| solve(&Patch::even(3, count, octant).bezier(), &problem));
     assert!(fine.free_motions == 1 && coarse.error.unwrap().l2 > 14.0 * fine.error.unwrap().l2);
     assert_near(fine.probes[0].value[0], -1.0, 1e-4);
     assert!(fine.picture.point_data.iter().flat_map(|data| &data.1).all(|x| x.abs() < 2.1));
@@ -126,7 +126,7 @@ fn a_hole_triples_the_stress() {
     let problem = json!({"physics": "elasticity", "material": {"young": 1e5, "poisson": 0.3}, "probes": [[0, 1]],
         "boundary": [{"where": "x < 1e-9", "displacement": [0, null]}, {"where": "y < 1e-9", "displacement": [null, 0]},
             {"where": "hypot(x, y) > 3.999", "traction": [format!("{xx} * nx + {xy} * ny"), format!("{xy} * nx + {yy} * ny")]}]});
-    let solution = solve(&Patch::even(3, 32, ring(1.0, 4.0)).sheet(), &problem);
+    let solution = solve(&Patch::even(3, 32, ring(1.0, 4.0)).bezier(), &problem);
     println!("stress concentration {:.4}", solution.probes[0].stress.unwrap()[0]);
     assert_near(solution.probes[0].stress.unwrap()[0], 3.0, 2e-3);
     assert_near(solution.reactions[0].value[0], -(4.0 - 0.5 / 4.0 - 0.5 / 64.0), 1e-6);
@@ -138,7 +138,7 @@ fn point_supports_carry_what_statics_says() {
         "body_force": [0, -1], "probes": [[0.1, 0.3], [0.9, 0.3]],
         "points": [{"at": [0.1, 0.3], "displacement": [0.5, 0]}, {"at": [0.9, 0.3], "displacement": [null, 0.25]},
             {"at": [0.3, 1], "force": [0, -4]}]});
-    let solution = solve(&Patch::even(3, 3, |u, v| [u[1], v[1], 7.0, 1.0]).sheet(), &problem);
+    let solution = solve(&Patch::even(3, 3, |u, v| [u[1], v[1], 7.0, 1.0]).bezier(), &problem);
     assert_near(solution.reactions[0].value[1], 4.0, 1e-10);
     assert_near(solution.reactions[1].value[1], 2.0, 1e-10);
     assert_near(solution.probes[0].value[0], 0.5, 1e-10);
@@ -149,7 +149,7 @@ fn point_supports_carry_what_statics_says() {
 fn a_ring_under_pressure_may_turn_about_its_one_support() {
     let problem = json!({"physics": "elasticity", "material": {"young": 1, "poisson": 0}, "probes": [[0, 2]],
         "boundary": [{"where": "all", "pressure": 1}], "points": [{"at": [1.1, 1.1], "displacement": [0, 0]}]});
-    let solution = solve(&Patch::even(3, 6, ring(1.0, 2.0)).sheet(), &problem);
+    let solution = solve(&Patch::even(3, 6, ring(1.0, 2.0)).bezier(), &problem);
     assert_eq!(solution.free_motions, 1);
     assert_near(solution.energy.unwrap(), 0.75 * PI, 1e-8);
     assert_near(solution.probes[0].value[1], -0.9, 1e-6);
@@ -165,7 +165,7 @@ fn adaptivity_recovers_the_optimal_rate_at_a_reentrant_corner() {
         });
         let mut history = Vec::new();
         for _ in 0..steps {
-            let result = attempt(&patch.sheet(), &problem, &Settings::default()).unwrap();
+            let result = attempt(&patch.bezier(), &problem, &Settings::default()).unwrap();
             history.push((
                 result.solution.unknowns as f64,
                 result.solution.error.unwrap().h1,
@@ -182,15 +182,15 @@ fn adaptivity_recovers_the_optimal_rate_at_a_reentrant_corner() {
 
 #[test]
 fn neither_threads_nor_the_solver_change_the_result() {
-    let (sheet, problem) = (Patch::even(2, 30, warped).sheet(), dirichlet("exp(x) * sin(y)", "0"));
+    let (bezier, problem) = (Patch::even(2, 30, warped).bezier(), dirichlet("exp(x) * sin(y)", "0"));
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| solve(&sheet, &problem))
+        pool.install(|| solve(&bezier, &problem))
     });
     assert_eq!(format!("{one:?}"), format!("{three:?}"));
     let mut settings = Settings::default();
     settings.factor_entries = 0;
-    let iterated = attempt(&sheet, &problem, &settings).unwrap().solution;
+    let iterated = attempt(&bezier, &problem, &settings).unwrap().solution;
     assert_eq!([one.steps[0].solver, iterated.steps[0].solver], ["cholesky", "cg"]);
     assert_near(iterated.estimate, one.estimate, 1e-4);
 }

@@ -1,11 +1,11 @@
-//! Tensor-product sheets, with hierarchical refinement for hanging edges.
+//! Tensor-product surfaces, with hierarchical refinement for hanging edges.
 
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_4;
 
 use nalgebra::Vector4;
 use tsolid_bezier::Knots;
-use tsolid_bezier::sheet::{Builder, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Builder};
 
 /// A range of each parameter.
 type Cell = [[f64; 2]; 2];
@@ -92,12 +92,12 @@ impl Patch {
         (level, knots.iter().flat_map(|knots| knots.iter().map(|knot| knot.to_bits())).collect())
     }
 
-    pub fn sheet(&self) -> Sheet {
+    pub fn bezier(&self) -> BezierSurface {
         self.raised(|_| 0)
     }
 
     /// Writes each element in a degree that is `raise` higher.
-    pub fn raised(&self, raise: impl Fn(usize) -> usize) -> Sheet {
+    pub fn raised(&self, raise: impl Fn(usize) -> usize) -> BezierSurface {
         let mut builder = Builder::default();
         for (n, (_, cell)) in self.cells.iter().enumerate() {
             let degree = self.functions.values().next().unwrap().0.map(|knots| knots.degree() + raise(n));

@@ -1,7 +1,7 @@
 //! What cannot be solved is refused with its cause.
 
 use serde_json::{Value, json};
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_solver::{Error, Problem, Settings, solve_surface};
 
 use crate::patch::{Patch, octant, square};
@@ -9,8 +9,8 @@ use crate::shells::plate;
 use crate::{attempt, bezier};
 
 #[track_caller]
-pub fn assert_refused(sheet: &Sheet, problem: &Value, words: &str) {
-    let message = attempt(sheet, problem, &Settings::default()).map(|_| ()).unwrap_err().to_string();
+pub fn assert_refused(bezier: &BezierSurface, problem: &Value, words: &str) {
+    let message = attempt(bezier, problem, &Settings::default()).map(|_| ()).unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }
 
@@ -22,7 +22,7 @@ fn elastic(key: &str, value: Value) -> Value {
 
 #[test]
 fn bad_problems_name_their_key() {
-    let sheet = Patch::even(2, 2, square).sheet();
+    let bezier = Patch::even(2, 2, square).bezier();
     for (key, value, words) in [
         ("physics", json!("modes"), "solids only"),
         ("physics", json!("shell"), "\"thickness\" is missing"),
@@ -38,26 +38,26 @@ fn bad_problems_name_their_key() {
         ("boundary", json!([{"where": "x > 2", "pressure": 1}]), "none of the 8 boundary sides"),
         ("boundary", json!([{"where": "all", "rotation": 0}]), "unknown key"),
     ] {
-        assert_refused(&sheet, &elastic(key, value), words);
+        assert_refused(&bezier, &elastic(key, value), words);
     }
-    assert_refused(&sheet, &plate(json!([{"where": "all", "rotation": 1}]), [0.0; 2]), "rotation: ");
-    assert_refused(&sheet, &plate(json!([{"where": "nx < -0.9", "displacement": [0, 0, 0]}]), [0.0; 2]), "turn about");
+    assert_refused(&bezier, &plate(json!([{"where": "all", "rotation": 1}]), [0.0; 2]), "rotation: ");
+    assert_refused(&bezier, &plate(json!([{"where": "nx < -0.9", "displacement": [0, 0, 0]}]), [0.0; 2]), "turn about");
     assert!(Problem::from_json(r#"{"physics": "shell"}"#).unwrap_err().to_string().contains("needs a surface"));
     let solid = Problem::from_json(r#"{"physics": "poisson"}"#).unwrap();
-    assert!(solve_surface(&sheet, &solid, &Settings::default(), &|_, _| true).is_err());
+    assert!(solve_surface(&bezier, &solid, &Settings::default(), &|_, _| true).is_err());
 }
 
 #[test]
-fn unsuitable_sheets_are_refused_with_the_place() {
+fn unsuitable_surfaces_are_refused_with_the_place() {
     let (free, shell) = (elastic("thickness", json!(1)), plate(json!([]), [0.0; 2]));
-    assert_refused(&Patch::even(2, 2, octant).sheet(), &free, "use shell");
-    assert_refused(&Patch::even(2, 1, |u, v| [u[1] - 0.7 * u[2], v[1], 0.0, 1.0]).sheet(), &free, "folded");
-    assert_refused(&Patch::even(2, 1, |_, _| [1.0; 4]).sheet(), &free, "no area");
-    assert_refused(&Patch::even(1, 1, square).sheet(), &shell, "degree 1");
+    assert_refused(&Patch::even(2, 2, octant).bezier(), &free, "use shell");
+    assert_refused(&Patch::even(2, 1, |u, v| [u[1] - 0.7 * u[2], v[1], 0.0, 1.0]).bezier(), &free, "folded");
+    assert_refused(&Patch::even(2, 1, |_, _| [1.0; 4]).bezier(), &free, "no area");
+    assert_refused(&Patch::even(1, 1, square).bezier(), &shell, "degree 1");
     let hinged =
         |slope: f64| Patch::new([2; 2], [&[0.5; 2], &[]], |u, v| [u[1], v[1], slope * (u[1] - 0.5).abs(), 1.0]);
-    assert_refused(&hinged(0.0).sheet(), &shell, "only C0 at (0.5, ");
-    assert_refused(&hinged(1.0).sheet(), &shell, "turns by 90.00 degrees");
+    assert_refused(&hinged(0.0).bezier(), &shell, "only C0 at (0.5, ");
+    assert_refused(&hinged(1.0).bezier(), &shell, "turns by 90.00 degrees");
 }
 
 #[test]
@@ -70,10 +70,10 @@ fn a_part_that_hangs_by_one_point_is_refused() {
 
 #[test]
 fn limits_end_the_work() {
-    let (sheet, problem) = (Patch::even(2, 2, square).sheet(), json!({"physics": "poisson"}));
+    let (bezier, problem) = (Patch::even(2, 2, square).bezier(), json!({"physics": "poisson"}));
     let mut settings = Settings::default();
     let read = Problem::from_surface_json(&problem.to_string()).unwrap();
-    assert!(matches!(solve_surface(&sheet, &read, &settings, &|_, _| false), Err(Error::FellShort(_))));
+    assert!(matches!(solve_surface(&bezier, &read, &settings, &|_, _| false), Err(Error::FellShort(_))));
     settings.max_unknowns = 15;
-    assert!(matches!(attempt(&sheet, &problem, &settings), Err(Error::FellShort(_))));
+    assert!(matches!(attempt(&bezier, &problem, &settings), Err(Error::FellShort(_))));
 }

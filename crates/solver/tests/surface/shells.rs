@@ -13,10 +13,10 @@ pub fn plate(boundary: Value, probe: [f64; 2]) -> Value {
 
 #[test]
 fn square_plates_deflect_as_in_timoshenko() {
-    let sheet = Patch::even(4, 12, square).sheet();
+    let bezier = Patch::even(4, 12, square).bezier();
     for (rotation, expected) in [(Value::Null, 0.004_062_35), (json!(0), 0.001_265_32)] {
         let edge = json!([{"where": "all", "displacement": [0, 0, 0], "rotation": rotation}]);
-        let solution = solve(&sheet, &plate(edge, [0.5, 0.5]));
+        let solution = solve(&bezier, &plate(edge, [0.5, 0.5]));
         println!("plate, rotation {rotation}: {:.8}", solution.probes[0].value[2]);
         assert_near(solution.probes[0].value[2], expected, 1e-4);
         assert_near(solution.reactions[0].value[2], -1.0, 1e-8);
@@ -29,7 +29,7 @@ fn square_plates_deflect_as_in_timoshenko() {
 #[test]
 fn a_round_plate_with_a_collapsed_side_deflects_by_a_sixty_fourth() {
     let edges = json!([{"where": "all", "rotation": 0}, {"where": "hypot(x, y) > 0.999", "displacement": [0, 0, 0]}]);
-    let solution = solve(&Patch::even(3, 12, ring(0.0, 1.0)).sheet(), &plate(edges, [0.0, 0.0]));
+    let solution = solve(&Patch::even(3, 12, ring(0.0, 1.0)).bezier(), &plate(edges, [0.0, 0.0]));
     assert_near(solution.probes[0].value[2], -1.0 / 64.0, 1e-3);
 }
 
@@ -40,7 +40,7 @@ fn the_scordelis_lo_roof_sags_by_its_reference() {
         "body_force": [0, 0, -90], "probes": [tip], "boundary": [{"where": "abs(ny) > 0.9", "displacement": [0, null, 0]},
             {"where": "x < 1e-9", "displacement": [0, null, null], "rotation": 0}]});
     let [coarse, fine] =
-        [8, 16].map(|count| solve(&Patch::even(3, count, cylinder(25.0, 40.0, 50.0)).sheet(), &problem));
+        [8, 16].map(|count| solve(&Patch::even(3, count, cylinder(25.0, 40.0, 50.0)).bezier(), &problem));
     println!("roof: {:.5}, estimates {:.1e} and {:.1e}", fine.probes[0].value[2], coarse.estimate, fine.estimate);
     assert_near(fine.probes[0].value[2], -0.3006, 1e-3);
     assert!(fine.free_motions == 1 && coarse.estimate > 3.0 * fine.estimate);
@@ -54,7 +54,7 @@ fn the_pinched_cylinder_yields_by_its_reference() {
             {"where": "ny < -0.9", "displacement": [null, 0, null], "rotation": 0},
             {"where": "x < 1e-6", "displacement": [0, null, null], "rotation": 0},
             {"where": "z < 1e-6", "displacement": [null, null, 0], "rotation": 0}]});
-    let solution = solve(&Patch::even(4, 32, cylinder(300.0, 90.0, 300.0)).sheet(), &problem);
+    let solution = solve(&Patch::even(4, 32, cylinder(300.0, 90.0, 300.0)).bezier(), &problem);
     println!("pinched cylinder: {:.4e}", solution.probes[0].value[2]);
     assert_near(solution.probes[0].value[2], -1.8248e-5, 5e-3);
 }
@@ -65,7 +65,7 @@ fn a_sphere_under_pressure_swells_evenly() {
     let edges = planes.map(|(x, held)| json!({"where": format!("{x} < 1e-9"), "displacement": held, "rotation": 0}));
     let problem = json!({"physics": "shell", "thickness": 0.001, "material": {"young": 350, "poisson": 0.3},
         "pressure": 1, "exact": ["x", "y", "z"], "boundary": edges});
-    assert!(solve(&Patch::even(3, 6, octant).sheet(), &problem).error.unwrap().l2 < 1e-5);
+    assert!(solve(&Patch::even(3, 6, octant).bezier(), &problem).error.unwrap().l2 < 1e-5);
 }
 
 /// As in a D-patch, the four points at one corner coincide and share one function.

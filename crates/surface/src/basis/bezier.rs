@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tsolid_bezier::Knots;
-use tsolid_bezier::sheet::{Builder, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Builder};
 
 use super::{Basis, Bspline, key, support};
 use crate::rectangles::Tree;
@@ -16,10 +16,9 @@ const BATCH: usize = 4096;
 
 /// The Bézier elements of a T-spline.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Extraction {
     /// The surface.
-    pub sheet: Sheet,
+    pub bezier: BezierSurface,
     /// The parameters of each element.
     pub rectangles: Vec<Rectangle>,
 }
@@ -138,6 +137,6 @@ impl Basis {
                     .push([degree; 2], functions.into_iter().map(|n| n as u32).zip(rows.chunks((degree + 1).pow(2))));
             }
         }
-        Ok(Extraction { sheet: builder.finish(points)?, rectangles })
+        Ok(Extraction { bezier: builder.finish(points)?, rectangles })
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use tsolid_bezier::Knots;
 
 use super::{Basis, Bspline, coefficient, support};
-use crate::mesh::{Axis, Cell, Local, MOST_ANCHORS};
+use crate::mesh::{Axis, Extent, Local, MOST_ANCHORS};
 use crate::{Error, TMesh};
 
 /// Coefficients whose sum is this near to 1 need no weight.
@@ -27,7 +27,7 @@ enum Verdict {
     /// The children to add to some functions.
     Weights(Vec<(usize, f64, Bspline)>),
     /// Finer functions may make up what is missing on this support.
-    Deferred(Cell),
+    Deferred(Extent),
     Uncovered([f64; 2]),
 }
 
@@ -37,7 +37,7 @@ impl Level<'_> {
     }
 
     /// Those whose support is inside `cell`.
-    fn inside(&self, cell: Cell) -> impl Iterator<Item = [i64; 2]> + use<> {
+    fn inside(&self, cell: Extent) -> impl Iterator<Item = [i64; 2]> + use<> {
         let [u, v] = [0, 1].map(|a| {
             let mut knots: Vec<_> = self
                 .knots(&self.mesh.axes[a], cell[a][0])

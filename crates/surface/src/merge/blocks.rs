@@ -7,7 +7,7 @@ use tsolid_bezier::Point;
 use super::edge::{Edge, frame};
 use super::place;
 use crate::Error;
-use crate::nurbs::Surface;
+use crate::nurbs::NurbsSurface;
 
 /// The search for seams takes time with the square of this number.
 const MOST_BLOCKS: usize = 4000;
@@ -20,13 +20,13 @@ pub const SAME_CORNER: f64 = 2.0;
 pub struct Block<'a> {
     /// The index of the patch. Messages count from 1.
     pub number: usize,
-    pub patch: &'a Surface,
+    pub patch: &'a NurbsSurface,
     pub ranges: [[f64; 2]; 2],
     pub edges: [Edge<'a>; 4],
 }
 
 impl<'a> Block<'a> {
-    fn new(patches: &'a [Surface], number: usize, ranges: [[f64; 2]; 2]) -> Self {
+    fn new(patches: &'a [NurbsSurface], number: usize, ranges: [[f64; 2]; 2]) -> Self {
         let patch = &patches[number];
         Self { number, patch, ranges, edges: [0, 1, 2, 3].map(|side| Edge::new(patch, ranges, side)) }
     }
@@ -51,7 +51,7 @@ impl<'a> Block<'a> {
 }
 
 /// The diagonal of the patches' box.
-pub fn size(patches: &[Surface]) -> Result<f64, Error> {
+pub fn size(patches: &[NurbsSurface]) -> Result<f64, Error> {
     if !(1..=MOST_BLOCKS).contains(&patches.len()) {
         return Err(Error::Invalid(format!("there are {} patches; give 1 to {MOST_BLOCKS}", patches.len())));
     }
@@ -66,7 +66,7 @@ pub fn size(patches: &[Surface]) -> Result<f64, Error> {
 }
 
 /// Where a corner lies within `reach` of a side, cuts that patch through to its other side, and goes on from there.
-pub fn cut(patches: &[Surface], reach: f64) -> Result<Vec<Block<'_>>, Error> {
+pub fn cut(patches: &[NurbsSurface], reach: f64) -> Result<Vec<Block<'_>>, Error> {
     let whole: Vec<_> = (0..patches.len()).map(|n| Block::new(patches, n, patches[n].domain())).collect();
     check_lengths(&whole, reach)?;
     let mut cuts: Vec<_> = whole.iter().map(|block| block.ranges.map(Vec::from)).collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Net, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Net};
 
 use super::grid::Grid;
 use crate::Error;
@@ -25,9 +25,9 @@ pub struct Deviation {
 
 /// Compares samples of each with the nearest points of the other.
 pub fn measure(surface: &Unstructured, grid: &Grid) -> Result<Deviation, Error> {
-    let (sheet, tiles) = surface.tiled()?;
-    let nets = (0..tiles.len()).into_par_iter().map(|element| sheet.net(element)).collect();
-    let pair = Pair { supports: supports(&sheet), sheet, tiles, nets, grid };
+    let (bezier, tiles) = surface.tiled()?;
+    let nets = (0..tiles.len()).into_par_iter().map(|element| bezier.net(element)).collect();
+    let pair = Pair { supports: supports(&bezier), bezier, tiles, nets, grid };
     let batch = |elements: Vec<usize>| {
         let mut found = Deviation::default();
         for element in elements {
@@ -42,7 +42,7 @@ pub fn measure(surface: &Unstructured, grid: &Grid) -> Result<Deviation, Error> 
 
 /// A spline and the patches that it stands for.
 struct Pair<'a> {
-    sheet: Sheet,
+    bezier: BezierSurface,
     tiles: Vec<Tile>,
     nets: Vec<Net>,
     supports: Vec<Vec<usize>>,
@@ -76,7 +76,7 @@ impl Pair<'_> {
     }
 
     fn neighbours(&self, element: usize) -> BTreeSet<usize> {
-        let functions = self.sheet.elements()[element].functions.iter();
+        let functions = self.bezier.elements()[element].functions.iter();
         functions.flat_map(|&function| &self.supports[function as usize]).copied().collect()
     }
 }
@@ -87,9 +87,9 @@ fn samples(tile: Tile, grid: &Grid) -> impl Iterator<Item = [f64; 2]> {
 }
 
 /// The elements of each function.
-fn supports(sheet: &Sheet) -> Vec<Vec<usize>> {
-    let mut supports = vec![Vec::new(); sheet.points().len()];
-    for (n, element) in sheet.elements().iter().enumerate() {
+fn supports(bezier: &BezierSurface) -> Vec<Vec<usize>> {
+    let mut supports = vec![Vec::new(); bezier.points().len()];
+    for (n, element) in bezier.elements().iter().enumerate() {
         element.functions.iter().for_each(|&function| supports[function as usize].push(n));
     }
     supports

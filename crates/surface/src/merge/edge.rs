@@ -2,7 +2,7 @@
 
 use tsolid_bezier::Point;
 
-use crate::nurbs::Surface;
+use crate::nurbs::NurbsSurface;
 
 /// The fewest chords that measure an edge, and the fewest in each knot span.
 const CHORDS: [usize; 2] = [128, 4];
@@ -10,13 +10,13 @@ const CHORDS: [usize; 2] = [128, 4];
 const STEPS: usize = 8;
 
 /// The point of a patch and its tangents.
-pub fn frame(patch: &Surface, at: [f64; 2]) -> (Point, [Point; 2]) {
+pub fn frame(patch: &NurbsSurface, at: [f64; 2]) -> (Point, [Point; 2]) {
     let ([x, y, z, _], tangents) = patch.with_tangents(at);
     (Point::new(x, y, z), tangents.map(Point::from))
 }
 
 /// The ends of a range of one parameter, and the different knots between them.
-pub fn breaks(patch: &Surface, axis: usize, [start, end]: [f64; 2]) -> Vec<f64> {
+pub fn breaks(patch: &NurbsSurface, axis: usize, [start, end]: [f64; 2]) -> Vec<f64> {
     let inner = patch.knots()[axis].iter().copied().filter(|&knot| start < knot && knot < end);
     let mut breaks: Vec<f64> = [start].into_iter().chain(inner).chain([end]).collect();
     breaks.dedup();
@@ -25,7 +25,7 @@ pub fn breaks(patch: &Surface, axis: usize, [start, end]: [f64; 2]) -> Vec<f64> 
 
 /// Side `2a + s` of a rectangle of parameters, where parameter `a` is at its end `s`.
 pub struct Edge<'a> {
-    patch: &'a Surface,
+    patch: &'a NurbsSurface,
     side: usize,
     fixed: f64,
     /// Parameters along the edge, each with its point and the length up to there.
@@ -35,7 +35,7 @@ pub struct Edge<'a> {
 }
 
 impl<'a> Edge<'a> {
-    pub fn new(patch: &'a Surface, ranges: [[f64; 2]; 2], side: usize) -> Self {
+    pub fn new(patch: &'a NurbsSurface, ranges: [[f64; 2]; 2], side: usize) -> Self {
         let mut edge =
             Self { patch, side, fixed: ranges[side / 2][side % 2], table: Vec::new(), bounds: [Point::zeros(); 2] };
         let range = ranges[edge.axis()];

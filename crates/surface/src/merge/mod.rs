@@ -11,7 +11,7 @@ use tsolid_bezier::Point;
 use self::deviation::Deviation;
 use self::grid::Grid;
 use crate::Error;
-use crate::nurbs::Surface;
+use crate::nurbs::NurbsSurface;
 use crate::unstructured::{Smoothness, Space, Unstructured};
 
 /// The length of the first faces over the model's size.
@@ -51,7 +51,6 @@ impl Default for Options {
 
 /// The result of [`merge`]. Lengths are shares of the model's size.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Merged {
     /// The spline.
     pub surface: Unstructured,
@@ -66,7 +65,7 @@ pub struct Merged {
 /// Joins untrimmed patches along their sides, and interpolates them on finer meshes until the tolerance is met.
 ///
 /// The result is smooth across every seam, so it rounds a crease within the tolerance.
-pub fn merge(patches: &[Surface], options: &Options) -> Result<Merged, Error> {
+pub fn merge(patches: &[NurbsSurface], options: &Options) -> Result<Merged, Error> {
     let Options { gap, tolerance, smoothness, space } = *options;
     if !(0.0..=GAPS[1]).contains(&gap) {
         return Err(Error::Invalid(format!("the gap is {gap}; give a share of the size from 0 to {}", GAPS[1])));

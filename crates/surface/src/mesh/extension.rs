@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::{Cell, TMesh};
+use super::{Extent, TMesh};
 use crate::rectangles::Tree;
 
 /// One edge often mends several neighbouring places, so a place that holds one of the last so many waits for a new check.
@@ -114,7 +114,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Outside the `strict` places, counts only the crossings of two face extensions (Wei et al. 2016, §3.2).
-    pub fn relaxed(self, strict: &[Cell]) -> Self {
+    pub fn relaxed(self, strict: &[Extent]) -> Self {
         Self { strict: Some(Tree::new(strict.iter().map(|cell| cell.map(|range| range.map(|at| at as f64))))), ..self }
     }
 
@@ -205,7 +205,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Inserts one edge in each of the `places`, where it lowers the weight most. Returns whether there was any.
-    pub fn relieve(mut self, places: &[Cell]) -> bool {
+    pub fn relieve(mut self, places: &[Extent]) -> bool {
         let mut inserted: Vec<[i64; 2]> = Vec::new();
         for place in places {
             let is_within = |axis: usize, at: i64| place[axis][0] <= at && at <= place[axis][1];

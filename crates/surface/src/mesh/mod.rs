@@ -18,7 +18,7 @@ pub(crate) use self::extension::Graph;
 use crate::{Error, Rectangle};
 
 /// A range of coordinates along each axis.
-pub(crate) type Cell = [[i64; 2]; 2];
+pub(crate) type Extent = [[i64; 2]; 2];
 
 /// The coordinates of two local knot vectors, padded with zeros.
 pub(crate) type Coordinates = [[i64; 7]; 2];
@@ -45,15 +45,15 @@ pub struct TMesh {
     /// For each line, its segments in order. No two touch.
     lines: [BTreeMap<i64, Vec<[i64; 2]>>; 2],
     /// The anchors of truncated functions that keep the knots of a coarser mesh.
-    pub(crate) kept: BTreeMap<Cell, Coordinates>,
+    pub(crate) kept: BTreeMap<Extent, Coordinates>,
 }
 
 /// An anchor's B-spline.
 #[derive(Clone, Copy)]
 pub(crate) struct Local {
-    pub anchor: Cell,
+    pub anchor: Extent,
     pub knots: [Knots; 2],
-    pub support: Cell,
+    pub support: Extent,
     /// The deepest level among its knots.
     pub level: u32,
 }
@@ -221,7 +221,7 @@ impl TMesh {
     }
 
     /// The cell that holds the smallest square above and to the right of a point.
-    fn cell_at(&self, at: [i64; 2]) -> Cell {
+    fn cell_at(&self, at: [i64; 2]) -> Extent {
         [0, 1].map(|axis| {
             let span = [at[1 - axis], at[1 - axis] + 1];
             let side = |end: usize| self.ray(axis, at[axis] + 1 - end as i64, end == 1, span).next();
@@ -229,7 +229,7 @@ impl TMesh {
         })
     }
 
-    fn all_cells(&self) -> Vec<Cell> {
+    fn all_cells(&self) -> Vec<Extent> {
         let is_corner = |&[u, v]: &[i64; 2]| self.has(0, u, [v, v + 1]) && self.has(1, v, [u, u + 1]);
         self.vertices()
             .collect::<Vec<_>>()
@@ -239,7 +239,7 @@ impl TMesh {
             .collect()
     }
 
-    pub(crate) fn rectangle(&self, cell: Cell) -> Rectangle {
+    pub(crate) fn rectangle(&self, cell: Extent) -> Rectangle {
         [0, 1].map(|axis| cell[axis].map(|at| self.axes[axis].value(at)))
     }
 
@@ -250,7 +250,7 @@ impl TMesh {
     }
 
     /// The local knot vectors of an anchor, which is a cell or a vertex.
-    pub(crate) fn coordinates(&self, anchor: Cell) -> Coordinates {
+    pub(crate) fn coordinates(&self, anchor: Extent) -> Coordinates {
         let reach = self.degree.div_ceil(2);
         let along = |axis: usize| {
             let (mut knots, frame) = ([0; 7], self.axes[axis].frame);
@@ -266,7 +266,7 @@ impl TMesh {
         self.kept.get(&anchor).copied().unwrap_or_else(|| [along(0), along(1)])
     }
 
-    pub(crate) fn local(&self, anchor: Cell) -> Local {
+    pub(crate) fn local(&self, anchor: Extent) -> Local {
         let (coordinates, count) = (self.coordinates(anchor), self.degree + 2);
         Local {
             anchor,
@@ -277,7 +277,7 @@ impl TMesh {
         }
     }
 
-    pub(crate) fn anchors(&self) -> Vec<Cell> {
+    pub(crate) fn anchors(&self) -> Vec<Extent> {
         if self.degree % 2 == 1 { self.vertices().map(|at| at.map(|x| [x; 2])).collect() } else { self.all_cells() }
     }
 

@@ -1,6 +1,6 @@
 //! Strongly balanced quadtree subdivision.
 
-use super::{Cell, TMesh, level};
+use super::{Extent, TMesh, level};
 
 impl TMesh {
     /// Splits the cell at a parameter point, after any coarser cell that touches it.
@@ -18,14 +18,14 @@ impl TMesh {
     /// The level of the coarsest cut through a cell, and the cuts of that level.
     ///
     /// A cell that an extended T-junction has halved is thus only cut the other way.
-    fn cuts(&self, cell: Cell) -> Option<(u32, [Option<i64>; 2])> {
+    fn cuts(&self, cell: Extent) -> Option<(u32, [Option<i64>; 2])> {
         let (cuts, depth) = ([0, 1].map(|axis| self.axes[axis].cut(cell[axis])), |cut: i64| level(cut).max(1));
         let coarsest = cuts.into_iter().flatten().map(depth).min()?;
         Some((coarsest, cuts.map(|cut| cut.filter(|&cut| depth(cut) == coarsest))))
     }
 
     /// Each call within this one is for a coarser level, which bounds the recursion.
-    fn split(&mut self, cell: Cell) -> bool {
+    fn split(&mut self, cell: Extent) -> bool {
         let Some((own, cuts)) = self.cuts(cell) else { return false };
         let [across, along] = [0, 1].map(|a| {
             let (axis, [low, high]) = (&self.axes[a], cell[a].map(|end| self.axes[a].equals(end)));

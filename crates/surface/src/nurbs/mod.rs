@@ -8,7 +8,7 @@ mod curve;
 mod surface;
 
 pub use curve::Curve;
-pub use surface::Surface;
+pub use surface::NurbsSurface;
 
 use crate::Error;
 

@@ -13,13 +13,13 @@ const DAMPING: f64 = 1e-14;
 
 /// A rational B-spline surface, whose points are listed with `u` running fastest.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Surface {
+pub struct NurbsSurface {
     degree: [usize; 2],
     knots: [Vec<f64>; 2],
     points: Vec<[f64; 4]>,
 }
 
-impl Surface {
+impl NurbsSurface {
     /// Checks that the knots ascend and match the points, that no inner knot tears the surface, and that weights are
     /// positive.
     pub fn new(degree: [usize; 2], knots: [Vec<f64>; 2], points: Vec<[f64; 4]>) -> Result<Self, Error> {

@@ -1,7 +1,7 @@
 //! Wraps a closed surface with eight points of valence 3 round a box.
 
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::{Seams, SidePoint, on_side};
+use tsolid_bezier::bivariate::{Seams, SidePoint, on_side};
 
 use crate::Error;
 

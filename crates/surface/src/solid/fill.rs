@@ -3,7 +3,7 @@
 //! Without the layer, two faces of each element along an edge of the box would lie in one tangent plane.
 
 use rustc_hash::FxHashMap;
-use tsolid_bezier::sheet::{Net, Seams, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Net, Seams};
 use tsolid_bezier::{Point, Spline};
 
 use super::cube::{Cube, Square};
@@ -14,7 +14,6 @@ use crate::Error;
 const LAYER: f64 = 0.7;
 
 /// A solid whose boundary is a given surface exactly. Its inside is a first guess, and may be tangled.
-#[non_exhaustive]
 pub struct Filled {
     /// The solid.
     pub spline: Spline,
@@ -78,8 +77,8 @@ impl<'a> Blend<'a> {
 }
 
 /// Builds the solid inside a closed cubic surface of genus zero with eight extraordinary points.
-pub fn fill(sheet: &Sheet) -> Result<Filled, Error> {
-    let (seams, elements, count) = (Seams::new(sheet), bicubic(sheet)?, sheet.points().len());
+pub fn fill(bezier: &BezierSurface) -> Result<Filled, Error> {
+    let (seams, elements, count) = (Seams::new(bezier), bicubic(bezier)?, bezier.points().len());
     let (nets, start) = (seams.nets(), seams.nets()[0].jet([0.5; 2])[0]);
     let outward =
         nets.iter().map(|net| net.jet([0.5; 2])).map(|[x, u, v, ..]| (x - start).dot(&u.cross(&v))).sum::<f64>() > 0.0;
@@ -104,7 +103,7 @@ pub fn fill(sheet: &Sheet) -> Result<Filled, Error> {
         (Point::new(x, y, z) + (blend.inner(at) - blend.at(at)) / 3.0).push(w).into()
     };
     let mut points: Vec<[f64; 4]> =
-        sheet.points().iter().copied().chain(sheet.points().iter().zip(&centres).map(below)).collect();
+        bezier.points().iter().copied().chain(bezier.points().iter().zip(&centres).map(below)).collect();
     points.extend(
         (0..counts.iter().product()).map(|n| <[f64; 4]>::from(blend.inner(greville(indices(n, counts))).push(1.0))),
     );

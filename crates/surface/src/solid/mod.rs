@@ -6,7 +6,7 @@ mod path;
 mod sweep;
 
 use rustc_hash::FxHashMap;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_bezier::{Element, Knots, Row, Spline};
 
 pub use self::fill::{Filled, fill};
@@ -40,14 +40,14 @@ fn piece(knots: &Knots, from: f64, to: f64) -> [f64; 4] {
 /// The functions of one bicubic element, with their coefficients.
 type Rows = Vec<(u32, [f64; 16])>;
 
-/// The rows of each element of a sheet as bicubic ones.
-fn bicubic(sheet: &Sheet) -> Result<Vec<Rows>, Error> {
+/// The rows of each element of a surface as bicubic ones.
+fn bicubic(bezier: &BezierSurface) -> Result<Vec<Rows>, Error> {
     const ELEVATIONS: [[[f64; 4]; 4]; 3] = [
         [[3.0, 2.0, 1.0, 0.0], [0.0, 1.0, 2.0, 3.0], [0.0; 4], [0.0; 4]],
         [[3.0, 1.0, 0.0, 0.0], [0.0, 2.0, 2.0, 0.0], [0.0, 0.0, 1.0, 3.0], [0.0; 4]],
         [[3.0, 0.0, 0.0, 0.0], [0.0, 3.0, 0.0, 0.0], [0.0, 0.0, 3.0, 0.0], [0.0, 0.0, 0.0, 3.0]],
     ];
-    let element = |(n, element): (usize, &tsolid_bezier::sheet::Element)| {
+    let element = |(n, element): (usize, &tsolid_bezier::bivariate::Element)| {
         let [p, q] = element.degree;
         let (u, v) = ELEVATIONS.get(p - 1).zip(ELEVATIONS.get(q - 1)).ok_or_else(|| {
             let remedy = "use a cubic surface; for a quad mesh, import it with --smooth c0";
@@ -56,9 +56,9 @@ fn bicubic(sheet: &Sheet) -> Result<Vec<Rows>, Error> {
         let share = |from: usize, to: usize| u[from % (p + 1)][to % 4] * v[from / (p + 1)][to / 4] / 9.0;
         let raised =
             |row: &[f64]| std::array::from_fn(|to| row.iter().enumerate().map(|(from, x)| x * share(from, to)).sum());
-        Ok(sheet.rows(n).map(|(function, row)| (function, raised(row))).collect())
+        Ok(bezier.rows(n).map(|(function, row)| (function, raised(row))).collect())
     };
-    sheet.elements().iter().enumerate().map(element).collect()
+    bezier.elements().iter().enumerate().map(element).collect()
 }
 
 /// Collects the elements of a solid, and stores equal rows once.

@@ -1,6 +1,6 @@
 //! Moves a plane section along a path.
 
-use tsolid_bezier::sheet::{Sheet, bounds};
+use tsolid_bezier::bivariate::{BezierSurface, bounds};
 use tsolid_bezier::{Knots, Point, Spline};
 
 use super::path::Path;
@@ -60,7 +60,7 @@ impl Spine {
 /// The solid that a `section` in a plane of constant z passes through, with its origin on the `path` and z along it.
 ///
 /// It has the given number of `spans` along the path, or else enough for the tolerance.
-pub fn sweep(section: &Sheet, path: &Curve, spans: Option<usize>) -> Result<Spline, Error> {
+pub fn sweep(section: &BezierSurface, path: &Curve, spans: Option<usize>) -> Result<Spline, Error> {
     let (path, elements) = (Path::new(path)?, bicubic(section)?);
     let nets: Vec<_> = (0..elements.len()).map(|n| section.net(n)).collect();
     let [low, high] = bounds(&nets);

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lattice::{CORNERS, Cell, Node};
+use super::lattice::{CORNERS, Node, Square};
 use super::{Unstructured, masks};
 
 /// What a function belongs to.
@@ -16,7 +16,7 @@ use super::{Unstructured, masks};
 pub enum Dof {
     Node(Node),
     /// One of a cell's four inner Bézier points, at thirds of the cell.
-    Face(Cell, [i32; 2]),
+    Face(Square, [i32; 2]),
 }
 
 /// Numbers the functions as they are met.
@@ -24,13 +24,13 @@ pub struct Basis<'a> {
     surface: &'a Unstructured,
     /// Up to this level every cell exists.
     complete: u32,
-    with_face_points: FxHashSet<Cell>,
+    with_face_points: FxHashSet<Square>,
     sums: FxHashMap<Dof, Rc<[(u32, f64)]>>,
     pub dofs: Vec<Dof>,
 }
 
 impl<'a> Basis<'a> {
-    pub fn new(surface: &'a Unstructured, leaves: &[Cell]) -> Self {
+    pub fn new(surface: &'a Unstructured, leaves: &[Square]) -> Self {
         let complete = leaves.iter().map(|leaf| leaf.level).min().unwrap_or(0);
         let with_face_points =
             if surface.has_face_points() { irregular(surface, complete) } else { Default::default() };
@@ -38,7 +38,7 @@ impl<'a> Basis<'a> {
     }
 
     /// The cubic Bézier coefficients of each function on a leaf.
-    pub fn rows(&mut self, leaf: Cell) -> BTreeMap<u32, [f64; 16]> {
+    pub fn rows(&mut self, leaf: Square) -> BTreeMap<u32, [f64; 16]> {
         let (quads, mut rows) = (&self.surface.quads, BTreeMap::new());
         for n in 0..16 {
             let cells = quads.sharing(leaf, 3, [n % 4, n / 4]);
@@ -84,9 +84,9 @@ impl<'a> Basis<'a> {
 }
 
 /// The cells of a level that have face points: first the rings, and then all where the level before is not C2.
-fn irregular(Unstructured { quads, hierarchy, points, .. }: &Unstructured, level: u32) -> FxHashSet<Cell> {
+fn irregular(Unstructured { quads, hierarchy, points, .. }: &Unstructured, level: u32) -> FxHashSet<Square> {
     let centres = (0..points.len() as u32).filter(|&vertex| quads.is_extraordinary(vertex));
     let rings = centres.flat_map(|vertex| quads.ring(vertex, hierarchy.first)).map(|pair| pair.0).collect();
-    let finer = |cell: Cell| CORNERS.into_iter().flat_map(move |at| quads.touching(cell.child(0), at.map(|x| 2 * x)));
+    let finer = |cell: Square| CORNERS.into_iter().flat_map(move |at| quads.touching(cell.child(0), at.map(|x| 2 * x)));
     (hierarchy.first..level).fold(rings, |cells: FxHashSet<_>, _| cells.into_iter().flat_map(finer).collect())
 }

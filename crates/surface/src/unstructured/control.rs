@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use tsolid_bezier::Point;
 
 use super::basis::Dof;
-use super::lattice::{CORNERS, Cell, Node};
+use super::lattice::{CORNERS, Node, Square};
 use super::{Space, Unstructured, extraction, masks};
 use crate::Error;
 
@@ -24,17 +24,17 @@ pub fn points(surface: &Unstructured, dofs: &[Dof]) -> Result<Vec<[f64; 4]>, Err
 }
 
 /// The Bézier points of the surface before refinement, whose shape the analysis space keeps.
-fn coarsest_nets(surface: &Unstructured) -> Result<FxHashMap<Cell, [Point; 16]>, Error> {
+fn coarsest_nets(surface: &Unstructured) -> Result<FxHashMap<Square, [Point; 16]>, Error> {
     let design = Unstructured { hierarchy: surface.hierarchy.coarsest(), space: Space::Design, ..surface.clone() };
-    let extraction::Extracted { sheet, cells, .. } = extraction::extract(&design)?;
+    let extraction::Extracted { bezier, cells, .. } = extraction::extract(&design)?;
     let net = |element: usize| {
-        let points: Vec<_> = sheet.net(element).points().collect();
+        let points: Vec<_> = bezier.net(element).points().collect();
         std::array::from_fn(|n| Point::from_column_slice(&points[n][..3]))
     };
     Ok(cells.into_iter().enumerate().map(|(element, cell)| (cell, net(element))).collect())
 }
 
-fn net(known: &mut FxHashMap<Cell, [Point; 16]>, cell: Cell) -> [Point; 16] {
+fn net(known: &mut FxHashMap<Square, [Point; 16]>, cell: Square) -> [Point; 16] {
     if let Some(&net) = known.get(&cell) {
         return net;
     }
@@ -75,7 +75,7 @@ impl<'a> Control<'a> {
         point
     }
 
-    fn vertex(&self, cell: Cell, at: [i32; 2]) -> Point {
+    fn vertex(&self, cell: Square, at: [i32; 2]) -> Point {
         let corner = CORNERS.iter().position(|&corner| corner == at).expect("rim points are known or derived");
         self.surface.points[self.surface.quads.faces[cell.face as usize][corner] as usize].into()
     }

@@ -3,19 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use tsolid_bezier::sheet::{Builder, Sheet};
+use tsolid_bezier::bivariate::{BezierSurface, Builder};
 
 use super::basis::{Basis, Dof};
 use super::capping::Cap;
-use super::lattice::{Cell, from_side};
+use super::lattice::{Square, from_side};
 use super::{Smoothness, Unstructured, dpatch};
 use crate::Error;
 
-/// A sheet, and where its parts come from.
+/// A surface, and where its parts come from.
 pub struct Extracted {
-    pub sheet: Sheet,
+    pub bezier: BezierSurface,
     /// The cell of each element, whose parameters it has.
-    pub cells: Vec<Cell>,
+    pub cells: Vec<Square>,
     /// What each function belongs to.
     pub dofs: Vec<Dof>,
 }
@@ -50,7 +50,7 @@ pub fn extract(surface: &Unstructured) -> Result<Extracted, Error> {
         }
     }
     let points = super::control::points(surface, &basis.dofs)?;
-    Ok(Extracted { sheet: builder.finish(points)?, cells, dofs: basis.dofs })
+    Ok(Extracted { bezier: builder.finish(points)?, cells, dofs: basis.dofs })
 }
 
 /// The elements around an extraordinary point.
@@ -60,18 +60,18 @@ fn smooth_ring(
     caps: &mut FxHashMap<usize, Cap>,
     vertex: u32,
     level: u32,
-) -> BTreeMap<Cell, Piece> {
+) -> BTreeMap<Square, Piece> {
     let ring: Vec<_> = surface.quads.ring(vertex, level).collect();
     let rows: Vec<_> = ring.iter().map(|&(cell, _)| basis.rows(cell)).collect();
     let halvings = if surface.space == super::Space::Analysis { level - surface.hierarchy.first } else { 0 };
-    let mut pieces = BTreeMap::<Cell, Piece>::new();
+    let mut pieces = BTreeMap::<Square, Piece>::new();
     for function in rows.iter().flat_map(BTreeMap::keys).copied().collect::<BTreeSet<_>>() {
         let net = |n: usize| {
             let row = rows[n].get(&function).unwrap_or(&[0.0; 16]);
             std::array::from_fn(|at| row[turned(ring[n].1, 3, at)])
         };
         let nets: Vec<[f64; 16]> = (0..ring.len()).map(net).collect();
-        let mut add = |cell: Cell, corner: u32, degree: usize, net: &[f64]| {
+        let mut add = |cell: Square, corner: u32, degree: usize, net: &[f64]| {
             let piece = pieces.entry(cell).or_default();
             piece.degree = degree;
             piece.rows.push((function, (0..net.len()).map(|at| net[turned(4 - corner, degree, at)]).collect()));

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 use tsolid_bezier::Point;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 
 use super::basis::Dof;
 use super::extraction::{Extracted, extract};
-use super::lattice::{CORNERS, Cell};
+use super::lattice::{CORNERS, Square};
 use super::{Smoothness, Space, Stored, Unstructured};
 use crate::Error;
 
@@ -21,7 +21,7 @@ pub type Site = (u32, [f64; 2]);
 
 /// The part of a face that an element covers.
 #[derive(Clone, Copy)]
-pub struct Tile(Cell);
+pub struct Tile(Square);
 
 impl Tile {
     pub fn site(self, at: [f64; 2]) -> Site {
@@ -41,34 +41,34 @@ impl Unstructured {
     ) -> Result<Self, Error> {
         let stored = Stored { smoothness, space: Space::Design, points, faces, rim: Vec::new(), split: Vec::new() };
         let mut surface = Self::try_from(stored)?;
-        let (quads, Extracted { sheet, cells, dofs }) = (&surface.quads, extract(&surface)?);
-        let elements: FxHashMap<Cell, usize> = cells.into_iter().zip(0..).collect();
+        let (quads, Extracted { bezier, cells, dofs }) = (&surface.quads, extract(&surface)?);
+        let elements: FxHashMap<Square, usize> = cells.into_iter().zip(0..).collect();
         let (mut numbers, mut rows, mut targets) = (FxHashMap::default(), Vec::new(), Vec::new());
         for dof in dofs {
             let Dof::Node(node) = dof else { continue };
-            let greville = |(cell, offset): (Cell, [i32; 2])| {
+            let greville = |(cell, offset): (Square, [i32; 2])| {
                 (cell, [0, 1].map(|axis| greville(quads.open_ends(cell, axis), offset[axis])))
             };
             let sites: Vec<_> = quads.around(node, false).into_iter().map(greville).collect();
             numbers.insert(node, rows.len());
-            rows.push(values(&sheet, &elements, sites[0]));
+            rows.push(values(&bezier, &elements, sites[0]));
             targets.push(sites.iter().map(|&(cell, at)| target((cell.face, at))).sum::<Point>() / sites.len() as f64);
         }
         let solution = solve(&rows, &targets);
         let point = |node| <[f64; 3]>::from(solution[numbers[&node]]);
         for (face, vertices) in (0..).zip(&quads.faces) {
             for (&vertex, corner) in vertices.iter().zip(CORNERS) {
-                surface.points[vertex as usize] = point(quads.node(Cell::whole(face), corner));
+                surface.points[vertex as usize] = point(quads.node(Square::whole(face), corner));
             }
         }
         surface.rim = quads.rim().into_iter().map(point).collect();
         Ok(surface)
     }
 
-    /// The sheet, and where each of its elements lies.
-    pub(crate) fn tiled(&self) -> Result<(Sheet, Vec<Tile>), Error> {
-        let Extracted { sheet, cells, .. } = extract(self)?;
-        Ok((sheet, cells.into_iter().map(Tile).collect()))
+    /// The surface, and where each of its elements lies.
+    pub(crate) fn tiled(&self) -> Result<(BezierSurface, Vec<Tile>), Error> {
+        let Extracted { bezier, cells, .. } = extract(self)?;
+        Ok((bezier, cells.into_iter().map(Tile).collect()))
     }
 }
 
@@ -81,10 +81,14 @@ fn greville(is_open: [bool; 2], offset: i32) -> f64 {
 }
 
 /// The functions at a Greville point. In a face that has been quartered, that is a corner.
-fn values(sheet: &Sheet, elements: &FxHashMap<Cell, usize>, (cell, at): (Cell, [f64; 2])) -> Vec<(usize, f64)> {
-    let quarter = || &elements[&Cell { level: 1, at: at.map(|x| x as i32), ..cell }];
+fn values(
+    bezier: &BezierSurface,
+    elements: &FxHashMap<Square, usize>,
+    (cell, at): (Square, [f64; 2]),
+) -> Vec<(usize, f64)> {
+    let quarter = || &elements[&Square { level: 1, at: at.map(|x| x as i32), ..cell }];
     let element = *elements.get(&cell).unwrap_or_else(quarter);
-    let pairs = sheet.elements()[element].functions.iter().zip(sheet.basis(element, at));
+    let pairs = bezier.elements()[element].functions.iter().zip(bezier.basis(element, at));
     pairs.map(|(&function, jet)| (function as usize, jet[0])).filter(|pair| pair.1 != 0.0).collect()
 }
 

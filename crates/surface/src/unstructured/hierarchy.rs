@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::lattice::{CORNERS, Cell};
+use super::lattice::{CORNERS, Square};
 use super::quads::{MOST_FACES, Quads};
 use crate::Error;
 
@@ -14,7 +14,7 @@ const MOST_LEVEL: u32 = 20;
 pub struct Hierarchy {
     /// The level of the coarsest cells: 1 if a face has an extraordinary point and another or a boundary vertex.
     pub first: u32,
-    split: FxHashSet<Cell>,
+    split: FxHashSet<Square>,
 }
 
 impl Hierarchy {
@@ -32,7 +32,7 @@ impl Hierarchy {
         if let Some(n) = listed.iter().position(|cell| !exists(cell)) {
             return refuse(n, "does not exist");
         }
-        let cells = listed.iter().map(|&[face, level, i, j]| Cell { face, level, at: [i as i32, j as i32] });
+        let cells = listed.iter().map(|&[face, level, i, j]| Square { face, level, at: [i as i32, j as i32] });
         let hierarchy = Self { first, split: cells.clone().collect() };
         let is_whole = |cell| hierarchy.required(quads, cell).iter().all(|other| hierarchy.split.contains(other));
         match cells.clone().position(|cell| !is_whole(cell)) {
@@ -42,7 +42,7 @@ impl Hierarchy {
     }
 
     pub fn listed(&self) -> Vec<[u32; 4]> {
-        let entry = |&Cell { face, level, at: [i, j] }: &Cell| [face, level, i as u32, j as u32];
+        let entry = |&Square { face, level, at: [i, j] }: &Square| [face, level, i as u32, j as u32];
         let mut cells: Vec<_> = self.split.iter().map(entry).collect();
         cells.sort_unstable();
         cells
@@ -54,14 +54,14 @@ impl Hierarchy {
     }
 
     /// Whether a cell is a leaf or has been split.
-    pub fn has(&self, cell: Cell) -> bool {
+    pub fn has(&self, cell: Square) -> bool {
         cell.level <= self.first || cell.parent().is_some_and(|parent| self.split.contains(&parent))
     }
 
     /// The cells that are not split, face by face.
-    pub fn leaves(&self, quads: &Quads) -> Vec<Cell> {
+    pub fn leaves(&self, quads: &Quads) -> Vec<Square> {
         let (mut leaves, mut next) =
-            (Vec::new(), (0..quads.faces.len() as u32).rev().map(Cell::whole).collect::<Vec<_>>());
+            (Vec::new(), (0..quads.faces.len() as u32).rev().map(Square::whole).collect::<Vec<_>>());
         while let Some(cell) = next.pop() {
             if self.has(cell.child(0)) {
                 next.extend((0..4).rev().map(|corner| cell.child(corner)));
@@ -77,14 +77,14 @@ impl Hierarchy {
     }
 
     /// Splits cells together with those that touch them, since a finer B-spline does not fit in one.
-    pub fn refined(&self, quads: &Quads, cells: &[Cell]) -> Result<Self, Error> {
+    pub fn refined(&self, quads: &Quads, cells: &[Square]) -> Result<Self, Error> {
         if let Some(cell) = cells.iter().find(|cell| cell.level >= MOST_LEVEL) {
             let face = cell.face;
             return Err(Error::FellShort(format!("face {face} has been split {MOST_LEVEL} times; refine it less")));
         }
         let mut hierarchy = self.clone();
         for &cell in cells {
-            let mut next: Vec<Cell> = CORNERS.iter().flat_map(|&corner| quads.touching(cell, corner)).collect();
+            let mut next: Vec<Square> = CORNERS.iter().flat_map(|&corner| quads.touching(cell, corner)).collect();
             while let Some(cell) = next.pop() {
                 if hierarchy.split.insert(cell) {
                     next.extend(self.required(quads, cell));
@@ -95,7 +95,7 @@ impl Hierarchy {
     }
 
     /// The cells that must be split if `cell` is.
-    fn required(&self, quads: &Quads, cell: Cell) -> Vec<Cell> {
+    fn required(&self, quads: &Quads, cell: Square) -> Vec<Square> {
         let ring = quads.extraordinary_corner(cell).into_iter().flat_map(|(_, vertex)| quads.ring(vertex, cell.level));
         ring.map(|pair| pair.0).chain(cell.parent().filter(|parent| parent.level >= self.first)).collect()
     }

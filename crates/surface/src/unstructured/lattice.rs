@@ -10,7 +10,7 @@ pub const CORNERS: [[i32; 2]; 4] = [[0, 0], [1, 0], [1, 1], [0, 1]];
 
 /// A square of one level, named by its lowest corner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Cell {
+pub struct Square {
     pub face: u32,
     pub level: u32,
     pub at: [i32; 2],
@@ -24,7 +24,7 @@ pub struct Node {
     at: [i32; 2],
 }
 
-impl Cell {
+impl Square {
     pub fn whole(face: u32) -> Self {
         Self { face, level: 0, at: [0; 2] }
     }
@@ -62,7 +62,7 @@ impl Quads {
     }
 
     /// The node at an offset from a cell's lowest corner.
-    pub fn node(&self, Cell { face, level, at }: Cell, offset: [i32; 2]) -> Node {
+    pub fn node(&self, Square { face, level, at }: Square, offset: [i32; 2]) -> Node {
         let (size, at) = (1 << level, [0, 1].map(|a| at[a] + offset[a]));
         let (face, at) = if at.iter().all(|&x| x != 0 && x != size) {
             (face, at)
@@ -76,32 +76,32 @@ impl Quads {
     }
 
     /// The cells that have the point `offset / ratio` of `cell`, each with the point's offset in it.
-    pub fn sharing(&self, cell: Cell, ratio: i32, offset: [i32; 2]) -> Vec<(Cell, [i32; 2])> {
+    pub fn sharing(&self, cell: Square, ratio: i32, offset: [i32; 2]) -> Vec<(Square, [i32; 2])> {
         let (level, last) = (cell.level, (1 << cell.level) - 1);
         let point = [0, 1].map(|a| ratio * cell.at[a] + offset[a]);
         let range = |x: i32| ((x - 1) / ratio).clamp(0, last)..=(x / ratio).clamp(0, last);
         let mut cells = Vec::with_capacity(4);
         for (face, [x, y]) in self.aliases(cell.face, ratio << level, point) {
             for j in range(y) {
-                cells.extend(range(x).map(|i| (Cell { face, level, at: [i, j] }, [x - ratio * i, y - ratio * j])));
+                cells.extend(range(x).map(|i| (Square { face, level, at: [i, j] }, [x - ratio * i, y - ratio * j])));
             }
         }
         cells
     }
 
     /// The cells of a node's own level, or of the one before if `is_coarser`, that have it.
-    pub fn around(&self, Node { face, level, at }: Node, is_coarser: bool) -> Vec<(Cell, [i32; 2])> {
+    pub fn around(&self, Node { face, level, at }: Node, is_coarser: bool) -> Vec<(Square, [i32; 2])> {
         let steps = u32::from(is_coarser);
-        self.sharing(Cell { face, level: level - steps, at: [0; 2] }, 1 << steps, at)
+        self.sharing(Square { face, level: level - steps, at: [0; 2] }, 1 << steps, at)
     }
 
     /// The cells that touch one corner of a cell.
-    pub fn touching(&self, cell: Cell, corner: [i32; 2]) -> impl Iterator<Item = Cell> + use<> {
+    pub fn touching(&self, cell: Square, corner: [i32; 2]) -> impl Iterator<Item = Square> + use<> {
         self.sharing(cell, 1, corner).into_iter().map(|pair| pair.0)
     }
 
     /// The cells on which a node's B-spline does not vanish, some of them more than once.
-    pub fn support(&self, node: Node) -> impl Iterator<Item = Cell> {
+    pub fn support(&self, node: Node) -> impl Iterator<Item = Square> {
         self.around(node, false).into_iter().flat_map(move |(cell, offset)| {
             let is_reached = move |corner: &[i32; 2]| (0..2).all(|a| (corner[a] - offset[a]).abs() < 2);
             CORNERS.into_iter().filter(is_reached).flat_map(move |corner| self.touching(cell, corner))
@@ -109,13 +109,13 @@ impl Quads {
     }
 
     /// Whether a cell's lower and upper end along an axis are on the boundary.
-    pub fn open_ends(&self, Cell { face, level, at }: Cell, axis: usize) -> [bool; 2] {
+    pub fn open_ends(&self, Square { face, level, at }: Square, axis: usize) -> [bool; 2] {
         let [lower, upper] = [[3, 1], [0, 2]][axis].map(|side| self.twin(4 * face + side).is_none());
         [lower && at[axis] == 0, upper && at[axis] + 1 == 1 << level]
     }
 
     /// The corner of a cell that is an extraordinary point, and that vertex.
-    pub fn extraordinary_corner(&self, cell: Cell) -> Option<(u32, u32)> {
+    pub fn extraordinary_corner(&self, cell: Square) -> Option<(u32, u32)> {
         let is_its = |&(corner, vertex): &(u32, u32)| {
             cell.at == from_side(corner, (1 << cell.level) - 1, [0; 2]) && self.is_extraordinary(vertex)
         };
@@ -123,16 +123,16 @@ impl Quads {
     }
 
     /// The cells around a vertex, anticlockwise, each with its corner there.
-    pub fn ring(&self, vertex: u32, level: u32) -> impl Iterator<Item = (Cell, u32)> {
+    pub fn ring(&self, vertex: u32, level: u32) -> impl Iterator<Item = (Square, u32)> {
         let at = move |edge: u32| from_side(edge, (1 << level) - 1, [0; 2]);
-        self.fan(vertex).map(move |edge| (Cell { face: edge / 4, level, at: at(edge) }, edge % 4))
+        self.fan(vertex).map(move |edge| (Square { face: edge / 4, level, at: at(edge) }, edge % 4))
     }
 
     /// For each boundary side, the rim point at its start. At a corner, the two that come before it follow.
     pub fn rim(&self) -> Vec<Node> {
         let nodes = |edge: u32| {
             let count = if self.twin(previous(edge)).is_none() { 3 } else { 1 };
-            let node = move |at| self.node(Cell::whole(edge / 4), from_side(edge, 1, at));
+            let node = move |at| self.node(Square::whole(edge / 4), from_side(edge, 1, at));
             [[0, -1], [-1, -1], [-1, 0]].into_iter().take(count).map(node)
         };
         self.boundary().flat_map(nodes).collect()

@@ -4,7 +4,7 @@
 //! cells to a vertex this is knot insertion. At an extraordinary point it gives the weights of Liu (2015, equations
 //! 5.28 to 5.31) and Zuo et al. (2023, equation 3.3), and a subdivision rule that keeps that Bézier point in place.
 
-use super::lattice::{Cell, Node};
+use super::lattice::{Node, Square};
 use super::quads::Quads;
 
 /// Weights of the nodes at the offsets -1 to 2 along one axis of a cell.
@@ -54,7 +54,7 @@ pub fn natural(is_open: [bool; 2], offset: i32) -> Mask {
 }
 
 /// The offsets and weights of the nodes that `rule` takes from one cell.
-pub fn product(quads: &Quads, cell: Cell, rule: Rule, at: [i32; 2]) -> impl Iterator<Item = ([i32; 2], f64)> + use<> {
+pub fn product(quads: &Quads, cell: Square, rule: Rule, at: [i32; 2]) -> impl Iterator<Item = ([i32; 2], f64)> + use<> {
     let [u, v] = [0, 1].map(|axis| rule(quads.open_ends(cell, axis), at[axis]));
     let term = move |n: i32| ([n % 4 - 1, n / 4 - 1], u[n as usize % 4] * v[n as usize / 4]);
     (0..16).map(term).filter(|term| term.1 != 0.0)

@@ -13,7 +13,7 @@ mod quads;
 mod repair;
 
 use serde::{Deserialize, Serialize};
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 
 pub(crate) use self::fit::{Site, Tile};
 use self::hierarchy::Hierarchy;
@@ -117,8 +117,8 @@ impl Unstructured {
     }
 
     /// The Bézier elements, face by face. Their normals follow the winding of the faces.
-    pub fn extract(&self) -> Result<Sheet, Error> {
-        Ok(extraction::extract(self)?.sheet)
+    pub fn extract(&self) -> Result<BezierSurface, Error> {
+        Ok(extraction::extract(self)?.bezier)
     }
 
     /// How the faces around an extraordinary point meet.

@@ -7,7 +7,7 @@ use super::region::Region;
 use super::samples::{Grid, Samples};
 use super::untangle::untangle;
 use super::{DEGREE, Method, Options, Point, Untrimmed, corners};
-use crate::nurbs::Surface;
+use crate::nurbs::NurbsSurface;
 use crate::{Error, TMesh};
 
 /// The choices of corners that are tried.
@@ -129,7 +129,7 @@ impl Border<'_> {
 struct Patch<'a> {
     border: Border<'a>,
     rails: [Rails; 2],
-    spline: Surface,
+    spline: NurbsSurface,
     /// The middles of the knot intervals in which it folds.
     folded: [Vec<f64>; 2],
 }
@@ -181,7 +181,7 @@ impl<'a> Patch<'a> {
         let grid = Grid { samples, offsets };
         untangle(&mut net, &grid, border.lengths(), border.outline.area());
         let points = net.iter().map(|point| [point.x, point.y, 0.0, 1.0]).collect();
-        let spline = Surface::new([DEGREE; 2], rails.each_ref().map(|rails| rails.knots.clone()), points)?;
+        let spline = NurbsSurface::new([DEGREE; 2], rails.each_ref().map(|rails| rails.knots.clone()), points)?;
         Ok(Self { folded: grid.folded_intervals(&net), border, rails, spline })
     }
 

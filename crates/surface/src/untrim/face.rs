@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::Error;
-use crate::nurbs::{Curve, Surface};
+use crate::nurbs::{Curve, NurbsSurface};
 
 /// Cubic pieces in the projection of each span of a curve. A quarter circle then errs by about 1e-6 of its radius.
 const PIECES_PER_SPAN: usize = 8;
@@ -18,7 +18,7 @@ pub struct Face {
     /// What messages call the face.
     pub name: String,
     /// The whole surface.
-    pub surface: Surface,
+    pub surface: NurbsSurface,
     /// The outer boundary; without one, that of the surface.
     pub outer: Option<Loop>,
     /// The holes.
@@ -34,7 +34,7 @@ pub struct Loop {
 
 impl Loop {
     /// The loop under a chain of `curves` in space that lie on `surface`.
-    pub fn projected(surface: &Surface, curves: &[Curve]) -> Result<Self, Error> {
+    pub fn projected(surface: &NurbsSurface, curves: &[Curve]) -> Result<Self, Error> {
         let (mut projected, mut end) = (Vec::new(), None);
         // Only its predecessor says on which side of a closed surface's seam a curve lies, and the first has none yet.
         for _ in 0..2 {
@@ -56,7 +56,7 @@ fn samples(curve: &Curve) -> Vec<[f64; 3]> {
 }
 
 /// The parameters under `points`: onward from `start` if that fits, or else outward from the middle.
-fn feet(surface: &Surface, points: &[[f64; 3]], start: Option<[f64; 2]>) -> Vec<[f64; 2]> {
+fn feet(surface: &NurbsSurface, points: &[[f64; 3]], start: Option<[f64; 2]>) -> Vec<[f64; 2]> {
     let march = |from: usize, start: [f64; 2]| {
         let (mut feet, mut furthest) = (vec![start; points.len()], 0.0_f64);
         for (n, last) in

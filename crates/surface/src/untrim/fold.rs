@@ -4,7 +4,7 @@
 //! is a polynomial, and is positive inside the element if no Bernstein coefficient is negative and some are positive.
 
 use nalgebra::Vector3;
-use tsolid_bezier::sheet::Net;
+use tsolid_bezier::bivariate::Net;
 
 /// The share of the greatest coefficient that is rounding. Along a collapsed edge the coefficients are zero but for it.
 const NOISE: f64 = 1e-8;

@@ -50,10 +50,10 @@ pub(super) fn measure(
     spline: &TSpline,
     map: &(impl Fn([f64; 2]) -> Point + Sync),
 ) -> Result<Vec<Measures>, Error> {
-    let (Extraction { sheet, rectangles, .. }, cells) = (spline.extract()?, spline.mesh().cells());
+    let (Extraction { bezier, rectangles, .. }, cells) = (spline.extract()?, spline.mesh().cells());
     let (tree, domain) = (Tree::new(cells.iter().copied()), spline.mesh().domain());
     let inside = |(n, rectangle): (usize, &Rectangle)| {
-        let (net, middle) = (sheet.net(n), region.parameters(map(within(rectangle, [0.5; 2]))));
+        let (net, middle) = (bezier.net(n), region.parameters(map(within(rectangle, [0.5; 2]))));
         let [a, b] = region.surface.with_tangents(middle).1.map(Vector3::from);
         let gap = |k: usize| {
             let shares = [k % (STEPS + 1), k / (STEPS + 1)].map(|step| step as f64 / STEPS as f64);
@@ -70,7 +70,7 @@ pub(super) fn measure(
         along.sort_by(|&a, &b| rectangles[a][1 - axis][0].total_cmp(&rectangles[b][1 - axis][0]));
         let (mut own, mut wanted) = (Vec::new(), Vec::new());
         for &n in &along {
-            let net = sheet.net(n);
+            let net = bezier.net(n);
             for step in 0..=BOUNDARY_STEPS {
                 let mut shares = [step as f64 / BOUNDARY_STEPS as f64; 2];
                 shares[axis] = end as f64;

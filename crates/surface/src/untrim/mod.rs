@@ -66,7 +66,6 @@ impl Default for Options {
 
 /// A face as one T-spline, whose normal is on the same side as the surface's.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Untrimmed {
     /// The T-spline.
     pub spline: TSpline,

@@ -3,7 +3,7 @@
 use super::measure::shortest_edge;
 use super::region::Region;
 use super::{DEGREE, Face, Method, Options, Point, ROUNDING, Untrimmed};
-use crate::nurbs::Surface;
+use crate::nurbs::NurbsSurface;
 use crate::{Rectangle, TMesh, TSpline};
 
 /// The parameter ranges of a region that is a rectangle, and each sample of its outline with its foot on that.
@@ -31,7 +31,7 @@ fn ranges(region: &Region) -> Option<(Rectangle, Vec<(Point, Point)>)> {
 
 impl Face {
     /// The face as a NURBS surface, if it is not trimmed or only to a rectangle of its parameters.
-    pub fn patch(&self) -> Option<Surface> {
+    pub fn patch(&self) -> Option<NurbsSurface> {
         if self.outer.is_none() && self.inner.is_empty() {
             return Some(self.surface.clone());
         }

@@ -8,7 +8,7 @@ use nalgebra::Vector3;
 use super::outline::{Outline, line, point};
 use super::{Face, Loop, Point, ROUNDING};
 use crate::Error;
-use crate::nurbs::{Curve, Surface};
+use crate::nurbs::{Curve, NurbsSurface};
 use crate::rectangles::Tree;
 
 /// Gaps in a loop up to this are closed by moving the curves' ends. A wider one, as along a pole, gets a line.
@@ -23,7 +23,7 @@ const MOST_HOLES: usize = 8;
 const MOST_LOOP_POINTS: usize = 20_000;
 
 pub(super) struct Region<'a> {
-    pub surface: &'a Surface,
+    pub surface: &'a NurbsSurface,
     /// The outer loop, joined to each hole by a seam that it runs along twice.
     pub outline: Outline,
     /// The arc lengths of the four ends of the last seam, if there are holes.
@@ -39,7 +39,7 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(surface: &Surface, outer: &Loop) -> Result<Self, Error> {
+    fn new(surface: &NurbsSurface, outer: &Loop) -> Result<Self, Error> {
         let (mut low, mut high) = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
         for &[u, v, ..] in outer.curves.iter().flat_map(Curve::points) {
             (low, high) = (low.inf(&Point::new(u, v)), high.sup(&Point::new(u, v)));
@@ -97,7 +97,7 @@ fn no_area() -> Error {
     Error::Invalid("a loop encloses no area; repair or remove the face".into())
 }
 
-fn whole_boundary(surface: &Surface) -> Result<Loop, Error> {
+fn whole_boundary(surface: &NurbsSurface) -> Result<Loop, Error> {
     let [u, v] = surface.domain();
     let corners = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].map(|[i, j]| Point::new(u[i], v[j]));
     Ok(Loop { curves: corners.windows(2).map(|ends| line(ends[0], ends[1])).collect::<Result<_, _>>()? })

@@ -1,7 +1,7 @@
 //! Surfaces and their solutions as triangles, with the outline of each element.
 
 use rayon::prelude::*;
-use tsolid_bezier::sheet::Sheet;
+use tsolid_bezier::bivariate::BezierSurface;
 use tsolid_io::vtk::{CellKind, Grid};
 use tsolid_solver::Picture;
 
@@ -29,11 +29,11 @@ fn grid(points: Vec<[f64; 3]>, side: u32) -> Grid {
 }
 
 /// The elements of a surface, with their normals.
-pub fn surface_elements(sheet: &Sheet) -> Grid {
-    let steps = (QUADRILATERALS / sheet.elements().len()).isqrt().clamp(1, 12);
+pub fn surface_elements(bezier: &BezierSurface) -> Grid {
+    let steps = (QUADRILATERALS / bezier.elements().len()).isqrt().clamp(1, 12);
     let size = (steps + 1) * (steps + 1);
     let samples = |element: usize| {
-        let net = sheet.net(element);
+        let net = bezier.net(element);
         (0..size).map(move |n| {
             let at = [n % (steps + 1), n / (steps + 1)].map(|step| step as f64 / steps as f64);
             let [_, u, v, ..] = net.jet(at.map(|t| t.clamp(INSIDE, 1.0 - INSIDE)));
@@ -42,10 +42,10 @@ pub fn surface_elements(sheet: &Sheet) -> Grid {
         })
     };
     let (points, normals): (Vec<_>, Vec<_>) =
-        (0..sheet.elements().len()).into_par_iter().flat_map_iter(samples).unzip();
+        (0..bezier.elements().len()).into_par_iter().flat_map_iter(samples).unzip();
     let mut grid = grid(points, steps as u32 + 1);
     let degrees: Vec<f64> =
-        sheet.elements().iter().map(|element| element.degree[0].max(element.degree[1]) as f64).collect();
+        bezier.elements().iter().map(|element| element.degree[0].max(element.degree[1]) as f64).collect();
     if degrees.iter().any(|&degree| degree != degrees[0]) {
         grid.point_data("degree", degrees.iter().flat_map(|&degree| vec![degree; size]).collect());
     }

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 use tsolid_base::coordinates;
-use tsolid_bezier::{Point, Window};
+use tsolid_bezier::{Point, SubFace};
 
 use crate::Error;
 use crate::linear::{Block, Proceed, Symmetric, Vector};
@@ -142,7 +142,7 @@ impl<const C: usize> Local<C> {
         components: u8,
         data: impl Fn(Point, Point) -> Result<(Point, f64), Error>,
     ) -> Result<Self, Error> {
-        let (face, lattice) = (acting.face, Lattice::window(&Window::whole(acting.face)));
+        let (face, lattice) = (acting.face, Lattice::sub_face(&SubFace::whole(acting.face)));
         let (functions, samples) = (model.space.on_face(face), lattice.samples(model.mesh, face.element));
         check_positive(&samples)?;
         let (mut loads, mut roots) = (Vec::new(), Vec::new());

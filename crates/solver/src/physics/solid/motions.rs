@@ -1,7 +1,7 @@
 //! The rigid motions of a solid.
 
 use nalgebra::Matrix6;
-use tsolid_bezier::Window;
+use tsolid_bezier::SubFace;
 
 use super::model::Model;
 use crate::Error;
@@ -26,7 +26,7 @@ pub fn free_motions<const C: usize>(model: &Model) -> Result<Vec<Motion<C>>, Err
         }
     }
     for acting in model.boundary.iter().filter(|acting| acting.conditions.iter().any(|c| c.1.convection.is_some())) {
-        let lattice = Lattice::window(&Window::whole(acting.face));
+        let lattice = Lattice::sub_face(&SubFace::whole(acting.face));
         for sample in lattice.samples(model.mesh, acting.face.element) {
             let film = acting.natural(sample.position, sample.facet(acting.face.side).0)?.1;
             restraints[bodies[acting.face.element]][(0, 0)] += f64::from(film > 0.0);

@@ -7,7 +7,7 @@ use tsolid_bezier::Point;
 use crate::physics::results::{Field, Reading, arrays, probe};
 use crate::physics::solid::model::Model;
 use crate::space::lattice::{Jet, Lattice, VOLUME};
-use crate::space::mesh::Cell;
+use crate::space::mesh::AnalysisCell;
 use crate::space::probe::locate;
 use crate::{Error, Picture, Probe};
 
@@ -38,7 +38,7 @@ fn read<const C: usize>(model: &Model, field: &Field<C>, cell: usize, lattice: &
 }
 
 pub fn probes<const C: usize>(model: &Model, fields: &[Field<C>]) -> Vec<Probe> {
-    let bounds: Vec<_> = model.mesh.cells.par_iter().map(Cell::bounds).collect();
+    let bounds: Vec<_> = model.mesh.cells.par_iter().map(AnalysisCell::bounds).collect();
     let at = |at: Point| {
         let found = locate(model.mesh, &bounds, at);
         let readings = fields.iter().flat_map(|field| read(model, field, found.cell, &Lattice::point(found.at)));

@@ -21,9 +21,9 @@ const PENALTY: f64 = 1e6;
 pub struct Assembly<const C: usize> {
     /// In the basis of the [`Ties`].
     pub matrix: Symmetric<C>,
-    /// `∫ u v`, in the sheet's own basis.
+    /// `∫ u v`, in the surface's own basis.
     pub mass: Symmetric<1>,
-    /// In the sheet's own basis.
+    /// In the surface's own basis.
     pub load: Vector<C>,
 }
 
@@ -86,8 +86,8 @@ fn side<const C: usize>(model: &Model, acting: &Acting) -> Result<(Mat<f64>, Vec
 
 impl<const C: usize> Assembly<C> {
     pub fn new(model: &Model, ties: &Ties, proceed: Proceed) -> Result<Self, Error> {
-        let (domain, count) = (&model.domain, model.domain.sheet.points().len());
-        let own: Vec<Vec<u32>> = domain.sheet.elements().iter().map(|element| element.functions.clone()).collect();
+        let (domain, count) = (&model.domain, model.domain.bezier.points().len());
+        let own: Vec<Vec<u32>> = domain.bezier.elements().iter().map(|element| element.functions.clone()).collect();
         let extended: Vec<Vec<u32>> = own.par_iter().map(|functions| ties.extended(functions)).collect();
         let (mut matrix, mut mass) = (Symmetric::new(count, &extended), Symmetric::new(count, &own));
         let mut load = vec![[0.0; C]; count];

@@ -24,7 +24,7 @@ pub fn solver<'a, const C: usize>(
     settings: &Settings,
 ) -> Result<Solver<'a, C>, Error> {
     let entries = settings.factor_entries.saturating_mul(SURFACE_FACTOR);
-    Solver::new(system, entries, || aggregates(model.domain.sheet)).map_err(advise)
+    Solver::new(system, entries, || aggregates(model.domain.bezier)).map_err(advise)
 }
 
 /// Gives a singular system the remedy that suits a surface.
@@ -67,7 +67,7 @@ fn check_digits<const C: usize>(
     let alone = |a: usize| system.matrix.diagonal(a).iter().zip(x[a]).map(|(d, x)| d * x * x).sum::<f64>();
     if dot(x, load) < CANCELLED * (0..x.len()).map(alone).sum::<f64>() {
         let worst = (0..x.len()).max_by(|&a, &b| alone(a).total_cmp(&alone(b))).unwrap_or(0);
-        let [x, y, z, _] = model.domain.sheet.points()[worst];
+        let [x, y, z, _] = model.domain.bezier.points()[worst];
         return Err(Error::FellShort(format!("{SINGULAR} near {}; {REMEDY}", coordinates([x, y, z]))));
     }
     Ok(())

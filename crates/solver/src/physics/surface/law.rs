@@ -8,7 +8,7 @@ use nalgebra::{Matrix3, Vector6};
 use tsolid_bezier::Point;
 
 use crate::physics::results::von_mises;
-use crate::problem::{Material, Surface};
+use crate::problem::{Material, SurfaceProblem};
 use crate::space::frame::{Frame, Shape};
 
 pub type Strain = Vector6<f64>;
@@ -46,7 +46,7 @@ pub struct Law {
 }
 
 impl Law {
-    pub fn new(material: Material, &Surface { thickness, is_plane_strain, .. }: &Surface) -> Self {
+    pub fn new(material: Material, &SurfaceProblem { thickness, is_plane_strain, .. }: &SurfaceProblem) -> Self {
         let (moduli, normal_modulus) = match material {
             Material::Conducting(conductivity) => ([conductivity; 3], 0.0),
             Material::Elastic { lambda, mu } if is_plane_strain => ([lambda + mu, mu, mu], lambda),

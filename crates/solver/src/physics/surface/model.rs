@@ -1,14 +1,14 @@
-//! A problem that has been found to suit a sheet, with its conditions put in their places.
+//! A problem that has been found to suit a surface, with its conditions put in their places.
 
 use rayon::prelude::*;
 use tsolid_base::coordinates;
-use tsolid_bezier::sheet::{Sheet, on_side};
+use tsolid_bezier::bivariate::{BezierSurface, on_side};
 use tsolid_bezier::{Face, Point};
 
 use crate::physics::boundary::{Acting, BoundarySets};
 use crate::physics::results::PROBE_REACH;
 use crate::physics::surface::law::Law;
-use crate::problem::{Site, Surface};
+use crate::problem::{Site, SurfaceProblem};
 use crate::space::domain::{Domain, Location};
 use crate::space::frame::Frame;
 use crate::space::smoothness::check_smooth;
@@ -16,7 +16,7 @@ use crate::{Error, Physics, Problem};
 
 pub struct Model<'a> {
     pub problem: &'a Problem,
-    pub surface: &'a Surface,
+    pub surface: &'a SurfaceProblem,
     pub domain: Domain<'a>,
     pub law: Law,
     /// Every side of the boundary.
@@ -26,12 +26,12 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(sheet: &'a Sheet, problem: &'a Problem) -> Result<Self, Error> {
+    pub fn new(bezier: &'a BezierSurface, problem: &'a Problem) -> Result<Self, Error> {
         let Some(surface) = &problem.surface else {
             let cause = "the problem was read for a solid; read it with `Problem::from_surface_json`";
             return Err(Error::Problem(cause.into()));
         };
-        let domain = Domain::new(sheet)?;
+        let domain = Domain::new(bezier)?;
         if problem.physics == Physics::Elasticity && domain.height.is_none() {
             let cause = "elasticity needs a surface in a plane of constant z, and this one is not; use shell";
             return Err(Error::at("physics", cause));

@@ -38,10 +38,10 @@ pub struct Supports<const C: usize> {
 
 /// The Bernstein coefficients on a side, each as a sum of the field's coefficients whose factors add up to 1.
 fn trace(domain: &Domain, Face { element, side }: Face) -> impl Iterator<Item = Terms> {
-    let (sheet, [p, q]) = (domain.sheet, domain.net(element).degree());
+    let (bezier, [p, q]) = (domain.bezier, domain.net(element).degree());
     (0..=if side < 2 { q } else { p }).map(move |n| {
         let column = if side < 2 { side * p + n * (p + 1) } else { n + (side - 2) * q * (p + 1) };
-        let weighted = || sheet.rows(element).map(|(a, row)| (a, row[column] * sheet.points()[a as usize][3]));
+        let weighted = || bezier.rows(element).map(|(a, row)| (a, row[column] * bezier.points()[a as usize][3]));
         let total: f64 = weighted().map(|term| term.1.abs()).sum();
         weighted().map(|(a, x)| (a, x / total)).collect()
     })
@@ -50,7 +50,7 @@ fn trace(domain: &Domain, Face { element, side }: Face) -> impl Iterator<Item = 
 /// The prescriptions of one component, and the relations that they put between its coefficients.
 fn prescribe_component(model: &Model, component: usize) -> Result<(Vec<Prescription>, Constraints), Error> {
     let domain = &model.domain;
-    let (mut prescriptions, mut constraints) = (Vec::new(), Constraints::new(domain.sheet.points().len()));
+    let (mut prescriptions, mut constraints) = (Vec::new(), Constraints::new(domain.bezier.points().len()));
     let prescription = |element: usize, sample: &Sample, value: Point, prescriber: usize| Prescription {
         element,
         position: sample.frame.position,
@@ -86,7 +86,7 @@ fn prescribe_component(model: &Model, component: usize) -> Result<(Vec<Prescript
 
 impl<const C: usize> Supports<C> {
     pub fn new(model: &Model) -> Result<Self, Error> {
-        let (domain, count) = (&model.domain, model.domain.sheet.points().len());
+        let (domain, count) = (&model.domain, model.domain.bezier.points().len());
         let (mut prescriptions, mut ties, mut prescribed) = (Vec::new(), Ties::default(), vec![0_u8; count]);
         for c in 0..C {
             let (own, mut constraints) = prescribe_component(model, c)?;
@@ -101,7 +101,7 @@ impl<const C: usize> Supports<C> {
         }
         // A control point that no element uses has no equation.
         let mut fixed = vec![(1 << C) - 1; count];
-        for &a in domain.sheet.elements().iter().flat_map(|element| &element.functions) {
+        for &a in domain.bezier.elements().iter().flat_map(|element| &element.functions) {
             fixed[a as usize] = prescribed[a as usize];
         }
         let groups = || prescriptions.chunk_by(|a: &Prescription, b| a.element == b.element);

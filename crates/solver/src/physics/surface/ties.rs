@@ -44,14 +44,14 @@ impl Ties {
         wider
     }
 
-    /// Turns a load on the sheet's own basis into one on the new.
+    /// Turns a load on the surface's own basis into one on the new.
     pub fn gather<const C: usize>(&self, load: &mut [[f64; C]]) {
         for (&(follower, c), terms) in &self.0 {
             terms.iter().for_each(|&(leader, x)| load[leader as usize][c] += x * load[follower as usize][c]);
         }
     }
 
-    /// Turns coefficients in the new basis into those in the sheet's own.
+    /// Turns coefficients in the new basis into those in the surface's own.
     pub fn scatter<const C: usize>(&self, field: &mut [[f64; C]]) {
         for (&(follower, c), terms) in &self.0 {
             terms.iter().for_each(|&(leader, x)| field[follower as usize][c] += x * field[leader as usize][c]);

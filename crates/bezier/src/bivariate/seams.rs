@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Net, Sheet, on_side};
+use super::{BezierSurface, Net, on_side};
 use crate::Point;
 
 /// Edges meet if they are apart by no more than this share of their length, which allows for files of six digits.
@@ -23,9 +23,9 @@ pub struct SidePoint {
     pub t: f64,
 }
 
-/// The neighbourhoods of a sheet's elements. Edges that touch but share no function, as at a slit, do not meet.
+/// The neighbourhoods of a surface's elements. Edges that touch but share no function, as at a slit, do not meet.
 pub struct Seams<'a> {
-    sheet: &'a Sheet,
+    bezier: &'a BezierSurface,
     nets: Vec<Net>,
     /// A box around each side of each element.
     bounds: Vec<[[Point; 2]; 4]>,
@@ -39,7 +39,7 @@ fn columns([p, q]: [usize; 2], side: usize) -> impl Iterator<Item = usize> {
     (0..count).map(move |n| first + n * step)
 }
 
-impl Sheet {
+impl BezierSurface {
     /// The functions of an element that do not vanish on one side, with their largest coefficient there.
     pub fn on_side(&self, element: usize, side: usize) -> impl Iterator<Item = (u32, f64)> {
         let largest =
@@ -50,19 +50,19 @@ impl Sheet {
 
 impl<'a> Seams<'a> {
     /// Prepares the search.
-    pub fn new(sheet: &'a Sheet) -> Self {
-        let nets: Vec<Net> = (0..sheet.elements.len()).into_par_iter().map(|element| sheet.net(element)).collect();
+    pub fn new(bezier: &'a BezierSurface) -> Self {
+        let nets: Vec<Net> = (0..bezier.elements.len()).into_par_iter().map(|element| bezier.net(element)).collect();
         let boxes = |net: &Net| {
             let points: Vec<Point> = net.points().map(|p| Point::new(p[0], p[1], p[2])).collect();
             let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
             let grow = |[low, high]: [Point; 2], n: usize| [low.inf(&points[n]), high.sup(&points[n])];
             [0, 1, 2, 3].map(|side| columns(net.degree(), side).fold(empty, grow))
         };
-        let mut supports = vec![Vec::new(); sheet.points.len()];
-        for (n, element) in (0..).zip(&sheet.elements) {
+        let mut supports = vec![Vec::new(); bezier.points.len()];
+        for (n, element) in (0..).zip(&bezier.elements) {
             element.functions.iter().for_each(|&function| supports[function as usize].push(n));
         }
-        Self { sheet, bounds: nets.par_iter().map(boxes).collect(), nets, supports }
+        Self { bezier, bounds: nets.par_iter().map(boxes).collect(), nets, supports }
     }
 
     /// The geometry of every element.
@@ -82,7 +82,7 @@ impl<'a> Seams<'a> {
     /// The same point on the neighbour's side, and how far apart the two are. The boundary has none.
     pub fn across(&self, SidePoint { element, side, t }: SidePoint) -> Option<(SidePoint, f64)> {
         let (target, reach) = (self.nets[element].jet(on_side(side, t))[0], MEETING * self.length(element, side));
-        let (function, _) = self.sheet.on_side(element, side).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (function, _) = self.bezier.on_side(element, side).max_by(|a, b| a.1.total_cmp(&b.1))?;
         let others = self.supports[function as usize].iter().flat_map(|&e| (0..4).map(move |side| (e as usize, side)));
         let is_near = |&(other, its): &(usize, usize)| {
             let [low, high] = self.bounds[other][its];

@@ -1,10 +1,10 @@
-//! Evaluates one element of a sheet.
+//! Evaluates one element of a surface.
 
 use std::ops::{Mul, Sub};
 
 use nalgebra::{Matrix3x2, Vector2, Vector4};
 
-use super::Sheet;
+use super::BezierSurface;
 use crate::bernstein::jets;
 use crate::{MOST_DEGREE, Point};
 
@@ -47,13 +47,13 @@ fn quotient<T: Copy + Sub<Output = T> + Mul<f64, Output = T>>(top: Jet<T>, w: Je
     [value, u, v, second(3, u * w[1], u * w[1]), second(4, u * w[2], v * w[1]), second(5, v * w[2], v * w[2])]
 }
 
-pub fn basis(sheet: &Sheet, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
-    let degree = sheet.elements[element].degree;
+pub fn basis(bezier: &BezierSurface, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
+    let degree = bezier.elements[element].degree;
     let (tables, mut sum) = ([0, 1].map(|a| jets(degree[a], at[a])), [0.0; 6]);
     let weighted = |(function, row): (u32, &[f64])| {
-        polynomial(row, degree[0] + 1, &tables, 0.0).map(|x| x * sheet.points[function as usize][3])
+        polynomial(row, degree[0] + 1, &tables, 0.0).map(|x| x * bezier.points[function as usize][3])
     };
-    let mut jets: Vec<_> = sheet.rows(element).map(weighted).collect();
+    let mut jets: Vec<_> = bezier.rows(element).map(weighted).collect();
     jets.iter().for_each(|jet| (0..6).for_each(|n| sum[n] += jet[n]));
     jets.iter_mut().for_each(|jet| *jet = quotient(*jet, sum));
     jets
@@ -74,12 +74,12 @@ pub struct Net {
 }
 
 impl Net {
-    pub(super) fn new(sheet: &Sheet, number: usize) -> Self {
-        let element = &sheet.elements[number];
-        let origin = Vector4::from(sheet.points[element.functions[0] as usize]).xyz();
+    pub(super) fn new(bezier: &BezierSurface, number: usize) -> Self {
+        let element = &bezier.elements[number];
+        let origin = Vector4::from(bezier.points[element.functions[0] as usize]).xyz();
         let mut weighted = vec![Vector4::zeros(); element.columns()];
-        for (function, row) in sheet.rows(number) {
-            let point = Vector4::from(sheet.points[function as usize]);
+        for (function, row) in bezier.rows(number) {
+            let point = Vector4::from(bezier.points[function as usize]);
             let point = (point.xyz() - origin).push(1.0) * point.w;
             weighted.iter_mut().zip(row).for_each(|(sum, &x)| *sum += point * x);
         }
@@ -141,21 +141,21 @@ impl Net {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sheet::Builder;
+    use crate::bivariate::Builder;
 
     #[test]
     fn jets_are_the_derivatives_of_a_rational_patch() {
         let mut builder = Builder::default();
         builder.push([4, 2], (0..15).map(|n| (n, (0..15).map(|m| f64::from(m == n)).collect::<Vec<_>>())));
         let point = |n: i32| [f64::from(n % 5), f64::from(n / 5), f64::from(n).sin(), 1.5 + f64::from(n).cos()];
-        let sheet = builder.finish((0..15).map(point).collect()).unwrap();
-        let (net, [u, v], h) = (sheet.net(0), [0.3, 0.6], 1e-5);
+        let bezier = builder.finish((0..15).map(point).collect()).unwrap();
+        let (net, [u, v], h) = (bezier.net(0), [0.3, 0.6], 1e-5);
         let slope =
             |n: usize, du: f64, dv: f64| (net.jet([u + du, v + dv])[n] - net.jet([u - du, v - dv])[n]) / (2.0 * h);
         let jet = net.jet([u, v]);
         let slopes = [jet[0], slope(0, h, 0.0), slope(0, 0.0, h), slope(1, h, 0.0), slope(1, 0.0, h), slope(2, 0.0, h)];
         for n in 0..6 {
-            let terms = sheet.basis(0, [u, v]).into_iter().zip(sheet.points());
+            let terms = bezier.basis(0, [u, v]).into_iter().zip(bezier.points());
             let sum: Point = terms.map(|(function, &p)| Vector4::from(p).xyz() * function[n]).sum();
             assert!((slopes[n] - jet[n]).norm() < 1e-6 && (sum - jet[n]).norm() < 1e-12);
         }

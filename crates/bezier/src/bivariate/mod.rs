@@ -21,13 +21,12 @@ const SHARED_PLACES: i32 = 49;
 
 /// One Bézier element: function `functions[n]` is row `rows[n]` on it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Element {
     /// The degree along each parameter.
     pub degree: [usize; 2],
     /// The control points whose functions do not vanish here, in increasing order.
     pub functions: Vec<u32>,
-    /// For each of them, an index into the sheet's rows.
+    /// For each of them, an index into the surface's rows.
     pub rows: Vec<u32>,
 }
 
@@ -41,7 +40,7 @@ impl Element {
 /// A rational spline surface with the basis `R_A = w_A N_A / sum(w_B N_B)`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Arrays")]
-pub struct Sheet {
+pub struct BezierSurface {
     points: Vec<[f64; 4]>,
     rows: Vec<Vec<f64>>,
     elements: Vec<Element>,
@@ -54,7 +53,7 @@ struct Arrays {
     elements: Vec<Element>,
 }
 
-impl TryFrom<Arrays> for Sheet {
+impl TryFrom<Arrays> for BezierSurface {
     type Error = InvalidSpline;
 
     fn try_from(Arrays { points, rows, elements }: Arrays) -> Result<Self, InvalidSpline> {
@@ -125,12 +124,12 @@ impl Builder {
     }
 
     /// Checks that all refers to each other properly. `points` are `x, y, z, w`, with `w` not multiplied in.
-    pub fn finish(self, points: Vec<[f64; 4]>) -> Result<Sheet, InvalidSpline> {
+    pub fn finish(self, points: Vec<[f64; 4]>) -> Result<BezierSurface, InvalidSpline> {
         Arrays { points, rows: self.rows, elements: self.elements }.try_into()
     }
 }
 
-impl Sheet {
+impl BezierSurface {
     /// The Bézier net of every element.
     pub fn nets(&self) -> Vec<Net> {
         (0..self.elements.len()).into_par_iter().map(|element| self.net(element)).collect()
