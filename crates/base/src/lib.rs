@@ -2,6 +2,7 @@
 
 mod index;
 pub mod lbfgs;
+mod lists;
 pub mod quadrature;
 mod random;
 mod sets;
@@ -10,6 +11,7 @@ use std::borrow::Borrow;
 use std::sync::OnceLock;
 
 pub use index::{CornerId, CurveId, LineId, PatchId, RegionId};
+pub use lists::{arc_lengths, intern, mean_of, running_sums, sorted_unique};
 pub use random::Random;
 pub use sets::DisjointSets;
 

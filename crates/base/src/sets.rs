@@ -9,6 +9,13 @@ impl DisjointSets {
         Self((0..count as u32).collect())
     }
 
+    /// The numbers below `count`, with the two of each pair in one set.
+    pub fn joining(count: usize, pairs: impl IntoIterator<Item = [usize; 2]>) -> Self {
+        let mut sets = Self::new(count);
+        pairs.into_iter().for_each(|[a, b]| sets.join(a, b));
+        sets
+    }
+
     /// The name of the set that holds `member`.
     #[inline]
     pub fn root(&mut self, mut member: usize) -> usize {

@@ -1,5 +1,6 @@
 //! A new branch for a closed curve: a short column of cubes that stands on those beneath its region (Liu 2015, §4.3.2).
 
+use tsolid_base::sorted_unique;
 use tsolid_mesh::{Curve, Point, TriangleTree};
 use tsolid_polycube::Skin;
 
@@ -81,8 +82,7 @@ pub fn add_branch(draft: &mut Draft, curve: &KeptCurve, tree: &TriangleTree) -> 
         tree.closest(point + inward * (width * (layer as f64 - 1.0))).map_or(point, |hit| hit.point)
     };
     let mut rings = vec![rectangle.outline];
-    let mut top: Vec<[u32; 2]> =
-        rectangle.faces.iter().map(|&face| [0, 1].map(|n| draft.skin.outlines[face][n])).collect();
+    let mut top = Vec::from_iter(rectangle.faces.iter().map(|&face| [0, 1].map(|n| draft.skin.outlines[face][n])));
     for layer in 0..layers {
         let mut faces: Vec<usize> = top.iter().map(|&edge| draft.skin.sides(edge)[0]).collect();
         if is_pocket {
@@ -98,9 +98,7 @@ pub fn add_branch(draft: &mut Draft, curve: &KeptCurve, tree: &TriangleTree) -> 
         rings.push(rings[layer].iter().map(|v| twins.get(v).copied().unwrap_or(*v)).collect());
     }
     // The region's own vertices start where it will be, so that they are projected onto it and not onto its wall.
-    let mut inner: Vec<u32> = top.iter().flat_map(|&edge| draft.skin.left_of(edge)).collect();
-    inner.sort_unstable();
-    inner.dedup();
+    let inner = sorted_unique(top.iter().flat_map(|&edge| draft.skin.left_of(edge)));
     inner.into_iter().for_each(|v| draft.points[v as usize] += curve.relief);
     for (layer, ring) in rings.iter().enumerate() {
         draft.anchors.extend(ring.iter().zip(&stops).map(|(&v, stop)| (v, place(stop.place, layer))));

@@ -14,6 +14,8 @@ const MOST_SAMPLES: usize = 2000;
 /// A segment may cut under the surface by this share of its length, as a chord of a quarter circle does.
 const SAG: f64 = 0.21;
 
+const CUT_SHORT: &str = "a parameter line cannot, so cut it short";
+
 /// A curve that element edges must follow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct KeptCurve {
@@ -35,9 +37,8 @@ impl KeptCurve {
         tree: &TriangleTree,
         tolerance: f64,
     ) -> Result<Self, Fault> {
-        let off = |place: Point| {
-            ("is off the surface", Some(place), "move it to within the tolerance of the mesh, or add points")
-        };
+        let remedy = "move it to within the tolerance of the mesh, or add points";
+        let off = |place: Point| ("is off the surface", Some(place), remedy);
         if let Some(&point) = given.iter().find(|&&p| tree.closest(p).is_none_or(|hit| hit.distance > tolerance)) {
             return Err(off(point));
         }
@@ -118,11 +119,7 @@ impl KeptCurve {
             for second in samples[n..].iter().filter(|second| (second.point - first.point).norm() < 0.5 * gap) {
                 let apart = second.along - first.along;
                 if apart > 4.0 * gap && !(self.is_closed() && path.length() - apart <= 4.0 * gap) {
-                    return Err((
-                        "crosses or touches itself",
-                        Some(first.point),
-                        "a parameter line cannot, so cut it short",
-                    ));
+                    return Err(("crosses or touches itself", Some(first.point), CUT_SHORT));
                 }
             }
         }
@@ -145,11 +142,7 @@ fn check_unwound(points: &[Point]) -> Result<(), Fault> {
         let (before, after) = (corner[1] - corner[0], corner[2] - corner[1]);
         turned += before.cross(&after).try_normalize(0.0).unwrap_or_default() * before.angle(&after);
         if turned.norm() > TAU {
-            return Err((
-                "spirals through more than a full turn",
-                Some(corner[1]),
-                "a parameter line cannot, so cut it short",
-            ));
+            return Err(("spirals through more than a full turn", Some(corner[1]), CUT_SHORT));
         }
     }
     Ok(())

@@ -4,6 +4,7 @@
 //! smoothly into the solid, and the inner vertices are placed so that their edges follow that frame field.
 
 use nalgebra::Rotation3;
+use tsolid_base::mean_of;
 use tsolid_mesh::{Point, TriangleTree};
 
 use crate::draft::Draft;
@@ -39,10 +40,6 @@ impl Frames<'_> {
     }
 }
 
-fn mean(values: &[Point], members: &[u32]) -> Point {
-    members.iter().map(|&v| values[v as usize]).sum::<Point>() / members.len() as f64
-}
-
 /// The new place of every vertex. A vertex of an added cell has no edges to keep, and lies amid its neighbours.
 pub fn deform(draft: &Draft, tree: &TriangleTree) -> Vec<Point> {
     let (skin, before) = (&draft.skin, &draft.points[..]);
@@ -53,7 +50,7 @@ pub fn deform(draft: &Draft, tree: &TriangleTree) -> Vec<Point> {
             let (v, around) = (vertex as usize, &skin.neighbours[vertex as usize]);
             let normal = skin.vertex_normal(vertex, &frames.after);
             if draft.grafted.contains(&vertex) && draft.is_free(vertex) {
-                let step = mean(&frames.after, around) - frames.after[v];
+                let step = mean_of(&frames.after, around) - frames.after[v];
                 let place = frames.after[v] + (step - normal * normal.dot(&step)).lerp(&step, 0.3) * 0.5;
                 frames.after[v] = tree.closest(place).map_or(place, |hit| hit.point);
             } else if draft.is_free(vertex) {
@@ -72,13 +69,13 @@ pub fn deform(draft: &Draft, tree: &TriangleTree) -> Vec<Point> {
     let inner = (0..before.len() as u32).filter(|&v| skin.valence(v) == 0);
     let inner: Vec<(usize, Vec<u32>)> = inner.map(|v| (v as usize, draft.cells.adjacent(v))).collect();
     for _ in 0..INNER_SWEEPS {
-        inner.iter().for_each(|(v, around)| frames.turns[*v] = mean(&frames.turns, around));
+        inner.iter().for_each(|(v, around)| frames.turns[*v] = mean_of(&frames.turns, around));
     }
     let is_grafted = |v: &u32| draft.grafted.contains(v);
     for _ in 0..INNER_SWEEPS {
         for (v, around) in &inner {
             frames.after[*v] =
-                if around.iter().any(is_grafted) { mean(&frames.after, around) } else { frames.fitted(*v, around) };
+                if around.iter().any(is_grafted) { mean_of(&frames.after, around) } else { frames.fitted(*v, around) };
         }
     }
     frames.after

@@ -16,7 +16,7 @@ mod templates;
 
 use serde::{Deserialize, Serialize};
 use tsolid_base::{LineId, coordinates};
-use tsolid_mesh::{Frame, Point, Surface, TriangleTree};
+use tsolid_mesh::{Frame, Point, Surface};
 use tsolid_polycube::{Polycube, Skin};
 use tsolid_tmesh::{ControlMesh, Marks};
 
@@ -84,9 +84,8 @@ impl Kept {
     ///
     /// Regions that are removed or extruded get their branch only if the blocks were made `without_relief`.
     pub fn reshape(&self, blocks: &Polycube, surface: &Surface, without_relief: bool) -> Result<Polycube, Error> {
-        let general = blame("feature", 0);
-        let mut draft = Draft::new(blocks).map_err(&general)?;
-        let tree = TriangleTree::new(surface.vertices(), surface.triangles());
+        let mut draft = Draft::new(blocks).map_err(blame("feature", 0))?;
+        let tree = surface.tree();
         let curves = || self.curves.iter().enumerate();
         for (n, curve) in curves().filter(|(_, curve)| curve.is_closed() && (without_relief || curve.is_smooth())) {
             branches::add_branch(&mut draft, curve, &tree).map_err(blame("curve", n))?;
@@ -95,14 +94,12 @@ impl Kept {
             point.insert(&mut draft).map_err(blame("point", n))?;
         }
         for (n, curve) in curves().filter(|(_, curve)| !curve.is_closed()) {
-            let is_free = |vertex: u32| !draft.anchors.contains_key(&vertex);
+            let is_free = |vertex: u32| draft.is_free(vertex);
             let line = lines::nearest_line(&draft.skin, &draft.points, curve, &is_free).map_err(blame("curve", n))?;
             draft.anchors.extend(line.into_iter().map(|stop| (stop.vertex, stop.place)));
         }
         let points = deformation::deform(&draft, &tree);
-        let mut reshaped = Polycube::new(draft.cells, points, blocks.cell_size);
-        reshaped.keeps_creases = blocks.keeps_creases;
-        Ok(reshaped)
+        Ok(Polycube { keeps_creases: blocks.keeps_creases, ..Polycube::new(draft.cells, points, blocks.cell_size) })
     }
 
     /// The marks of `mesh`, whose roots come from [`Kept::reshape`], with the lines and pins that stand for the features.

@@ -1,5 +1,6 @@
 //! The parameter line that is nearest to a curve.
 
+use tsolid_base::running_sums;
 use tsolid_mesh::{Curve, Point};
 use tsolid_polycube::Skin;
 
@@ -21,13 +22,11 @@ pub struct Stop {
 
 /// Spreads `vertices` over the arc lengths from `start` to `end` in proportion to their own spacing.
 pub fn spread(vertices: &[u32], points: &[Point], path: &Curve, [start, end]: [f64; 2]) -> Vec<Stop> {
-    let steps = || vertices.windows(2).map(|pair| (points[pair[1] as usize] - points[pair[0] as usize]).norm());
-    let (total, mut along) = (steps().sum::<f64>() + f64::MIN_POSITIVE, 0.0);
-    let stop = |(&vertex, step): (&u32, f64)| {
-        along += step;
-        Stop { vertex, place: path.at(start + (end - start) * along / total).point, is_corner: false }
-    };
-    vertices.iter().zip([0.0].into_iter().chain(steps())).map(stop).collect()
+    let step = |pair: &[u32]| (points[pair[1] as usize] - points[pair[0] as usize]).norm();
+    let along = running_sums(vertices.windows(2).map(step));
+    let total = along[along.len() - 1] + f64::MIN_POSITIVE;
+    let place = |along: f64| path.at(start + (end - start) * along / total).point;
+    vertices.iter().zip(along).map(|(&vertex, along)| Stop { vertex, place: place(along), is_corner: false }).collect()
 }
 
 /// The mean squared distance by which `stops` must move.
@@ -58,10 +57,8 @@ fn follow(skin: &Skin, points: &[Point], curve: &KeptCurve, path: &Curve, mut ed
         if n > 0 {
             let (arrival, sample) = ([2, 1].map(|back| line[line.len() - back].vertex), corners[0]);
             let turn = path.tangent(sample - 1).cross(&path.tangent(sample)).dot(&path.normals[sample][0]);
-            edge = [
-                arrival[1],
-                if turn > 0.0 { skin.left_of(arrival)[2] } else { skin.left_of([arrival[1], arrival[0]])[3] },
-            ];
+            let next = if turn > 0.0 { skin.left_of(arrival)[2] } else { skin.left_of([arrival[1], arrival[0]])[3] };
+            edge = [arrival[1], next];
         }
         let run = straight(skin, points, edge, 1.5 * (span[1] - span[0]));
         let runs = (2..=run.len()).map(|count| spread(&run[..count], points, path, span));

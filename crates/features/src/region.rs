@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tsolid_base::DisjointSets;
-use tsolid_mesh::{Point, Soup, Surface};
+use tsolid_mesh::{Point, Soup, Surface, triangle_edges};
 
 use crate::{Fault, KeptCurve};
 
@@ -13,10 +13,6 @@ pub struct Region {
     is_inside: Vec<bool>,
     /// For each vertex near the curve, its distance from it.
     distances: Vec<Option<f64>>,
-}
-
-fn edges(triangle: [u32; 3]) -> [[usize; 2]; 3] {
-    [0, 1, 2].map(|n| [triangle[n] as usize, triangle[(n + 1) % 3] as usize])
 }
 
 impl Region {
@@ -37,10 +33,9 @@ impl Region {
         };
         let signed: Vec<Option<f64>> = (0..x.len()).map(signed).collect();
         let is_cut = |[a, b]: [usize; 2]| signed[a].zip(signed[b]).is_some_and(|(a, b)| (a > 0.0) != (b > 0.0));
-        let all_edges = || surface.triangles().iter().flat_map(|&triangle| edges(triangle));
-        let mut parts = DisjointSets::new(x.len());
-        all_edges().filter(|&edge| !is_cut(edge)).for_each(|[a, b]| parts.join(a, b));
-        let (count, parts) = parts.labels();
+        let edges = |triangle: [u32; 3]| triangle_edges(triangle).map(|edge| edge.map(|v| v as usize));
+        let uncut = surface.triangles().iter().copied().flat_map(edges).filter(|&edge| !is_cut(edge));
+        let (count, parts) = DisjointSets::joining(x.len(), uncut).labels();
 
         // For each part: six times its Euler characteristic, its area, and by how many cut edges it lies on the left.
         let mut tallies = vec![(0_i64, 0.0, 0_i64); count];

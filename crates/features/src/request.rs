@@ -1,7 +1,7 @@
 //! The features as the user's file gives them.
 
 use serde::Deserialize;
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree, inspect};
+use tsolid_mesh::{Point, Soup, Surface, inspect};
 
 use crate::region::Region;
 use crate::{Error, Fault, Kept, KeptCurve, SingularPoint, blame};
@@ -44,15 +44,12 @@ pub struct Laid {
 impl RequestedCurve {
     /// How far the region moves outward.
     fn height(&self) -> Result<f64, Fault> {
+        let remedy = "give a closed curve one of the two, as a positive length";
         match (self.extrude, self.remove, self.closed) {
             (None, None, _) => Ok(0.0),
             (Some(height), None, true) if height > 0.0 => Ok(height),
             (None, Some(depth), true) if depth > 0.0 => Ok(-depth),
-            _ => Err((
-                "cannot be extruded or removed so",
-                None,
-                "give a closed curve one of the two, as a positive length",
-            )),
+            _ => Err(("cannot be extruded or removed so", None, remedy)),
         }
     }
 }
@@ -64,7 +61,7 @@ impl Request {
             let kind = if self.curves.len() > MOST_FEATURES { "curve" } else { "point" };
             return Err(blame(kind, MOST_FEATURES)(("is one too many", None, "keep at most 200")));
         }
-        let tree = TriangleTree::new(surface.vertices(), surface.triangles());
+        let tree = surface.tree();
         let fine = std::cell::LazyCell::new(|| {
             let spacing = tolerance.max((surface.area() / 1e5).sqrt());
             (surface.bisected(spacing), spacing)
@@ -89,7 +86,7 @@ impl Request {
             let curve = lay().map_err(blame("curve", n))?;
             kept.curves.push(curve);
         }
-        let tree = relief.as_ref().map_or(tree, |(host, _)| TriangleTree::new(host.vertices(), host.triangles()));
+        let tree = relief.as_ref().map_or(tree, |(host, _)| host.tree());
         for (n, point) in self.points.iter().enumerate() {
             let lay = || {
                 point.check()?;
@@ -105,11 +102,8 @@ impl Request {
 
 fn solid(soup: Soup, height: f64, size: f64) -> Result<Surface, Fault> {
     if height.abs() > 10.0 * size {
-        return Err((
-            "moves its region by over ten times the solid's size",
-            None,
-            "give the length in the mesh's units",
-        ));
+        let remedy = "give the length in the mesh's units";
+        return Err(("moves its region by over ten times the solid's size", None, remedy));
     }
     let found = inspect(soup);
     let place = found.problems.first().and_then(|problem| problem.place).map(Point::from);

@@ -41,9 +41,8 @@ fn each_template_adds_its_points_and_touches_no_neighbour() {
         assert_eq!(replaced, if template == 1 { 1 } else { 2 });
         let count = |valence: usize| new.vertices().filter(|&v| new.valence(v) == valence).count();
         assert_eq!((count(3), count(5)), (8 + 4, 4));
-        assert!(
-            new.vertices().any(|v| new.valence(v) == valence && (reshaped.vertices[v as usize] - at).norm() < 1e-12)
-        );
+        let is_at_point = |v: u32| (reshaped.vertices[v as usize] - at).norm() < 1e-12;
+        assert!(new.vertices().any(|v| new.valence(v) == valence && is_at_point(v)));
     }
 }
 
@@ -54,9 +53,8 @@ fn the_frame_field_carries_the_turn_of_an_open_curve_into_the_interior() {
     let reshaped =
         lay(&surface, json!({"curves": [{"points": line}]})).unwrap().kept.reshape(&blocks, &surface, true).unwrap();
     let before = blocks.subdivide(None).unwrap().vertices;
-    let moved = |at: [f64; 3]| {
-        reshaped.vertices[before.iter().position(|p| (p * 6.0 - Point::from(at)).norm() < 1e-9).unwrap()]
-    };
+    let vertex = |at: [f64; 3]| before.iter().position(|p| (p * 6.0 - Point::from(at)).norm() < 1e-9).unwrap();
+    let moved = |at: [f64; 3]| reshaped.vertices[vertex(at)];
     let slope = |height: f64| {
         let edge = moved([4.0, 3.0, height]) - moved([2.0, 3.0, height]);
         edge.y / edge.x
@@ -96,8 +94,7 @@ fn curves_that_no_parameter_line_can_follow_are_refused_with_the_reason() {
     assert!(lay(&surface, json!({"points": [{"at": [0.5, 0.5, 1], "valence": 6}]})).err().unwrap().contains("point 1"));
 
     let mesh = tsolid_fixtures::torus();
-    let torus =
-        inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles });
+    let torus = inspect(Soup::new(mesh.vertices, mesh.triangles));
     let meridian: Vec<[f64; 3]> = polar(1.0, |_| 0.4).into_iter().map(|[x, y, _]| [x + 0.5, 0.0, y - 0.5]).collect();
     let complaint =
         lay(&torus.surface.unwrap(), json!({"curves": [{"points": meridian, "closed": true}]})).err().unwrap();

@@ -39,9 +39,8 @@ pub fn wedges(rings: &Rings, values: &[f64], vertex: u32) -> Vec<Wedge> {
     let upper = |u: &u32| values[*u as usize] > values[vertex as usize];
     let start = (0..ring.len()).find(|&n| upper(&ring[n]) && !upper(&ring[(n + ring.len() - 1) % ring.len()]));
     ring.rotate_left(start.unwrap_or(0));
-    ring.chunk_by(|a, b| upper(a) == upper(b))
-        .map(|run| Wedge { upper: upper(&run[0]), vertices: run.to_vec() })
-        .collect()
+    let runs = ring.chunk_by(|a, b| upper(a) == upper(b));
+    runs.map(|run| Wedge { upper: upper(&run[0]), vertices: run.to_vec() }).collect()
 }
 
 /// Every critical point of a field with distinct `values`, from the lowest to the highest.

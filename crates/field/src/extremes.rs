@@ -1,11 +1,10 @@
 //! Proposes where the field should have its minima and maxima, which the paper leaves to the user.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeSet;
 
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
-use tsolid_mesh::{Point, Rings, Surface, TriangleTree};
+use tsolid_mesh::{Point, Surface, adjacency, nearest_first};
 
 /// Vertices within this share of the extent from the far end count as equally far, so a flat end gives its centre.
 const FLAT_END: f64 = 0.01;
@@ -26,29 +25,21 @@ pub struct Extremes {
 impl Extremes {
     /// The vertices of `surface` that are nearest to the given points.
     pub fn nearest(surface: &Surface, minima: &[Point], maxima: &[Point]) -> Self {
-        let snap = |points: &[Point]| {
-            let mut vertices: Vec<u32> =
-                points.iter().map(|p| least(surface, |v| (surface.vertices()[v] - p).norm())).collect();
-            vertices.sort_unstable();
-            vertices.dedup();
-            vertices
-        };
+        let nearest = |p: &Point| least(surface, |v| (surface.vertices()[v] - p).norm());
+        let snap = |points: &[Point]| Vec::from_iter(points.iter().map(nearest).collect::<BTreeSet<_>>());
         Self { minima: snap(minima), maxima: snap(maxima) }
     }
 }
 
 fn least(surface: &Surface, cost: impl Fn(usize) -> f64) -> u32 {
-    (0..surface.vertices().len())
-        .map(|v| (cost(v), v))
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(0, |best| best.1 as u32)
+    let costs = (0..surface.vertices().len()).map(|v| (cost(v), v));
+    costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1 as u32)
 }
 
 /// Several choices worth trying: the ends of each principal axis, the two points farthest apart, and the limb tips.
 pub fn suggest_extremes(surface: &Surface) -> Vec<Extremes> {
     let x = surface.vertices();
-    let rings = Rings::new(x.len(), surface.triangles());
-    let tree = TriangleTree::new(x, surface.triangles());
+    let (neighbours, tree) = (adjacency(x.len(), surface.triangles()), surface.tree());
     let (centre, axes) = principal_axes(surface);
     let mut proposals = Vec::new();
     for axis in axes {
@@ -62,13 +53,12 @@ pub fn suggest_extremes(surface: &Surface) -> Vec<Extremes> {
         }
     }
     let farthest = |distance: &[f64]| least(surface, |v| -distance[v]);
-    let start = farthest(&geodesic(x, &rings, proposals[0].maxima[0]));
-    let from_start = geodesic(x, &rings, start);
+    let start = farthest(&geodesic(x, &neighbours, proposals[0].maxima[0]));
+    let from_start = geodesic(x, &neighbours, start);
     let end = farthest(&from_start);
     let length = from_start[end as usize];
     proposals.push(Extremes { minima: vec![start], maxima: vec![end] });
-    let limbs = with_limbs(x, &rings, &proposals[0], LIMB_LENGTH * length);
-    proposals.push(limbs);
+    proposals.push(with_limbs(x, &neighbours, &proposals[0], LIMB_LENGTH * length));
 
     let poles = |e: &Extremes| e.minima.iter().chain(&e.maxima).map(|&v| x[v as usize]).collect::<Vec<_>>();
     let covers = |a: &[Point], b: &[Point]| b.iter().all(|q| a.iter().any(|p| (p - q).norm() < SAME_PLACE * length));
@@ -84,8 +74,7 @@ pub fn suggest_extremes(surface: &Surface) -> Vec<Extremes> {
 /// The centroid of the surface and its axes of inertia, the longest first.
 pub fn principal_axes(surface: &Surface) -> (Point, [Point; 3]) {
     let (mut area, mut first, mut second) = (0.0, Point::zeros(), Matrix3::zeros());
-    for triangle in surface.triangles() {
-        let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
+    for [a, b, c] in surface.faces() {
         let weight = (b - a).cross(&(c - a)).norm();
         // The edge midpoints integrate quadratics exactly.
         for middle in [a + b, b + c, c + a].map(|sum| sum / 2.0) {
@@ -111,32 +100,18 @@ fn far_end(surface: &Surface, direction: Point) -> Point {
 }
 
 /// Distances along edges from `source`.
-fn geodesic(x: &[Point], rings: &Rings, source: u32) -> Vec<f64> {
-    let mut distance = vec![f64::INFINITY; x.len()];
-    distance[source as usize] = 0.0;
-    // The bits of non-negative numbers sort as the numbers do.
-    let mut front = BinaryHeap::from([Reverse((0_u64, source))]);
-    while let Some(Reverse((bits, v))) = front.pop() {
-        if bits != distance[v as usize].to_bits() {
-            continue;
-        }
-        for &u in rings.of(v) {
-            let through = f64::from_bits(bits) + (x[u as usize] - x[v as usize]).norm();
-            if through < distance[u as usize] {
-                distance[u as usize] = through;
-                front.push(Reverse((through.to_bits(), u)));
-            }
-        }
-    }
-    distance
+fn geodesic(x: &[Point], neighbours: &[Vec<u32>], source: u32) -> Vec<f64> {
+    let (mut distances, reached) = (vec![f64::INFINITY; x.len()], nearest_first(x, neighbours, [(0.0, source, ())]));
+    reached.into_iter().for_each(|(distance, v, ())| distances[v as usize] = distance);
+    distances
 }
 
 /// Adds to one minimum and one maximum the tip of each limb, as a maximum if it points the way the field rises.
-fn with_limbs(x: &[Point], rings: &Rings, trunk: &Extremes, limb_length: f64) -> Extremes {
+fn with_limbs(x: &[Point], neighbours: &[Vec<u32>], trunk: &Extremes, limb_length: f64) -> Extremes {
     let mut extremes = trunk.clone();
     let (bottom, top) = (trunk.minima[0], trunk.maxima[0]);
     for source in [bottom, top] {
-        for (tip, base) in persistent_maxima(rings, &geodesic(x, rings, source), limb_length) {
+        for (tip, base) in persistent_maxima(neighbours, &geodesic(x, neighbours, source), limb_length) {
             let is_new = |v: &u32| (x[*v as usize] - x[tip as usize]).norm() > limb_length;
             if extremes.minima.iter().chain(&extremes.maxima).all(is_new) {
                 let rises = (x[tip as usize] - x[base as usize]).dot(&(x[top as usize] - x[bottom as usize])) > 0.0;
@@ -148,7 +123,7 @@ fn with_limbs(x: &[Point], rings: &Rings, trunk: &Extremes, limb_length: f64) ->
 }
 
 /// The local maxima of `height` that stand `least` above the pass to a higher one, each with that pass.
-fn persistent_maxima(rings: &Rings, height: &[f64], least: f64) -> Vec<(u32, u32)> {
+fn persistent_maxima(neighbours: &[Vec<u32>], height: &[f64], least: f64) -> Vec<(u32, u32)> {
     let mut order: Vec<u32> = (0..height.len() as u32).collect();
     order.sort_by(|&a, &b| height[b as usize].total_cmp(&height[a as usize]));
     let mut towards_peak: Vec<Option<u32>> = vec![None; height.len()];
@@ -157,7 +132,7 @@ fn persistent_maxima(rings: &Rings, height: &[f64], least: f64) -> Vec<(u32, u32
         let peak = |u: u32| {
             std::iter::successors(towards_peak[u as usize], |&p| towards_peak[p as usize].filter(|&q| q != p)).last()
         };
-        let mut peaks: Vec<u32> = rings.of(v).iter().filter_map(|&u| peak(u)).collect();
+        let mut peaks: Vec<u32> = neighbours[v as usize].iter().filter_map(|&u| peak(u)).collect();
         peaks.sort_by(|&a, &b| height[b as usize].total_cmp(&height[a as usize]).then(a.cmp(&b)));
         peaks.dedup();
         let highest = peaks.first().copied().unwrap_or(v);

@@ -33,12 +33,11 @@ impl Field {
         if !(is_bounded && is_parted && sorted.len() == surface.vertices().len() && surface.components() == 1) {
             return false;
         }
-        critical_points(&Rings::new(sorted.len(), surface.triangles()), &self.values).iter().all(|point| {
-            match point.kind {
-                Kind::Minimum => self.extremes.minima.contains(&point.vertex),
-                Kind::Maximum => self.extremes.maxima.contains(&point.vertex),
-                Kind::Saddle(_) => true,
-            }
+        let points = critical_points(&Rings::new(sorted.len(), surface.triangles()), &self.values);
+        points.iter().all(|point| match point.kind {
+            Kind::Minimum => self.extremes.minima.contains(&point.vertex),
+            Kind::Maximum => self.extremes.maxima.contains(&point.vertex),
+            Kind::Saddle(_) => true,
         })
     }
 }

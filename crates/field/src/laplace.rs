@@ -50,8 +50,7 @@ impl Laplacian {
         fixed: &[Option<[f64; C]>],
         jump: impl Fn(u32, u32) -> [f64; C],
     ) -> Result<Vec<[f64; C]>, Error> {
-        let free: Vec<usize> =
-            (0..fixed.len()).filter(|&v| fixed[v].is_none() && !self.weights[v].is_empty()).collect();
+        let free = Vec::from_iter((0..fixed.len()).filter(|&v| fixed[v].is_none() && !self.weights[v].is_empty()));
         let mut values: Vec<[f64; C]> = fixed.iter().map(|value| value.unwrap_or([0.0; C])).collect();
         if free.is_empty() {
             return Ok(values);

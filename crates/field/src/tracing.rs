@@ -54,20 +54,15 @@ pub fn descend(vertices: &[Point], rings: &Rings, values: &[f64], vertex: u32, w
             let down = -gradient([a, b, c], triangle.map(f));
             let sideways = (b - a).cross(&(c - a)).cross(&down);
             let (right, left) = ((a - here).dot(&sideways), (b - here).dot(&sideways));
-            (right < 0.0 && left > 0.0).then(|| OnEdge {
-                from: triangle[0],
-                to: triangle[1],
-                share: right / (right - left),
-            })
+            let [from, to, _] = triangle;
+            (right < 0.0 && left > 0.0).then(|| OnEdge { from, to, share: right / (right - left) })
         });
         let slope = |to: &OnEdge| {
             let (there, value) = place(*to);
             (level - value) / (there - here).norm().max(f64::MIN_POSITIVE)
         };
-        across
-            .chain(ends.into_iter().map(at_vertex))
-            .filter(|to| slope(to) > 0.0)
-            .max_by(|a, b| slope(a).total_cmp(&slope(b)))
+        let ways = across.chain(ends.into_iter().map(at_vertex));
+        ways.filter(|to| slope(to) > 0.0).max_by(|a, b| slope(a).total_cmp(&slope(b)))
     };
     let rest = std::iter::successors(step(at_vertex(vertex), Some(wedge)), |&at| step(at, None));
     std::iter::once(at_vertex(vertex)).chain(rest.take(4 * values.len())).map(place).collect()

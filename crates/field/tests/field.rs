@@ -7,9 +7,7 @@ use tsolid_fixtures as fixtures;
 use tsolid_mesh::{Point, Rings, Soup, Surface, inspect};
 
 fn solid(mesh: fixtures::Mesh) -> Surface {
-    inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles })
-        .surface
-        .unwrap()
+    inspect(Soup::new(mesh.vertices, mesh.triangles)).surface.unwrap()
 }
 
 /// The unit sphere, a field between opposite vertices, and the direction of its maximum.

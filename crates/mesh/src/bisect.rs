@@ -4,6 +4,7 @@
 //! edge is divided evenly first, and each triangle, now a convex polygon, is bisected across its narrow direction.
 //! That takes O(area / h² + L / h) triangles.
 
+use crate::sample::between;
 use crate::{Point, Soup, Surface};
 use rustc_hash::FxHashMap;
 
@@ -62,16 +63,14 @@ impl Surface {
 
     fn edge_length(&self) -> f64 {
         let perimeter = |[a, b, c]: [Point; 3]| (b - a).norm() + (c - b).norm() + (a - c).norm();
-        (0..self.triangles().len()).map(|t| perimeter(self.soup().corners(t))).sum::<f64>() / 2.0
+        self.faces().map(perimeter).sum::<f64>() / 2.0
     }
 }
 
 /// Adds the points that divide a segment evenly into pieces no longer than `max_edge`.
 fn divide(vertices: &mut Vec<Point>, from: u32, to: u32, max_edge: f64) -> Vec<Stop> {
-    let (a, b) = (vertices[from as usize], vertices[to as usize]);
-    let pieces = ((b - a).norm() / max_edge).ceil() as usize;
     let first = vertices.len() as u32;
-    vertices.extend((1..pieces).map(|i| a + (b - a) * (i as f64 / pieces as f64)));
+    vertices.extend(between(vertices[from as usize], vertices[to as usize], max_edge));
     (first..vertices.len() as u32).map(|vertex| Stop { vertex, is_corner: false }).collect()
 }
 
@@ -103,16 +102,13 @@ fn best_chord(vertices: &[Point], outline: &[Stop], max_edge: f64) -> Option<(us
         before.push((before[i].0 + (point(i + 1) - point(i)).norm(), before[i].1 + usize::from(outline[i].is_corner)));
     }
     let (perimeter, corners) = before[n];
-    let starts = (0..n).step_by(n.div_ceil(CHORD_STARTS));
-    starts
-        .flat_map(|i| (0..n).map(move |j| (i.min(j), i.max(j))))
-        // A chord runs through the interior only if the outline turns on both sides of it.
-        .filter(|&(i, j)| before[j].1 > before[i + 1].1 && corners > before[j + 1].1 - before[i].1)
-        .map(|(i, j)| {
-            let (length, arc) = ((point(j) - point(i)).norm(), before[j].0 - before[i].0);
-            let penalty = if length > max_edge { LONG_CHORD_PENALTY } else { 1.0 };
-            (penalty * length / arc.min(perimeter - arc).powi(2), (i, j))
-        })
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, chord)| chord)
+    let chords = (0..n).step_by(n.div_ceil(CHORD_STARTS)).flat_map(|i| (0..n).map(move |j| (i.min(j), i.max(j))));
+    // A chord runs through the interior only if the outline turns on both sides of it.
+    let is_inner = |&(i, j): &(usize, usize)| before[j].1 > before[i + 1].1 && corners > before[j + 1].1 - before[i].1;
+    let with_cost = |(i, j): (usize, usize)| {
+        let (length, arc) = ((point(j) - point(i)).norm(), before[j].0 - before[i].0);
+        let penalty = if length > max_edge { LONG_CHORD_PENALTY } else { 1.0 };
+        (penalty * length / arc.min(perimeter - arc).powi(2), (i, j))
+    };
+    chords.filter(is_inner).map(with_cost).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, chord)| chord)
 }

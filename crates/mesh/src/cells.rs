@@ -4,8 +4,6 @@
 //! A plane along a sliver can. The triangles are first shrunk to their cores, which parts neighbours and lets plain
 //! floating point rule pairs out. Exact predicates decide the rest.
 
-use std::ops::ControlFlow;
-
 use rayon::prelude::*;
 use tsolid_base::bounds;
 
@@ -174,10 +172,9 @@ impl Search<'_> {
             let triangles: Vec<_> = block.iter().map(|&t| self.soup.triangles[t as usize]).collect();
             let tree = TriangleTree::new(&self.soup.vertices, &triangles);
             for &t in cell.iter().filter(|&&t| t >= self.first.max(block[0])) {
-                tree.overlapping(bounds(&self.soup.corners(t as usize)), |facet| {
+                tree.overlapping(bounds(self.soup.corners(t as usize)), |facet| {
                     let s = block[facet.index as usize];
                     found.extend((s < t).then(|| self.crossing(s, t)).flatten());
-                    ControlFlow::Continue(())
                 });
                 if found.len() >= room {
                     return found;
@@ -209,9 +206,10 @@ mod tests {
             let vertices = (0..count).flat_map(triangle).collect();
             let soup = Soup { vertices, triangles: (0..count).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]).collect() };
             let margin = MARGIN * Frame::around(&soup.vertices).size;
+            let is_deep =
+                |&[s, t]: &[u32; 2]| cross_beyond(soup.corners(s as _), soup.corners(t as _), margin).is_some();
             let mut expected = TriangleTree::new(&soup.vertices, &soup.triangles).crossings();
-            expected
-                .retain(|&[s, t]| cross_beyond(soup.corners(s as usize), soup.corners(t as usize), margin).is_some());
+            expected.retain(is_deep);
             for first in [0, count - 100] {
                 expected.retain(|pair| pair[1] >= first);
                 assert!(!expected.is_empty());

@@ -36,16 +36,15 @@ pub(crate) fn clean(soup: &mut Soup) -> (Vec<String>, Edges) {
         }
     }
     let degenerate = triangles - soup.triangles.len() - duplicates;
-    let sentences = [
+    let repairs = [
         ("dropped", unused, "unused vertex", "unused vertices"),
         ("welded", coincident, "duplicate vertex", "duplicate vertices"),
         ("welded", cracked, "vertex across a rounding crack", "vertices across rounding cracks"),
         ("dropped", degenerate, "degenerate triangle", "degenerate triangles"),
         ("dropped", duplicates, "duplicate triangle", "duplicate triangles"),
-    ]
-    .into_iter()
-    .filter(|&(_, count, ..)| count > 0)
-    .map(|(verb, count, one, many)| format!("{verb} {}", counted(count, one, many)));
+    ];
+    let made = repairs.into_iter().filter(|&(_, count, ..)| count > 0);
+    let sentences = made.map(|(verb, count, one, many)| format!("{verb} {}", counted(count, one, many)));
     (sentences.collect(), edges.unwrap_or_else(|| Edges::new(&soup.triangles)))
 }
 

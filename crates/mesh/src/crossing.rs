@@ -22,7 +22,7 @@ impl TriangleTree {
     pub fn crossings_up_to(&self, enough: usize, may_cross: impl Fn([u32; 2]) -> bool + Sync) -> Vec<[u32; 2]> {
         let crossed_by = |n: usize| {
             let (facet, mut pairs) = (&self.facets[n], Vec::new());
-            self.overlapping_from(n + 1, bounds(&facet.corners), |other| {
+            self.overlapping_from(n + 1, bounds(facet.corners), |other| {
                 let [first, second] = if facet.index < other.index { [facet, other] } else { [other, facet] };
                 if may_cross([first.index, second.index]) && interiors_meet(first.corners, second.corners) {
                     pairs.push([first.index, second.index]);
@@ -52,7 +52,7 @@ pub(crate) fn cross_beyond(s: [Point; 3], t: [Point; 3], margin: f64) -> Option<
     let (s, t) = (inset(s, margin)?, inset(t, margin)?);
     // Rounding in `inset` takes coplanar triangles out of their plane.
     let meet = if is_coplanar { overlap_in_plane(s, t) } else { interiors_meet(s, t) };
-    let ((s_low, s_high), (t_low, t_high)) = (bounds(&s), bounds(&t));
+    let ((s_low, s_high), (t_low, t_high)) = (bounds(s), bounds(t));
     meet.then(|| (s_low.sup(&t_low) + s_high.inf(&t_high)) / 2.0)
 }
 

@@ -73,15 +73,11 @@ impl TriangleTree {
             let [a, b, c] = triangle.map(|v| probes.get(v as usize).copied().flatten());
             self.search([a?, b?, c?], floor, known, slack)
         };
-        let unmeasured = |triangle: &[u32; 3]| Farthest {
-            distance: f64::INFINITY,
-            point: vertices.get(triangle[0] as usize).copied().unwrap_or_default(),
+        let measure = |triangle: &[u32; 3]| {
+            let first = || vertices.get(triangle[0] as usize).copied().unwrap_or_default();
+            search(triangle).unwrap_or_else(|| Farthest { distance: f64::INFINITY, point: first() })
         };
-        triangles
-            .par_iter()
-            .with_min_len(CHUNK)
-            .map(|triangle| search(triangle).unwrap_or_else(|| unmeasured(triangle)))
-            .collect()
+        triangles.par_iter().with_min_len(CHUNK).map(measure).collect()
     }
 
     /// The search need only beat the facets `near`, and is spared for a point over one of them within `enough`.
@@ -142,8 +138,7 @@ fn long_sides_first([p, q, r, s]: Quadrilateral) -> Quadrilateral {
 fn may_exceed(cell: &Quadrilateral, limit: f64) -> bool {
     // Distance is 1-Lipschitz, and every point is within diameter / √3 of some corner. All these are squares.
     let square = |i: usize, j: usize| (cell[i].point - cell[j].point).norm_squared();
-    let ([ab, bc, cd, da], [ac, bd]) =
-        ([square(0, 1), square(1, 2), square(2, 3), square(3, 0)], [square(0, 2), square(1, 3)]);
+    let [ab, bc, cd, da, ac, bd] = [square(0, 1), square(1, 2), square(2, 3), square(3, 0), square(0, 2), square(1, 3)];
     let reach = [ab.max(da).max(ac), ab.max(bc).max(bd), bc.max(cd).max(ac), cd.max(da).max(bd)];
     let room = cell.map(|corner| (limit - corner.distance).abs() * (limit - corner.distance));
     let (diameter, least) = (0..4).fold((0.0, f64::INFINITY), |(d, r), i| (reach[i].max(d), room[i].min(r)));

@@ -1,7 +1,7 @@
 //! Sharp curves, the corners where they end and the patches between them (Liu 2015, §3.2).
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_base::{CornerId, DisjointSets, PatchId};
+use tsolid_base::{CornerId, PatchId, arc_lengths};
 
 use crate::sharp::Hinge;
 use crate::triangle::nearest_fraction;
@@ -43,15 +43,11 @@ pub struct Foot {
 impl Curve {
     /// A curve across which the surface is smooth, from at least two points and the normal at each.
     pub fn smooth(points: Vec<Point>, normals: &[Point]) -> Self {
-        let lengths = points.windows(2).scan(0.0, |sum, pair| {
-            *sum += (pair[1] - pair[0]).norm();
-            Some(*sum)
-        });
         Self {
             normals: normals[1..].iter().map(|&normal| [normal; 2]).collect(),
             ends: (points.first() != points.last()).then_some([0, 1].map(CornerId)),
             patches: Default::default(),
-            along: [0.0].into_iter().chain(lengths).collect(),
+            along: arc_lengths(&points),
             points,
         }
     }
@@ -140,10 +136,9 @@ fn chains(surface: &Surface, sharp: &[Hinge]) -> (Vec<Chain>, FxHashSet<u32>) {
         leaving.entry(b).or_default().push(Hinge { ends: [b, a], sides: [right, left] });
     }
     let direction =
-        |hinge: &Hinge| surface.vertices()[hinge.ends[1] as usize] - surface.vertices()[hinge.ends[0] as usize];
+        |&Hinge { ends: [a, b], .. }: &Hinge| surface.vertices()[b as usize] - surface.vertices()[a as usize];
     let is_corner = |hinges: &[Hinge]| !matches!(hinges, [a, b] if direction(a).angle(&-direction(b)).to_degrees() <= CORNER_DEGREES);
-    let corners: FxHashSet<u32> =
-        leaving.iter().filter(|(_, hinges)| is_corner(hinges)).map(|(&vertex, _)| vertex).collect();
+    let corners = FxHashSet::from_iter(leaving.iter().filter(|(_, own)| is_corner(own)).map(|(&vertex, _)| vertex));
     let mut starts: Vec<Hinge> = leaving.values().flatten().copied().collect();
     starts.sort_by_key(|hinge| (!corners.contains(&hinge.ends[0]), hinge.ends));
     let (mut chains, mut used) = (Vec::new(), FxHashSet::default());
@@ -165,54 +160,39 @@ impl Features {
         if sharp.is_empty() {
             return Self::default();
         }
-        let (hinges, mut sharp, x) =
-            (surface.hinges(), FxHashSet::from_iter(sharp.iter().copied()), surface.vertices());
-        let chosen = |sharp: &FxHashSet<_>| {
-            hinges.iter().filter(|hinge| sharp.contains(&hinge.ends)).copied().collect::<Vec<_>>()
-        };
-        let step = |hinge: &Hinge| (x[hinge.ends[1] as usize] - x[hinge.ends[0] as usize]).norm();
+        let (hinges, x) = (surface.hinges(), surface.vertices());
+        let mut sharp = FxHashSet::from_iter(sharp.iter().copied());
+        let chosen = |sharp: &FxHashSet<_>| Vec::from_iter(hinges.iter().filter(|h| sharp.contains(&h.ends)).copied());
         let mut degrees: FxHashMap<u32, usize> = FxHashMap::default();
         sharp.iter().flatten().for_each(|&vertex| *degrees.entry(vertex).or_default() += 1);
         let shortest = SHORTEST_LOOSE * surface.frame().size;
         for chain in chains(surface, &chosen(&sharp)).0 {
             let is_loose = [chain[0].ends[0], chain[chain.len() - 1].ends[1]].iter().any(|end| degrees[end] == 1);
-            if is_loose && chain.iter().map(step).sum::<f64>() < shortest {
+            if is_loose && chain.iter().map(|hinge| surface.length(hinge)).sum::<f64>() < shortest {
                 chain.iter().for_each(|&Hinge { ends: [a, b], .. }| _ = sharp.remove(&[a.min(b), a.max(b)]));
             }
         }
 
-        let mut parts = DisjointSets::new(surface.triangles().len());
-        for hinge in hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)) {
-            parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
-        }
-        let patches: Vec<PatchId> = parts.labels().1.into_iter().map(|patch| PatchId(patch as u32)).collect();
+        let (_, patches) = surface.patches(hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)));
+        let patches: Vec<PatchId> = patches.into_iter().map(|patch| PatchId(patch as u32)).collect();
         let ((chains, corners), normals) = (chains(surface, &chosen(&sharp)), surface.lent_normals(&hinges));
         let mut corners: Vec<u32> = corners.into_iter().collect();
         corners.sort_unstable();
         let curve = |chain: &Chain| {
             let [start, end] = [chain[0].ends[0], chain[chain.len() - 1].ends[1]];
             let corner = |vertex: u32| corners.binary_search(&vertex).ok().map(|n| CornerId(n as u32));
-            let lengths = chain.iter().scan(0.0, |sum, hinge| {
-                *sum += step(hinge);
-                Some(*sum)
-            });
+            let vertices = [start].into_iter().chain(chain.iter().map(|hinge| hinge.ends[1]));
+            let points: Vec<Point> = vertices.map(|v| x[v as usize]).collect();
             Curve {
-                points: [start]
-                    .into_iter()
-                    .chain(chain.iter().map(|hinge| hinge.ends[1]))
-                    .map(|v| x[v as usize])
-                    .collect(),
                 normals: chain.iter().map(|hinge| hinge.sides.map(|t| normals[t as usize])).collect(),
                 ends: corner(start).zip(corner(end)).map(Into::into),
                 patches: chain[0].sides.map(|t| patches[t as usize]),
-                along: [0.0].into_iter().chain(lengths).collect(),
+                along: arc_lengths(&points),
+                points,
             }
         };
-        Self {
-            curves: chains.iter().map(curve).collect(),
-            corners: corners.iter().map(|&v| x[v as usize]).collect(),
-            patches,
-        }
+        let curves = chains.iter().map(curve).collect();
+        Self { curves, corners: corners.iter().map(|&v| x[v as usize]).collect(), patches }
     }
 
     /// How many patches there are.

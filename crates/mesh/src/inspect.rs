@@ -1,5 +1,7 @@
 //! Decides whether triangles bound a solid.
 
+use tsolid_base::sorted_unique;
+
 use crate::cells::deep_crossings;
 use crate::clean::clean;
 use crate::fill::fill_holes;
@@ -105,7 +107,7 @@ fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
     let shells = if shell_of.iter().all(|&shell| shell == 0) { vec![surface.clone()] } else { surface.shells() };
     let is_sheet = |s: &&Surface| s.volume().abs() <= THINNEST_SHELL * s.area() * s.frame().size;
     let sheets: Vec<&Surface> = shells.iter().filter(is_sheet).collect();
-    let faces = sheets.iter().flat_map(|s| (0..s.triangles().len()).map(|t| s.soup().corners(t)));
+    let faces = sheets.iter().flat_map(|s| s.faces());
     let sheets = Problem::at(ProblemKind::ZeroVolume, sheets.iter().map(|s| s.vertices()[0])).map(|p| p.showing(faces));
     let mut soup = surface.into_soup();
     if let Some(problem) = sheets.or_else(|| crossing_problem(&soup)) {
@@ -119,8 +121,6 @@ fn outward(surface: Surface, shell_of: &[usize]) -> Result<Surface, Problem> {
 
 fn crossing_problem(soup: &Soup) -> Option<Problem> {
     let (pairs, places): (Vec<_>, Vec<_>) = deep_crossings(soup, 0).into_iter().unzip();
-    let mut crossed = pairs.into_flattened();
-    crossed.sort_unstable();
-    crossed.dedup();
+    let crossed = sorted_unique(pairs.into_flattened());
     Some(Problem::at(ProblemKind::SelfIntersecting, places)?.showing(crossed.iter().map(|&t| soup.corners(t as usize))))
 }

@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
 
 use nalgebra::Matrix3;
 use tsolid_base::bounds;
@@ -26,14 +25,13 @@ pub(crate) fn cavities(shells: &[Surface]) -> Result<Vec<bool>, Problem> {
         if hulls[outer].get_or_init(|| Hull::of(shell)).excludes(p) {
             return false;
         }
-        let (tree, volume) =
-            trees[outer].get_or_init(|| (TriangleTree::new(shell.vertices(), shell.triangles()), shell.volume()));
+        let (tree, volume) = trees[outer].get_or_init(|| (shell.tree(), shell.volume()));
         // Only the facing of the first hit is used. Unlike parity, it is right when the ray meets an edge.
         tree.ray(p, SKEW, f64::INFINITY)
             .is_some_and(|hit| shell.normal(hit.triangle as usize).dot(&SKEW) * volume > 0.0)
     };
 
-    let probes: Vec<Vec<Point>> = shells.iter().map(|shell| probes(shell).collect()).collect();
+    let probes: Vec<Vec<Point>> = shells.iter().map(probes).collect();
     let neighbours = TriangleTree::of_boxes(&boxes);
     let (mut odd, mut straddling) = (vec![false; shells.len()], BTreeMap::new());
     for (outer, &(low, high)) in boxes.iter().enumerate() {
@@ -47,13 +45,10 @@ pub(crate) fn cavities(shells: &[Surface]) -> Result<Vec<bool>, Problem> {
                     None => {}
                 }
             }
-            ControlFlow::Continue(())
         });
     }
-    match Problem::at(ProblemKind::SelfIntersecting, straddling.values().copied()) {
-        Some(problem) => Err(problem.showing(straddling.values().map(|&p| [p]))),
-        None => Ok(odd),
-    }
+    let problem = Problem::at(ProblemKind::SelfIntersecting, straddling.values().copied());
+    problem.map_or(Ok(odd), |problem| Err(problem.showing(straddling.values().map(|&p| [p]))))
 }
 
 /// A box along a shell's largest triangle. It fits a tilted rod or plate, whose slivers make rays slow.
@@ -64,12 +59,11 @@ struct Hull {
 
 impl Hull {
     fn of(shell: &Surface) -> Self {
-        let faces = (0..shell.triangles().len()).map(|t| shell.soup().corners(t));
-        let largest = faces.map(|t| (area_vector(&t).norm_squared(), t)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let largest = shell.faces().map(|t| (area_vector(&t).norm_squared(), t)).max_by(|a, b| a.0.total_cmp(&b.0));
         let corners = longest_edge_first(&largest.unwrap_or_default().1);
         let (along, normal) = (corners[1] - corners[0], area_vector(&corners));
         let axes = Matrix3::from_columns(&[along, normal, along.cross(&normal)]).transpose();
-        Self { axes, bounds: bounds(&shell.vertices().iter().map(|p| axes * p).collect::<Vec<_>>()) }
+        Self { axes, bounds: bounds(shell.vertices().iter().map(|p| axes * p)) }
     }
 
     fn excludes(&self, p: Point) -> bool {
@@ -78,7 +72,7 @@ impl Hull {
     }
 }
 
-fn probes(shell: &Surface) -> impl Iterator<Item = Point> {
-    let count = shell.triangles().len();
-    (0..count).step_by(count.div_ceil(PROBES).max(1)).map(|t| shell.soup().centroid(t))
+fn probes(shell: &Surface) -> Vec<Point> {
+    let step = shell.triangles().len().div_ceil(PROBES).max(1);
+    shell.faces().step_by(step).map(|corners| corners.iter().sum::<Point>() / 3.0).collect()
 }

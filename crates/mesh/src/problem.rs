@@ -138,8 +138,7 @@ impl fmt::Display for Problem {
         }
         if let Some(place) = self.place {
             // Single precision is enough to find the place, and is what most files hold.
-            let [x, y, z] = place.map(|x| x as f32);
-            write!(f, ", {}near ({x}, {y}, {z})", if self.count > 1 { "one " } else { "" })?;
+            write!(f, ", {}near {}", if self.count > 1 { "one " } else { "" }, tsolid_base::coordinates(place))?;
         }
         write!(f, "; {}", self.remedy)
     }

@@ -36,10 +36,8 @@ impl Surface {
             }
         }
         let Some(spacing) = self.affordable(spacing) else { return samples };
-        let large: Vec<(u32, [Point; 3], usize)> = (0..self.triangles().len())
-            .map(|t| (t as u32, longest_edge_first(&self.soup().corners(t)), facing(self.normal(t))))
-            .filter(|(_, [a, b, _], _)| (b - a).norm() > spacing)
-            .collect();
+        let all = self.faces().enumerate().map(|(t, x)| (t as u32, longest_edge_first(&x), facing(self.normal(t))));
+        let large: Vec<(u32, [Point; 3], usize)> = all.filter(|(_, [a, b, _], _)| (b - a).norm() > spacing).collect();
 
         // The two sides of a thin wall each get their own samples.
         let facing_one_way = |way: usize| {
@@ -69,7 +67,7 @@ fn facing(normal: Point) -> usize {
 }
 
 /// The points that divide a segment evenly into pieces no longer than `step`.
-fn between(a: Point, b: Point, step: f64) -> impl Iterator<Item = Point> {
+pub(crate) fn between(a: Point, b: Point, step: f64) -> impl Iterator<Item = Point> {
     let pieces = ((b - a).norm() / step).ceil() as usize;
     (1..pieces).map(move |i| a + (b - a) * (i as f64 / pieces as f64))
 }

@@ -1,12 +1,12 @@
 //! Which edges are creases, and which are only the facets of a coarse smooth mesh.
 
 use rayon::prelude::*;
-use tsolid_base::DisjointSets;
+use tsolid_base::{DisjointSets, sorted_unique};
 
 use crate::soup::CHUNK;
 use crate::topology::{Edges, ends};
 use crate::triangle::nearest_fraction;
-use crate::{Point, Surface, TriangleTree};
+use crate::{Point, Surface, adjacency};
 
 /// The least dihedral angle of a crease, in degrees. A twelve-sided cylinder stays below it.
 const CREASE_DEGREES: f64 = 35.0;
@@ -36,7 +36,12 @@ impl Surface {
         Edges::new(self.triangles()).twins().map(hinge).collect()
     }
 
-    fn length(&self, hinge: &Hinge) -> f64 {
+    /// The number of patches into which the `smooth` edges join the triangles, and the patch of each.
+    pub(crate) fn patches<'a>(&self, smooth: impl Iterator<Item = &'a Hinge>) -> (usize, Vec<usize>) {
+        DisjointSets::joining(self.triangles().len(), smooth.map(|hinge| hinge.sides.map(|t| t as usize))).labels()
+    }
+
+    pub(crate) fn length(&self, hinge: &Hinge) -> f64 {
         (self.vertices()[hinge.ends[0] as usize] - self.vertices()[hinge.ends[1] as usize]).norm()
     }
 
@@ -44,11 +49,8 @@ impl Surface {
     pub(crate) fn lent_normals(&self, hinges: &[Hinge]) -> Vec<Point> {
         let mut normals: Vec<Point> =
             (0..self.triangles().len()).into_par_iter().with_min_len(CHUNK).map(|t| self.normal(t)).collect();
-        let mut needy: Vec<&Hinge> = hinges
-            .par_iter()
-            .with_min_len(CHUNK)
-            .filter(|hinge| hinge.sides.iter().any(|&t| normals[t as usize] == Point::zeros()))
-            .collect();
+        let lacks_normal = |hinge: &&Hinge| hinge.sides.iter().any(|&t| normals[t as usize] == Point::zeros());
+        let mut needy: Vec<&Hinge> = hinges.par_iter().with_min_len(CHUNK).filter(lacks_normal).collect();
         needy.sort_by(|a, b| self.length(b).total_cmp(&self.length(a)));
         for hinge in needy.iter().cycle().take(3 * needy.len()) {
             let [a, b] = hinge.sides.map(|t| t as usize);
@@ -63,29 +65,21 @@ impl Surface {
 
     pub(crate) fn dihedral_degrees(&self, hinges: &[Hinge]) -> Vec<f64> {
         let normals = self.lent_normals(hinges);
-        hinges
-            .par_iter()
-            .with_min_len(CHUNK)
-            .map(|hinge| normals[hinge.sides[0] as usize].angle(&normals[hinge.sides[1] as usize]).to_degrees())
-            .collect()
+        let angle = |hinge: &Hinge| normals[hinge.sides[0] as usize].angle(&normals[hinge.sides[1] as usize]);
+        hinges.par_iter().with_min_len(CHUNK).map(|hinge| angle(hinge).to_degrees()).collect()
     }
 
     /// The edges across which the normal turns by more than `degrees`.
     pub fn sharp_edges(&self, degrees: f64) -> Vec<[u32; 2]> {
         let hinges = self.hinges();
-        hinges
-            .iter()
-            .zip(self.dihedral_degrees(&hinges))
-            .filter(|(_, angle)| *angle > degrees)
-            .map(|(hinge, _)| hinge.ends)
-            .collect()
+        let angles = hinges.iter().zip(self.dihedral_degrees(&hinges));
+        angles.filter(|(_, angle)| *angle > degrees).map(|(hinge, _)| hinge.ends).collect()
     }
 
     /// The edges that make up `segments`, or else a segment that is not made up of edges.
     pub fn edges_along(&self, segments: &[[Point; 2]]) -> Result<Vec<[u32; 2]>, [Point; 2]> {
         let (x, reach, mut edges) = (self.vertices(), ON_SEGMENT * self.frame().size, Vec::new());
-        let (tree, mut neighbours) = (TriangleTree::new(x, self.triangles()), vec![Vec::new(); x.len()]);
-        self.triangles().iter().for_each(|t| (0..3).for_each(|n| neighbours[t[n] as usize].push(t[(n + 1) % 3])));
+        let (tree, neighbours) = (self.tree(), adjacency(x.len(), self.triangles()));
         for &[from, to] in segments {
             let left = |v: u32| (x[v as usize] - to).norm();
             let is_on =
@@ -101,9 +95,7 @@ impl Surface {
             }
             edges.extend(path.windows(2).map(|pair| [pair[0].min(pair[1]), pair[0].max(pair[1])]));
         }
-        edges.sort_unstable();
-        edges.dedup();
-        Ok(edges)
+        Ok(sorted_unique(edges))
     }
 
     /// The sharp edges if they are mostly true creases, which stand out from their sides and divide the surface; else none.
@@ -113,18 +105,15 @@ impl Surface {
         if angles.iter().all(|&angle| angle <= CREASE_DEGREES) {
             return Vec::new();
         }
-        let (sharp, soft): (Vec<(&Hinge, f64)>, Vec<_>) =
-            hinges.iter().zip(angles).partition(|(_, angle)| *angle > CREASE_DEGREES);
-        let (mut patches, mut bends) =
-            (DisjointSets::new(self.triangles().len()), vec![0.0_f64; self.triangles().len()]);
+        let (sharp, soft): (Vec<_>, Vec<_>) = hinges.iter().zip(angles).partition(|edge| edge.1 > CREASE_DEGREES);
+        let (_, patches) = self.patches(soft.iter().map(|edge| edge.0));
+        let mut bends = vec![0.0_f64; patches.len()];
         for (hinge, angle) in soft {
-            patches.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
             hinge.sides.iter().for_each(|&t| bends[t as usize] = bends[t as usize].max(angle));
         }
-        let mut score = |&(hinge, angle): &(&Hinge, f64)| {
+        let score = |&(hinge, angle): &(&Hinge, f64)| {
             let [a, b] = hinge.sides.map(|t| t as usize);
-            0.5 * f64::from(patches.root(a) != patches.root(b))
-                + 0.5 * f64::from(bends[a].max(bends[b]) < CONTRAST * angle)
+            0.5 * f64::from(patches[a] != patches[b]) + 0.5 * f64::from(bends[a].max(bends[b]) < CONTRAST * angle)
         };
         let is_machined = sharp.iter().map(|edge| self.length(edge.0) * (score(edge) - MACHINED)).sum::<f64>() > 0.0;
         sharp.into_iter().filter(|_| is_machined).map(|(hinge, _)| hinge.ends).collect()

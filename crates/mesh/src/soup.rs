@@ -18,12 +18,13 @@ pub struct Soup {
 }
 
 impl Soup {
-    pub(crate) fn corners(&self, triangle: usize) -> [Point; 3] {
-        self.triangles[triangle].map(|v| self.vertices[v as usize])
+    /// The `triangles` on vertices given by their coordinates.
+    pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { vertices: vertices.into_iter().map(Point::from).collect(), triangles }
     }
 
-    pub(crate) fn centroid(&self, triangle: usize) -> Point {
-        self.corners(triangle).iter().sum::<Point>() / 3.0
+    pub(crate) fn corners(&self, triangle: usize) -> [Point; 3] {
+        self.triangles[triangle].map(|v| self.vertices[v as usize])
     }
 
     pub(crate) fn area(&self) -> f64 {

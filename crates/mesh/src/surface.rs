@@ -6,7 +6,7 @@ use tsolid_base::bounds;
 
 use crate::topology::{Edges, components};
 use crate::triangle::{area_vector, unit_normal};
-use crate::{Frame, Point, Problem, ProblemKind, Soup};
+use crate::{Frame, Point, Problem, ProblemKind, Soup, TriangleTree};
 
 /// Sixth powers of lengths occur, and must stay within the range of a double.
 const LARGEST_COORDINATE: f64 = 1e50;
@@ -39,6 +39,16 @@ impl Surface {
     /// Vertex indices, anticlockwise seen from outside.
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.0.triangles
+    }
+
+    /// The corners of each triangle.
+    pub fn faces(&self) -> impl Iterator<Item = [Point; 3]> + '_ {
+        (0..self.triangles().len()).map(|t| self.0.corners(t))
+    }
+
+    /// A new search tree over its triangles.
+    pub fn tree(&self) -> TriangleTree {
+        TriangleTree::new(self.vertices(), &self.0.triangles)
     }
 
     /// Unit outward normal of triangle `t`, or zero if its height is below 1e-8 of its length.
@@ -143,14 +153,12 @@ pub(crate) fn unusable(soup: &Soup) -> Option<Problem> {
 /// The reasons why `soup` is not a closed manifold.
 pub(crate) fn manifold_problems(soup: &Soup, edges: &Edges) -> Vec<Problem> {
     let pinched = edges.pinched(soup.vertices.len(), &soup.triangles);
-    [
+    let problems = [
         soup.triangles.is_empty().then(|| Problem::new(ProblemKind::Empty, 0, None)),
         // Before open edges, which are often just the free sides of a fin on one of these.
         Problem::on(ProblemKind::NonManifoldEdge, soup, edges.with_degree(|n| n > 2)),
         Problem::on(ProblemKind::Open, soup, edges.with_degree(|n| n == 1)),
         Problem::on(ProblemKind::NonManifoldVertex, soup, pinched.into_iter().map(|v| [v as u32])),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    ];
+    problems.into_iter().flatten().collect()
 }

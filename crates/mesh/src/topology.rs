@@ -18,12 +18,8 @@ pub(crate) fn ends(triangles: &[[u32; 3]], half_edge: usize) -> [u32; 2] {
 
 /// The number of connected components, and the component of each vertex, numbered in order of appearance.
 pub(crate) fn components(vertices: usize, triangles: &[[u32; 3]]) -> (usize, Vec<usize>) {
-    let mut sets = DisjointSets::new(vertices);
-    for &[a, b, c] in triangles {
-        sets.join(a as usize, b as usize);
-        sets.join(a as usize, c as usize);
-    }
-    sets.labels()
+    let pairs = triangles.iter().flat_map(|&[a, b, c]| [[a as usize, b as usize], [a as usize, c as usize]]);
+    DisjointSets::joining(vertices, pairs).labels()
 }
 
 /// The `count` values of `item` in ascending order, which must begin with the order of their `vertex`.

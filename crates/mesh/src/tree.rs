@@ -72,7 +72,7 @@ impl TriangleTree {
     /// Builds the tree in O(n log n), leaving out triangles with a missing or non-finite vertex.
     pub fn new(vertices: &[Point], triangles: &[[u32; 3]]) -> Self {
         let centre = |(index, &triangle): (usize, &[u32; 3])| {
-            let (low, high) = bounds(&sound_corners(vertices, triangle)?);
+            let (low, high) = bounds(sound_corners(vertices, triangle)?);
             Some(((low + high) / 2.0, index as u32))
         };
         let centres: Vec<(Point, u32)> = triangles.iter().enumerate().filter_map(centre).collect();
@@ -109,7 +109,7 @@ impl TriangleTree {
             node.ends[lane] = part.end as u32;
             let (child, (low, high)) = match part.len() {
                 0 => continue,
-                1 => (Child::Facet(part.start as u32), bounds(&self.facets[part.start].corners)),
+                1 => (Child::Facet(part.start as u32), bounds(self.facets[part.start].corners)),
                 _ => self.add_node(part),
             };
             node.children[lane] = child;
@@ -150,10 +150,8 @@ impl TriangleTree {
         };
         let to_facet = |facet: &Facet, limit| if admit(facet) { facet.nearest(p, limit) } else { None };
         let (facet, squared, barycentric) = self.minimise(within * within.abs(), to_boxes, to_facet)?;
-        Some((
-            facet,
-            Hit { triangle: facet.index, point: facet.at(barycentric), barycentric, distance: squared.sqrt() },
-        ))
+        let hit = Hit { triangle: facet.index, point: facet.at(barycentric), barycentric, distance: squared.sqrt() };
+        Some((facet, hit))
     }
 
     /// The first point of the ray, on either side of a triangle, that is nearer than `within`.
@@ -175,9 +173,8 @@ impl TriangleTree {
                     leave[lane] = f64::min(leave[lane], (far[axis][lane] - origin[axis]) * inverse[axis]);
                 }
             }
-            std::array::from_fn(
-                |lane| if enter[lane] <= leave[lane] * SLAB_PADDING { enter[lane] } else { f64::INFINITY },
-            )
+            let is_hit = |lane: usize| enter[lane] <= leave[lane] * SLAB_PADDING;
+            std::array::from_fn(|lane| if is_hit(lane) { enter[lane] } else { f64::INFINITY })
         };
         let to_facet = |facet: &Facet, limit| facet.pierce(origin, direction).filter(|hit| hit.0 < limit);
         let (facet, distance, barycentric) = self.minimise(within, to_boxes, to_facet)?;
@@ -225,12 +222,15 @@ impl TriangleTree {
         best
     }
 
-    /// Visits the facets whose boxes meet the closed box from `low` to `high`, until `visit` breaks.
-    pub(crate) fn overlapping(&self, bounds: (Point, Point), visit: impl FnMut(&Facet) -> ControlFlow<()>) {
-        self.overlapping_from(0, bounds, visit);
+    /// Visits the facets whose boxes meet the closed box `within`.
+    pub(crate) fn overlapping(&self, within: (Point, Point), mut visit: impl FnMut(&Facet)) {
+        self.overlapping_from(0, within, |facet| {
+            visit(facet);
+            ControlFlow::Continue(())
+        });
     }
 
-    /// The same for the facets from the `first` on.
+    /// The same for the facets from the `first` on, until `visit` breaks.
     pub(crate) fn overlapping_from(
         &self,
         first: usize,

@@ -1,7 +1,6 @@
 //! The local width of a solid's walls and gaps, and its bores.
 
 use rayon::prelude::*;
-use tsolid_base::DisjointSets;
 
 use crate::triangle::area_vector;
 use crate::{Point, Surface, TriangleTree};
@@ -106,11 +105,9 @@ impl Widths {
 }
 
 fn bores(surface: &Surface, tree: &TriangleTree, size: f64) -> Vec<Bore> {
-    let (hinges, mut parts) = (surface.hinges(), DisjointSets::new(surface.triangles().len()));
-    for (hinge, _) in hinges.iter().zip(surface.dihedral_degrees(&hinges)).filter(|edge| edge.1 < SMOOTH_DEGREES) {
-        parts.join(hinge.sides[0] as usize, hinge.sides[1] as usize);
-    }
-    let (count, patches) = parts.labels();
+    let hinges = surface.hinges();
+    let smooth = hinges.iter().zip(surface.dihedral_degrees(&hinges)).filter(|edge| edge.1 < SMOOTH_DEGREES);
+    let (count, patches) = surface.patches(smooth.map(|edge| edge.0));
     let mut members = vec![Vec::new(); count];
     (0..).zip(&patches).for_each(|(triangle, &patch)| members[patch].push(triangle));
     let bore = |(patch, members): (usize, Vec<u32>)| {

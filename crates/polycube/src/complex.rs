@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use tsolid_base::DisjointSets;
 
 use crate::Error;
 
@@ -175,11 +176,7 @@ impl Complex {
     }
 
     /// The same lattice point in every cell that holds it, by increasing cell. Cell `c` spans `extent(c)`.
-    pub fn images<'a>(
-        &'a self,
-        point: Image,
-        extent: impl Fn(u32) -> [i32; 3] + 'a,
-    ) -> impl Iterator<Item = Image> + 'a {
+    pub fn images(&self, point: Image, extent: impl Fn(u32) -> [i32; 3]) -> impl Iterator<Item = Image> {
         let (corners, size) = (self.cell(point.cell), extent(point.cell));
         let base: usize = (0..3).map(|a| usize::from(point.at[a] == size[a]) << a).sum();
         let spans = [0, 1, 2].map(|a| point.at[a] != 0 && point.at[a] != size[a]);
@@ -202,28 +199,17 @@ impl Complex {
 
     /// Numbers the chords, the classes of edges that lie opposite each other in cells, and gives each cell's three.
     pub fn chords(&self) -> Vec<[usize; 3]> {
-        let mut chords = vec![[usize::MAX; 3]; self.cells.len()];
-        let mut count = 0;
-        for start in (0..self.cells.len() as u32).flat_map(|cell| (0..3).map(move |axis| (cell, axis))) {
-            if chords[start.0 as usize][start.1] != usize::MAX {
-                continue;
-            }
-            chords[start.0 as usize][start.1] = count;
-            let mut pending = vec![start];
-            while let Some((cell, axis)) = pending.pop() {
-                for corner in (0..8).filter(|corner| corner >> axis & 1 == 0) {
-                    let mut at = corner_offset(corner).map(|x| 2 * x);
-                    at[axis] = 1;
-                    for image in self.images(Image { cell, at }, |_| [2; 3]) {
-                        let along = image.at.iter().position(|&x| x == 1).unwrap_or(0);
-                        if std::mem::replace(&mut chords[image.cell as usize][along], count) == usize::MAX {
-                            pending.push((image.cell, along));
-                        }
-                    }
+        let mut chords = DisjointSets::new(3 * self.cells.len());
+        for (cell, axis) in (0..self.cells.len() as u32).flat_map(|cell| (0..3).map(move |axis| (cell, axis))) {
+            for corner in (0..8).filter(|corner| corner >> axis & 1 == 0) {
+                let mut at = corner_offset(corner).map(|x| 2 * x);
+                at[axis] = 1;
+                for image in self.images(Image { cell, at }, |_| [2; 3]) {
+                    let along = image.at.iter().position(|&x| x == 1).unwrap_or(0);
+                    chords.join(3 * cell as usize + axis, 3 * image.cell as usize + along);
                 }
             }
-            count += 1;
         }
-        chords
+        chords.labels().1.as_chunks().0.to_vec()
     }
 }

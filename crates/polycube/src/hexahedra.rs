@@ -1,13 +1,10 @@
 //! A hexahedral mesh, taken as the block complex.
 
 use rustc_hash::FxHashMap;
+use tsolid_base::{intern, mean_of};
 use tsolid_mesh::{Point, Soup};
 
 use crate::{Complex, Error, Polycube, side_corners};
-
-fn centre(points: &[Point]) -> Point {
-    points.iter().sum::<Point>() / points.len() as f64
-}
 
 /// A multiple of det J at the centre of a cell.
 fn handedness(x: [Point; 8]) -> f64 {
@@ -48,17 +45,14 @@ pub fn hexahedral_polycube(points: &[Point], cells: &[[u32; 8]]) -> Result<Polyc
     let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
     let mut number = |v: u32| {
         // Adding zero makes -0 and 0 the same.
-        *numbers.entry([0, 1, 2].map(|a| (points[v as usize][a] + 0.0).to_bits())).or_insert_with(|| {
-            vertices.push(points[v as usize]);
-            vertices.len() as u32 - 1
-        })
+        let key = [0, 1, 2].map(|a| (points[v as usize][a] + 0.0).to_bits());
+        intern(&mut numbers, &mut vertices, key, || points[v as usize])
     };
     let cells: Vec<[u32; 8]> = cells.iter().map(|cell| cell.map(&mut number)).collect();
-    let corners = |cell: &[u32; 8]| cell.map(|v| vertices[v as usize]);
     if let Some((cell, fault)) = misfit(&cells, vertices.len()) {
-        return Err(Error::Cell { cell, place: centre(&corners(&cells[cell])), fault });
+        return Err(Error::Cell { cell, place: mean_of(&vertices, &cells[cell]), fault });
     }
-    let signs: Vec<f64> = cells.iter().map(|cell| handedness(corners(cell))).collect();
+    let signs: Vec<f64> = cells.iter().map(|cell| handedness(cell.map(|v| vertices[v as usize]))).collect();
     let turned = |is_left: &dyn Fn(usize) -> bool| {
         let turn = |(n, cell): (usize, &[u32; 8])| std::array::from_fn(|c| cell[c ^ usize::from(is_left(n))]);
         Complex::try_from(cells.iter().enumerate().map(turn).collect::<Vec<_>>())
@@ -68,8 +62,8 @@ pub fn hexahedral_polycube(points: &[Point], cells: &[[u32; 8]]) -> Result<Polyc
     let blocks = turned(&|n| signs[n] < 0.0).or_else(|_| turned(&|_| is_mirrored))?;
     let mut polycube = Polycube::new(blocks, vertices, 1.0);
     let lengths = polycube.chord_lengths().into_flattened();
-    let (mean, longest) =
-        (lengths.iter().sum::<f64>() / lengths.len() as f64, lengths.iter().fold(0.0, |a, &b| b.max(a)));
+    let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
+    let longest = lengths.iter().fold(0.0, |a, &b| b.max(a));
     polycube.cell_size = mean.max(longest / 1.45);
     Ok(polycube)
 }
@@ -80,14 +74,9 @@ impl Polycube {
         let (mut soup, mut numbers) = (Soup::default(), FxHashMap::default());
         for (block, side) in self.blocks.boundary() {
             let face = self.blocks.face(block, side);
-            let [a, b, c, d] = face.map(|v| {
-                *numbers.entry(v).or_insert_with(|| {
-                    soup.vertices.push(self.vertices[v as usize]);
-                    soup.vertices.len() as u32 - 1
-                })
-            });
+            let [a, b, c, d] = face.map(|v| intern(&mut numbers, &mut soup.vertices, v, || self.vertices[v as usize]));
             let middle = soup.vertices.len() as u32;
-            soup.vertices.push(centre(&face.map(|v| self.vertices[v as usize])));
+            soup.vertices.push(mean_of(&self.vertices, &face));
             soup.triangles.extend([[a, b], [b, d], [d, c], [c, a]].map(|[from, to]| [from, to, middle]));
         }
         soup

@@ -1,7 +1,7 @@
 //! Layers of cells on the boundary of a complex.
 
 use rustc_hash::FxHashMap;
-use tsolid_mesh::Point;
+use tsolid_base::{intern, mean_of};
 
 use crate::{Complex, Error, Polycube};
 
@@ -24,13 +24,11 @@ impl Complex {
     /// New cells and vertices follow the old. With the complex comes the vertex beneath each new one.
     pub fn covered(&self, faces: &[(u32, usize)]) -> Result<(Self, Vec<u32>), Error> {
         let (mut cells, mut twins, mut sources) = (self.cells().to_vec(), FxHashMap::default(), Vec::new());
+        let first = self.vertex_count() as u32;
         for &(cell, side) in faces {
             let (normal, corners) = (1 << (side / 2), self.cell(cell));
             cells.push(std::array::from_fn(|corner| match corner & normal == side % 2 * normal {
-                true => *twins.entry(corners[corner]).or_insert_with(|| {
-                    sources.push(corners[corner]);
-                    (self.vertex_count() + sources.len() - 1) as u32
-                }),
+                true => first + intern(&mut twins, &mut sources, corners[corner], || corners[corner]),
                 false => corners[corner ^ normal],
             }));
         }
@@ -45,7 +43,7 @@ impl Polycube {
         let mut vertices = self.vertices.clone();
         for &vertex in &sources {
             let corners = self.blocks.star(vertex).iter().flat_map(|&block| self.blocks.cell(block));
-            let middle = corners.clone().map(|&v| self.vertices[v as usize]).sum::<Point>() / corners.count() as f64;
+            let middle = mean_of(&self.vertices, &corners.copied().collect::<Vec<_>>());
             vertices.push(self.vertices[vertex as usize]);
             vertices[vertex as usize] = vertices[vertex as usize].lerp(&middle, DEPTH);
         }

@@ -43,8 +43,7 @@ impl<'a> ChartIndex<'a> {
             corners.map(|[u, v]| Point::new(u - turns, v, 0.0))
         };
         let corners: Vec<Point> = chart.coordinates.iter().flat_map(flat).collect();
-        let triangles: Vec<[u32; 3]> =
-            (0..chart.triangles.len() as u32).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]).collect();
+        let triangles = Vec::from_iter((0..chart.triangles.len() as u32).map(|t| [3 * t, 3 * t + 1, 3 * t + 2]));
         Self { chart, points, tree: TriangleTree::new(&corners, &triangles) }
     }
 
@@ -102,10 +101,8 @@ impl SurfaceMap {
                 && chart.triangles.as_flattened().iter().all(|&v| (v as usize) < self.points.len())
         };
         let lies = |face: &MappedFace| {
-            face.chart < self.charts.len()
-                && (face.block as usize) < blocks.cells().len()
-                && face.side < 6
-                && is_near(&face.corners)
+            let exists = (face.block as usize) < blocks.cells().len() && face.side < 6;
+            exists && face.chart < self.charts.len() && is_near(&face.corners)
         };
         self.charts.iter().all(holds) && self.faces.iter().all(lies)
     }

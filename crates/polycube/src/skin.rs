@@ -89,11 +89,8 @@ impl Skin {
         let (mut starts, distance) =
             (self.vertices().collect::<Vec<_>>(), |v: &u32| (points[*v as usize] - point).norm());
         starts.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        starts
-            .iter()
-            .take(count)
-            .flat_map(|&from| self.neighbours[from as usize].iter().map(move |&to| [from, to]))
-            .collect()
+        let leaving = |&from: &u32| self.neighbours[from as usize].iter().map(move |&to| [from, to]);
+        starts.iter().take(count).flat_map(leaving).collect()
     }
 
     /// The unit normal of a face, or zero.

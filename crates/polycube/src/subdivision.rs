@@ -1,6 +1,7 @@
 //! Cuts blocks into cells, with equal counts along each chord so that the result is conforming.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_base::{intern, mean_of};
 use tsolid_mesh::Point;
 
 use crate::{Complex, Error, Image, Locator, Polycube, corner_offset, side_corners};
@@ -58,10 +59,7 @@ impl Subdivision {
                     let offset = corner_offset(corner);
                     let point = Image { cell: block, at: [0, 1, 2].map(|a| piece.index[a] + offset[a]) };
                     let first = blocks.images(point, |b| counts[b as usize]).next().unwrap_or(point);
-                    *ids.entry(first).or_insert_with(|| {
-                        vertices.push(trilinear(&x, piece.in_block(offset.map(f64::from))));
-                        vertices.len() as u32 - 1
-                    })
+                    intern(&mut ids, &mut vertices, first, || trilinear(&x, piece.in_block(offset.map(f64::from))))
                 }));
                 pieces.push(piece);
             }
@@ -80,9 +78,8 @@ impl Subdivision {
         }
         let counts: Vec<[i32; 3]> =
             chords.iter().map(|chords| chords.map(|chord| 1 + i32::from(halved.contains(&chord)))).collect();
-        let size = |cell: usize| {
-            [0, 1, 2].map(|a| self.pieces[cell].size[a] / f64::from(counts[cell][a]).powf(KEPT_PROPORTION))
-        };
+        let shrinkage = |count: i32| f64::from(count).powf(KEPT_PROPORTION);
+        let size = |cell: usize| [0, 1, 2].map(|a| self.pieces[cell].size[a] / shrinkage(counts[cell][a]));
         Self::new(&self.cells, &self.vertices, &counts, size)
     }
 }
@@ -108,10 +105,8 @@ impl Polycube {
 
     /// How many cells of about [`Polycube::cell_size`] each block gets along each axis.
     fn counts(&self, lengths: &[[f64; 3]]) -> Vec<[i32; 3]> {
-        lengths
-            .iter()
-            .map(|lengths| lengths.map(|length| (length / self.cell_size).round().clamp(1.0, 1e6) as i32))
-            .collect()
+        let count = |length: f64| (length / self.cell_size).round().clamp(1.0, 1e6) as i32;
+        lengths.iter().map(|lengths| lengths.map(count)).collect()
     }
 
     /// How many cells [`Polycube::subdivide`] would make.
@@ -129,15 +124,14 @@ impl Polycube {
                 self.cell_size * r.powf(KEPT_PROPORTION)
             })
         };
-        let Subdivision { cells, mut vertices, pieces } =
-            Subdivision::new(&self.blocks, &self.vertices, &counts, size)?;
+        let mut cut = Subdivision::new(&self.blocks, &self.vertices, &counts, size)?;
         if let Some(locator) = locator {
-            place_by_map(&cells, &mut vertices, |cell, side, corner| {
-                let piece = pieces[cell as usize];
+            place_by_map(&cut.cells, &mut cut.vertices, |cell, side, corner| {
+                let piece = cut.pieces[cell as usize];
                 locator.on_surface(piece.block, side, piece.in_block(corner_offset(corner).map(f64::from)))
             });
         }
-        Ok(Subdivision { cells, vertices, pieces })
+        Ok(cut)
     }
 }
 
@@ -166,8 +160,6 @@ pub(crate) fn place_by_map(
     let inner: Vec<(usize, Vec<u32>)> =
         (0..vertices.len()).filter(|&v| !placed[v]).map(|v| (v, cells.adjacent(v as u32))).collect();
     for _ in 0..SMOOTHING_SWEEPS {
-        for (v, around) in &inner {
-            vertices[*v] = around.iter().map(|&u| vertices[u as usize]).sum::<Point>() / around.len() as f64;
-        }
+        inner.iter().for_each(|(v, around)| vertices[*v] = mean_of(vertices, around));
     }
 }

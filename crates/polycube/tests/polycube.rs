@@ -3,22 +3,18 @@
 use nalgebra::Rotation3;
 use tsolid_field::{Extremes, Field, Kind, critical_points, harmonic_field, principal_axes, suggest_extremes};
 use tsolid_fixtures::{self as fixtures, Blocks};
-use tsolid_mesh::{Point, Rings, Soup, Surface, TriangleTree, inspect, winding_number};
+use tsolid_mesh::{Point, Rings, Soup, Surface, inspect, winding_number};
 use tsolid_polycube::*;
 
 fn solid(mesh: fixtures::Mesh) -> Surface {
-    let soup = Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles };
-    let surface = inspect(soup).surface.unwrap();
+    let surface = inspect(Soup::new(mesh.vertices, mesh.triangles)).surface.unwrap();
     let frame = surface.frame();
     surface.mapped(|p| frame.to_unit(p))
 }
 
 fn boundary(cells: &Complex) -> Vec<[u32; 3]> {
-    cells
-        .boundary()
-        .map(|(cell, side)| cells.face(cell, side))
-        .flat_map(|[a, b, c, d]| [[a, b, d], [a, d, c]])
-        .collect()
+    let faces = cells.boundary().map(|(cell, side)| cells.face(cell, side));
+    faces.flat_map(|[a, b, c, d]| [[a, b, d], [a, d, c]]).collect()
 }
 
 /// A map that covers the surface once, the right way round, gives its genus and its volume.
@@ -29,7 +25,7 @@ fn assert_maps(surface: &Surface, field: &Field) {
     let map = polycube.map.as_ref().unwrap();
     assert!(map.folded_share() < 1e-12);
     let fine = polycube.subdivide(Some(&map.locator())).unwrap();
-    let (triangles, tree) = (boundary(&fine.cells), TriangleTree::new(surface.vertices(), surface.triangles()));
+    let (triangles, tree) = (boundary(&fine.cells), surface.tree());
     let corners = || triangles.iter().map(|t| t.map(|v| fine.vertices[v as usize]));
     assert!(corners().all(|[a, _, _]| tree.closest(a).unwrap().distance < 2e-3));
     let volume: f64 = corners().map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum();
@@ -72,10 +68,8 @@ fn a_monkey_saddle_splits_a_cube_in_three() {
     let next = |n: u32| n / 12 * 12 + (n + 1) % 12;
     let bands = (0..96).flat_map(|n| [[n, n + 12, next(n) + 12], [n, next(n) + 12, next(n)]]);
     let triangles = bands.chain((0..12).flat_map(|n| [[108, n, next(n)], [109, next(n) + 96, n + 96]])).collect();
-    let surface = solid(fixtures::Mesh {
-        vertices: (0..108).map(ring).chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect(),
-        triangles,
-    });
+    let vertices = (0..108).map(ring).chain([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]).collect();
+    let surface = solid(fixtures::Mesh { vertices, triangles });
     let tips = [24, 28, 32].map(|n| Point::from(ring(n)) / 2.0);
     let field = harmonic_field(&surface, &Extremes::nearest(&surface, &[-Point::z()], &tips)).unwrap();
     assert_eq!(saddles(&surface, &field).iter().map(|saddle| saddle.0).collect::<Vec<_>>(), [2]);
@@ -103,12 +97,8 @@ fn voxel_polycubes_are_manifolds_of_the_same_topology_at_any_cell_size() {
         for cell_size in [0.05, 0.15, 0.5] {
             let polycube = voxel_polycube(&surface, cell_size);
             let found = inspect(Soup { triangles: boundary(&polycube.blocks), vertices: polycube.vertices });
-            assert_eq!(
-                (found.genus, found.components),
-                (Some(surface.genus()), surface.components()),
-                "{:?}",
-                found.problems
-            );
+            let expected = (Some(surface.genus()), surface.components());
+            assert_eq!((found.genus, found.components), expected, "{:?}", found.problems);
         }
     }
 }
@@ -136,14 +126,11 @@ fn images_of_a_point_are_the_same_point_in_any_gluing() {
     let blocks = Blocks::fan(5, 2).scrambled(3);
     let complex = Complex::try_from(blocks.cells.clone()).unwrap();
     let place = |image: Image| {
-        trilinear(
-            &complex.cell(image.cell).map(|v| blocks.vertices[v as usize].into()),
-            image.at.map(|x| f64::from(x) / 3.0),
-        )
+        let corners = complex.cell(image.cell).map(|v| blocks.vertices[v as usize].into());
+        trilinear(&corners, image.at.map(|x| f64::from(x) / 3.0))
     };
-    let lattice: Vec<Image> = (0..64 * blocks.cells.len() as u32)
-        .map(|n| Image { cell: n / 64, at: [0, 2, 4].map(|s| (n >> s & 3) as i32) })
-        .collect();
+    let image = |n: u32| Image { cell: n / 64, at: [0, 2, 4].map(|s| (n >> s & 3) as i32) };
+    let lattice: Vec<Image> = (0..64 * blocks.cells.len() as u32).map(image).collect();
     for &point in &lattice {
         let plain: Vec<Image> =
             lattice.iter().copied().filter(|&other| (place(other) - place(point)).norm() < 1e-9).collect();

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use tsolid_base::arc_lengths;
 use tsolid_mesh::Point;
 
 use crate::limbs::{Limb, Limbs};
@@ -38,7 +39,7 @@ pub struct Section {
 
 /// The place and direction of a section at each point of a limb.
 pub fn axis(limb: &Limb, probe: &Probe) -> Vec<Section> {
-    let (along, at) = (limb.along(), limb.walker());
+    let (along, at) = (arc_lengths(&limb.points), limb.walker());
     let step = along[along.len() - 1] / (along.len() - 1) as f64;
     let section = |(&centre, &along): (&Point, &f64)| {
         let depth = probe.depth(centre);
@@ -64,9 +65,8 @@ impl Section {
         limb.points.windows(2).any(|pair| {
             let [a, b] = [0, 1].map(|n| (pair[n] - self.centre).dot(&self.tangent));
             let crossing = pair[0].lerp(&pair[1], a / (a - b));
-            a * b <= 0.0
-                && (crossing - self.centre).norm() < self.reach
-                && probe.between(self.centre, crossing).is_none()
+            let is_within = a * b <= 0.0 && (crossing - self.centre).norm() < self.reach;
+            is_within && probe.between(self.centre, crossing).is_none()
         })
     }
 }
@@ -99,10 +99,8 @@ impl Course {
     }
 
     fn of(graph: &Limbs, number: usize, probe: &Probe) -> Self {
-        let (stars, joined) = (graph.stars(), graph.joined());
-        let limb = &graph.limbs[number];
+        let (stars, is_joined, limb) = (graph.stars(), graph.joined()[number], &graph.limbs[number]);
         let sections: Vec<Section> = axis(limb, probe).into_par_iter().map(|section| section.measured(probe)).collect();
-        let is_joined = joined[number];
         let neighbours =
             || limb.ends.into_iter().flatten().flat_map(|joint| &stars[joint]).filter(|end| end.0 != number);
         let is_shared = |section: &Section| {

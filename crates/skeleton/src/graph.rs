@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use tsolid_base::DisjointSets;
+use tsolid_base::{DisjointSets, intern};
 use tsolid_mesh::{Point, Surface};
 
 use crate::Error;
@@ -21,12 +21,8 @@ impl Skeleton {
     /// The graph of segments that meet where their ends are in exactly one place.
     pub fn from_segments(segments: &[[Point; 2]]) -> Self {
         let (mut nodes, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut number = |point: Point| {
-            *numbers.entry([0, 1, 2].map(|a| (point[a] + 0.0).to_bits())).or_insert_with(|| {
-                nodes.push(point);
-                nodes.len() as u32 - 1
-            })
-        };
+        let key = |point: Point| [0, 1, 2].map(|a| (point[a] + 0.0).to_bits());
+        let mut number = |point: Point| intern(&mut numbers, &mut nodes, key(point), || point);
         let branches = segments.iter().map(|segment| segment.map(&mut number).to_vec()).collect();
         Self { nodes, branches }
     }
@@ -56,10 +52,9 @@ impl Skeleton {
 
     /// The numbers of independent loops and of connected parts. Nodes on no branch do not count.
     pub fn topology(&self) -> (usize, usize) {
-        let (mut parts, mut is_unused) = (DisjointSets::new(self.nodes.len()), vec![true; self.nodes.len()]);
-        self.edges().for_each(|[a, b]| parts.join(a, b));
+        let mut is_unused = vec![true; self.nodes.len()];
         self.branches.iter().flatten().for_each(|&node| is_unused[node as usize] = false);
-        let count = parts.labels().0;
+        let count = DisjointSets::joining(self.nodes.len(), self.edges()).labels().0;
         (self.edges().count() + count - self.nodes.len(), count - is_unused.iter().filter(|&&unused| unused).count())
     }
 

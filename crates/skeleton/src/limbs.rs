@@ -1,5 +1,6 @@
 //! The skeleton as limbs, which run from one joint to the next. A joint is a tip or a junction.
 
+use tsolid_base::{arc_lengths, sorted_unique};
 use tsolid_mesh::Point;
 
 use crate::Skeleton;
@@ -16,22 +17,13 @@ pub struct Limb {
 }
 
 impl Limb {
-    /// The arc length at each point.
-    pub fn along(&self) -> Vec<f64> {
-        let steps = self.points.windows(2).scan(0.0, |sum, pair| {
-            *sum += (pair[1] - pair[0]).norm();
-            Some(*sum)
-        });
-        [0.0].into_iter().chain(steps).collect()
-    }
-
     pub fn length(&self) -> f64 {
-        self.along()[self.points.len() - 1]
+        arc_lengths(&self.points)[self.points.len() - 1]
     }
 
     /// The point at each arc length, which wraps round a ring and stops at a joint.
     pub fn walker(&self) -> impl Fn(f64) -> Point + '_ {
-        let along = self.along();
+        let along = arc_lengths(&self.points);
         move |at| {
             let length = along[along.len() - 1].max(f64::MIN_POSITIVE);
             let at = if self.ends.is_none() { at.rem_euclid(length) } else { at.clamp(0.0, length) };
@@ -66,10 +58,7 @@ impl Limbs {
     pub fn new(skeleton: &Skeleton) -> Self {
         let limb = |ends: [usize; 2]| Limb { points: ends.map(|node| skeleton.nodes[node]).to_vec(), ends: Some(ends) };
         let degrees = skeleton.degrees();
-        let mut lone: Vec<u32> =
-            skeleton.branches.iter().flatten().copied().filter(|&n| degrees[n as usize] == 0).collect();
-        lone.sort_unstable();
-        lone.dedup();
+        let lone = sorted_unique(skeleton.branches.iter().flatten().copied().filter(|&n| degrees[n as usize] == 0));
         let lumps = lone.into_iter().map(|node| skeleton.nodes[node as usize]).collect();
         let mut this =
             Self { limbs: skeleton.edges().map(limb).collect(), lumps, is_tied: vec![false; skeleton.nodes.len()] };

@@ -31,7 +31,7 @@ pub fn spiral(count: usize) -> impl Iterator<Item = Point> {
 impl Probe {
     pub fn new(surface: &Surface) -> Self {
         let normals = (0..surface.triangles().len()).map(|t| surface.normal(t)).collect();
-        Self { tree: TriangleTree::new(surface.vertices(), surface.triangles()), normals }
+        Self { tree: surface.tree(), normals }
     }
 
     /// The distance at which a ray along a unit `direction` leaves the solid. None from outside.

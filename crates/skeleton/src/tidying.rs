@@ -44,10 +44,8 @@ fn centre(limb: &mut Limb, is_joined: [bool; 2], probe: &Probe, spacing: f64) {
             let share = free.map(|(distance, _)| distance / (2.0 * section.depth + spacing)).fold(1.0, f64::min);
             section.centre + step.cap_magnitude(0.15 * section.depth + 0.3 * spacing) * share
         };
-        let moved = axis(limb, probe)
-            .into_iter()
-            .map(|section| if sweep % 2 == 0 { smoothed(section) } else { centred(section) })
-            .collect();
+        let sections = axis(limb, probe).into_iter();
+        let moved = if sweep % 2 == 0 { sections.map(smoothed).collect() } else { sections.map(centred).collect() };
         drop(at);
         shift(limb, is_joined, moved);
     }
@@ -95,9 +93,8 @@ pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
     let (stars, joined) = (graph.stars(), graph.joined());
     let is_twig = |n: usize| joined[n].contains(&false) && graph.limbs[n].ends.is_some();
     let mut poor: Vec<usize> = (0..merits.len()).filter(|&n| merits[n] < 1.0).collect();
-    poor.sort_by(|&a, &b| {
-        merits[a].total_cmp(&merits[b]).then(graph.limbs[a].length().total_cmp(&graph.limbs[b].length()))
-    });
+    let length = |n: usize| graph.limbs[n].length();
+    poor.sort_by(|&a, &b| merits[a].total_cmp(&merits[b]).then(length(a).total_cmp(&length(b))));
     // A junction may vanish with its twig, so those go before any is merged.
     if poor.iter().any(|&n| is_twig(n)) {
         poor.retain(|&n| is_twig(n));
@@ -116,8 +113,7 @@ pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
             graph.lumps.push(points[points.len() / 2]);
         } else if joined[n] == [true; 2] {
             graph.is_tied[a.min(b)] = graph.is_tied[a] || graph.is_tied[b];
-            let halves: [Vec<Point>; 2] =
-                [points[..=middle].to_vec(), points[middle..].iter().rev().copied().collect()];
+            let halves = [points[..=middle].to_vec(), points[middle..].iter().rev().copied().collect()];
             for (joint, half) in [a, b].into_iter().zip(&halves) {
                 for &(other, end) in stars[joint].iter().filter(|star| star.0 != n) {
                     let limb = &mut graph.limbs[other];

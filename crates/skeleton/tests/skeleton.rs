@@ -6,8 +6,7 @@ use tsolid_polycube::{Polycube, Skin};
 use tsolid_skeleton::{Error, Scaffold, Skeleton, curve_skeleton};
 
 fn solid(mesh: fixtures::Mesh) -> Surface {
-    let soup = Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles };
-    let surface = inspect(soup).surface.unwrap();
+    let surface = inspect(Soup::new(mesh.vertices, mesh.triangles)).surface.unwrap();
     let frame = surface.frame();
     surface.mapped(|p| frame.to_unit(p))
 }
@@ -38,11 +37,8 @@ fn the_skeleton_of_a_torus_is_its_circle_in_branches_of_thirty_degrees() {
     let skeleton = curve_skeleton(&surface).unwrap();
     // The radii are 1 and 0.4, over a size of 2.8.
     assert!(skeleton.nodes.iter().all(|p| (p.xy().norm() - 1.0 / 2.8).hypot(p.z) < 0.1 * 0.4 / 2.8));
-    assert!(
-        joints(&skeleton).is_empty() && (10..=13).contains(&skeleton.branches.len()),
-        "{}",
-        skeleton.branches.len()
-    );
+    let branches = skeleton.branches.len();
+    assert!(joints(&skeleton).is_empty() && (10..=13).contains(&branches), "{branches}");
     assert_eq!(assert_fills(&surface, Scaffold::new(&surface, &skeleton).polycube(0.04).unwrap()), 0);
 }
 

@@ -38,11 +38,8 @@ impl TryFrom<Stored> for ControlMesh {
 
     fn try_from(Stored { tmesh, positions }: Stored) -> Result<Self, Self::Error> {
         let nodes = tmesh.nodes();
-        if nodes.sites().len() == positions.len() {
-            Ok(Self { tmesh, nodes, positions })
-        } else {
-            Err("each node needs one position")
-        }
+        let is_placed = nodes.sites().len() == positions.len();
+        is_placed.then_some(Self { tmesh, nodes, positions }).ok_or("each node needs one position")
     }
 }
 
@@ -97,11 +94,8 @@ impl ControlMesh {
                     let side = finer.boundary_sides(image.cell, image.at, image.at).next()?;
                     locator.on_surface(piece.block, side, piece.in_block(unit(image)))
                 };
-                finer
-                    .images(site)
-                    .filter(|_| finer.masters(site).is_empty())
-                    .find_map(on_surface)
-                    .unwrap_or_else(|| mesh.at(site))
+                let images = finer.images(site);
+                images.filter(|_| finer.masters(site).is_empty()).find_map(on_surface).unwrap_or_else(|| mesh.at(site))
             });
         }
         Ok(mesh)

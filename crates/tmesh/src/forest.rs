@@ -187,8 +187,7 @@ impl TMesh {
     }
 
     fn cells(&self, split: bool) -> Vec<Cell> {
-        let mut pending: Vec<(usize, Cell)> =
-            (0..self.sizes.len()).rev().map(|root| (root, Cell::root(root as u32))).collect();
+        let mut pending = Vec::from_iter((0..self.sizes.len()).rev().map(|root| (root, Cell::root(root as u32))));
         let mut cells = Vec::new();
         while let Some((node, cell)) = pending.pop() {
             let first = self.children[node] as usize;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use tsolid_base::intern;
 
 use crate::{Cell, SIDE, Site, TMesh};
 
@@ -64,7 +65,7 @@ impl Nodes {
     }
 }
 
-fn is_root_corner(site: Site) -> bool {
+pub(crate) fn is_root_corner(site: Site) -> bool {
     site.at.iter().all(|x| x % SIDE == 0)
 }
 
@@ -74,12 +75,7 @@ impl TMesh {
         let corners = |leaf: Cell| (leaf, std::array::from_fn(|corner| self.canonical(leaf.corner(corner))));
         let named: Vec<(Cell, [Site; 8])> = self.leaves().into_par_iter().map(corners).collect();
         let (mut sites, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut number = |site: Site| {
-            *numbers.entry(site).or_insert_with(|| {
-                sites.push(site);
-                sites.len() as u32 - 1
-            })
-        };
+        let mut number = |site: Site| intern(&mut numbers, &mut sites, site, || site);
         let leaves = named.into_iter().map(|(leaf, corners)| (leaf, corners.map(&mut number))).collect();
         Nodes { leaves, sites, numbers }
     }
@@ -93,11 +89,8 @@ impl TMesh {
             let (leaf, at) = (self.leaf_in(&octant), octant.reach([0; 3]).at);
             if at.iter().any(|x| x % leaf.size() != 0) {
                 let is_master = |corner: &Site| (0..3).all(|a| (corner.at[a] - at[a]).abs() < leaf.size());
-                return (0..8)
-                    .map(|corner| leaf.corner(corner))
-                    .filter(is_master)
-                    .map(|corner| self.canonical(corner))
-                    .collect();
+                let corners = (0..8).map(|corner| leaf.corner(corner));
+                return corners.filter(is_master).map(|corner| self.canonical(corner)).collect();
             }
         }
         Vec::new()

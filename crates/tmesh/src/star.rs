@@ -131,8 +131,8 @@ impl TMesh {
     pub fn shoot_rays(&self, star: &Star) -> Vec<[i32; 2]> {
         let shoot = |spoke: &Spoke| {
             let (octant, axis) = (&star.octants[spoke.seen_from.0].0, spoke.seen_from.1);
-            let (hit, behind) =
-                (self.star(octant.along(axis, spoke.length)), self.canonical(octant.along(axis, spoke.length - 1)));
+            let hit = self.star(octant.along(axis, spoke.length));
+            let behind = self.canonical(octant.along(axis, spoke.length - 1));
             let ahead = hit.spokes.iter().position(|back| back.tip == behind).and_then(|back| hit.opposite(back));
             [spoke.length, ahead.map_or(spoke.length, |ahead| hit.spokes[ahead].length)]
         };

@@ -1,8 +1,9 @@
 //! Which corners, curves and regions a site of the forest lies on.
 
-use tsolid_base::{CornerId, CurveId, LineId, RegionId};
+use tsolid_base::{CornerId, CurveId, LineId, RegionId, sorted_unique};
 
 use crate::marks::look_up;
+use crate::nodes::is_root_corner;
 use crate::{SIDE, Site, TMesh};
 
 /// A part of the boundary that a point can lie on.
@@ -48,14 +49,13 @@ impl TMesh {
 
     /// The number of the pin at a site.
     pub fn pin_at(&self, site: Site) -> Option<u32> {
-        let vertex = site.at.iter().all(|x| x % SIDE == 0).then(|| self.root_vertex(site, None))?;
+        let vertex = is_root_corner(site).then(|| self.root_vertex(site, None))?;
         self.marks().pins.binary_search_by_key(&vertex, |pin| pin.0).ok().map(|n| n as u32)
     }
 
     /// The sharp corner at a site.
     pub fn corner_at(&self, site: Site) -> Option<CornerId> {
-        (self.may_be_sharp(site) && site.at.iter().all(|x| x % SIDE == 0))
-            .then(|| self.marks().corner(self.root_vertex(site, None)))?
+        (self.may_be_sharp(site) && is_root_corner(site)).then(|| self.marks().corner(self.root_vertex(site, None)))?
     }
 
     /// Everything that a point lies on, in order. An inner point lies on nothing.
@@ -68,8 +68,6 @@ impl TMesh {
             let sides = self.boundary_sides(image.cell, image.at, image.at);
             strata.extend(sides.map(|side| Stratum::Region(self.marks().region(image.cell, side))));
         }
-        strata.sort_unstable();
-        strata.dedup();
-        strata
+        sorted_unique(strata)
     }
 }

@@ -23,9 +23,8 @@ fn refined(coarse: &ControlMesh, picks: &[usize]) -> ControlMesh {
 
 /// Each leaf of a lattice as its level and its box in space.
 fn boxes(mesh: &ControlMesh) -> Vec<(u8, Point, Point)> {
-    let ends = |(leaf, nodes): &(Cell, [u32; 8])| {
-        (leaf.level, mesh.positions()[nodes[0] as usize], mesh.positions()[nodes[7] as usize])
-    };
+    let at = |node: u32| mesh.positions()[node as usize];
+    let ends = |(leaf, nodes): &(Cell, [u32; 8])| (leaf.level, at(nodes[0]), at(nodes[7]));
     mesh.nodes().leaves().iter().map(ends).map(|(level, a, b)| (level, a.inf(&b), a.sup(&b))).collect()
 }
 
@@ -34,10 +33,8 @@ fn one_split_cell_hangs_a_node_on_each_edge_and_face() {
     let census = refined(&roots(Blocks::lattice(3)), &[13]).tmesh().census();
     assert_eq!((census.edge_junctions, census.face_junctions), (12, 6));
     // The box's own edges and corners are singular, since one cell lies along them.
-    assert_eq!(
-        (census.extraordinary_boundary, census.partial_extraordinary, census.extraordinary_interior),
-        (8, 24, 0)
-    );
+    let singular = (census.extraordinary_boundary, census.partial_extraordinary, census.extraordinary_interior);
+    assert_eq!(singular, (8, 24, 0));
 }
 
 #[test]
@@ -81,9 +78,8 @@ proptest! {
                 let axis = direction.iamax();
                 let pierced = boxes.iter().filter(|(_, low, high)| (0..3).all(|c| c == axis || (low[c]..=high[c]).contains(&anchor[c])));
                 let planes = pierced.flat_map(|(_, low, high)| [low[axis], high[axis]]);
-                let mut hits: Vec<i32> = planes.map(|x| ((x - anchor[axis]) * direction[axis] * f64::from(SIDE)) as i32).filter(|&d| d > 0).collect();
-                hits.sort_unstable();
-                hits.dedup();
+                let distances = planes.map(|x| ((x - anchor[axis]) * direction[axis] * f64::from(SIDE)) as i32);
+                let hits = tsolid_base::sorted_unique(distances.filter(|&d| d > 0));
                 prop_assert_eq!(rays[spokes[0]], [hits[0], hits.get(1).map_or(hits[0], |second| second - hits[0])]);
             }
         }

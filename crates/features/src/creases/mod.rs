@@ -72,10 +72,8 @@ fn edges_across(roots: &Subdivision, skin: &Skin, crowded: &[Crowding], shortest
             let edge = roots.vertices[other as usize] - roots.vertices[vertex as usize];
             edge.norm() > 2.0 * shortest && edge.dot(&tangent).abs() < 0.8 * edge.norm()
         };
-        skin.neighbours[vertex as usize]
-            .iter()
-            .filter(is_across)
-            .map(move |&other| [vertex.min(other), vertex.max(other)])
+        let others = skin.neighbours[vertex as usize].iter().filter(is_across);
+        others.map(move |&other| [vertex.min(other), vertex.max(other)])
     };
     crowded.iter().flat_map(across).collect()
 }
@@ -91,8 +89,7 @@ mod tests {
 
     /// The sharp features of a mesh, and its boxes with those marked on them.
     fn marked(Mesh { vertices, triangles }: Mesh) -> (Features, ControlMesh) {
-        let surface =
-            inspect(Soup { vertices: vertices.into_iter().map(Point::from).collect(), triangles }).surface.unwrap();
+        let surface = inspect(Soup::new(vertices, triangles)).surface.unwrap();
         let (frame, sharp) = (surface.frame(), surface.creases());
         let unit = surface.mapped(|point| frame.to_unit(point));
         let features = Features::new(&unit, &sharp);

@@ -4,7 +4,7 @@
 //! the gap puts a ring of faces along the outline, so that exactly two meet at each of its vertices.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_base::{CurveId, DisjointSets};
+use tsolid_base::{CurveId, DisjointSets, mean_of};
 use tsolid_mesh::{Features, Point};
 use tsolid_polycube::{Complex, Error, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
@@ -114,7 +114,7 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
         // A vertex on the boundary moves along it.
         let outer = (0..6).find(|&side| roots.neighbour(cell, side).is_none() && side_corners(side).contains(&corner));
         let around = outer.map_or(roots.cell(cell).to_vec(), |side| roots.face(cell, side).to_vec());
-        let centre = around.iter().map(|&v| positions[v as usize]).sum::<Point>() / around.len() as f64;
+        let centre = mean_of(&positions, &around);
         let entry = &mut moves[copy as usize - roots.vertex_count()];
         *entry = (entry.0 + positions[roots.cell(cell)[corner] as usize].lerp(&centre, SHRINKAGE), entry.1 + 1.0);
         cells[cell as usize][corner] = copy;
@@ -148,8 +148,8 @@ fn surround(mesh: &ControlMesh, sets: &FxHashMap<u32, u32>) -> Result<ControlMes
         sizes.push(size);
     }
     let place = |padded: &TMesh, site: Site| {
-        positions
-            [padded.roots().cell(site.cell)[(0..3).map(|a| usize::from(site.at[a] > 0) << a).sum::<usize>()] as usize]
+        let corner: usize = (0..3).map(|a| usize::from(site.at[a] > 0) << a).sum();
+        positions[padded.roots().cell(site.cell)[corner] as usize]
     };
     Ok(ControlMesh::new(TMesh::new(Complex::try_from(cells)?, |root| sizes[root]), place).marked(marks))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use tsolid_base::{CurveId, DisjointSets, RegionId};
-use tsolid_mesh::{Features, Point, Surface, TriangleTree};
+use tsolid_mesh::{Features, Point, Surface};
 use tsolid_tmesh::Marks;
 
 use super::Crowding;
@@ -19,23 +19,16 @@ fn edges(path: &[u32]) -> impl Iterator<Item = [u32; 2]> + '_ {
 fn areas(skin: &Skin, routes: &Routes) -> Vec<usize> {
     let cut: FxHashSet<[u32; 2]> =
         routes.paths.iter().flatten().flat_map(|path| edges(path)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
-    let mut parts = DisjointSets::new(skin.faces.len());
-    for edge in skin.edges() {
-        if !cut.contains(&edge) {
-            let [left, right] = skin.sides(edge);
-            parts.join(left, right);
-        }
-    }
-    parts.labels().1
+    let uncut = skin.edges().filter(|edge| !cut.contains(edge));
+    DisjointSets::joining(skin.faces.len(), uncut.map(|edge| skin.sides(edge))).labels().1
 }
 
 /// For each patch, its region: those on both sides of a curve without a path are one.
 fn regions(features: &Features, routes: &Routes) -> Vec<RegionId> {
-    let mut parts = DisjointSets::new(features.patch_count());
-    for (curve, _) in features.curves.iter().zip(&routes.paths).filter(|(_, path)| path.is_none()) {
-        parts.join(curve.patches[0].index(), curve.patches[1].index());
-    }
-    parts.labels().1.into_iter().map(|region| RegionId(region as u32)).collect()
+    let dropped = features.curves.iter().zip(&routes.paths).filter(|(_, path)| path.is_none());
+    let pairs = dropped.map(|(curve, _)| curve.patches.map(|patch| patch.index()));
+    let (_, regions) = DisjointSets::joining(features.patch_count(), pairs).labels();
+    regions.into_iter().map(|region| RegionId(region as u32)).collect()
 }
 
 pub fn label(
@@ -60,25 +53,20 @@ pub fn label(
         }
         let winner = |area: usize| Some(*votes.get(&area)?.iter().max_by(|a, b| a.1.total_cmp(b.1))?.0);
         let losers = claims.iter().filter(|&&(_, area, region)| winner(area) != Some(region)).map(|claim| claim.0);
-        match losers.min_by(|&a, &b| features.curves[a].length().total_cmp(&features.curves[b].length())) {
-            Some(loser) => {
-                let path = routes.paths[loser].take().unwrap_or_default();
-                crowded.extend(path.first().into_iter().chain(path.last()).map(|&vertex| (vertex, Point::zeros())));
-            }
-            None => {
-                // A body without any path lies in the region of whatever is nearest to it.
-                let tree = std::cell::LazyCell::new(|| TriangleTree::new(surface.vertices(), surface.triangles()));
-                let nearest = |face: usize| {
-                    let hit = tree.closest(skin.positions[skin.outlines[face][0] as usize])?;
-                    Some(regions[features.patches[hit.triangle as usize]])
-                };
-                let region = |face: usize| winner(areas[face]).or_else(|| nearest(face)).unwrap_or_default();
-                let mut marks = path_marks(features, &routes);
-                marks.faces = skin.faces.iter().enumerate().map(|(n, &face)| (face, region(n))).collect();
-                marks.regions = regions;
-                return marks;
-            }
-        }
+        let Some(loser) = losers.min_by(|&a, &b| features.curves[a].length().total_cmp(&features.curves[b].length()))
+        else {
+            // A body without any path lies in the region of whatever is nearest to it.
+            let tree = std::cell::LazyCell::new(|| surface.tree());
+            let nearest = |face: usize| {
+                let hit = tree.closest(skin.positions[skin.outlines[face][0] as usize])?;
+                Some(regions[features.patches[hit.triangle as usize]])
+            };
+            let region = |face: usize| winner(areas[face]).or_else(|| nearest(face)).unwrap_or_default();
+            let faces = skin.faces.iter().enumerate().map(|(n, &face)| (face, region(n))).collect();
+            return Marks { faces, regions, ..path_marks(features, &routes) };
+        };
+        let path = routes.paths[loser].take().unwrap_or_default();
+        crowded.extend(path.first().into_iter().chain(path.last()).map(|&vertex| (vertex, Point::zeros())));
     }
 }
 

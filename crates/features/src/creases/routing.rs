@@ -61,9 +61,8 @@ fn corridor(skin: &Skin, curve: &Curve, size: f64) -> Corridor {
             span.max(0.3 * size) * density + SHORTCUT * (advance.abs() - 2.0 * span).max(0.0) + (-advance).max(0.0);
         Some(Step { to, cost: cost / size, laps: laps as i8 })
     };
-    feet.keys()
-        .map(|&from| (from, skin.neighbours[from as usize].iter().filter_map(|&to| step(from, to)).collect()))
-        .collect()
+    let steps = |from: u32| skin.neighbours[from as usize].iter().filter_map(|&to| step(from, to)).collect();
+    feet.keys().map(|&from| (from, steps(from))).collect()
 }
 
 /// The cheapest path that visits no vertex twice. `toll` is the further cost of an edge, or none if it is barred.
@@ -77,8 +76,7 @@ fn cheapest(corridor: &Corridor, [start, end]: [u32; 2], toll: impl Fn([u32; 2])
         }
         parents.insert(state, parent);
         if state == goal {
-            let mut path: Vec<u32> =
-                std::iter::successors(Some(goal), |state| parents[state]).map(|state| state.0).collect();
+            let mut path = Vec::from_iter(std::iter::successors(Some(goal), |at| parents[at]).map(|at| at.0));
             path.reverse();
             let is_simple = (1..path.len()).all(|n| !path[1..n].contains(&path[n])) && (start != end || path.len() > 4);
             return is_simple.then_some(path);
@@ -149,13 +147,10 @@ pub fn route(skin: &Skin, features: &Features, size: f64) -> (Routes, Vec<Crowdi
             let ends = match curve.ends {
                 Some([start, end]) => corners[start].zip(corners[end]).map(Into::into),
                 None => {
-                    let length = |from: u32, to: u32| {
-                        (skin.positions[from as usize] - skin.positions[to as usize]).norm().max(0.3 * size)
-                    };
-                    let steps = corridor
-                        .iter()
-                        .filter(|(v, _)| !is_corner[**v as usize])
-                        .flat_map(|(&v, steps)| steps.iter().map(move |step| (v, step)));
+                    let at = |v: u32| skin.positions[v as usize];
+                    let length = |from: u32, to: u32| (at(from) - at(to)).norm().max(0.3 * size);
+                    let free = corridor.iter().filter(|(v, _)| !is_corner[**v as usize]);
+                    let steps = free.flat_map(|(&v, steps)| steps.iter().map(move |step| (v, step)));
                     let starts = steps.map(|(v, step)| (step.cost * size / length(v, step.to) + toll(v), v));
                     starts.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, v)| [v, v])
                 }

@@ -1,7 +1,5 @@
 //! Loops that lie within other loops, as where a face with bores is missing.
 
-use std::ops::ControlFlow;
-
 use tsolid_base::bounds;
 
 use super::outline::View;
@@ -53,7 +51,6 @@ pub(super) fn holes(rims: Vec<Rim>, points: &[Point], resisted: &[bool]) -> Vec<
             if inner > outer && probes.all(|p| p.z.abs() <= reach && outline.contains(p)) {
                 parents[inner] = Some(outer);
             }
-            ControlFlow::Continue(())
         });
     }
 
@@ -96,8 +93,7 @@ impl Hole {
             let shore = view.outline(&island, points).0;
             let from = shore[0];
             let ahead = (0..corners.len()).filter(|&i| outline.0[i].x > from.x && outline.faces(i, from));
-            let mut ahead: Vec<(u64, usize)> =
-                ahead.map(|i| ((outline.0[i] - from).norm_squared().to_bits(), i)).collect();
+            let mut ahead = Vec::from_iter(ahead.map(|i| ((outline.0[i] - from).norm_squared().to_bits(), i)));
             if ahead.len() > BRIDGE_TRIES {
                 ahead.select_nth_unstable(BRIDGE_TRIES);
                 ahead.truncate(BRIDGE_TRIES);

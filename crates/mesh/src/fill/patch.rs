@@ -8,6 +8,7 @@ use crate::cells::MARGIN;
 use crate::topology::{Edges, ends};
 use crate::triangle::{area_vector, unit_normal};
 use rustc_hash::FxHashSet;
+use tsolid_base::running_sums;
 
 /// Triangulating a loop takes cubic time. Loops are cut down until the cubes of their lengths sum to about this,
 const WORK: usize = 200_000_000;
@@ -94,8 +95,7 @@ impl<'a> Patcher<'a> {
     fn cut(&self, corners: &[Corner]) -> Option<[usize; 2]> {
         let n = corners.len();
         let outline = View::of(corners, self.points).outline(corners, self.points);
-        let mut along = vec![0.0];
-        (0..n).for_each(|i| along.push(along[i] + (self.at(corners[i]) - self.at(corners[(i + 1) % n])).norm()));
+        let along = running_sums((0..n).map(|i| (self.at(corners[i]) - self.at(corners[(i + 1) % n])).norm()));
         let narrowness = |&[i, j]: &[usize; 2]| {
             let arc = along[j] - along[i];
             (self.at(corners[i]) - self.at(corners[j])).norm_squared() / arc.min(along[n] - arc).powi(2)

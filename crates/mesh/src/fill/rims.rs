@@ -46,8 +46,7 @@ struct End {
 pub(super) fn rims(points: &[Point], triangles: &[[u32; 3]], edges: &Edges) -> Vec<Rim> {
     let open: Vec<usize> = edges.open().collect();
     let (flips, mut fans) = (edges.flips(triangles), edges.fans(triangles));
-    let mut pieces = DisjointSets::new(triangles.len());
-    edges.twins().for_each(|(g, h)| pieces.join(g / 3, h / 3));
+    let mut pieces = DisjointSets::joining(triangles.len(), edges.twins().map(|(g, h)| [g / 3, h / 3]));
     let mut areas = vec![0.0; triangles.len()];
     for (t, triangle) in triangles.iter().enumerate() {
         areas[pieces.root(t)] += area_vector(&triangle.map(|v| points[v as usize])).norm();

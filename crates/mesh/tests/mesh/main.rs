@@ -11,7 +11,7 @@ use tsolid_fixtures::Mesh;
 use tsolid_mesh::{Point, Soup, Surface, inspect};
 
 fn soup(mesh: Mesh) -> Soup {
-    Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles }
+    Soup::new(mesh.vertices, mesh.triangles)
 }
 
 fn surface(mesh: Mesh) -> Surface {

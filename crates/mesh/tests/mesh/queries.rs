@@ -22,21 +22,17 @@ fn plain_ray([a, b, c]: [Point; 3], origin: Point, direction: Point) -> Option<f
 fn queries_match_a_search_of_every_triangle() {
     let mut random = Random(tsolid_base::Random::new(1));
     for solid in [surface(fixtures::torus()), surface(fixtures::plate_with_hole())] {
-        let tree = TriangleTree::new(solid.vertices(), solid.triangles());
-        let all: Vec<_> = solid.triangles().iter().map(|&t| corners(solid.vertices(), t)).collect();
+        let tree = solid.tree();
+        let all: Vec<_> = solid.faces().collect();
         for _ in 0..200 {
             let (p, direction) = (random.point(1.5), random.point(1.0));
             let facing = (0..all.len()).filter(|&t| solid.normal(t).dot(&direction) >= 0.3);
+            let near = facing.map(|t| plain_distance(all[t], p)).filter(|&d| d < 0.8);
+            let pierced = all.iter().filter_map(|&t| plain_ray(t, p, direction)).filter(|&d| d < 1.5);
             let cases: [(_, Vec<f64>); 3] = [
                 (tree.closest(p), all.iter().map(|&t| plain_distance(t, p)).collect()),
-                (
-                    tree.closest_facing(p, direction, 0.3, 0.8),
-                    facing.map(|t| plain_distance(all[t], p)).filter(|&d| d < 0.8).collect(),
-                ),
-                (
-                    tree.ray(p, direction, 1.5),
-                    all.iter().filter_map(|&t| plain_ray(t, p, direction)).filter(|&d| d < 1.5).collect(),
-                ),
+                (tree.closest_facing(p, direction, 0.3, 0.8), near.collect()),
+                (tree.ray(p, direction, 1.5), pierced.collect()),
             ];
             for (hit, distances) in cases {
                 assert_eq!(hit.is_none(), distances.is_empty());
@@ -53,8 +49,8 @@ fn queries_match_a_search_of_every_triangle() {
 #[test]
 fn rays_do_not_slip_through_vertices_or_edges() {
     let ball = surface(fixtures::ball());
-    let tree = TriangleTree::new(ball.vertices(), ball.triangles());
-    for [a, b, _] in ball.triangles().iter().map(|&t| corners(ball.vertices(), t)) {
+    let tree = ball.tree();
+    for [a, b, _] in ball.faces() {
         for target in [a, (a + b) / 2.0] {
             assert!((tree.ray(Point::zeros(), target, 2.0).unwrap().point - target).norm() < 1e-12);
         }
@@ -79,7 +75,7 @@ fn degenerate_input_is_answered() {
 #[test]
 fn farthest_point_of_a_lid_is_over_the_hole() {
     let plate = surface(fixtures::plate_with_hole());
-    let tree = TriangleTree::new(plate.vertices(), plate.triangles());
+    let tree = plate.tree();
     let lid = unwelded([[Point::new(-0.9, -0.6, 0.2), Point::new(0.9, -0.5, 0.2), Point::new(0.1, 0.6, 0.2)]]);
     let inradius = 0.35 * (std::f64::consts::PI / 48.0).cos();
     for slack in [1e-1, 1e-2, 1e-4] {
@@ -92,7 +88,7 @@ fn farthest_point_of_a_lid_is_over_the_hole() {
 #[test]
 fn a_known_distance_spares_searches_but_not_the_farthest_point() {
     let (ball, plate) = (surface(fixtures::ball()).mapped(|p| p * 0.9), surface(fixtures::plate_with_hole()));
-    let tree = TriangleTree::new(plate.vertices(), plate.triangles());
+    let tree = plate.tree();
     let search = |known: f64| tree.farthest_beyond(ball.vertices(), ball.triangles(), known, 0.0, 1e-4);
     let exact = search(0.0).iter().map(|f| f.distance).fold(0.0, f64::max);
     for known in [0.3, 0.6, 0.95].map(|share| share * exact) {
@@ -108,8 +104,7 @@ fn a_known_distance_spares_searches_but_not_the_farthest_point() {
 #[test]
 fn farthest_beats_random_points_at_any_thread_count() {
     let (ball, plate) = (surface(fixtures::ball()).mapped(|p| p * 1.3), surface(fixtures::plate_with_hole()));
-    let (tree, mut random) =
-        (TriangleTree::new(ball.vertices(), ball.triangles()), Random(tsolid_base::Random::new(2)));
+    let (tree, mut random) = (ball.tree(), Random(tsolid_base::Random::new(2)));
     let on_threads = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| tree.farthest_from(plate.vertices(), plate.triangles(), 1e-3))

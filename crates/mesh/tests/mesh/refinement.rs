@@ -9,8 +9,7 @@ fn solids() -> [Surface; 4] {
 }
 
 fn edge_lengths(solid: &Surface) -> impl Iterator<Item = f64> {
-    let all = solid.triangles().iter().map(|&t| corners(solid.vertices(), t));
-    all.flat_map(|[a, b, c]| [b - a, c - b, a - c]).map(|edge| edge.norm())
+    solid.faces().flat_map(|[a, b, c]| [b - a, c - b, a - c]).map(|edge| edge.norm())
 }
 
 #[test]
@@ -18,9 +17,8 @@ fn bisection_keeps_the_shape_with_few_triangles() {
     for (solid, h) in solids().iter().flat_map(|solid| [(solid, 0.31), (solid, 0.07)]) {
         let fine = solid.bisected(h);
         assert!(edge_lengths(&fine).all(|length| length <= h * (1.0 + 1e-12)));
-        assert!(
-            (fine.area() / solid.area() - 1.0).abs() < 1e-10 && (fine.volume() / solid.volume() - 1.0).abs() < 1e-10
-        );
+        assert!((fine.area() / solid.area() - 1.0).abs() < 1e-10);
+        assert!((fine.volume() / solid.volume() - 1.0).abs() < 1e-10);
         assert!(fine.vertices().starts_with(solid.vertices()));
         let needed = solid.area() / (h * h) + edge_lengths(solid).map(|length| (length / h).ceil()).sum::<f64>() / 4.0;
         assert!((fine.triangles().len() as f64) < 6.0 * needed);
@@ -33,7 +31,7 @@ fn bisection_keeps_the_shape_with_few_triangles() {
 fn coarsening_keeps_the_genus_and_about_the_shape() {
     for (seed, genus) in [(1, 0), (2, 1), (3, 3)] {
         let solid = surface(fixtures::random_solid(seed, genus));
-        let (tree, size) = (TriangleTree::new(solid.vertices(), solid.triangles()), solid.frame().size);
+        let (tree, size) = (solid.tree(), solid.frame().size);
         let fine = solid.bisected(0.02 * size);
         // The second length leaves nothing of the shape.
         let [coarse, _] = [0.03 * size, size].map(|shortest| {
@@ -52,10 +50,8 @@ fn samples_cover_the_surface_sparingly() {
     let (mut random, h) = (Random(tsolid_base::Random::new(1)), 0.06);
     for solid in solids() {
         let samples = solid.samples(h);
-        assert!(
-            (samples.len() as f64)
-                < solid.vertices().len() as f64 + 2.5 * solid.area() / (h * h) + 10.0 * solid.frame().size / h
-        );
+        let most = solid.vertices().len() as f64 + 2.5 * solid.area() / (h * h) + 10.0 * solid.frame().size / h;
+        assert!((samples.len() as f64) < most);
         for sample in &samples {
             let own = TriangleTree::new(solid.vertices(), &[solid.triangles()[sample.triangle as usize]]);
             assert!(own.closest(sample.point).unwrap().distance < 1e-12);

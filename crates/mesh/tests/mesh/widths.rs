@@ -3,13 +3,13 @@
 use std::f64::consts::PI;
 
 use tsolid_fixtures::{self as fixtures, Mesh};
-use tsolid_mesh::{TriangleTree, Widths};
+use tsolid_mesh::Widths;
 
 use crate::surface;
 
 fn widths(mesh: Mesh) -> Widths {
     let surface = surface(mesh);
-    Widths::new(&surface, &TriangleTree::new(surface.vertices(), surface.triangles()), 7000)
+    Widths::new(&surface, &surface.tree(), 7000)
 }
 
 #[test]

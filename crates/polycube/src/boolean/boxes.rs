@@ -2,14 +2,13 @@
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use tsolid_mesh::{Features, Point, Surface, TriangleTree};
 
 use super::Boolean;
 use super::cylinders::{Cylinder, cylinders};
 use super::planes::{planes, squared_to_faces};
-use crate::voxel::{Cells, Grid, aligned_axes, indices, with};
-use crate::{Complex, Error, Polycube, corner_offset};
+use crate::voxel::{Cells, Grid, aligned_axes, grid_polycube, indices, with};
+use crate::{Error, Polycube};
 
 /// More cells than this would take too long to classify, and make too many elements in any case.
 const MOST_CELLS: usize = 2_000_000;
@@ -22,6 +21,9 @@ const MOST_THIN_CELLS: usize = 100_000;
 const VIRTUAL: f64 = -10.0;
 /// A direction along which no face of a part is likely to lie.
 const ASKEW: Point = Point::new(0.872_871_561, 0.436_435_78, 0.218_217_89);
+
+/// The positions of the planes across each axis.
+type Planes = [Vec<f64>; 3];
 
 /// The solid with its holes filled and its bosses squared.
 #[derive(Clone, Copy)]
@@ -55,17 +57,16 @@ impl Filled<'_> {
     }
 }
 
-fn at(planes: &[Vec<f64>; 3], cell: [usize; 3], share: [f64; 3]) -> Point {
-    Point::from_fn(|a, _| {
-        planes[a][cell[a]] + share[a] * (planes[a][(cell[a] + 1).min(planes[a].len() - 1)] - planes[a][cell[a]])
-    })
+fn at(planes: &Planes, cell: [usize; 3], share: [f64; 3]) -> Point {
+    let next = |a: usize| planes[a][(cell[a] + 1).min(planes[a].len() - 1)];
+    Point::from_fn(|a, _| planes[a][cell[a]] + share[a] * (next(a) - planes[a][cell[a]]))
 }
 
 fn is_virtual(cylinders: &[Cylinder], point: Point) -> bool {
     cylinders.iter().any(|cylinder| cylinder.is_hole && cylinder.cube_holds(point))
 }
 
-fn classify(filled: Filled, planes: [Vec<f64>; 3]) -> Cells {
+fn classify(filled: Filled, planes: Planes) -> Cells {
     let mut gain = Grid::filled([0, 1, 2].map(|a| planes[a].len() - 1), -1.0);
     let worth = |offset: usize| match gain.index_of(offset) {
         cell if !gain.is_inner(cell) => -1.0,
@@ -104,12 +105,9 @@ fn cover(mut left: Grid<bool>) -> Vec<[[usize; 3]; 2]> {
 pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Result<Polycube, Error> {
     let axes = squared_to_faces(surface, aligned_axes(surface));
     let aligned = surface.mapped(|p| axes.tr_mul(&p));
-    let (cylinders, tree) = rayon::join(
-        || cylinders(&aligned, &Features::new(&aligned, sharp)),
-        || TriangleTree::new(aligned.vertices(), aligned.triangles()),
-    );
+    let (cylinders, tree) = rayon::join(|| cylinders(&aligned, &Features::new(&aligned, sharp)), || aligned.tree());
     let laid = |share: f64| [0, 1, 2].map(|axis| planes(&aligned, &tree, &cylinders, axis, cell_size, share));
-    let count = |planes: &[Vec<f64>; 3]| planes.iter().map(Vec::len).product::<usize>();
+    let count = |planes: &Planes| planes.iter().map(Vec::len).product::<usize>();
     let affordable = |share: f64| Some(laid(share)).filter(|planes| count(planes) <= MOST_THIN_CELLS);
     let planes = affordable(THIN_SHARES[0]).unwrap_or_else(|| laid(1.0));
     if count(&planes) > MOST_CELLS {
@@ -122,12 +120,7 @@ pub fn box_polycube(surface: &Surface, sharp: &[[u32; 2]], cell_size: f64) -> Re
 }
 
 /// The cubes between `planes` across the `axes`, to which the solid has been turned.
-fn between_planes(
-    filled: Filled,
-    planes: [Vec<f64>; 3],
-    axes: Matrix3<f64>,
-    cell_size: f64,
-) -> Result<Polycube, Error> {
+fn between_planes(filled: Filled, planes: Planes, axes: Matrix3<f64>, cell_size: f64) -> Result<Polycube, Error> {
     let (Filled { surface, cylinders, .. }, mut cells) = (filled, classify(filled, planes));
     cells.flatten()?;
 
@@ -135,32 +128,19 @@ fn between_planes(
         let strongest = cylinders.iter().map(|cylinder| cylinder.warp(point)).max_by(|a, b| a.0.total_cmp(&b.0));
         axes * (point + strongest.map_or(Point::zeros(), |(weight, shift)| shift * weight))
     };
-    let (mut numbers, mut vertices, mut blocks) = (FxHashMap::default(), Vec::new(), Vec::new());
-    for cell in indices(cells.inside.counts).filter(|&cell| cells.inside[cell]) {
-        blocks.push(std::array::from_fn(|corner| {
-            let node = [0, 1, 2].map(|a| cell[a] + corner_offset(corner)[a] as usize);
-            *numbers.entry(node).or_insert_with(|| {
-                vertices.push(place(at(&cells.planes, node, [0.0; 3])));
-                vertices.len() as u32 - 1
-            })
-        }));
-    }
-    let blocks = Complex::try_from(blocks)?;
-    if blocks.boundary_euler() != surface.euler() {
+    let node_at = |node: [usize; 3]| at(&cells.planes, node, [0.0; 3]);
+    let polycube = grid_polycube(&cells.inside, |node| place(node_at(node)), cell_size)?;
+    if polycube.blocks.boundary_euler() != surface.euler() {
         return Err(Error::Primitives("the cubes have another genus than the surface"));
     }
 
     let corners =
         |ends: [Point; 2]| Box::new(std::array::from_fn(|c| place(Point::from_fn(|a, _| ends[c >> a & 1][a]))));
     let filled = Grid::from_fn(cells.inside.counts, |cell| cells.inside[cell] || cells.gain[cell] == VIRTUAL);
-    let cubes = cover(filled)
-        .into_iter()
-        .map(|ends| Boolean::Cube { corners: corners(ends.map(|node| at(&cells.planes, node, [0.0; 3]))) });
+    let cubes = cover(filled).into_iter().map(|ends| Boolean::Cube { corners: corners(ends.map(node_at)) });
     let holes = cylinders.iter().filter(|cylinder| cylinder.is_hole);
     let holes =
         holes.map(|hole| Boolean::Virtual { corners: corners(hole.cube()), difference_curves: hole.curves.clone() });
-    let tree = Boolean::Difference {
-        operands: [Boolean::Union { operands: cubes.collect() }].into_iter().chain(holes).collect(),
-    };
-    Ok(Polycube { tree: Some(tree), ..Polycube::new(blocks, vertices, cell_size) })
+    let operands = [Boolean::Union { operands: cubes.collect() }].into_iter().chain(holes).collect();
+    Ok(Polycube { tree: Some(Boolean::Difference { operands }), ..polycube })
 }

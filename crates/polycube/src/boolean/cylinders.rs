@@ -45,14 +45,8 @@ fn circle(curve: &Curve, axis: usize) -> Option<Cylinder> {
     let turn: f64 = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>() / (TAU * radius);
     let mut place = Point::zeros();
     [place[(axis + 1) % 3], place[(axis + 2) % 3]] = (flat(&curve.points[0]) + centre).into();
-    (is_round && turn > ARC).then(|| Cylinder {
-        axis,
-        centre: place,
-        radius,
-        range: [0.0; 2],
-        is_hole: false,
-        curves: Vec::new(),
-    })
+    let circle = Cylinder { axis, centre: place, radius, range: [0.0; 2], is_hole: false, curves: Vec::new() };
+    (is_round && turn > ARC).then_some(circle)
 }
 
 impl Cylinder {
@@ -181,13 +175,11 @@ pub fn cylinders(surface: &Surface, features: &Features) -> Vec<Cylinder> {
     let mut found: Vec<Cylinder> = Vec::new();
     for (n, curve) in features.curves.iter().enumerate() {
         let circles = (0..3).filter_map(|axis| circle(curve, axis));
-        for wall in
-            circles.flat_map(|circle| curve.patches.map(|patch| circle.with_wall(surface, features, patch))).flatten()
-        {
+        let walls = circles.flat_map(|circle| curve.patches.map(|patch| circle.with_wall(surface, features, patch)));
+        for wall in walls.flatten() {
             let is_same = |other: &&mut Cylinder| {
-                other.is_concentric(&wall)
-                    && (other.radius / wall.radius - 1.0).abs() < 0.1 * ROUNDNESS
-                    && other.range == wall.range
+                let is_as_wide = (other.radius / wall.radius - 1.0).abs() < 0.1 * ROUNDNESS;
+                other.is_concentric(&wall) && is_as_wide && other.range == wall.range
             };
             match found.iter_mut().find(is_same) {
                 Some(same) => same.curves.push(n),

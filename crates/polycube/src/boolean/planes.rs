@@ -18,11 +18,8 @@ const MOST_GRADES: usize = 4;
 
 /// Turns `axes` by a trifle, so that the largest triangle across any of them is exactly across it.
 pub fn squared_to_faces(surface: &Surface, axes: Matrix3<f64>) -> Matrix3<f64> {
-    let area = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
-        axes.tr_mul(&(b - a).cross(&(c - a)))
-    };
-    let across = surface.triangles().iter().map(area).filter(|area| area.amax() > ACROSS * area.norm());
+    let areas = surface.faces().map(|[a, b, c]| axes.tr_mul(&(b - a).cross(&(c - a))));
+    let across = areas.filter(|area| area.amax() > ACROSS * area.norm());
     let largest = across.max_by(|a, b| a.norm().total_cmp(&b.norm()));
     let turn =
         largest.and_then(|area| Rotation3::rotation_between(&Point::ith(area.iamax(), area[area.iamax()]), &area));
@@ -73,9 +70,8 @@ pub fn planes(
     levels.sort_by(|a, b| b[1].total_cmp(&a[1]));
 
     // Each claim is a place, and the width that is to be kept beside it.
-    let flats = levels
-        .into_iter()
-        .map(|[place, area, weighted]| (place, if area > least_area { weighted / area } else { size }));
+    let claim = |[place, area, weighted]: [f64; 3]| (place, if area > least_area { weighted / area } else { size });
+    let flats = levels.into_iter().map(claim);
     let sides =
         |cylinder: &Cylinder| cylinder.sides(axis, surface, Some(tree).filter(|_| cylinder.area() > least_area), size);
     let sides = Vec::from_iter(cylinders.iter().map(sides));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::{Matrix3, Rotation3};
+use tsolid_base::running_sums;
 use tsolid_field::Field;
 use tsolid_mesh::{Point, Surface, TriangleTree};
 
@@ -61,11 +62,8 @@ impl Builder {
     fn junction(&mut self, tips: &[&Section], tree: &TriangleTree) -> Result<Vec<Square>, Error> {
         let centre = tips.iter().map(|tip| tip.centre).sum::<Point>() / tips.len() as f64;
         let directions: Vec<Point> = tips.iter().map(|tip| (tip.centre - centre).normalize()).collect();
-        let (axes, sides) = (3..=6)
-            .contains(&tips.len())
-            .then(|| best_sides(&directions))
-            .flatten()
-            .ok_or(Error::Primitives("more rings meet than a cube has sides"))?;
+        let fitted = (3..=6).contains(&tips.len()).then(|| best_sides(&directions)).flatten();
+        let (axes, sides) = fitted.ok_or(Error::Primitives("more rings meet than a cube has sides"))?;
         let reach = tips.iter().map(|tip| tip.girth).sum::<f64>() / tips.len() as f64 / 3.0;
         let corners: [Point; 8] = std::array::from_fn(|corner| {
             let direction = axes * Point::from(corner_offset(corner).map(|x| f64::from(2 * x - 1))).normalize();
@@ -85,17 +83,12 @@ impl Builder {
 
     /// Adds cubes along `sections`, between the faces `ends` or else in a closed ring.
     fn torus(&mut self, sections: &[Section], ends: Option<[Square; 2]>) {
-        let mut along = vec![0.0];
-        for pair in sections.windows(2) {
-            along.push(along[along.len() - 1] + (pair[1].centre - pair[0].centre).norm() / (STRIDE * pair[0].girth));
-        }
-        let (length, count) =
-            (along[along.len() - 1], (along[along.len() - 1].round() as usize).clamp(4, sections.len().max(4)));
-        let station = |n: usize| {
-            &sections
-                [along.partition_point(|&at| at < length * (n as f64 + 0.5) / count as f64).min(sections.len() - 1)]
-        };
-        let stations: Vec<&Section> = (0..count).map(station).collect();
+        let strides = |pair: &[Section]| (pair[1].centre - pair[0].centre).norm() / (STRIDE * pair[0].girth);
+        let along = running_sums(sections.windows(2).map(strides));
+        let length = along[along.len() - 1];
+        let count = (length.round() as usize).clamp(4, sections.len().max(4));
+        let middle = |n: usize| along.partition_point(|&at| at < length * (n as f64 + 0.5) / count as f64);
+        let stations: Vec<&Section> = (0..count).map(|n| &sections[middle(n).min(sections.len() - 1)]).collect();
 
         // Corners follow the ring without twisting, but for the least turn that makes them meet the far face's.
         let normals: Vec<Point> = stations.iter().map(|station| station.normal()).collect();
@@ -134,7 +127,7 @@ pub fn ring_polycube(surface: &Surface, field: &Field, cell_size: f64) -> Result
     let (arms, mut builder): (Vec<Arm>, _) = (arms(surface, field)?, Builder::default());
     let mut by_piece: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     arms.iter().enumerate().for_each(|(n, arm)| by_piece.entry(arm.piece).or_default().push(n));
-    let (tree, mut faces) = (TriangleTree::new(surface.vertices(), surface.triangles()), BTreeMap::new());
+    let (tree, mut faces) = (surface.tree(), BTreeMap::new());
     for members in by_piece.values().filter(|members| members.len() != 2) {
         let tips: Vec<&Section> = members.iter().filter_map(|&n| arms[n].sections.last()).collect();
         faces.extend(members.iter().copied().zip(builder.junction(&tips, &tree)?));
@@ -144,10 +137,8 @@ pub fn ring_polycube(surface: &Surface, field: &Field, cell_size: f64) -> Result
     let mut is_used = vec![false; arms.len()];
     for first in faces.keys().copied().chain(0..arms.len()) {
         let next = |&arm: &usize| {
-            by_piece[&arms[arm ^ 1].piece]
-                .iter()
-                .copied()
-                .find(|&other| other != arm ^ 1 && !faces.contains_key(&other))
+            let mut members = by_piece[&arms[arm ^ 1].piece].iter().copied();
+            members.find(|&other| other != arm ^ 1 && !faces.contains_key(&other))
         };
         let is_new = |&arm: &usize| !std::mem::replace(&mut is_used[arm & !1], true);
         let chain: Vec<usize> = std::iter::successors(Some(first), next).take_while(is_new).collect();

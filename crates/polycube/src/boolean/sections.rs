@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use tsolid_base::DisjointSets;
 use tsolid_field::{Field, Kind, Laplacian, contour, critical_points};
-use tsolid_mesh::{Point, Rings, Surface};
+use tsolid_mesh::{Point, Rings, Surface, triangle_edges};
 
 use crate::Error;
 
@@ -51,15 +51,14 @@ pub struct Arm {
 }
 
 fn edges(surface: &Surface) -> impl Iterator<Item = [u32; 2]> + '_ {
-    surface.triangles().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]])
+    surface.triangles().iter().copied().flat_map(triangle_edges)
 }
 
 /// For each vertex, its piece once the edges of `cuts` are gone.
 fn pieces(surface: &Surface, cuts: &[Vec<[u32; 2]>]) -> Vec<usize> {
     let cut: FxHashSet<[u32; 2]> = cuts.iter().flatten().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-    let mut pieces = DisjointSets::new(surface.vertices().len());
-    edges(surface).filter(|edge| !cut.contains(edge)).for_each(|[a, b]| pieces.join(a as usize, b as usize));
-    pieces.labels().1
+    let uncut = edges(surface).filter(|edge| !cut.contains(edge)).map(|edge| edge.map(|v| v as usize));
+    DisjointSets::joining(surface.vertices().len(), uncut).labels().1
 }
 
 /// The contours halfway between saddles that cut a ring open, as the edges that they cross.
@@ -80,19 +79,15 @@ fn cuts(surface: &Surface, rings: &Rings, values: &[f64]) -> Result<Vec<Vec<[u32
             let cut = contour(rings, values, level, start);
             seen.extend(cut.iter().copied());
             let pieces = pieces(surface, std::slice::from_ref(&cut));
-            if pieces[start[0] as usize] == pieces[start[1] as usize]
-                && !cut.as_flattened().iter().any(|v| touched.contains(v))
-            {
+            let opens_ring = pieces[start[0] as usize] == pieces[start[1] as usize];
+            if opens_ring && !cut.as_flattened().iter().any(|v| touched.contains(v)) {
                 touched.extend(cut.as_flattened().iter().copied());
                 cuts.push(cut);
             }
         }
     }
-    if (2..=MOST_CUTS).contains(&cuts.len()) {
-        Ok(cuts)
-    } else {
-        Err(Error::Primitives("the field cuts no ring twice, or too many"))
-    }
+    let is_usable = (2..=MOST_CUTS).contains(&cuts.len());
+    is_usable.then_some(cuts).ok_or(Error::Primitives("the field cuts no ring twice, or too many"))
 }
 
 pub fn arms(surface: &Surface, field: &Field) -> Result<Vec<Arm>, Error> {
@@ -132,9 +127,6 @@ pub fn arms(surface: &Surface, field: &Field) -> Result<Vec<Arm>, Error> {
         }))
     };
     let arms = (0..cuts.len()).into_par_iter().map(from_cut).collect::<Result<Vec<_>, Error>>()?.into_flattened();
-    if arms.iter().any(|arm| arm.sections.is_empty()) {
-        Err(Error::Primitives("a ring has no cross section"))
-    } else {
-        Ok(arms)
-    }
+    let is_usable = arms.iter().all(|arm| !arm.sections.is_empty());
+    is_usable.then_some(arms).ok_or(Error::Primitives("a ring has no cross section"))
 }

@@ -1,6 +1,7 @@
 //! Lays tubes and caps flat by harmonic maps, which convex weights and straight sides keep free of folds.
 
 use rustc_hash::FxHashMap;
+use tsolid_base::arc_lengths;
 use tsolid_field::Laplacian;
 
 use super::cutting::CutMesh;
@@ -12,11 +13,8 @@ use crate::map::Chart;
 ///
 /// The first path takes `first_share` of the turn, or else its share of the length.
 pub fn turns(mesh: &CutMesh, rim: &Rim, first_share: Option<f64>) -> Vec<f64> {
-    let mut lengths = vec![0.0];
-    for (n, &v) in rim.vertices.iter().enumerate() {
-        lengths
-            .push(lengths[n] + (mesh.position(rim.vertices[(n + 1) % rim.vertices.len()]) - mesh.position(v)).norm());
-    }
+    let closed = rim.vertices.iter().chain(rim.vertices.first());
+    let lengths = arc_lengths(&closed.map(|&v| mesh.position(v)).collect::<Vec<_>>());
     let (first, total) = (lengths[rim.second_path], lengths[rim.vertices.len()]);
     let share = first_share.unwrap_or(first / total);
     let turn = |length: f64| {

@@ -2,13 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_field::{Field, Kind, critical_points, wedges};
-use tsolid_mesh::{Point, Rings, Surface};
+use tsolid_mesh::{Point, Rings, Surface, triangle_edges};
 
 use crate::Error;
 
 /// A cut stays this share of an edge away from its ends, so that it leaves no slivers. The field follows the vertex.
 const END_MARGIN: f64 = 0.1;
 
+#[derive(Default)]
 pub struct CutMesh {
     pub vertices: Vec<Point>,
     pub values: Vec<f64>,
@@ -19,22 +20,13 @@ pub struct CutMesh {
     cuts: FxHashSet<[u32; 2]>,
 }
 
-fn edges([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
-    [[a, b], [b, c], [c, a]]
-}
-
 impl CutMesh {
     pub fn new(surface: &Surface, field: &Field) -> Result<Self, Error> {
         if field.values.len() != surface.vertices().len() {
             return Err(Error::Layout("the field belongs to another surface"));
         }
-        let mut mesh = Self {
-            vertices: surface.vertices().to_vec(),
-            values: field.values.clone(),
-            triangles: Vec::new(),
-            left: FxHashMap::default(),
-            cuts: FxHashSet::default(),
-        };
+        let (vertices, values) = (surface.vertices().to_vec(), field.values.clone());
+        let mut mesh = Self { vertices, values, ..Self::default() };
         surface.triangles().iter().for_each(|&triangle| mesh.put(mesh.triangles.len(), triangle));
         Ok(mesh)
     }
@@ -44,7 +36,7 @@ impl CutMesh {
             Some(slot) => *slot = triangle,
             None => self.triangles.push(triangle),
         }
-        self.left.extend(edges(triangle).map(|edge| (edge, index)));
+        self.left.extend(triangle_edges(triangle).map(|edge| (edge, index)));
     }
 
     fn add_vertex(&mut self, position: Point, value: f64) -> u32 {
@@ -114,8 +106,7 @@ impl CutMesh {
         let on_cut: FxHashSet<u32> = self.cuts.iter().map(|edge| edge[0]).collect();
         let is_shortcut =
             |&[a, b]: &[u32; 2]| a < b && on_cut.contains(&a) && on_cut.contains(&b) && !self.cuts.contains(&[a, b]);
-        let shortcuts: Vec<[u32; 2]> = self.triangles.iter().flat_map(|&t| edges(t)).filter(is_shortcut).collect();
-        for edge in shortcuts {
+        for edge in Vec::from_iter(self.triangles.iter().copied().flat_map(triangle_edges).filter(is_shortcut)) {
             self.split(edge, 0.5);
         }
     }
@@ -126,7 +117,7 @@ impl CutMesh {
         let mut seen = FxHashSet::from_iter([found[0].0]);
         let mut next = 0;
         while let Some(&(index, _)) = found.get(next) {
-            for [a, b] in edges(self.triangles[index]).into_iter().filter(|edge| !self.cuts.contains(edge)) {
+            for [a, b] in triangle_edges(self.triangles[index]).into_iter().filter(|edge| !self.cuts.contains(edge)) {
                 let across = self.left_of([b, a])?;
                 if seen.insert(across) {
                     found.push((across, [b, a]));

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tsolid_field::{Kind, contour, critical_points, descend, wedges};
-use tsolid_mesh::Rings;
+use tsolid_mesh::{Rings, triangle_edges};
 
 use super::cutting::CutMesh;
 use crate::Error;
@@ -38,12 +38,8 @@ pub struct Rim {
 
 impl Rim {
     fn from_paths(first: &[u32], second: &[u32], joint: Joint, is_bottom: bool) -> Self {
-        Self {
-            vertices: [&first[..first.len() - 1], &second[..second.len() - 1]].concat(),
-            second_path: first.len() - 1,
-            joint,
-            is_bottom,
-        }
+        let vertices = [&first[..first.len() - 1], &second[..second.len() - 1]].concat();
+        Self { vertices, second_path: first.len() - 1, joint, is_bottom }
     }
 
     /// The edge from the last vertex to the first, directed so that the tube is on its left.
@@ -70,9 +66,8 @@ impl View {
     }
 
     fn girth(&self, mesh: &CutMesh, level: f64, start: [u32; 2]) -> f64 {
-        let at = |&edge: &[u32; 2]| {
-            mesh.position(edge[0]).lerp(&mesh.position(edge[1]), mesh.crossing(edge, self.sign * level))
-        };
+        let share = |edge: [u32; 2]| mesh.crossing(edge, self.sign * level);
+        let at = |&edge: &[u32; 2]| mesh.position(edge[0]).lerp(&mesh.position(edge[1]), share(edge));
         let points: Vec<_> = contour(&self.rings, &self.values, level, start).iter().map(at).collect();
         (0..points.len()).map(|n| (points[(n + 1) % points.len()] - points[n]).norm()).sum()
     }
@@ -91,11 +86,8 @@ impl View {
         let steepest = |from: u32, among: &[u32]| {
             let slope =
                 |to: u32| (self.value(from) - self.value(to)) / (mesh.position(from) - mesh.position(to)).norm();
-            among
-                .iter()
-                .copied()
-                .filter(|&to| self.value(to) < self.value(from))
-                .max_by(|&a, &b| slope(a).total_cmp(&slope(b)))
+            let lower = among.iter().copied().filter(|&to| self.value(to) < self.value(from));
+            lower.max_by(|&a, &b| slope(a).total_cmp(&slope(b)))
         };
         let next = |&v: &u32| steepest(v, self.rings.of(v)).filter(|_| self.value(v) > level);
         std::iter::once(vertex).chain(std::iter::successors(steepest(vertex, wedge), next)).collect()
@@ -111,13 +103,8 @@ impl View {
             if critical.contains(&v) {
                 return self.value(v);
             }
-            front.extend(
-                self.rings
-                    .of(v)
-                    .iter()
-                    .filter(|&&u| self.value(u) < self.value(v) && seen.insert(u))
-                    .map(|&u| entry(u)),
-            );
+            let lower = self.rings.of(v).iter().filter(|&&u| self.value(u) < self.value(v) && seen.insert(u));
+            front.extend(lower.map(|&u| entry(u)));
         }
         self.value(saddle) - 1.0
     }
@@ -225,10 +212,8 @@ fn cut_cap(mesh: &mut CutMesh, pole: u32, sign: f64, critical: &FxHashSet<u32>) 
     let level_for =
         |area: f64| by_level[by_level.partition_point(|entry| entry.1 < area).min(by_level.len() - 1)].0.min(highest);
     let start = |level: f64| {
-        let mut edges = triangles().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
-        edges
-            .find(|&[a, b]| view.value(a) <= level && view.value(b) > level)
-            .ok_or(Error::Layout("an extreme point has no contour"))
+        let edge = triangles().flat_map(triangle_edges).find(|&[a, b]| view.value(a) <= level && view.value(b) > level);
+        edge.ok_or(Error::Layout("an extreme point has no contour"))
     };
     // The girth near this end counts: the far end of the region may be another cap's.
     let mut girth = 0.0;
@@ -237,11 +222,6 @@ fn cut_cap(mesh: &mut CutMesh, pole: u32, sign: f64, critical: &FxHashSet<u32>) 
         girth += view.girth(mesh, level, start(level)?) / 4.0;
     }
     let level = level_for((CAP_TO_SECTION * (girth / 4.0).powi(2)).min(LARGEST_CAP * area));
-    let crossed = view.crossed(level, start(level)?);
-    Ok(Rim {
-        vertices: mesh.cut_contour(&crossed, sign * level),
-        second_path: 0,
-        joint: Joint::Cap,
-        is_bottom: sign > 0.0,
-    })
+    let vertices = mesh.cut_contour(&view.crossed(level, start(level)?), sign * level);
+    Ok(Rim { vertices, second_path: 0, joint: Joint::Cap, is_bottom: sign > 0.0 })
 }

@@ -3,7 +3,7 @@
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
 use super::levels::Joint;
-use super::tubes::Tube;
+use super::tubes::{Tube, section_at};
 use crate::Error;
 
 /// Sides may grow to this multiple of the longest wanted one before their cost stops rising faster.
@@ -24,10 +24,8 @@ pub fn choose_sections(tubes: &mut [Tube], cell_size: f64) -> Result<Vec<[i32; 2
         }
         let strain = |tube: &Tube| tube.untwisted - tube.offsets[1];
         let odd = tubes.iter_mut().filter(|tube| tube.quarters(1) % 2 == 1);
-        let Some(tube) = odd.max_by(|a, b| (strain(a).abs() * a.length).total_cmp(&(strain(b).abs() * b.length)))
-        else {
-            break;
-        };
+        let readiness = |tube: &Tube| strain(tube).abs() * tube.length;
+        let Some(tube) = odd.max_by(|a, b| readiness(a).total_cmp(&readiness(b))) else { break };
         tube.offsets[1] += 0.25_f64.copysign(strain(tube));
     }
     Err(Error::Layout("the sections of the tubes do not fit together"))
@@ -51,11 +49,7 @@ fn solve(tubes: &[Tube], unit: f64) -> Option<Vec<[i32; 2]>> {
     let weight = |tube: &Tube| tube.length * (tube.sides[0] + tube.sides[1]) / (longest * longest) + 1e-6;
     let sides: Vec<[Variable; 2]> =
         tubes.iter().map(|tube| tube.sides.map(|side| add_side((side / unit).max(0.5), weight(tube)))).collect();
-    let at = |joint: Joint| {
-        let (tube, end) =
-            (0..tubes.len()).flat_map(|t| [(t, 0), (t, 1)]).find(|&(t, end)| tubes[t].joints[end] == joint)?;
-        Some([0, 1].map(|n| sides[tube][(n + tubes[tube].quarters(end)) % 2]))
-    };
+    let at = |joint: Joint| section_at(tubes, &sides, joint);
     for (saddle, trunk) in (0..).map_while(|saddle| Some((saddle, at(Joint::Trunk(saddle))?))) {
         let (first, second) = (at(Joint::Branch(saddle, 0))?, at(Joint::Branch(saddle, 1))?);
         problem.add_constraint([(trunk[0], 1.0), (first[0], -1.0), (second[0], -1.0)], ComparisonOp::Eq, 0.0);

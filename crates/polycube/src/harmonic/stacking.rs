@@ -8,7 +8,7 @@ use tsolid_mesh::Point;
 use super::charts::{cap_chart, tube_chart, turns};
 use super::cutting::CutMesh;
 use super::levels::{Joint, Rim};
-use super::tubes::Tube;
+use super::tubes::{Tube, section_at};
 use crate::map::{Chart, MappedFace};
 use crate::subdivision::place_by_map;
 use crate::{Complex, Error, Polycube, SurfaceMap, corner_offset, side_corners};
@@ -47,10 +47,7 @@ fn in_cap(end: usize, [i, j]: [f64; 2]) -> [f64; 2] {
 impl Columns<'_> {
     /// The section at `joint` in the saddle's axes: its width along the trunk, and its depth along the crotch.
     fn section_at(&self, joint: Joint) -> [i32; 2] {
-        let mut ends =
-            self.tubes.iter().zip(self.sections).flat_map(|(tube, section)| [0, 1].map(|end| (tube, section, end)));
-        let found = ends.find(|(tube, _, end)| tube.joints[*end] == joint);
-        found.map_or([1, 1], |(tube, section, end)| [0, 1].map(|n| section[(n + tube.quarters(end)) % 2]))
+        section_at(self.tubes, self.sections, joint).unwrap_or([1, 1])
     }
 
     /// The saddle at one end of a tube, and where a point of the tube's section lies on the section of that saddle's trunk.
@@ -77,10 +74,8 @@ impl Columns<'_> {
         while std::mem::take(&mut changed) {
             for (tube, end, axis) in (0..self.tubes.len()).flat_map(|t| (0..4).map(move |n| (t, n / 2, n % 2))) {
                 for line in 0..=self.sections[tube][axis] {
-                    let Some((saddle, at)) = self.on_trunk(tube, end, [0, 1].map(|a| if a == axis { line } else { 0 }))
-                    else {
-                        break;
-                    };
+                    let point = [0, 1].map(|a| if a == axis { line } else { 0 });
+                    let Some((saddle, at)) = self.on_trunk(tube, end, point) else { break };
                     let across = (axis + self.tubes[tube].quarters(end)) % 2;
                     let on_trunk = (saddle, across, at[across]);
                     if lines[tube][axis].contains(&line) || on_trunks.contains(&on_trunk) {
@@ -135,11 +130,8 @@ impl Columns<'_> {
         charts.push(tube_chart(mesh, [&ends[0].0, &ends[1].0], [&ends[0].1, &ends[1].1])?);
         for (end, (rim, turns)) in ends.iter().enumerate().filter(|(_, (rim, _))| rim.joint == Joint::Cap) {
             by_side[4 + end] = charts.len();
-            charts.push(cap_chart(
-                mesh,
-                rim,
-                turns.iter().map(|&turn| in_cap(end, on_outline(self.sections[tube], turn))),
-            )?);
+            let places = turns.iter().map(|&turn| in_cap(end, on_outline(self.sections[tube], turn)));
+            charts.push(cap_chart(mesh, rim, places)?);
         }
         Ok(by_side)
     }

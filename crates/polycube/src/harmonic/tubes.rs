@@ -1,7 +1,6 @@
 //! Pairs the rims into tubes, and measures each: its twist, its length and the sides of its section.
 
 use tsolid_field::gradient;
-use tsolid_mesh::Point;
 
 use super::charts::{tube_chart, turns};
 use super::cutting::CutMesh;
@@ -37,6 +36,13 @@ impl Tube {
     }
 }
 
+/// Of `sections`, which has two sides for each tube, those at `joint`, turned to the axes of its rim.
+pub fn section_at<T: Copy>(tubes: &[Tube], sections: &[[T; 2]], joint: Joint) -> Option<[T; 2]> {
+    let (tube, end) =
+        (0..tubes.len()).flat_map(|t| [(t, 0), (t, 1)]).find(|&(t, end)| tubes[t].joints[end] == joint)?;
+    Some([0, 1].map(|n| sections[tube][(n + tubes[tube].quarters(end)) % 2]))
+}
+
 pub fn find_tubes(mesh: &CutMesh, rims: &[Rim]) -> Result<Vec<Tube>, Error> {
     let mut tubes = Vec::new();
     for bottom in (0..rims.len()).filter(|&n| rims[n].is_bottom) {
@@ -69,9 +75,8 @@ fn measure(mesh: &CutMesh, all: &[Rim], rims: [usize; 2]) -> Result<Tube, Error>
     let joints = ends.map(|rim| rim.joint);
     let index = ChartIndex::new(&chart, &mesh.vertices);
     let sides = |offsets: [f64; 2]| {
-        let at = |turn: f64, v: f64| {
-            index.at([turn - offsets[0] - v * (offsets[1] - offsets[0]), v]).unwrap_or(Point::zeros())
-        };
+        let twist = offsets[1] - offsets[0];
+        let at = |turn: f64, v: f64| index.at([turn - offsets[0] - v * twist, v]).unwrap_or_default();
         let width = |turn: f64| {
             [0.1, 0.3, 0.5, 0.7, 0.9].map(|v| (at(turn, v) - at(turn + 0.5, v)).norm()).iter().sum::<f64>() / 5.0
         };

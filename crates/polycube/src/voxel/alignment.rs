@@ -17,8 +17,7 @@ fn exponents() -> impl Iterator<Item = [usize; 3]> {
 impl Moments {
     fn new(surface: &Surface) -> Self {
         let mut sums = [[0.0; 5]; 5];
-        for triangle in surface.triangles() {
-            let [a, b, c] = triangle.map(|v| surface.vertices()[v as usize]);
+        for [a, b, c] in surface.faces() {
             let normal = (b - a).cross(&(c - a));
             let Some(unit) = normal.try_normalize(0.0) else { continue };
             let powers = |x: f64, factor: f64| [1.0, x, x * x, x * x * x, x * x * x * x].map(|power| power * factor);
@@ -66,16 +65,14 @@ mod tests {
 
     #[test]
     fn the_moments_give_the_sum_over_the_triangles() {
-        let vertices =
-            vec![Point::zeros(), Point::new(2.0, 0.3, 0.1), Point::new(0.2, 1.0, 0.4), Point::new(0.5, 0.1, 3.0)];
-        let triangles = vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
-        let surface = inspect(Soup { vertices, triangles }).surface.unwrap();
+        let vertices = vec![[0.0; 3], [2.0, 0.3, 0.1], [0.2, 1.0, 0.4], [0.5, 0.1, 3.0]];
+        let surface = inspect(Soup::new(vertices, vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]])).surface.unwrap();
         let (u, v) = (Point::new(0.3, -0.8, 0.5), Point::new(0.7, 0.2, -0.4));
-        let term = |(t, triangle): (usize, &[u32; 3])| {
-            let ([a, b, c], n) = (triangle.map(|v| surface.vertices()[v as usize]), surface.normal(t));
+        let term = |(t, [a, b, c]): (usize, [Point; 3])| {
+            let n = surface.normal(t);
             Complex::new(n.dot(&u), n.dot(&v)).powi(4) * (b - a).cross(&(c - a)).norm()
         };
-        let sum: Complex<f64> = surface.triangles().iter().enumerate().map(term).sum();
+        let sum: Complex<f64> = surface.faces().enumerate().map(term).sum();
         assert!((Moments::new(&surface).along(u, v) - sum).norm_sqr() < 1e-24);
     }
 }

@@ -22,6 +22,9 @@ const CORNER_CONTACT: f64 = 3.0 * EDGE_CONTACT;
 /// Each attempt adds planes at the contacts that are left.
 const MOST_ATTEMPTS: usize = 12;
 
+/// Of the eight cells round a vertex, the four round each of its edges.
+const ROUND_EDGES: [u8; 6] = [0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0];
+
 /// A coarse grid with an empty outer layer.
 pub struct Cells {
     pub inside: Grid<bool>,
@@ -34,15 +37,12 @@ pub struct Cells {
 /// Whether the boundary is manifold at a vertex with these eight cells: both they and the rest are joined through faces.
 fn is_manifold(cells: u8) -> bool {
     let is_joined = |set: u8| {
-        let grow = |part: u8, _| {
-            set & (0..8)
-                .filter(|c| part >> c & 1 == 1)
-                .fold(part, |part, c| part | 1 << (c ^ 1) | 1 << (c ^ 2) | 1 << (c ^ 4))
-        };
+        let beside = |c: u8| 1 << (c ^ 1) | 1 << (c ^ 2) | 1 << (c ^ 4);
+        let grow = |part: u8, _| set & (0..8).filter(|c| part >> c & 1 == 1).fold(part, |part, c| part | beside(c));
         (0..8).fold(set & set.wrapping_neg(), grow) == set
     };
     let is_chequered = |face: u8| [0x69, 0x96].iter().any(|diagonals| cells & face == diagonals & face);
-    is_joined(cells) && is_joined(!cells) && ![0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0].into_iter().any(is_chequered)
+    is_joined(cells) && is_joined(!cells) && !ROUND_EDGES.into_iter().any(is_chequered)
 }
 
 /// What a vertex costs, by its eight cells: its distance from valence four, and the singular edges that end at it.
@@ -52,19 +52,13 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
             (0..8).filter(move |c| c >> axis & 1 == from && cells >> c & 1 > cells >> (c ^ 1 << axis) & 1).count()
         };
         let valence: usize = (0..6).map(|side| faces(side / 2, side % 2)).sum();
-        let edges =
-            [0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0].iter().filter(|&&face| (cells & face).count_ones() % 2 == 1).count();
+        let edges = ROUND_EDGES.iter().filter(|&&face| (cells as u8 & face).count_ones() % 2 == 1).count();
         // With faces that look opposite ways, the boundary must twist hard to lie flat.
         let is_twisted = (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0);
         match valence {
             0 => 0.0,
-            _ if !is_manifold(cells as u8) => {
-                if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) {
-                    CORNER_CONTACT
-                } else {
-                    EDGE_CONTACT
-                }
-            }
+            _ if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) => CORNER_CONTACT,
+            _ if !is_manifold(cells as u8) => EDGE_CONTACT,
             _ => CORNER * valence.abs_diff(4) as f64 + TWIST * f64::from(u8::from(is_twisted)) + EDGE * edges as f64,
         }
     })
@@ -86,10 +80,8 @@ impl Cells {
     }
 
     fn anneal(&mut self, random: &mut Random) {
-        let inner: Vec<usize> = indices(self.inside.counts)
-            .filter(|&at| self.inside.is_inner(at))
-            .map(|at| self.inside.offset(at))
-            .collect();
+        let inner = indices(self.inside.counts).filter(|&at| self.inside.is_inner(at));
+        let inner: Vec<usize> = inner.map(|at| self.inside.offset(at)).collect();
         let [_, row, plane] = self.inside.strides();
         // What flipping each cell would cost, until it or a neighbour flips.
         let (mut front, mut rises) = (Vec::new(), vec![None; self.inside.values.len()]);
@@ -128,11 +120,8 @@ impl Cells {
 
     /// The cells above and beyond each vertex at which the boundary is not manifold.
     fn contacts(&self) -> Vec<[usize; 3]> {
-        let is_contact = |&at: &[usize; 3]| {
-            self.inside.is_inner(at)
-                && !is_manifold(around_corner(self.inside.neighbourhood(self.inside.offset(at)), 0))
-        };
-        indices(self.inside.counts).filter(is_contact).collect()
+        let cells = |at: [usize; 3]| around_corner(self.inside.neighbourhood(self.inside.offset(at)), 0);
+        indices(self.inside.counts).filter(|&at| self.inside.is_inner(at) && !is_manifold(cells(at))).collect()
     }
 
     /// Halves the thickest layer at each contact that has none halved yet.
@@ -142,11 +131,8 @@ impl Cells {
             let layers = || (0..3).flat_map(|axis| [(axis, at[axis] - 1), (axis, at[axis])]);
             if !layers().any(|(axis, layer)| halved[axis].contains(&layer)) {
                 let thickness = |(axis, layer): (usize, usize)| {
-                    (
-                        (self.planes[axis][layer + 1] - self.planes[axis][layer]) * (1.0 + 0.3 * random.fraction()),
-                        axis,
-                        layer,
-                    )
+                    let own = self.planes[axis][layer + 1] - self.planes[axis][layer];
+                    (own * (1.0 + 0.3 * random.fraction()), axis, layer)
                 };
                 let thickest =
                     layers().filter(|&(_, layer)| layer > 0).map(thickness).max_by(|a, b| a.0.total_cmp(&b.0));
@@ -154,9 +140,8 @@ impl Cells {
             }
         }
         for (axis, halved) in halved.iter().enumerate() {
-            let sources: Vec<usize> = (0..self.inside.counts[axis])
-                .flat_map(|layer| vec![layer; 1 + usize::from(halved.contains(&layer))])
-                .collect();
+            let copies = |layer: usize| vec![layer; 1 + usize::from(halved.contains(&layer))];
+            let sources: Vec<usize> = (0..self.inside.counts[axis]).flat_map(copies).collect();
             let counts = with(self.inside.counts, axis, sources.len());
             self.inside = Grid::from_fn(counts, |at| self.inside[with(at, axis, sources[at[axis]])]);
             self.gain = Grid::from_fn(counts, |at| self.gain[with(at, axis, sources[at[axis]])]);

@@ -24,31 +24,25 @@ struct Slabs<'a> {
 
 /// Cells about `width` voxels wide, with the topology of `inside`.
 pub fn coarsen(inside: &Grid<bool>, mass: &Mass, width: f64) -> Cells {
-    let faces = [0, 1, 2].map(|axis| {
-        (0..inside.counts[axis]).map(|p| if p == 0 { 0 } else { inside.changes_across(axis, p) }).collect::<Vec<_>>()
-    });
+    let changes = |axis: usize, plane: usize| if plane == 0 { 0 } else { inside.changes_across(axis, plane) };
+    let faces = [0, 1, 2].map(|axis| Vec::from_iter((0..inside.counts[axis]).map(|plane| changes(axis, plane))));
     let planned = [0, 1, 2].map(|axis| plan(&faces[axis], width));
     let planes = [0, 1, 2].map(|axis| {
         let (first, last) = (planned[axis][0], planned[axis][planned[axis].len() - 1]);
         [0].into_iter().chain(first..=last).chain([inside.counts[axis]]).collect()
     });
     let mut slabs = Slabs { inside: inside.clone(), planes, mass, width };
+    let is_spare = |axis: usize, plane: usize| planned[axis].binary_search(&plane).is_err();
     // All axes coarsen together, so that no cell is long while its neighbours' contents are still fine.
     let mut limit = 2.0;
     while limit < 3.0 * width {
-        slabs.remove_planes(limit, |axis, plane| planned[axis].binary_search(&plane).is_err());
+        slabs.remove_planes(limit, is_spare);
         limit *= 1.5;
     }
-    slabs.remove_planes(THICKEST_MERGE * width, |axis, plane| {
-        planned[axis].binary_search(&plane).is_err() || !is_flat(&faces[axis], plane)
-    });
-    let counts = slabs.counts();
-    let gain = Grid::from_fn(counts, |at| slabs.mean_mass(at, at));
-    Cells {
-        inside: Grid::from_fn(counts, |at| slabs.get(at)),
-        gain,
-        planes: slabs.planes.map(|planes| planes.iter().map(|&p| p as f64).collect()),
-    }
+    slabs.remove_planes(THICKEST_MERGE * width, |axis, plane| is_spare(axis, plane) || !is_flat(&faces[axis], plane));
+    let inside = Grid::from_fn(slabs.counts(), |at| slabs.get(at));
+    let gain = Grid::from_fn(slabs.counts(), |at| slabs.mean_mass(at, at));
+    Cells { inside, gain, planes: slabs.planes.map(|planes| planes.iter().map(|&p| p as f64).collect()) }
 }
 
 /// How many more faces lie on a plane than on those two layers away: the area of a flat face there.
@@ -68,15 +62,13 @@ fn plan(faces: &[usize], width: f64) -> Vec<usize> {
     let worth = FLAT_FACE_WORTH * (last - first) as f64 / width / faces.iter().sum::<usize>().max(1) as f64;
     let mut best = vec![(0.0, first); last + 1];
     for plane in first + 1..=last {
-        let cost = |from: usize| {
-            best[from].0 + ((plane - from) as f64 / width).log2().powi(2) - worth * flat_area(faces, plane)
-        };
-        let choices =
-            (plane.saturating_sub((1.5 * width).ceil() as usize).max(first)..plane).map(|from| (cost(from), from));
+        let reward = worth * flat_area(faces, plane);
+        let cost = |from: usize| best[from].0 + ((plane - from) as f64 / width).log2().powi(2) - reward;
+        let earliest = plane.saturating_sub((1.5 * width).ceil() as usize).max(first);
+        let choices = (earliest..plane).map(|from| (cost(from), from));
         best[plane] = choices.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     }
-    let mut planes: Vec<usize> =
-        std::iter::successors(Some(last), |&plane| (plane > first).then_some(best[plane].1)).collect();
+    let mut planes = Vec::from_iter(std::iter::successors(Some(last), |&p| (p > first).then_some(best[p].1)));
     planes.reverse();
     planes
 }

@@ -22,11 +22,8 @@ pub fn with(mut at: [usize; 3], axis: usize, value: usize) -> [usize; 3] {
     at
 }
 
-impl<T> Grid<T> {
-    pub fn filled(counts: [usize; 3], value: T) -> Self
-    where
-        T: Clone,
-    {
+impl<T: Clone> Grid<T> {
+    pub fn filled(counts: [usize; 3], value: T) -> Self {
         Self { counts, values: vec![value; counts.iter().product()] }
     }
 
@@ -56,7 +53,7 @@ impl<T> Grid<T> {
     }
 }
 
-impl<T> Index<[usize; 3]> for Grid<T> {
+impl<T: Clone> Index<[usize; 3]> for Grid<T> {
     type Output = T;
 
     fn index(&self, at: [usize; 3]) -> &T {
@@ -64,7 +61,7 @@ impl<T> Index<[usize; 3]> for Grid<T> {
     }
 }
 
-impl<T> IndexMut<[usize; 3]> for Grid<T> {
+impl<T: Clone> IndexMut<[usize; 3]> for Grid<T> {
     fn index_mut(&mut self, at: [usize; 3]) -> &mut T {
         let offset = self.offset(at);
         &mut self.values[offset]
@@ -94,11 +91,8 @@ impl Grid<bool> {
     /// The squared distance from each cell to the nearest whose value is `source`, or more than `reach²` if that is further.
     pub fn squared_distances(&self, source: bool, reach: usize) -> Grid<i16> {
         let reach = reach.min(100);
-        let mut values: Vec<i16> = self
-            .values
-            .iter()
-            .map(|&value| if value == source { 0 } else { ((reach + 1) * (reach + 1)) as i16 })
-            .collect();
+        let far = ((reach + 1) * (reach + 1)) as i16;
+        let mut values: Vec<i16> = self.values.iter().map(|&value| if value == source { 0 } else { far }).collect();
         let [_, row, plane] = self.strides();
         for (stride, count) in self.strides().into_iter().zip(self.counts) {
             let before = values.clone();

@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use tsolid_base::sorted_unique;
 use tsolid_mesh::Surface;
 
 use super::digital::{euler_characteristic, is_simple, topological_numbers};
@@ -34,11 +35,9 @@ pub fn grow_solid(surface: &Surface, counts: [usize; 3]) -> Grown {
         let mut domain = sample(shell, counts);
         if n > 0 {
             let surroundings = if shell.volume() > 0.0 { 0 } else { (1 << 27) - 1 };
-            domain
-                .values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(v, value)| *value = *value && inside.neighbourhood(v) == surroundings);
+            for (v, value) in domain.values.iter_mut().enumerate() {
+                *value = *value && inside.neighbourhood(v) == surroundings;
+            }
         }
         let mut growth = Growth::new(&domain);
         is_complete &= growth.grow(shell.genus());
@@ -66,14 +65,8 @@ impl Growth {
     fn new(domain: &Grid<bool>) -> Self {
         let depth = domain.squared_distances(false, REACH);
         let (queues, is_queued) = (vec![VecDeque::new(); (REACH + 1).pow(2) + 1], vec![false; depth.values.len()]);
-        Self {
-            depth,
-            grown: Grid::filled(domain.counts, false),
-            queues,
-            is_queued,
-            refused: Vec::new(),
-            last_bridge: None,
-        }
+        let grown = Grid::filled(domain.counts, false);
+        Self { depth, grown, queues, is_queued, refused: Vec::new(), last_bridge: None }
     }
 
     /// Whether the shell could be given its genus.
@@ -94,15 +87,9 @@ impl Growth {
 
     /// The deepest voxel that would close one handle.
     fn bridge(&mut self) -> Option<usize> {
-        self.refused.retain(|&v| !self.grown.values[v as usize]);
-        self.refused.sort_unstable();
-        self.refused.dedup();
-        self.deepest(
-            self.refused
-                .iter()
-                .map(|&v| v as usize)
-                .filter(|&v| topological_numbers(self.grown.neighbourhood(v)) == [2, 1]),
-        )
+        self.refused = sorted_unique(self.refused.iter().copied().filter(|&v| !self.grown.values[v as usize]));
+        let refused = self.refused.iter().map(|&v| v as usize);
+        self.deepest(refused.filter(|&v| topological_numbers(self.grown.neighbourhood(v)) == [2, 1]))
     }
 
     /// A thick part that was left out, or a handle that had to be guessed among equally thin ones.
@@ -119,10 +106,8 @@ impl Growth {
             self.grown.values[voxel] = true;
             for first in (0..9).map(|n| voxel + n % 3 * row + n / 3 * plane - 1 - row - plane) {
                 for other in first..first + 3 {
-                    if self.depth.values[other] > 0
-                        && !self.grown.values[other]
-                        && !std::mem::replace(&mut self.is_queued[other], true)
-                    {
+                    let is_left = self.depth.values[other] > 0 && !self.grown.values[other];
+                    if is_left && !std::mem::replace(&mut self.is_queued[other], true) {
                         self.queues[self.depth.values[other] as usize].push_back(other as u32);
                     }
                 }
@@ -135,8 +120,7 @@ impl Growth {
         for queue in self.queues.iter_mut().rev() {
             while let Some(voxel) = queue.pop_front() {
                 self.is_queued[voxel as usize] = false;
-                let around = self.grown.neighbourhood(voxel as usize);
-                if is_simple(around) {
+                if is_simple(self.grown.neighbourhood(voxel as usize)) {
                     return Some(voxel as usize);
                 }
                 self.refused.push(voxel);

@@ -15,6 +15,7 @@ mod sampling;
 
 use nalgebra::Matrix3;
 use rustc_hash::FxHashMap;
+use tsolid_base::intern;
 use tsolid_mesh::{Point, Surface};
 
 use crate::{Complex, Error, Polycube, corner_offset};
@@ -77,36 +78,30 @@ impl Voxels {
         let mut cells = coarsening::coarsen(&self.inside, &mass, width);
         cells.flatten()?;
         let polycube = self.blocks(&cells, cell_size)?;
-        if polycube.blocks.boundary_euler() == self.euler {
-            Ok(polycube)
-        } else {
-            Err(Error::Unresolved { place: None })
-        }
+        (polycube.blocks.boundary_euler() == self.euler).then_some(polycube).ok_or(Error::Unresolved { place: None })
     }
 
     fn blocks(&self, cells: &Cells, cell_size: f64) -> Result<Polycube, Error> {
         // A plane with the same cells on both sides lies inside blocks.
-        let cuts = [0, 1, 2].map(|axis| {
-            (1..cells.inside.counts[axis])
-                .filter(|&plane| cells.inside.changes_across(axis, plane) > 0)
-                .collect::<Vec<_>>()
-        });
-        let (mut ids, mut vertices, mut blocks) = (FxHashMap::default(), Vec::new(), Vec::new());
-        for block in indices([0, 1, 2].map(|axis| cuts[axis].len().saturating_sub(1))) {
-            if cells.inside[[0, 1, 2].map(|axis| cuts[axis][block[axis]])] {
-                blocks.push(std::array::from_fn(|corner| {
-                    let planes = [0, 1, 2].map(|axis| cuts[axis][block[axis] + corner_offset(corner)[axis] as usize]);
-                    *ids.entry(planes).or_insert_with(|| {
-                        vertices.push(
-                            self.axes
-                                * (self.origin
-                                    + Point::from_fn(|axis, _| cells.planes[axis][planes[axis]]) * self.spacing),
-                        );
-                        vertices.len() as u32 - 1
-                    })
-                }));
-            }
-        }
-        Ok(Polycube::new(Complex::try_from(blocks)?, vertices, cell_size))
+        let is_cut = |axis: usize, plane: usize| cells.inside.changes_across(axis, plane) > 0;
+        let cuts = [0, 1, 2].map(|a| Vec::from_iter((1..cells.inside.counts[a]).filter(|&plane| is_cut(a, plane))));
+        let counts = [0, 1, 2].map(|axis| cuts[axis].len().saturating_sub(1));
+        let inside = Grid::from_fn(counts, |block| cells.inside[[0, 1, 2].map(|axis| cuts[axis][block[axis]])]);
+        let in_voxels = |node: [usize; 3]| Point::from_fn(|axis, _| cells.planes[axis][cuts[axis][node[axis]]]);
+        grid_polycube(&inside, |node| self.axes * (self.origin + in_voxels(node) * self.spacing), cell_size)
     }
+}
+
+/// A block for each cell that is `inside`, with each node of the grid where `place` says.
+pub(crate) fn grid_polycube(
+    inside: &Grid<bool>,
+    place: impl Fn([usize; 3]) -> Point,
+    cell_size: f64,
+) -> Result<Polycube, Error> {
+    let (mut numbers, mut vertices, mut blocks) = (FxHashMap::default(), Vec::new(), Vec::new());
+    for cell in indices(inside.counts).filter(|&cell| inside[cell]) {
+        let nodes = std::array::from_fn(|corner| [0, 1, 2].map(|a| cell[a] + corner_offset(corner)[a] as usize));
+        blocks.push(nodes.map(|node| intern(&mut numbers, &mut vertices, node, || place(node))));
+    }
+    Ok(Polycube::new(Complex::try_from(blocks)?, vertices, cell_size))
 }

@@ -35,11 +35,8 @@ fn crossings(shell: &Surface, grid: &Grid<bool>, axis: usize) -> Vec<Crossing> {
             let sides = [0, 1, 2].map(|n| side(n, s as f64, t as f64));
             if sides[0].0 == sides[1].0 && sides[1].0 == sides[2].0 {
                 let total = sides.iter().map(|side| side.1).sum::<f64>();
-                let distance = if total > 0.0 {
-                    (0..3).map(|n| sides[n].1 / total * corners[n][axis]).sum()
-                } else {
-                    corners[0][axis]
-                };
+                let blended = (0..3).map(|n| sides[n].1 / total * corners[n][axis]);
+                let distance = if total > 0.0 { blended.sum() } else { corners[0][axis] };
                 found.push(Crossing { line: s * grid.strides()[u] + t * grid.strides()[v], distance });
             }
         }

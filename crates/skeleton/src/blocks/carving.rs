@@ -64,11 +64,8 @@ impl Carving {
     pub fn seat(&mut self, places: &[Vec<Point>], outward: Point) -> Option<Vec<Vec<u32>>> {
         let (skin, x, counts) = (&self.skin, &self.cubes.vertices, [places[0].len() - 1, places.len() - 1]);
         let cost = |rows: &Vec<Vec<u32>>| {
-            let moves = rows
-                .iter()
-                .flatten()
-                .zip(places.iter().flatten())
-                .map(|(&v, place)| (x[v as usize] - place).norm_squared());
+            let pairs = rows.iter().flatten().zip(places.iter().flatten());
+            let moves = pairs.map(|(&v, place)| (x[v as usize] - place).norm_squared());
             let tilts = skin.faces_of(rows).map(|face| 1.0 - skin.normal(face, x).dot(&outward));
             moves.sum::<f64>() + (2.0 * self.cell_size).powi(2) * tilts.sum::<f64>()
         };

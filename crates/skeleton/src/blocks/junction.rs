@@ -92,18 +92,15 @@ impl Junction {
             let is_on = |patch: &&Patch| {
                 side_towards(axes.tr_mul(&patch.normal)) == side && (patch.point - centre).dot(&direction) > 0.0
             };
-            let moments = patches
-                .iter()
-                .filter(is_on)
-                .map(|patch| (patch.area * (patch.point - centre).dot(&direction), patch.area));
+            let moment = |patch: &Patch| (patch.area * (patch.point - centre).dot(&direction), patch.area);
+            let moments = patches.iter().filter(is_on).map(moment);
             let (moment, weight) = moments.fold((1e-3 * area * depth, 1e-3 * area), |a, b| (a.0 + b.0, a.1 + b.1));
             (moment / weight).max(0.5 * depth).max(1e-9) * [-1.0, 1.0][side % 2]
         };
         let sides = mouths.iter().map(|mouth| side_towards(axes.tr_mul(&heading(mouth)))).collect();
         let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0 };
-        this.stretch = (area / (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum::<f64>())
-            .sqrt()
-            .clamp(0.8, 2.0);
+        let box_area: f64 = (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum();
+        this.stretch = (area / box_area).sqrt().clamp(0.8, 2.0);
         this
     }
 

@@ -1,6 +1,7 @@
 //! The interior cubes, enlarged until their outer corners lie on the surface.
 
 use rustc_hash::FxHashMap;
+use tsolid_base::{intern, running_sums};
 use tsolid_mesh::Point;
 use tsolid_polycube::{Complex, corner_offset};
 
@@ -43,14 +44,12 @@ pub struct InteriorCubes {
 
 /// The stations between the layers of a column. No layer turns by more than a branch does.
 fn layers(tube: &Tube, counts: [i32; 2], cell_size: f64) -> Vec<Station> {
-    let mut marks = vec![0.0];
-    for pair in tube.stations.windows(2) {
+    let marks = running_sums(tube.stations.windows(2).map(|pair| {
         let width = (0..2).map(|axis| pair[0].widths[axis] / f64::from(counts[axis])).sum::<f64>() / 2.0;
         let [from, to] = [pair[0].section, pair[1].section];
-        let by_length =
-            (to.along - from.along) / (cell_size.min(LONGEST * width).max(0.8 * width.min(1.5 * cell_size)));
-        marks.push(marks[marks.len() - 1] + by_length.max(from.tangent.angle(&to.tangent).to_degrees() / TURN_DEGREES));
-    }
+        let length = cell_size.min(LONGEST * width).max(0.8 * width.min(1.5 * cell_size));
+        ((to.along - from.along) / length).max(from.tangent.angle(&to.tangent).to_degrees() / TURN_DEGREES)
+    }));
     let total = marks[marks.len() - 1];
     let least = match tube.ends {
         [End::Seat(a), End::Seat(b)] if a.junction != b.junction => 2.0,
@@ -78,11 +77,10 @@ fn place(station: &Station, [u, v]: [f64; 2], ahead: f64, probe: &Probe) -> Poin
     let offset = (station.axes[0] * (u * station.widths[0]) + station.axes[1] * (v * station.widths[1])) / 2.0;
     let offset = offset + station.section.tangent * ahead;
     let Some(direction) = offset.try_normalize(1e-12) else { return centre };
+    let longest = LONGEST_RAY * station.section.radius.max(offset.norm() / 1.5);
     match probe.reach(centre, direction) {
         reach if ahead == 0.0 && rim < 1.0 => centre + direction * rim * reach.min(offset.norm() / rim),
-        reach if reach > 0.0 && reach < LONGEST_RAY * station.section.radius.max(offset.norm() / 1.5) => {
-            centre + direction * reach
-        }
+        reach if reach > 0.0 && reach < longest => centre + direction * reach,
         _ => probe.closest(centre + offset),
     }
 }
@@ -100,13 +98,10 @@ impl Builder {
         let indices = |[nx, ny, nz]: [i32; 3]| (0..nx * ny * nz).map(move |n| [n % nx, n / nx % ny, n / (nx * ny)]);
         let mut add = |at: [i32; 3]| {
             let (node, Corner { in_box, in_columns: (sum, count) }) = describe(at);
-            let number = *self.numbers.entry(node).or_insert(self.corners.len() as u32);
-            self.corners.resize(self.numbers.len(), Corner::default());
+            let number = intern(&mut self.numbers, &mut self.corners, node, Corner::default);
             let known = &mut self.corners[number as usize];
-            *known = Corner {
-                in_box: known.in_box.or(in_box),
-                in_columns: (known.in_columns.0 + sum, known.in_columns.1 + count),
-            };
+            known.in_box = known.in_box.or(in_box);
+            known.in_columns = (known.in_columns.0 + sum, known.in_columns.1 + count);
             number
         };
         let numbers: Vec<u32> = indices([nx + 1, ny + 1, nz + 1]).map(&mut add).collect();
@@ -173,10 +168,8 @@ impl Builder {
                 }
                 Some((end, End::Tip)) => {
                     let (sign, section) = ([-1.0, 1.0][end], station.section);
-                    ahead = sign
-                        * probe
-                            .reach(section.centre, section.tangent * sign)
-                            .clamp(0.3 * section.radius, 2.0 * section.radius);
+                    let reach = probe.reach(section.centre, section.tangent * sign);
+                    ahead = sign * reach.clamp(0.3 * section.radius, 2.0 * section.radius);
                 }
                 _ => {}
             }
@@ -214,10 +207,8 @@ fn assemble(
     let stations: Vec<Vec<Station>> =
         scaffold.tubes.iter().enumerate().map(|(n, tube)| layers(tube, layout.of_tube(n), cell_size)).collect();
     let in_boxes = (0..scaffold.junctions.len()).map(|n| layout.of_box(n).map(f64::from).iter().product::<f64>());
-    let in_columns = stations
-        .iter()
-        .enumerate()
-        .map(|(n, all)| all.len() as f64 * f64::from(layout.of_tube(n)[0] * layout.of_tube(n)[1]));
+    let in_layer = |tube: usize| f64::from(layout.of_tube(tube)[0] * layout.of_tube(tube)[1]);
+    let in_columns = stations.iter().enumerate().map(|(n, all)| all.len() as f64 * in_layer(n));
     if in_boxes.chain(in_columns).sum::<f64>() > MOST_CUBES {
         return Err(Error::Graph("it would have millions of cubes"));
     }

@@ -156,9 +156,9 @@ impl Layout {
         let spread = |shared: &[i32]| labels.iter().map(|&class| shared[class]).collect::<Vec<_>>();
         // A box that must grow takes the columns that are flush with it along, once: they might lead back to it.
         let wished = spread(&shared);
-        sides.iter().for_each(|(count, axis, parting)| {
-            shared[labels[*count]] = shared[labels[*count]].max(parting.need(*axis, &wished))
-        });
+        for (count, axis, parting) in &sides {
+            shared[labels[*count]] = shared[labels[*count]].max(parting.need(*axis, &wished));
+        }
         let mut layout = Self { counts: spread(&shared), corners: vec![[[0; 3]; 2]; tubes.len()] };
         for (count, axis, parting) in &sides {
             layout.counts[*count] = layout.counts[*count].max(parting.need(*axis, &layout.counts));

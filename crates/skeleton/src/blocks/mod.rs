@@ -82,9 +82,8 @@ impl Scaffold {
                 junctions.push(junction);
             }
         }
-        let tube = |n: usize| {
-            Tube::new(courses[n].tube_sections(), graph.limbs[n].ends.is_none(), hosts[n], &junctions, &probe)
-        };
+        let is_ring = |n: usize| graph.limbs[n].ends.is_none();
+        let tube = |n: usize| Tube::new(courses[n].tube_sections(), is_ring(n), hosts[n], &junctions, &probe);
         let tubes = (0..courses.len()).into_par_iter().map(tube).collect();
         Self { probe, junctions, carved, tubes, euler: surface.euler() }
     }

@@ -52,10 +52,8 @@ impl Room {
             let cones = || rays.iter().map(|(ray, _)| (ray * 0.75, ray.norm().powi(3)));
             let moved = centre
                 + cones().map(|(at, volume)| at * volume).sum::<Point>() / cones().map(|cone| cone.1).sum::<f64>();
-            if moved.sum().is_finite()
-                && probe.between(centre, moved).is_none()
-                && probe.depth(moved) > 0.7 * probe.depth(centre)
-            {
+            let is_in_sight = moved.sum().is_finite() && probe.between(centre, moved).is_none();
+            if is_in_sight && probe.depth(moved) > 0.7 * probe.depth(centre) {
                 (centre, rays) = (moved, survey(moved, &mouths, probe));
             }
         }
@@ -76,9 +74,9 @@ impl Room {
                 joints.into_par_iter().map(|(point, star)| Self::new(point, star, courses, probe)).collect();
 
             let mut centres = vec![[None; 2]; graph.limbs.len()];
-            rooms
-                .iter()
-                .for_each(|room| room.star.iter().for_each(|&(limb, end)| centres[limb][end] = Some(room.centre)));
+            for room in &rooms {
+                room.star.iter().for_each(|&(limb, end)| centres[limb][end] = Some(room.centre));
+            }
             let apart = |[a, b]: [Option<Point>; 2]| Some((a? - b?).norm() / probe.depth(a?).max(probe.depth(b?)));
             if !simplify(graph, &centres.into_iter().map(|ends| apart(ends).unwrap_or(1.0)).collect::<Vec<_>>()) {
                 return rooms;

@@ -1,10 +1,7 @@
 //! Shares the surface out between the rooms and the tubes, so that a room knows of the parts that its centre cannot see.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use tsolid_base::DisjointSets;
-use tsolid_mesh::{Point, Soup, Surface, TriangleTree};
+use tsolid_mesh::{Point, Soup, Surface, adjacency, nearest_first};
 
 use super::rooms::Room;
 use super::tube::LONGEST_RAY;
@@ -42,27 +39,14 @@ impl Territories {
         });
         let of_tubes = courses.iter().flat_map(Course::tube_sections).flat_map(|section| girdle(section, 0.0, probe));
         let surface = surface.bisected(2.0 * spacing);
-        let (x, tree) = (surface.vertices(), TriangleTree::new(surface.vertices(), surface.triangles()));
-        let mut neighbours = vec![Vec::new(); x.len()];
-        surface
-            .triangles()
-            .iter()
-            .for_each(|t| (0..3).for_each(|n| neighbours[t[n] as usize].push(t[(n + 1) % 3] as usize)));
-        // Distances are not negative, so their bits order them.
-        let mut queue = BinaryHeap::new();
+        let (x, tree, mut seeds) = (surface.vertices(), surface.tree(), Vec::new());
         for (seed, owner) in of_rooms.chain(of_tubes.map(|point| (point, None))) {
             let corners = tree.closest(seed).into_iter().flat_map(|hit| surface.triangles()[hit.triangle as usize]);
-            queue.extend(corners.map(|v| Reverse(((x[v as usize] - seed).norm().to_bits(), v as usize, owner))));
+            seeds.extend(corners.map(|v| ((x[v as usize] - seed).norm(), v, owner)));
         }
-        let (mut is_reached, mut owners) = (vec![false; x.len()], vec![None; x.len()]);
-        while let Some(Reverse((distance, v, owner))) = queue.pop() {
-            if !std::mem::replace(&mut is_reached[v], true) {
-                owners[v] = owner;
-                let onward =
-                    |&u: &usize| Reverse(((f64::from_bits(distance) + (x[u] - x[v]).norm()).to_bits(), u, owner));
-                queue.extend(neighbours[v].iter().filter(|&&u| !is_reached[u]).map(onward));
-            }
-        }
+        let (reached, mut owners) =
+            (nearest_first(x, &adjacency(x.len(), surface.triangles()), seeds), vec![None; x.len()]);
+        reached.into_iter().for_each(|(_, v, owner)| owners[v as usize] = owner);
         Self { surface, owners }
     }
 

@@ -107,9 +107,7 @@ impl Tube {
         if matches!(hosts, [Host::Carving(_) | Host::Nothing, Host::Box { .. }]) {
             hosts.reverse();
             sections.reverse();
-            sections
-                .iter_mut()
-                .for_each(|section| (section.tangent, section.along) = (-section.tangent, -section.along));
+            sections.iter_mut().for_each(|own| (own.tangent, own.along) = (-own.tangent, -own.along));
         }
         let (start, end) = (sections[0], sections[sections.len() - 1]);
         // The sides that a frame at right angles to a side of a box can point to, a quarter turn apart about `normal`.
