@@ -58,7 +58,7 @@ fn nearest_rectangle(draft: &Draft, path: &Curve) -> Option<(Rectangle, f64)> {
     best.map(|(_, rectangle, start)| (rectangle, start))
 }
 
-/// Adds the branch, and anchors the rings of its vertices.
+/// Adds the branch, and gives the rings of its vertices their targets.
 ///
 /// A smooth curve is the middle ring of a branch of two layers: a closed parameter line, with the extraordinary points to either side.
 pub fn add_branch(draft: &mut Draft, curve: &KeptCurve, tree: &TriangleTree) -> Result<(), Fault> {
@@ -101,7 +101,7 @@ pub fn add_branch(draft: &mut Draft, curve: &KeptCurve, tree: &TriangleTree) -> 
     let inner = sorted_unique(top.iter().flat_map(|&edge| draft.skin.left_of(edge)));
     inner.into_iter().for_each(|v| draft.points[v as usize] += curve.relief);
     for (layer, ring) in rings.iter().enumerate() {
-        draft.anchors.extend(ring.iter().zip(&stops).map(|(&v, stop)| (v, place(stop.place, layer))));
+        draft.targets.extend(ring.iter().zip(&stops).map(|(&v, stop)| (v, place(stop.place, layer))));
     }
     Ok(())
 }

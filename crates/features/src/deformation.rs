@@ -1,6 +1,6 @@
-//! Moves the anchored vertices to their features, and the rest with them (Liu 2015, §4.3.1).
+//! Moves the vertices that have targets to their features, and the rest with them (Liu 2015, §4.3.1).
 //!
-//! The surface is mapped again with the anchors held. The turn that this gives the frames of the boundary is extended
+//! The surface is mapped again with those prescribed. The turn that this gives the frames of the boundary is extended
 //! smoothly into the solid, and the inner vertices are placed so that their edges follow that frame field.
 
 use nalgebra::Rotation3;
@@ -44,12 +44,12 @@ impl Frames<'_> {
 pub fn deform(draft: &Draft, tree: &TriangleTree) -> Vec<Point> {
     let (skin, before) = (&draft.skin, &draft.points[..]);
     let mut frames = Frames { before, after: before.to_vec(), turns: vec![Point::zeros(); before.len()] };
-    draft.anchors.iter().for_each(|(&v, &place)| frames.after[v as usize] = place);
+    draft.targets.iter().for_each(|(&v, &place)| frames.after[v as usize] = place);
     for _ in 0..SURFACE_SWEEPS {
         for vertex in skin.vertices() {
             let (v, around) = (vertex as usize, &skin.neighbours[vertex as usize]);
             let normal = skin.vertex_normal(vertex, &frames.after);
-            if draft.grafted.contains(&vertex) && draft.is_free(vertex) {
+            if draft.added.contains(&vertex) && draft.is_free(vertex) {
                 let step = mean_of(&frames.after, around) - frames.after[v];
                 let place = frames.after[v] + (step - normal * normal.dot(&step)).lerp(&step, 0.3) * 0.5;
                 frames.after[v] = tree.closest(place).map_or(place, |hit| hit.point);
@@ -71,11 +71,11 @@ pub fn deform(draft: &Draft, tree: &TriangleTree) -> Vec<Point> {
     for _ in 0..INNER_SWEEPS {
         inner.iter().for_each(|(v, around)| frames.turns[*v] = mean_of(&frames.turns, around));
     }
-    let is_grafted = |v: &u32| draft.grafted.contains(v);
+    let is_added = |v: &u32| draft.added.contains(v);
     for _ in 0..INNER_SWEEPS {
         for (v, around) in &inner {
             frames.after[*v] =
-                if around.iter().any(is_grafted) { mean_of(&frames.after, around) } else { frames.fitted(*v, around) };
+                if around.iter().any(is_added) { mean_of(&frames.after, around) } else { frames.fitted(*v, around) };
         }
     }
     frames.after

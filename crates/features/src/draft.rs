@@ -13,9 +13,9 @@ pub struct Draft {
     pub skin: Skin,
     pub points: Vec<Point>,
     /// Where some vertices must go.
-    pub anchors: FxHashMap<u32, Point>,
+    pub targets: FxHashMap<u32, Point>,
     /// The corners of the added cells, whose places are only a guess.
-    pub grafted: FxHashSet<u32>,
+    pub added: FxHashSet<u32>,
 }
 
 fn misfit<T>(_: T) -> Fault {
@@ -25,12 +25,12 @@ fn misfit<T>(_: T) -> Fault {
 impl Draft {
     pub fn new(blocks: &Polycube) -> Result<Self, Fault> {
         let cut = blocks.subdivide(blocks.map.as_ref().map(|map| map.locator()).as_ref()).map_err(misfit)?;
-        let (anchors, grafted) = Default::default();
-        Ok(Self { skin: Skin::new(&cut.cells), cells: cut.cells, points: cut.vertices, anchors, grafted })
+        let (targets, added) = Default::default();
+        Ok(Self { skin: Skin::new(&cut.cells), cells: cut.cells, points: cut.vertices, targets, added })
     }
 
     fn replace(&mut self, cells: Complex, points: impl IntoIterator<Item = Point>) {
-        self.grafted.extend(cells.cells()[self.cells.cells().len()..].as_flattened());
+        self.added.extend(cells.cells()[self.cells.cells().len()..].as_flattened());
         self.points.extend(points);
         (self.skin, self.cells) = (Skin::new(&cells), cells);
     }
@@ -42,7 +42,7 @@ impl Draft {
         let twins: FxHashMap<u32, u32> = sources.iter().copied().zip(self.points.len() as u32..).collect();
         self.replace(cells, sources.iter().map(|&v| self.points[v as usize]).collect::<Vec<_>>());
         for (source, twin) in sources.iter().map(|source| (source, twins[source])) {
-            self.anchors.remove(source).into_iter().for_each(|anchor| _ = self.anchors.insert(twin, anchor));
+            self.targets.remove(source).into_iter().for_each(|target| _ = self.targets.insert(twin, target));
         }
         Ok(twins)
     }
@@ -63,6 +63,6 @@ impl Draft {
 
     /// Whether no other feature has a claim on a vertex.
     pub fn is_free(&self, vertex: u32) -> bool {
-        !self.anchors.contains_key(&vertex)
+        !self.targets.contains_key(&vertex)
     }
 }

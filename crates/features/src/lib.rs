@@ -96,7 +96,7 @@ impl Kept {
         for (n, curve) in curves().filter(|(_, curve)| !curve.is_closed()) {
             let is_free = |vertex: u32| draft.is_free(vertex);
             let line = lines::nearest_line(&draft.skin, &draft.points, curve, &is_free).map_err(blame("curve", n))?;
-            draft.anchors.extend(line.into_iter().map(|stop| (stop.vertex, stop.place)));
+            draft.targets.extend(line.into_iter().map(|stop| (stop.vertex, stop.place)));
         }
         let points = deformation::deform(&draft, &tree);
         Ok(Polycube { keeps_creases: blocks.keeps_creases, ..Polycube::new(draft.cells, points, blocks.cell_size) })

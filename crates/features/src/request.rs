@@ -73,11 +73,11 @@ impl Request {
                 let mut curve = KeptCurve::on_surface(&requested.points, closed, surface, &tree, tolerance)?;
                 kept.curves.iter().try_for_each(|other| curve.check_apart(other, tolerance))?;
                 if closed {
-                    let (host, rims) = relief.clone().unwrap_or_else(|| (fine.0.clone(), Vec::new()));
-                    let region = Region::enclosed(&host, &mut curve, fine.1)?;
-                    curve.relief = region.normal(&host) * height;
+                    let (current, rims) = relief.clone().unwrap_or_else(|| (fine.0.clone(), Vec::new()));
+                    let region = Region::enclosed(&current, &mut curve, fine.1)?;
+                    curve.relief = region.normal(&current) * height;
                     if height != 0.0 {
-                        let (soup, more) = region.displaced(&host, curve.relief);
+                        let (soup, more) = region.displaced(&current, curve.relief);
                         relief = Some((solid(soup, height, surface.frame().size)?, [rims, more].concat()));
                     }
                 }
@@ -86,7 +86,7 @@ impl Request {
             let curve = lay().map_err(blame("curve", n))?;
             kept.curves.push(curve);
         }
-        let tree = relief.as_ref().map_or(tree, |(host, _)| host.tree());
+        let tree = relief.as_ref().map_or(tree, |(current, _)| current.tree());
         for (n, point) in self.points.iter().enumerate() {
             let lay = || {
                 point.check()?;

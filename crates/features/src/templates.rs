@@ -36,7 +36,7 @@ impl SingularPoint {
         }
     }
 
-    /// Adds the template's cells at the nearest edge that has regular faces beside it, and anchors one of their vertices.
+    /// Adds the template's cells at the nearest edge that has regular faces beside it, and gives one vertex a target.
     pub(crate) fn insert(&self, draft: &mut Draft) -> Result<(), Fault> {
         let skin = &draft.skin;
         let suits = |&[from, to]: &[u32; 2]| {
@@ -44,10 +44,10 @@ impl SingularPoint {
             let mut corners = sides[..1 + usize::from(self.template > 1)].iter().flat_map(|&edge| skin.left_of(edge));
             let [left, right] = skin.sides([from, to]).map(|face| skin.faces[face].0);
             // A cell across a convex edge of the cubes would have two faces on one neighbour.
-            corners.all(|v| skin.valence(v) == 4 && draft.is_free(v) && !draft.grafted.contains(&v))
+            corners.all(|v| skin.valence(v) == 4 && draft.is_free(v) && !draft.added.contains(&v))
                 && (self.template == 1 || left != right)
         };
-        // Where the vertex that is to be anchored will lie.
+        // Where the vertex that is to get the target will lie.
         let distance = |&edge: &[u32; 2]| {
             let [from, to, far, corner] = skin.left_of(edge).map(|v| draft.at(v));
             let place = match (self.valence, self.template) {
@@ -68,7 +68,7 @@ impl SingularPoint {
             }
             _ => draft.bridge(edge)?[0],
         };
-        draft.anchors.insert(if self.valence == 3 { inner } else { corner }, self.at);
+        draft.targets.insert(if self.valence == 3 { inner } else { corner }, self.at);
         Ok(())
     }
 

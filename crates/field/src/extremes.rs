@@ -13,12 +13,12 @@ const LIMB_LENGTH: f64 = 0.12;
 /// Proposals whose points all lie within this share of the longest geodesic of each other are the same.
 const SAME_PLACE: f64 = 0.04;
 
-/// The vertices at which a field is held.
+/// The vertices at which a field is prescribed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Extremes {
-    /// Held at 0.
+    /// Prescribed as 0.
     pub minima: Vec<u32>,
-    /// Held at 1.
+    /// Prescribed as 1.
     pub maxima: Vec<u32>,
 }
 

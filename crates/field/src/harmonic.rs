@@ -16,7 +16,7 @@ const MOST_SWEEPS: usize = 16;
 /// A scalar on the vertices of a surface. No two values are equal, and its only extrema are the chosen ones.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Field {
-    /// Where the field is held at 0 and at 1.
+    /// Where the field is prescribed as 0 and as 1.
     pub extremes: Extremes,
     /// One value for each vertex.
     pub values: Vec<f64>,

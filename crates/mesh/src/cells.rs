@@ -83,9 +83,9 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Up to `room` crossings among the triangles of `cell`, which are in ascending order.
-    fn cell(&self, cell: Vec<u32>, room: usize) -> Vec<Crossing> {
-        if room == 0 || cell.last().is_none_or(|&last| last < self.first) {
+    /// Up to `limit` crossings among the triangles of `cell`, which are in ascending order.
+    fn cell(&self, cell: Vec<u32>, limit: usize) -> Vec<Crossing> {
+        if limit == 0 || cell.last().is_none_or(|&last| last < self.first) {
             return Vec::new();
         }
         let count = cell.len();
@@ -93,15 +93,15 @@ impl Search<'_> {
         let mut efforts = [16, 64, 256].into_iter().filter(|&tries| count > SMALL_CELL.max(2 * tries));
         let mut found = match efforts.find_map(|tries| self.cut(&cell, tries)) {
             None if count <= 8 * SMALL_CELL => self.every_pair(&cell),
-            None => self.by_boxes(&cell, room),
+            None => self.by_boxes(&cell, limit),
             Some([below, above]) => {
                 drop(cell);
                 let (mut found, more) = if count > LARGE_CELL {
-                    let found = self.cell(below, room);
-                    let left = room - found.len();
+                    let found = self.cell(below, limit);
+                    let left = limit - found.len();
                     (found, self.cell(above, left))
                 } else {
-                    rayon::join(|| self.cell(below, room), || self.cell(above, room))
+                    rayon::join(|| self.cell(below, limit), || self.cell(above, limit))
                 };
                 found.extend(more);
                 found
@@ -109,7 +109,7 @@ impl Search<'_> {
         };
         found.sort_by_key(|crossing| crossing.0);
         found.dedup_by_key(|crossing| crossing.0);
-        found.truncate(room);
+        found.truncate(limit);
         found
     }
 
@@ -166,7 +166,7 @@ impl Search<'_> {
     }
 
     /// For a cell that no plane divides, which is usually a tangle. Blocks keep the trees small if it is.
-    fn by_boxes(&self, cell: &[u32], room: usize) -> Vec<Crossing> {
+    fn by_boxes(&self, cell: &[u32], limit: usize) -> Vec<Crossing> {
         let mut found = Vec::new();
         for block in cell.chunks(LARGE_CELL) {
             let triangles: Vec<_> = block.iter().map(|&t| self.soup.triangles[t as usize]).collect();
@@ -176,7 +176,7 @@ impl Search<'_> {
                     let s = block[facet.index as usize];
                     found.extend((s < t).then(|| self.crossing(s, t)).flatten());
                 });
-                if found.len() >= room {
+                if found.len() >= limit {
                     return found;
                 }
             }

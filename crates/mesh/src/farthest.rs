@@ -140,12 +140,12 @@ fn may_exceed(cell: &Quadrilateral, limit: f64) -> bool {
     let square = |i: usize, j: usize| (cell[i].point - cell[j].point).norm_squared();
     let [ab, bc, cd, da, ac, bd] = [square(0, 1), square(1, 2), square(2, 3), square(3, 0), square(0, 2), square(1, 3)];
     let reach = [ab.max(da).max(ac), ab.max(bc).max(bd), bc.max(cd).max(ac), cd.max(da).max(bd)];
-    let room = cell.map(|corner| (limit - corner.distance).abs() * (limit - corner.distance));
-    let (diameter, least) = (0..4).fold((0.0, f64::INFINITY), |(d, r), i| (reach[i].max(d), room[i].min(r)));
+    let margin = cell.map(|corner| (limit - corner.distance).abs() * (limit - corner.distance));
+    let (diameter, least) = (0..4).fold((0.0, f64::INFINITY), |(d, r), i| (reach[i].max(d), margin[i].min(r)));
     if least < 0.0 {
         return true;
     }
-    if diameter <= 3.0 * least || (0..4).any(|i| reach[i] <= room[i]) {
+    if diameter <= 3.0 * least || (0..4).any(|i| reach[i] <= margin[i]) {
         return false;
     }
     // The distance to one facet is convex, so it is largest at a corner.

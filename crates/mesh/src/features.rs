@@ -175,7 +175,7 @@ impl Features {
 
         let (_, patches) = surface.patches(hinges.iter().filter(|hinge| !sharp.contains(&hinge.ends)));
         let patches: Vec<PatchId> = patches.into_iter().map(|patch| PatchId(patch as u32)).collect();
-        let ((chains, corners), normals) = (chains(surface, &chosen(&sharp)), surface.lent_normals(&hinges));
+        let ((chains, corners), normals) = (chains(surface, &chosen(&sharp)), surface.completed_normals(&hinges));
         let mut corners: Vec<u32> = corners.into_iter().collect();
         corners.sort_unstable();
         let curve = |chain: &Chain| {

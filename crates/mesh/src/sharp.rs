@@ -46,13 +46,13 @@ impl Surface {
     }
 
     /// Unit normals. A triangle without one takes that of its neighbour across its longest edge.
-    pub(crate) fn lent_normals(&self, hinges: &[Hinge]) -> Vec<Point> {
+    pub(crate) fn completed_normals(&self, hinges: &[Hinge]) -> Vec<Point> {
         let mut normals: Vec<Point> =
             (0..self.triangles().len()).into_par_iter().with_min_len(CHUNK).map(|t| self.normal(t)).collect();
         let lacks_normal = |hinge: &&Hinge| hinge.sides.iter().any(|&t| normals[t as usize] == Point::zeros());
-        let mut needy: Vec<&Hinge> = hinges.par_iter().with_min_len(CHUNK).filter(lacks_normal).collect();
-        needy.sort_by(|a, b| self.length(b).total_cmp(&self.length(a)));
-        for hinge in needy.iter().cycle().take(3 * needy.len()) {
+        let mut degenerate: Vec<&Hinge> = hinges.par_iter().with_min_len(CHUNK).filter(lacks_normal).collect();
+        degenerate.sort_by(|a, b| self.length(b).total_cmp(&self.length(a)));
+        for hinge in degenerate.iter().cycle().take(3 * degenerate.len()) {
             let [a, b] = hinge.sides.map(|t| t as usize);
             for (ours, theirs) in [(a, b), (b, a)] {
                 if normals[ours] == Point::zeros() {
@@ -64,7 +64,7 @@ impl Surface {
     }
 
     pub(crate) fn dihedral_degrees(&self, hinges: &[Hinge]) -> Vec<f64> {
-        let normals = self.lent_normals(hinges);
+        let normals = self.completed_normals(hinges);
         let angle = |hinge: &Hinge| normals[hinge.sides[0] as usize].angle(&normals[hinge.sides[1] as usize]);
         hinges.par_iter().with_min_len(CHUNK).map(|hinge| angle(hinge).to_degrees()).collect()
     }

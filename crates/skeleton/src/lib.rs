@@ -4,11 +4,11 @@
 //! the surface, so the graph may as well come from the user. Both expect a solid of about unit size.
 
 mod blocks;
-mod course;
 mod flow;
 mod graph;
 mod limbs;
 mod probe;
+mod profile;
 mod reeb;
 mod tidying;
 
@@ -55,7 +55,7 @@ pub enum Error {
     Blocks(#[from] tsolid_polycube::Error),
 }
 
-/// The skeleton by mean curvature flow: one loop for each handle, without twigs, and with nearby junctions merged.
+/// The skeleton by mean curvature flow: one loop for each handle, without spurs, and with nearby junctions merged.
 pub fn curve_skeleton(surface: &Surface) -> Result<Skeleton, Error> {
     let (probe, shells) = (Probe::new(surface), surface.shells());
     if shells.iter().any(|shell| shell.volume() < 0.0) {

@@ -49,9 +49,9 @@ impl Limb {
 pub struct Limbs {
     pub limbs: Vec<Limb>,
     /// The bodies that have no limb.
-    pub lumps: Vec<Point>,
+    pub lone_nodes: Vec<Point>,
     /// For each joint, whether it is a junction however few limbs meet there.
-    pub is_tied: Vec<bool>,
+    pub is_forced: Vec<bool>,
 }
 
 impl Limbs {
@@ -59,16 +59,19 @@ impl Limbs {
         let limb = |ends: [usize; 2]| Limb { points: ends.map(|node| skeleton.nodes[node]).to_vec(), ends: Some(ends) };
         let degrees = skeleton.degrees();
         let lone = sorted_unique(skeleton.branches.iter().flatten().copied().filter(|&n| degrees[n as usize] == 0));
-        let lumps = lone.into_iter().map(|node| skeleton.nodes[node as usize]).collect();
-        let mut this =
-            Self { limbs: skeleton.edges().map(limb).collect(), lumps, is_tied: vec![false; skeleton.nodes.len()] };
+        let lone_nodes = lone.into_iter().map(|node| skeleton.nodes[node as usize]).collect();
+        let mut this = Self {
+            limbs: skeleton.edges().map(limb).collect(),
+            lone_nodes,
+            is_forced: vec![false; skeleton.nodes.len()],
+        };
         this.chain();
         this
     }
 
     /// For each joint, the limbs that end there, and with which end.
     pub fn stars(&self) -> Vec<Vec<(usize, usize)>> {
-        let mut stars = vec![Vec::new(); self.is_tied.len()];
+        let mut stars = vec![Vec::new(); self.is_forced.len()];
         for (n, ends) in self.limbs.iter().enumerate().filter_map(|(n, limb)| Some((n, limb.ends?))) {
             (0..2).for_each(|end| stars[ends[end]].push((n, end)));
         }
@@ -78,18 +81,18 @@ impl Limbs {
     /// For each limb, whether each end is at a junction.
     pub fn joined(&self) -> Vec<[bool; 2]> {
         let stars = self.stars();
-        let is_junction = |joint: usize| stars[joint].len() > 1 || self.is_tied[joint];
+        let is_junction = |joint: usize| stars[joint].len() > 1 || self.is_forced[joint];
         self.limbs.iter().map(|limb| limb.ends.map_or([false; 2], |ends| ends.map(is_junction))).collect()
     }
 
     /// Makes a junction of an inner point of a limb. The part beyond it becomes the last limb.
     pub fn cut(&mut self, limb: usize, point: usize) {
-        let (joint, Limb { points, ends }) = (self.is_tied.len(), self.limbs[limb].clone());
+        let (joint, Limb { points, ends }) = (self.is_forced.len(), self.limbs[limb].clone());
         if points.len() < 3 {
             return;
         }
         let point = point.clamp(1, points.len() - 2);
-        self.is_tied.push(true);
+        self.is_forced.push(true);
         self.limbs[limb] = match ends {
             None => Limb { points: [&points[point..], &points[1..=point]].concat(), ends: Some([joint; 2]) },
             Some([start, end]) => {
@@ -127,9 +130,9 @@ impl Limbs {
 
     /// The graph, with each limb split where it has turned by [`TURN_DEGREES`].
     pub fn split(&self) -> Skeleton {
-        let mut skeleton = Skeleton { nodes: self.lumps.clone(), branches: Vec::new() };
-        skeleton.branches.extend((0..self.lumps.len() as u32).map(|node| vec![node]));
-        let mut joints = vec![None; self.is_tied.len()];
+        let mut skeleton = Skeleton { nodes: self.lone_nodes.clone(), branches: Vec::new() };
+        skeleton.branches.extend((0..self.lone_nodes.len() as u32).map(|node| vec![node]));
+        let mut joints = vec![None; self.is_forced.len()];
         for Limb { points, ends } in &self.limbs {
             let mut node = |n: usize| {
                 let joint =

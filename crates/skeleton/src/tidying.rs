@@ -1,11 +1,11 @@
-//! The clean-up that the thesis leaves to its user: twigs go, nearby junctions merge, and limbs reach their tips.
+//! The clean-up that the thesis leaves to its user: spurs go, nearby junctions merge, and limbs reach their tips.
 
 use rayon::prelude::*;
 use tsolid_mesh::Point;
 
-use crate::course::{Course, Section, axis};
 use crate::limbs::{Limb, Limbs};
 use crate::probe::{Probe, across, fan, spiral};
+use crate::profile::{Profile, Section, axis};
 
 /// A limb that stands out by fewer of its radii is a bump.
 const BUMP: f64 = 1.8;
@@ -32,8 +32,8 @@ fn centre(limb: &mut Limb, is_joined: [bool; 2], probe: &Probe, spacing: f64) {
         *limb = limb.resampled(spacing);
         let (at, length) = (limb.walker(), limb.length());
         let smoothed = |section: Section| {
-            let room = if limb.ends.is_some() { section.along.min(length - section.along) } else { length / 8.0 };
-            let half = (0.6 * section.depth).max(1.5 * spacing).min(room);
+            let margin = if limb.ends.is_some() { section.along.min(length - section.along) } else { length / 8.0 };
+            let half = (0.6 * section.depth).max(1.5 * spacing).min(margin);
             let sum: Point = (-4..=4).map(|n| at(section.along + half * f64::from(n) / 4.0)).sum();
             probe.inside(sum / 9.0, 2.0 * spacing)
         };
@@ -54,7 +54,7 @@ fn centre(limb: &mut Limb, is_joined: [bool; 2], probe: &Probe, spacing: f64) {
 fn centre_all(graph: &mut Limbs, probe: &Probe, spacing: f64) {
     let settled =
         |point: Point| (0..3).fold(probe.inside(point, 2.0 * spacing), |p, _| p + probe.centring(p, spiral(40)));
-    graph.lumps.iter_mut().for_each(|lump| *lump = settled(*lump));
+    graph.lone_nodes.iter_mut().for_each(|node| *node = settled(*node));
     let joined = graph.joined();
     graph.limbs.par_iter_mut().zip(joined).for_each(|(limb, is_joined)| {
         for n in [0, limb.points.len() - 1] {
@@ -79,25 +79,25 @@ fn extend(limb: &mut Limb, probe: &Probe, spacing: f64) {
 }
 
 /// How well each limb deserves to stay: 1 is just enough.
-pub fn merits(courses: &[Course], probe: &Probe) -> Vec<f64> {
-    let merit = |course: &Course| match course.is_joined {
-        [true, true] if course.has_waist => f64::INFINITY,
-        [true, true] => course.slenderness(probe) / BRIDGE,
-        _ => course.slenderness(probe) / BUMP,
+pub fn merits(profiles: &[Profile], probe: &Probe) -> Vec<f64> {
+    let merit = |profile: &Profile| match profile.is_joined {
+        [true, true] if profile.has_waist => f64::INFINITY,
+        [true, true] => profile.slenderness(probe) / BRIDGE,
+        _ => profile.slenderness(probe) / BUMP,
     };
-    courses.iter().map(merit).collect()
+    profiles.iter().map(merit).collect()
 }
 
 /// Removes the limbs to a tip, and contracts those between junctions, whose `merits` are under 1. The worst go first.
 pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
     let (stars, joined) = (graph.stars(), graph.joined());
-    let is_twig = |n: usize| joined[n].contains(&false) && graph.limbs[n].ends.is_some();
+    let is_spur = |n: usize| joined[n].contains(&false) && graph.limbs[n].ends.is_some();
     let mut poor: Vec<usize> = (0..merits.len()).filter(|&n| merits[n] < 1.0).collect();
     let length = |n: usize| graph.limbs[n].length();
     poor.sort_by(|&a, &b| merits[a].total_cmp(&merits[b]).then(length(a).total_cmp(&length(b))));
-    // A junction may vanish with its twig, so those go before any is merged.
-    if poor.iter().any(|&n| is_twig(n)) {
-        poor.retain(|&n| is_twig(n));
+    // A junction may vanish with its spur, so those go before any is merged.
+    if poor.iter().any(|&n| is_spur(n)) {
+        poor.retain(|&n| is_spur(n));
     }
     let (mut is_changed, mut is_gone) = (vec![false; stars.len()], vec![false; merits.len()]);
     for n in poor {
@@ -110,9 +110,9 @@ pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
         let pulls = degrees.map(|degree| degree.saturating_sub(2) * 8 + 1);
         let middle = (points.len() - 1) * pulls[1] / (pulls[0] + pulls[1]);
         if degrees == [1, 1] {
-            graph.lumps.push(points[points.len() / 2]);
+            graph.lone_nodes.push(points[points.len() / 2]);
         } else if joined[n] == [true; 2] {
-            graph.is_tied[a.min(b)] = graph.is_tied[a] || graph.is_tied[b];
+            graph.is_forced[a.min(b)] = graph.is_forced[a] || graph.is_forced[b];
             let halves = [points[..=middle].to_vec(), points[middle..].iter().rev().copied().collect()];
             for (joint, half) in [a, b].into_iter().zip(&halves) {
                 for &(other, end) in stars[joint].iter().filter(|star| star.0 != n) {
@@ -125,13 +125,13 @@ pub fn simplify(graph: &mut Limbs, merits: &[f64]) -> bool {
             }
         }
     }
-    let mut fates = is_gone.iter();
-    graph.limbs.retain(|_| fates.next() == Some(&false));
+    let mut removals = is_gone.iter();
+    graph.limbs.retain(|_| removals.next() == Some(&false));
     is_gone.contains(&true)
 }
 
 pub fn tidy(mut graph: Limbs, probe: &Probe, spacing: f64) -> Limbs {
-    // Most twigs and bridges of the raw graph are too short to have sections.
+    // Most spurs and bridges of the raw graph are too short to have sections.
     for _ in 0..MOST_ROUNDS {
         let merits: Vec<f64> = graph.limbs.iter().map(|limb| limb.length() / (2.0 * spacing)).collect();
         if !simplify(&mut graph, &merits) {
@@ -141,7 +141,7 @@ pub fn tidy(mut graph: Limbs, probe: &Probe, spacing: f64) -> Limbs {
     }
     for round in 0..=MOST_ROUNDS {
         centre_all(&mut graph, probe, spacing);
-        let merits = merits(&Course::all(&graph, probe), probe);
+        let merits = merits(&Profile::all(&graph, probe), probe);
         if round == MOST_ROUNDS || !simplify(&mut graph, &merits) {
             break;
         }

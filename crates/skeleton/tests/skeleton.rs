@@ -43,7 +43,7 @@ fn the_skeleton_of_a_torus_is_its_circle_in_branches_of_thirty_degrees() {
 }
 
 #[test]
-fn twigs_are_pruned_and_nearby_junctions_merged() {
+fn spurs_are_pruned_and_nearby_junctions_merged() {
     for (mesh, expected) in
         [(fixtures::ball(), &[0][..]), (fixtures::branching(), &[1, 1, 1, 3]), (fixtures::tripod(), &[1, 1, 1, 1, 4])]
     {

@@ -90,8 +90,8 @@ impl Hole {
         islands.sort_by(|a, b| x(&b[0]).total_cmp(&x(&a[0])));
         let (mut corners, mut outline) = (self.outer.clone(), view.outline(&self.outer, points));
         for island in islands {
-            let shore = view.outline(&island, points).0;
-            let from = shore[0];
+            let inner = view.outline(&island, points).0;
+            let from = inner[0];
             let ahead = (0..corners.len()).filter(|&i| outline.0[i].x > from.x && outline.faces(i, from));
             let mut ahead = Vec::from_iter(ahead.map(|i| ((outline.0[i] - from).norm_squared().to_bits(), i)));
             if ahead.len() > BRIDGE_TRIES {
@@ -104,7 +104,7 @@ impl Hole {
             let to = ahead.into_iter().map(|(_, i)| i).find(fits)?;
             let [out, back] = [corners[to], island[0]].map(|corner| Corner { apex: None, ..corner });
             corners.splice(to..to, [&[out][..], &island, &[back]].concat());
-            outline.0.splice(to..to, [&[outline.0[to]][..], &shore, &[from]].concat());
+            outline.0.splice(to..to, [&[outline.0[to]][..], &inner, &[from]].concat());
         }
         Some(corners)
     }

@@ -65,12 +65,12 @@ pub(crate) fn fill_holes(soup: &mut Soup) -> Filled {
             untrimmed = Some((soup.triangles.clone(), filled));
         }
         soup.triangles.truncate(kept);
-        let mut doomed = vec![false; points.len()];
+        let mut to_trim = vec![false; points.len()];
         for hole in failed {
-            let marks = if hole.vertices().any(|v| resisted[v]) { &mut doomed } else { &mut resisted };
+            let marks = if hole.vertices().any(|v| resisted[v]) { &mut to_trim } else { &mut resisted };
             hole.vertices().for_each(|v| marks[v] = true);
         }
-        soup.triangles.retain(|t| !t.iter().any(|&v| doomed[v as usize]));
+        soup.triangles.retain(|t| !t.iter().any(|&v| to_trim[v as usize]));
         if soup.area() < least_area || bodies(soup) != given_bodies {
             break;
         }

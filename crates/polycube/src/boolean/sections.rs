@@ -1,6 +1,6 @@
 //! Cross sections of a solid made of rings, from two harmonic fields in turn (Liu 2015, §3.3.1).
 //!
-//! The first field's contours between its saddles cut the rings. The second is held at 1 on one cut and at 0 on the
+//! The first field's contours between its saddles cut the rings. The second is fixed at 1 on one cut and at 0 on the
 //! others, so that its contours follow the ring round the bends where the first one ran into a pole.
 
 use rayon::prelude::*;

@@ -1,51 +1,52 @@
-//! Rooms cut from a grid, for solids with parts that no box fits, such as a cup. The columns then stand on its faces.
+//! Junctions cut from a grid, for parts that no box fits, such as a cup. The columns then stand on its faces.
 
 use rustc_hash::FxHashSet;
 use tsolid_mesh::{Point, Repairs, inspect_with};
 use tsolid_polycube::{Skin, Subdivision, Voxels};
 
-use super::territory::Territories;
+use super::partition::Partition;
 use crate::Error;
-use crate::course::Course;
 use crate::limbs::Limbs;
 use crate::probe::Probe;
+use crate::profile::Profile;
 use crate::tidying::simplify;
 
-/// Between carved rooms, a limb that is shorter than this many radii is no tube.
+/// Between carved junctions, a limb that is shorter than this many radii is no tube.
 const STOUTEST: f64 = 1.5;
-/// A foot is sought from this many of the nearest vertices.
+/// A base is sought from this many of the nearest vertices.
 const STARTS: usize = 60;
 
-/// Gives up every limb that is not clearly a tube, so that the rooms take in all the rest.
-pub fn keep_clear_tubes(graph: &mut Limbs, probe: &Probe) -> Vec<Course> {
+/// Gives up every limb that is not clearly a tube, so that the regions take in all the rest.
+pub fn keep_clear_tubes(graph: &mut Limbs, probe: &Probe) -> Vec<Profile> {
     let stars = graph.stars();
-    graph.is_tied.iter_mut().zip(stars).for_each(|(is_tied, star)| *is_tied |= star.len() > 1);
+    graph.is_forced.iter_mut().zip(stars).for_each(|(is_forced, star)| *is_forced |= star.len() > 1);
     // Each turn removes a limb, or is the last.
     loop {
-        let courses = Course::all(graph, probe);
-        let merits: Vec<f64> = courses.iter().map(|course| course.slenderness(probe) / STOUTEST).collect();
+        let profiles = Profile::all(graph, probe);
+        let merits: Vec<f64> = profiles.iter().map(|profile| profile.slenderness(probe) / STOUTEST).collect();
         if simplify(graph, &merits) {
             continue;
         }
-        // What is left of those are loops, which become handles of their rooms.
-        let Some(stout) = merits.iter().position(|&merit| merit < 1.0) else { return courses };
+        // What is left of those are loops, which become handles of their regions.
+        let Some(stout) = merits.iter().position(|&merit| merit < 1.0) else { return profiles };
         let limb = graph.limbs.remove(stout);
         if limb.ends.is_none_or(|[joint, _]| graph.stars()[joint].is_empty()) {
-            graph.lumps.push(limb.points[0]);
+            graph.lone_nodes.push(limb.points[0]);
         }
     }
 }
 
-/// A room on a grid that is fine enough for cells of `cell_size`, if it can be closed at its mouths.
-pub fn sample(territories: &Territories, room: usize, cell_size: f64, proceed: &dyn Fn() -> bool) -> Option<Voxels> {
+/// A junction on a grid that is fine enough for cells of `cell_size`, if it can be closed where its branches leave.
+pub fn sample(partition: &Partition, region: usize, cell_size: f64, proceed: &dyn Fn() -> bool) -> Option<Voxels> {
     let mut repairs = Repairs::default();
     repairs.fill_holes = true;
-    let closed =
-        [2, 3, 1].into_iter().find_map(|corners| inspect_with(territories.walls(room, corners), &repairs).surface)?;
+    let closed = [2, 3, 1]
+        .into_iter()
+        .find_map(|corners| inspect_with(partition.boundary(region, corners), &repairs).surface)?;
     Voxels::new(&closed, cell_size, proceed).ok()
 }
 
-/// The cubes of a carved room.
+/// The cubes of a carved junction.
 pub struct Carving {
     pub cubes: Subdivision,
     skin: Skin,
@@ -60,8 +61,8 @@ impl Carving {
         Ok(Self { skin: Skin::new(&cubes.cells), cubes, cell_size, taken: FxHashSet::default() })
     }
 
-    /// The free rectangle of faces that is nearest to the `places` of a column's foot and faces `outward`, by rows.
-    pub fn seat(&mut self, places: &[Vec<Point>], outward: Point) -> Option<Vec<Vec<u32>>> {
+    /// The free rectangle of faces that is nearest to the `places` of a column's base and faces `outward`, by rows.
+    pub fn attach(&mut self, places: &[Vec<Point>], outward: Point) -> Option<Vec<Vec<u32>>> {
         let (skin, x, counts) = (&self.skin, &self.cubes.vertices, [places[0].len() - 1, places.len() - 1]);
         let cost = |rows: &Vec<Vec<u32>>| {
             let pairs = rows.iter().flatten().zip(places.iter().flatten());
@@ -78,7 +79,7 @@ impl Carving {
     }
 
     /// Frees every face.
-    pub fn vacate(&mut self) {
+    pub fn detach_all(&mut self) {
         self.taken.clear();
     }
 }

@@ -1,16 +1,16 @@
-//! The box that stands for the part of the solid between the mouths of some tubes.
+//! The box that stands for the part of the solid between the end sections of some tubes.
 
 use std::f64::consts::PI;
 
 use nalgebra::{Matrix3, Rotation3};
 use tsolid_mesh::Point;
 
-use super::territory::Patch;
-use crate::course::Section;
+use super::partition::Patch;
 use crate::probe::{Probe, spiral};
+use crate::profile::Section;
 
 /// How much the directions of the tubes and the principal directions count in turning the box, beside the surface's normals.
-const MOUTH_WEIGHT: f64 = 1.5;
+const BRANCH_WEIGHT: f64 = 1.5;
 const PRINCIPAL_WEIGHT: f64 = 1.5;
 
 pub struct Junction {
@@ -68,21 +68,20 @@ fn principal_directions(patches: &[Patch], middle: Point) -> Vec<(Point, f64)> {
 }
 
 impl Junction {
-    /// The box that suits the surface's `territory` round `centre`, and the tubes' `mouths`.
-    pub fn new(centre: Point, mouths: &[Section], territory: &[Patch], probe: &Probe) -> Self {
-        let lid =
-            |mouth: &Section| Patch { point: mouth.centre, normal: mouth.tangent, area: PI * mouth.radius.powi(2) };
-        let patches: Vec<Patch> = territory.iter().copied().chain(mouths.iter().map(lid)).collect();
+    /// The box that suits a junction's `boundary` round `centre`, and the `sections` at which its branches leave.
+    pub fn new(centre: Point, sections: &[Section], boundary: &[Patch], probe: &Probe) -> Self {
+        let cap = |end: &Section| Patch { point: end.centre, normal: end.tangent, area: PI * end.radius.powi(2) };
+        let patches: Vec<Patch> = boundary.iter().copied().chain(sections.iter().map(cap)).collect();
         let area = patches.iter().map(|patch| patch.area).sum::<f64>() + f64::MIN_POSITIVE;
         let middle = centre + patches.iter().map(|patch| (patch.point - centre) * patch.area).sum::<Point>() / area;
 
-        let heading = |mouth: &Section| {
-            (mouth.tangent + 0.5 * (mouth.centre - middle).try_normalize(0.0).unwrap_or_default()).normalize()
+        let heading = |section: &Section| {
+            (section.tangent + 0.5 * (section.centre - middle).try_normalize(0.0).unwrap_or_default()).normalize()
         };
         // Thin tubes bend easily, and do not turn a large box.
-        let lids: f64 = mouths.iter().map(|mouth| lid(mouth).area).sum::<f64>().max(0.25 * area);
+        let caps: f64 = sections.iter().map(|section| cap(section).area).sum::<f64>().max(0.25 * area);
         let normals = patches.iter().map(|patch| (patch.normal, patch.area / area));
-        let headings = mouths.iter().map(|mouth| (heading(mouth), MOUTH_WEIGHT * lid(mouth).area / lids));
+        let headings = sections.iter().map(|section| (heading(section), BRANCH_WEIGHT * cap(section).area / caps));
         let axes =
             best_axes(&normals.chain(headings).chain(principal_directions(&patches, middle)).collect::<Vec<_>>());
 
@@ -97,7 +96,7 @@ impl Junction {
             let (moment, weight) = moments.fold((1e-3 * area * depth, 1e-3 * area), |a, b| (a.0 + b.0, a.1 + b.1));
             (moment / weight).max(0.5 * depth).max(1e-9) * [-1.0, 1.0][side % 2]
         };
-        let sides = mouths.iter().map(|mouth| side_towards(axes.tr_mul(&heading(mouth)))).collect();
+        let sides = sections.iter().map(|section| side_towards(axes.tr_mul(&heading(section)))).collect();
         let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0 };
         let box_area: f64 = (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum();
         this.stretch = (area / box_area).sqrt().clamp(0.8, 2.0);

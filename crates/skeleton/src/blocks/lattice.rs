@@ -8,7 +8,7 @@ use tsolid_polycube::{Complex, corner_offset};
 use super::Scaffold;
 use super::carving::Carving;
 use super::layout::Layout;
-use super::tube::{End, LONGEST_RAY, Seat, Station, Tube};
+use super::tube::{Attachment, End, LONGEST_RAY, Station, Tube};
 use crate::Error;
 use crate::limbs::TURN_DEGREES;
 use crate::probe::Probe;
@@ -20,7 +20,7 @@ const NARROWING: (f64, f64) = (0.75, 0.2);
 /// More cubes would not pass any element limit.
 const MOST_CUBES: f64 = 5e6;
 
-/// A lattice point of a box, a column or a carved room.
+/// A lattice point of a box, a column or a carved junction.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
     Box(usize, [i32; 3]),
@@ -52,7 +52,7 @@ fn layers(tube: &Tube, counts: [i32; 2], cell_size: f64) -> Vec<Station> {
     }));
     let total = marks[marks.len() - 1];
     let least = match tube.ends {
-        [End::Seat(a), End::Seat(b)] if a.junction != b.junction => 2.0,
+        [End::Box(a), End::Box(b)] if a.junction != b.junction => 2.0,
         [_, End::Tip] | [End::Tip, _] => 1.0,
         [End::Carving(_), _] | [_, End::Carving(_)] => 2.0,
         _ => 4.0,
@@ -132,9 +132,9 @@ impl Builder {
         let (tube, counts, probe) = (&scaffold.tubes[number], layout.of_tube(number), &scaffold.probe);
         let across = |i: i32, j: i32| [0, 1].map(|n| 2.0 * f64::from([i, j][n]) / f64::from(counts[n]) - 1.0);
         // The far end is seen from the other side, so its rows and columns change places.
-        let mut feet = [Vec::new(), Vec::new()];
+        let mut bases = [Vec::new(), Vec::new()];
         for end in 0..2 {
-            let (End::Carving(room), station) = (tube.ends[end], &stations[end * (stations.len() - 1)]) else {
+            let (End::Carving(region), station) = (tube.ends[end], &stations[end * (stations.len() - 1)]) else {
                 continue;
             };
             let at = |along: i32, row: i32| {
@@ -142,7 +142,7 @@ impl Builder {
             };
             let places: Vec<Vec<Point>> =
                 (0..=counts[1 - end]).map(|row| (0..=counts[end]).map(|n| at(n, row)).collect()).collect();
-            feet[end] = carvings[room].seat(&places, station.section.tangent * [1.0, -1.0][end])?;
+            bases[end] = carvings[region].attach(&places, station.section.tangent * [1.0, -1.0][end])?;
         }
         let caps = tube.ends.map(|end| i32::from(matches!(end, End::Tip)));
         let last = stations.len() as i32 - 1 + caps[0] + caps[1];
@@ -150,7 +150,7 @@ impl Builder {
             let station = &stations[(k - caps[0]).clamp(0, stations.len() as i32 - 1) as usize];
             let (mut node, mut ahead) = (Node::Column(number, [i, j, k]), 0.0);
             match [0, last].iter().position(|&end| end == k).map(|end| (end, tube.ends[end])) {
-                Some((end, End::Seat(Seat { junction, side, headings }))) => {
+                Some((end, End::Box(Attachment { junction, side, headings }))) => {
                     let mut at = layout.corners[number][end];
                     at[side / 2] = layout.of_box(junction)[side / 2] * (side % 2) as i32;
                     for (n, heading) in headings.into_iter().enumerate() {
@@ -158,8 +158,8 @@ impl Builder {
                     }
                     node = Node::Box(junction, at);
                 }
-                Some((end, End::Carving(room))) => {
-                    node = Node::Carved(room, feet[end][[j, i][end] as usize][[i, j][end] as usize])
+                Some((end, End::Carving(region))) => {
+                    node = Node::Carved(region, bases[end][[j, i][end] as usize][[i, j][end] as usize])
                 }
                 Some((1, End::Ring(quarters))) => {
                     let [a, b] = counts;
@@ -179,7 +179,7 @@ impl Builder {
     }
 }
 
-/// The cubes of all boxes, carvings and columns. A column that finds no foot on its carving is narrowed until it does.
+/// The cubes of all boxes, carvings and columns. A column that finds no base on its carving is narrowed until it does.
 pub fn interior_cubes(scaffold: &Scaffold, cell_size: f64) -> Result<InteriorCubes, Error> {
     let carvings = scaffold.carved.iter().map(|voxels| Carving::new(voxels, cell_size));
     let (mut carvings, mut shares) = (carvings.collect::<Result<Vec<_>, _>>()?, vec![1.0; scaffold.tubes.len()]);
@@ -193,11 +193,11 @@ pub fn interior_cubes(scaffold: &Scaffold, cell_size: f64) -> Result<InteriorCub
             Err(tube) if shares[tube] > NARROWING.1 => shares[tube] *= NARROWING.0,
             Err(_) => return Err(Error::Graph("a tube finds no place on its junction")),
         }
-        carvings.iter_mut().for_each(Carving::vacate);
+        carvings.iter_mut().for_each(Carving::detach_all);
     }
 }
 
-/// The inner error is the number of a tube that has found no foot.
+/// The inner error is the number of a tube that has found no base.
 fn assemble(
     scaffold: &Scaffold,
     layout: &Layout,
@@ -226,7 +226,7 @@ fn assemble(
         });
     }
     carvings.iter().enumerate().for_each(|(number, carving)| builder.carving(number, carving));
-    let homeless =
+    let unplaced =
         (0..stations.len()).find(|&tube| builder.column(scaffold, layout, tube, &stations[tube], carvings).is_none());
-    Ok(homeless.map_or(Ok(builder), Err))
+    Ok(unplaced.map_or(Ok(builder), Err))
 }

@@ -4,13 +4,13 @@
 //! the columns stand. Their outer corners are projected onto the surface.
 
 mod carving;
+mod elbows;
 mod junction;
-mod knots;
 mod lattice;
 mod layout;
+mod partition;
 mod projection;
-mod rooms;
-mod territory;
+mod regions;
 mod tube;
 
 use rayon::prelude::*;
@@ -18,16 +18,16 @@ use tsolid_mesh::Surface;
 use tsolid_polycube::{Polycube, Voxels};
 
 use self::junction::Junction;
-use self::rooms::Room;
-use self::territory::Territories;
-use self::tube::{Host, Tube};
+use self::partition::Partition;
+use self::regions::JunctionRegion;
+use self::tube::{Support, Tube};
 use crate::limbs::Limbs;
 use crate::probe::Probe;
 use crate::{Error, Skeleton};
 
 /// The sections of a limb are this far apart, over the root of the surface's area.
 const SECTION_SPACING: f64 = 0.01;
-/// The patches that stand for the surface of a room.
+/// The patches that stand for the surface of a junction region.
 const PATCHES: usize = 400;
 
 /// The boxes and columns that a skeleton gives, before they are cut into cubes.
@@ -62,29 +62,30 @@ impl Scaffold {
         let (probe, mut graph) = (Probe::new(surface), Limbs::new(skeleton));
         let spacing = SECTION_SPACING * surface.area().sqrt();
         graph.limbs.iter_mut().for_each(|limb| *limb = limb.resampled(spacing));
-        let mut courses = knots::tie(&mut graph, &probe);
+        let mut profiles = elbows::add_junctions(&mut graph, &probe);
         if grid.is_some() {
-            courses = carving::keep_clear_tubes(&mut graph, &probe);
+            profiles = carving::keep_clear_tubes(&mut graph, &probe);
         }
-        let rooms = Room::all(&mut graph, &mut courses, &probe);
-        let territories = Territories::new(surface, &rooms, &courses, &probe, spacing);
-        let (mut junctions, mut carved, mut hosts) = (Vec::new(), Vec::new(), vec![[Host::Nothing; 2]; courses.len()]);
-        for (number, room) in rooms.iter().enumerate() {
-            if let Some(voxels) = grid.and_then(|(size, proceed)| carving::sample(&territories, number, size, proceed))
-            {
-                room.star.iter().for_each(|&(limb, end)| hosts[limb][end] = Host::Carving(carved.len()));
+        let regions = JunctionRegion::all(&mut graph, &mut profiles, &probe);
+        let partition = Partition::new(surface, &regions, &profiles, &probe, spacing);
+        let (mut junctions, mut carved, mut supports) =
+            (Vec::new(), Vec::new(), vec![[Support::Nothing; 2]; profiles.len()]);
+        for (number, region) in regions.iter().enumerate() {
+            if let Some(voxels) = grid.and_then(|(size, proceed)| carving::sample(&partition, number, size, proceed)) {
+                region.star.iter().for_each(|&(limb, end)| supports[limb][end] = Support::Carving(carved.len()));
                 carved.push(voxels);
             } else {
-                let junction = Junction::new(room.centre, &room.mouths, &territories.patches(number, PATCHES), &probe);
-                for (&(limb, end), &side) in room.star.iter().zip(&junction.sides) {
-                    hosts[limb][end] = Host::Box { junction: junctions.len(), side };
+                let junction =
+                    Junction::new(region.centre, &region.cross_sections, &partition.patches(number, PATCHES), &probe);
+                for (&(limb, end), &side) in region.star.iter().zip(&junction.sides) {
+                    supports[limb][end] = Support::Box { junction: junctions.len(), side };
                 }
                 junctions.push(junction);
             }
         }
         let is_ring = |n: usize| graph.limbs[n].ends.is_none();
-        let tube = |n: usize| Tube::new(courses[n].tube_sections(), is_ring(n), hosts[n], &junctions, &probe);
-        let tubes = (0..courses.len()).into_par_iter().map(tube).collect();
+        let tube = |n: usize| Tube::new(profiles[n].tube_sections(), is_ring(n), supports[n], &junctions, &probe);
+        let tubes = (0..profiles.len()).into_par_iter().map(tube).collect();
         Self { probe, junctions, carved, tubes, euler: surface.euler() }
     }
 

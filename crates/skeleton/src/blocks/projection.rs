@@ -15,7 +15,7 @@ const TIGHTENING_SWEEPS: usize = 6;
 /// The share of its neighbours' displacement that a corner of a box takes on.
 const FOLLOWING: f64 = 0.9;
 
-/// Places the outer corners of the boxes, between the feet of their columns.
+/// Places the outer corners of the boxes, between the bases of their columns.
 fn project(corners: &[Corner], skin: &Skin, probe: &Probe, size: f64) -> Vec<Point> {
     let outer = &skin.neighbours;
     let given = |v: usize| Some(corners[v].in_columns).filter(|sum| sum.1 > 0.0).map(|(sum, count)| sum / count);

@@ -6,8 +6,8 @@ use nalgebra::Rotation3;
 use tsolid_mesh::Point;
 
 use super::junction::{Junction, outward};
-use crate::course::Section;
 use crate::probe::{Probe, across, fan};
+use crate::profile::Section;
 
 /// A ray this many times longer than the median one of its section has run into another part of the solid.
 pub const LONGEST_RAY: f64 = 2.5;
@@ -24,7 +24,7 @@ pub struct Station {
 
 /// Where a tube stands on a box.
 #[derive(Clone, Copy)]
-pub struct Seat {
+pub struct Attachment {
     pub junction: usize,
     pub side: usize,
     /// For each axis of the tube's section, the side of the box that it points to.
@@ -33,17 +33,17 @@ pub struct Seat {
 
 #[derive(Clone, Copy)]
 pub enum End {
-    Seat(Seat),
-    /// It stands on the carved room with this number.
+    Box(Attachment),
+    /// It stands on the carved junction with this number.
     Carving(usize),
     Tip,
     /// The last section is the first, after this many quarter turns.
     Ring(usize),
 }
 
-/// What a limb ends in.
+/// What the end of a tube stands on.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Host {
+pub enum Support {
     Box { junction: usize, side: usize },
     Carving(usize),
     Nothing,
@@ -98,14 +98,14 @@ impl Tube {
     pub fn new(
         sections: &[Section],
         is_ring: bool,
-        mut hosts: [Host; 2],
+        mut supports: [Support; 2],
         junctions: &[Junction],
         probe: &Probe,
     ) -> Self {
         let mut sections = sections.to_vec();
         // The frame starts from a box, if there is one.
-        if matches!(hosts, [Host::Carving(_) | Host::Nothing, Host::Box { .. }]) {
-            hosts.reverse();
+        if matches!(supports, [Support::Carving(_) | Support::Nothing, Support::Box { .. }]) {
+            supports.reverse();
             sections.reverse();
             sections.iter_mut().for_each(|own| (own.tangent, own.along) = (-own.tangent, -own.along));
         }
@@ -116,11 +116,12 @@ impl Tube {
             if (side % 2 == 1) == is_outward { [s, t, s ^ 1, t ^ 1] } else { [t, s, t ^ 1, s ^ 1] }
         };
         let (mut first, mut normal) = (across(start.tangent), start.tangent);
-        let mut ends = hosts.map(|host| if let Host::Carving(room) = host { End::Carving(room) } else { End::Tip });
-        if let Host::Box { junction, side } = hosts[0] {
+        let mut ends = supports
+            .map(|support| if let Support::Carving(region) = support { End::Carving(region) } else { End::Tip });
+        if let Support::Box { junction, side } = supports[0] {
             let ([s, t, ..], axes) = (compass(side, true), junctions[junction].axes);
             (first, normal) = (axes * outward(s), axes * outward(side));
-            ends[0] = End::Seat(Seat { junction, side, headings: [s, t] });
+            ends[0] = End::Box(Attachment { junction, side, headings: [s, t] });
         }
         let carry = |section: &Section| {
             (first, normal) = (carried(first, normal, section.tangent), section.tangent);
@@ -132,17 +133,17 @@ impl Tube {
         let whole = |quarters: f64| quarters.round().rem_euclid(4.0) as usize % 4;
         let (mut turn, mut twist) = (0.0, 0.0);
         let mut twisted = (end.along - start.along).max(f64::MIN_POSITIVE);
-        if let Host::Box { junction, side } = hosts[1] {
+        if let Support::Box { junction, side } = supports[1] {
             let (compass, axes) = (compass(side, false), junctions[junction].axes);
             let quarters = quarters(carried(axes * outward(compass[0]), -axes * outward(side), end.tangent));
             let headings = [0, 1].map(|n| compass[(whole(quarters) + n) % 4]);
             (ends[1], twist) =
-                (End::Seat(Seat { junction, side, headings }), (quarters.round() - quarters) * FRAC_PI_2);
+                (End::Box(Attachment { junction, side, headings }), (quarters.round() - quarters) * FRAC_PI_2);
         } else if is_ring {
             let quarters = quarters(firsts[0]);
             (ends, twist) = ([End::Ring(whole(quarters)); 2], (quarters.round() - quarters) * FRAC_PI_2);
             turn = flatness_turn(&sections, &firsts, probe);
-        } else if matches!(hosts[0], Host::Box { .. }) {
+        } else if matches!(supports[0], Support::Box { .. }) {
             (twist, twisted) =
                 (flatness_turn(&sections, &firsts, probe), twisted.min(4.0 * start.radius).max(3.0 * start.radius));
         } else {

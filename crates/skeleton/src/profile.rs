@@ -9,7 +9,7 @@ use tsolid_mesh::Point;
 use crate::limbs::{Limb, Limbs};
 use crate::probe::{Probe, across, fan};
 
-/// Rays in a section. Fewer would miss the mouth of a thin limb.
+/// Rays in a section. Fewer would miss the opening of a thin limb.
 const RAYS: usize = 32;
 /// A limb is still leaving its junction while its sections narrow faster than this.
 const FLARE: f64 = 0.7;
@@ -71,7 +71,7 @@ impl Section {
     }
 }
 
-pub struct Course {
+pub struct Profile {
     pub sections: Vec<Section>,
     /// The sections of the tube. There may be none.
     pub tube: Range<usize>,
@@ -93,7 +93,7 @@ fn in_junction(junction: &Section, sections: &[Section]) -> usize {
     (0..sections.len()).position(is_clear).unwrap_or(sections.len())
 }
 
-impl Course {
+impl Profile {
     pub fn all(graph: &Limbs, probe: &Probe) -> Vec<Self> {
         (0..graph.limbs.len()).into_par_iter().map(|limb| Self::of(graph, limb, probe)).collect()
     }
@@ -135,7 +135,7 @@ impl Course {
         let middle = among.min_by(|&a, &b| sections[a].reach.total_cmp(&sections[b].reach)).unwrap_or(0);
         let half = SHORTEST_TUBE / 2.0 * sections[middle].radius * count as f64 / sections[count - 1].along;
         let half = (half as usize).min(count / 6).max(1);
-        // The junctions keep some room behind their mouths.
+        // The junctions keep some space behind the ends of their tubes.
         let middle = middle.min(count - 1 - count / 4 - half).max(count / 4 + half);
         match self.tube.len() > 2 * half {
             true => &sections[self.tube.clone()],

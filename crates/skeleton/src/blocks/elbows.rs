@@ -1,8 +1,8 @@
 //! Boxes for the places along a limb that no column can follow: elbows, and bodies that a thin limb leaves abruptly.
 
-use crate::course::{Course, Section, WAIST};
 use crate::limbs::{Limb, Limbs};
 use crate::probe::Probe;
+use crate::profile::{Profile, Section, WAIST};
 use crate::tidying::{merits, simplify};
 
 /// Sections cut each other if a limb turns by more degrees within its radius to either side.
@@ -13,17 +13,17 @@ const ABRUPT: (f64, f64) = (0.5, 1.6);
 const MOST_ROUNDS: usize = 3;
 
 /// How much section `n` needs a box: more than 1 if it does.
-fn need(limb: &Limb, course: &Course, n: usize) -> f64 {
-    let (own, at, length) = (course.sections[n], limb.walker(), limb.length());
+fn need(limb: &Limb, profile: &Profile, n: usize) -> f64 {
+    let (own, at, length) = (profile.sections[n], limb.walker(), limb.length());
     let is_ring = limb.ends.is_none();
-    let room = if is_ring { length / 4.0 } else { own.along.min(length - own.along) };
-    let [before, after] = [-1.0, 1.0].map(|sign| at(own.along + sign * own.radius.min(room)) - own.centre);
-    let turn = if room > 0.5 * own.radius { (-before).angle(&after).to_degrees() } else { 0.0 };
+    let margin = if is_ring { length / 4.0 } else { own.along.min(length - own.along) };
+    let [before, after] = [-1.0, 1.0].map(|sign| at(own.along + sign * own.radius.min(margin)) - own.centre);
+    let turn = if margin > 0.5 * own.radius { (-before).angle(&after).to_degrees() } else { 0.0 };
     let apart = |other: &Section| {
         let along = (other.along - own.along).abs();
         if is_ring { along.min(length - along) } else { along }
     };
-    let near = |depths: f64| course.sections.iter().filter(move |other| apart(other) <= depths * own.depth);
+    let near = |depths: f64| profile.sections.iter().filter(move |other| apart(other) <= depths * own.depth);
     // A tip is thin too, but nothing leaves there.
     let is_passage = |other: &&Section| is_ring || other.along.min(length - other.along) > 3.0 * other.depth;
     let thinnest = near(ABRUPT.1).filter(is_passage).map(|other| other.depth).fold(own.depth, f64::min);
@@ -32,46 +32,47 @@ fn need(limb: &Limb, course: &Course, n: usize) -> f64 {
 }
 
 /// The points of a limb that need a box, each moved to the deepest place nearby, from its end to its start.
-fn knots(limb: &Limb, course: &Course) -> Vec<usize> {
-    let (sections, last) = (&course.sections, course.sections.len() - 1);
+fn places(limb: &Limb, profile: &Profile) -> Vec<usize> {
+    let (sections, last) = (&profile.sections, profile.sections.len() - 1);
     let apart = |a: usize, b: usize| (sections[a].along - sections[b].along).abs();
     let lies_beyond_waist = |n: usize| {
-        let (end, between) = if n < course.tube.start { (0, 0..n) } else { (last, n..last) };
+        let (end, between) = if n < profile.tube.start { (0, 0..n) } else { (last, n..last) };
         between.into_iter().any(|other| sections[other].depth < WAIST * sections[n].depth.min(sections[end].depth))
     };
-    let candidates = (0..=last).filter(|n| course.tube.contains(n) || lies_beyond_waist(*n));
+    let candidates = (0..=last).filter(|n| profile.tube.contains(n) || lies_beyond_waist(*n));
     let mut needs: Vec<(f64, usize)> =
-        candidates.clone().map(|n| (need(limb, course, n), n)).filter(|need| need.0 > 1.0).collect();
+        candidates.clone().map(|n| (need(limb, profile, n), n)).filter(|need| need.0 > 1.0).collect();
     needs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut knots: Vec<usize> = Vec::new();
+    let mut places: Vec<usize> = Vec::new();
     for (_, worst) in needs {
         let near = candidates.clone().filter(|&n| apart(n, worst) <= 0.5 * sections[worst].depth);
-        let knot = near.max_by(|&a, &b| sections[a].depth.total_cmp(&sections[b].depth)).unwrap_or(worst);
-        if knots.iter().all(|&other| apart(other, knot) > 2.0 * sections[other].radius.max(sections[knot].radius)) {
-            knots.push(knot);
+        let place = near.max_by(|&a, &b| sections[a].depth.total_cmp(&sections[b].depth)).unwrap_or(worst);
+        if places.iter().all(|&other| apart(other, place) > 2.0 * sections[other].radius.max(sections[place].radius)) {
+            places.push(place);
         }
     }
     // The first cut renumbers the points of a ring.
-    knots.truncate(if limb.ends.is_none() { 1 } else { last });
-    knots.sort_unstable_by(|a, b| b.cmp(a));
-    knots
+    places.truncate(if limb.ends.is_none() { 1 } else { last });
+    places.sort_unstable_by(|a, b| b.cmp(a));
+    places
 }
 
-/// Makes junctions of those places, and gives the courses of the limbs that are left.
-pub fn tie(graph: &mut Limbs, probe: &Probe) -> Vec<Course> {
-    let mut courses = Course::all(graph, probe);
+/// Makes junctions of those places, and gives the profiles of the limbs that are left.
+pub fn add_junctions(graph: &mut Limbs, probe: &Probe) -> Vec<Profile> {
+    let mut profiles = Profile::all(graph, probe);
     for _ in 0..MOST_ROUNDS {
-        let cuts = |limb: usize| knots(&graph.limbs[limb], &courses[limb]).into_iter().map(move |point| (limb, point));
-        let knots: Vec<(usize, usize)> = (0..courses.len()).flat_map(cuts).collect();
-        if knots.is_empty() {
+        let cuts =
+            |limb: usize| places(&graph.limbs[limb], &profiles[limb]).into_iter().map(move |point| (limb, point));
+        let places: Vec<(usize, usize)> = (0..profiles.len()).flat_map(cuts).collect();
+        if places.is_empty() {
             break;
         }
-        let given = graph.is_tied.len();
-        knots.into_iter().for_each(|(limb, point)| graph.cut(limb, point));
+        let given = graph.is_forced.len();
+        places.into_iter().for_each(|(limb, point)| graph.cut(limb, point));
         // Each turn removes a limb. Those between the skeleton's own joints stay, since a user may have drawn them.
         loop {
-            courses = Course::all(graph, probe);
-            let mut merits = merits(&courses, probe);
+            profiles = Profile::all(graph, probe);
+            let mut merits = merits(&profiles, probe);
             let is_new = |limb: &Limb| limb.ends.is_some_and(|ends| ends.iter().any(|&joint| joint >= given));
             merits.iter_mut().zip(&graph.limbs).filter(|(_, limb)| !is_new(limb)).for_each(|(merit, _)| *merit = 1.0);
             if !simplify(graph, &merits) {
@@ -79,5 +80,5 @@ pub fn tie(graph: &mut Limbs, probe: &Probe) -> Vec<Course> {
             }
         }
     }
-    courses
+    profiles
 }
