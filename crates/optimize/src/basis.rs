@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use pulp::Simd;
 use rayon::prelude::*;
-use tsolid_bezier::{Face, Spline, bernstein};
+use tsolid_bezier::{Face, Row, Spline, bernstein};
 use tsolid_tmesh::{ControlMesh, SIDE, TMesh};
 
 use crate::columns::{Column, root_columns};
 use crate::guides::Guide;
-use crate::lanes::{
-    Quad, Quads, Sixteen, Vectors, WIDTH, accumulate, lane_order, pieces, scaled, splat, unzip_vectors, zip,
-};
+use crate::lanes::{self, Quad, Quads, Sixteen, Vectors, WIDTH, accumulate, lane_order, pieces, scaled, splat};
 use crate::lobatto;
 
 /// The machine vectors of a row that one pass over the terms takes: with three coordinates each, they fill the registers.
@@ -36,6 +34,12 @@ pub struct Element<const V: usize> {
     pub share: f32,
 }
 
+impl<const V: usize> Element<V> {
+    fn new(terms: Vec<Term>, is_plain: bool, inverse_weights: [Sixteen; V], size: [f64; 3]) -> Self {
+        Self { terms, is_plain, inverse_weights, size: size.map(|length| length as f32), columns: None, share: 1.0 }
+    }
+}
+
 /// Trilinear elements use half a vector for their eight nodes, and tricubic ones four.
 pub struct Basis<const V: usize> {
     /// A function's values at the nodes, in the [`lane_order`].
@@ -56,16 +60,16 @@ pub fn pack<const V: usize>(values: &[f64], order: &[usize; WIDTH]) -> [Sixteen;
 impl Basis<1> {
     /// The leaves of a control mesh, in which a T-junction is the mean of the nodes that it hangs between.
     pub fn trilinear(mesh: &ControlMesh, masters: &[Vec<u32>]) -> Self {
-        let order = lane_order();
+        let (order, tmesh, leaves) = (lane_order(), mesh.tmesh(), mesh.nodes().leaves());
         let unit = |corner: usize| pack(&std::array::from_fn::<_, 8, _>(|c| f64::from(c == corner)), &order);
         let (mut rows, mut numbers): (Vec<_>, _) = ((0..8).map(unit).collect(), rustc_hash::FxHashMap::default());
         let mut hanging_terms = |corners: &[u32; 8]| {
             let mut quarters = std::collections::BTreeMap::<u32, [u8; 8]>::new();
             for (corner, &node) in corners.iter().enumerate() {
                 let sources = if masters[node as usize].is_empty() { &[node][..] } else { &masters[node as usize] };
-                sources
-                    .iter()
-                    .for_each(|&source| quarters.entry(source).or_default()[corner] += 4 / sources.len() as u8);
+                for &source in sources {
+                    quarters.entry(source).or_default()[corner] += 4 / sources.len() as u8;
+                }
             }
             let term = |(node, row): (u32, [u8; 8])| {
                 let number = *numbers.entry(row).or_insert_with(|| {
@@ -77,28 +81,23 @@ impl Basis<1> {
             quarters.into_iter().map(term).collect()
         };
         let (mut elements, mut boundary) = (Vec::new(), Vec::new());
-        for (element, (leaf, corners)) in mesh.nodes().leaves().iter().enumerate() {
+        for (element, (leaf, corners)) in leaves.iter().enumerate() {
             let is_plain = corners.iter().all(|&node| masters[node as usize].is_empty());
-            elements.push(Element {
-                terms: if is_plain { (0..8).map(|c| [corners[c], c as u32]).collect() } else { hanging_terms(corners) },
-                is_plain,
-                inverse_weights: [Sixteen([1.0; WIDTH])],
-                size: mesh.tmesh().nominal_size(leaf.root, [leaf.size(); 3]).map(|length| length as f32),
-                columns: None,
-                share: 1.0,
-            });
-            boundary.extend(
-                mesh.tmesh().boundary_sides(leaf.root, leaf.low, leaf.corner(7).at).map(|side| Face { element, side }),
-            );
+            let terms =
+                if is_plain { (0..8).map(|c| [corners[c], c as u32]).collect() } else { hanging_terms(corners) };
+            let size = tmesh.nominal_size(leaf.root, [leaf.size(); 3]);
+            elements.push(Element::new(terms, is_plain, [Sixteen([1.0; WIDTH])], size));
+            let sides = tmesh.boundary_sides(leaf.root, leaf.low, leaf.corner(7).at);
+            boundary.extend(sides.map(|side| Face { element, side }));
         }
         let guide = |face: &Face| {
-            let leaf = mesh.nodes().leaves()[face.element].0;
-            Guide::new(mesh.tmesh(), leaf.root, leaf.low, leaf.corner(7).at, face.side)
+            let leaf = leaves[face.element].0;
+            Guide::new(tmesh, leaf.root, leaf.low, leaf.corner(7).at, face.side)
         };
         let guides = boundary.par_iter().map(guide).collect();
         Self { rows: Arc::new(rows), weights: vec![1.0; mesh.positions().len()], elements, boundary, guides }
             .with_shares()
-            .in_columns(mesh.tmesh(), mesh.nodes().leaves().iter().map(|(leaf, _)| (leaf.root, [leaf.size(); 3])))
+            .in_columns(tmesh, leaves.iter().map(|(leaf, _)| (leaf.root, [leaf.size(); 3])))
     }
 }
 
@@ -109,11 +108,8 @@ impl Basis<4> {
             let sum = |b: [f64; 4]| (b[0] * c[0] + b[1] * c[1]) + (b[2] * c[2] + b[3] * c[3]);
             [c[0], sum(near), sum(far), c[3]]
         };
-        let rows: Vec<[Sixteen; 4]> = spline
-            .rows()
-            .par_iter()
-            .map(|row| pack(&bernstein::on_every_axis(row.dense(), at_nodes), &order))
-            .collect();
+        let packed = |row: &Row| pack(&bernstein::on_every_axis(row.dense(), at_nodes), &order);
+        let rows: Vec<[Sixteen; 4]> = spline.rows().par_iter().map(packed).collect();
         let weights: Vec<f32> = spline.points().iter().map(|point| point[3] as f32).collect();
         let convert = |(element, size): (&tsolid_bezier::Element, &[f64; 3])| {
             let terms: Vec<Term> = element.functions.iter().zip(&element.rows).map(|(&a, &row)| [a, row]).collect();
@@ -122,15 +118,7 @@ impl Basis<4> {
                 let (weight, row) = (weights[a as usize], &rows[row as usize]);
                 (0..4).for_each(|v| (0..WIDTH).for_each(|i| sums[v][i] += row[v].0[i] * weight));
             }
-            let inverse_weights = sums.map(|sums| Sixteen(sums.map(f32::recip)));
-            Element {
-                terms,
-                is_plain: false,
-                inverse_weights,
-                size: size.map(|length| length as f32),
-                columns: None,
-                share: 1.0,
-            }
+            Element::new(terms, false, sums.map(|sums| Sixteen(sums.map(f32::recip))), *size)
         };
         let elements = spline.elements().par_iter().zip(sizes).map(convert).collect();
         Self { rows: Arc::new(rows), weights, elements, boundary: boundary.to_vec(), guides }.with_shares()
@@ -176,9 +164,8 @@ impl<const V: usize> Basis<V> {
     /// The nodes of an element that has these `terms`, from control `points` with their weights multiplied in.
     #[inline(always)]
     pub fn nodes<S: Simd>(&self, simd: S, element: usize, terms: &[Term], points: &[Quad]) -> [Quads; V] {
-        let (rows, inverse, mut nodes) =
-            (&self.rows[..], &self.elements[element].inverse_weights, [Quads::default(); V]);
-        let count = PASS.min(V * pieces::<S>());
+        let (rows, inverse) = (&self.rows[..], &self.elements[element].inverse_weights);
+        let (count, mut nodes) = (PASS.min(V * pieces::<S>()), [Quads::default(); V]);
         for first in (0..V * pieces::<S>()).step_by(count) {
             let mut sums = [splat(simd, &[0.0; 3]); PASS];
             for &[function, row] in terms {
@@ -189,7 +176,7 @@ impl<const V: usize> Basis<V> {
             }
             for n in 0..count {
                 let (v, piece) = ((first + n) / pieces::<S>() % V, first + n);
-                zip(&mut nodes[v], piece, &scaled(&sums[n], inverse[v].get(simd, piece)));
+                lanes::zip(&mut nodes[v], piece, &scaled(&sums[n], inverse[v].get(simd, piece)));
             }
         }
         nodes
@@ -213,7 +200,7 @@ impl<const V: usize> Basis<V> {
             let mut forces = [splat(simd, &[0.0; 3]); PASS];
             for n in 0..count {
                 let (v, piece) = ((first + n) / pieces::<S>() % V, first + n);
-                forces[n] = scaled(&unzip_vectors(simd, &by_nodes[v], piece), inverse[v].get(simd, piece));
+                forces[n] = scaled(&lanes::unzip_vectors(simd, &by_nodes[v], piece), inverse[v].get(simd, piece));
             }
             for &[function, row] in terms {
                 let (mut sum, row) = (gradient[function as usize], &rows[row as usize]);

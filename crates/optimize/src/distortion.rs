@@ -9,7 +9,7 @@
 
 use pulp::Simd;
 
-use crate::lanes::{Lanes, Vectors, accumulate, cross, dot, scaled};
+use crate::lanes::{Lanes, Vectors, accumulate, add_scaled, cross, dot, scaled};
 use crate::lobatto;
 
 /// θ: how much a wrong size counts beside a wrong shape.
@@ -90,7 +90,7 @@ impl Distortion {
             for a in 0..3 {
                 for m in 0..N {
                     let other = &net[(n - at[a] * strides[a] + m * strides[a]) % M];
-                    accumulate(&mut columns[a], other, Lanes::splat(simd, slopes[at[a]][m]));
+                    add_scaled(&mut columns[a], other, slopes[at[a]][m]);
                 }
             }
             backs[n] = self.at_sample(&columns, inverse, shares, leniency(at, N), 1.0 / M as f32, &mut findings);
@@ -100,7 +100,7 @@ impl Distortion {
             for a in 0..3 {
                 for m in 0..N {
                     let other = &backs[(n - at[a] * strides[a] + m * strides[a]) % M][a];
-                    accumulate(&mut sum, other, Lanes::splat(simd, slopes[m][at[a]]));
+                    add_scaled(&mut sum, other, slopes[m][at[a]]);
                 }
             }
             gradient[n] = sum;
@@ -117,7 +117,7 @@ impl Distortion {
         shares: Lanes<S>,
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
-        let (simd, count) = (shares.1, CLOSE.len());
+        let (simd, count, weight) = (shares.1, CLOSE.len(), 1.0 / CLOSE.len().pow(3) as f32);
         let (zero, mut findings) = ([Lanes::splat(simd, 0.0); 3], Findings::none(simd));
         let (values, slopes) = (CLOSE.map(lobatto::values::<N>), CLOSE.map(lobatto::slopes::<N>));
         *gradient = [zero; M];
@@ -126,55 +126,46 @@ impl Distortion {
             let (mut plane, mut plane_back) = ([[[zero; 2]; N]; N], [[[zero; 2]; N]; N]);
             for n in 0..N * N {
                 for k in 0..N {
-                    accumulate(&mut plane[n / N][n % N][0], &net[n + k * N * N], Lanes::splat(simd, values[qw][k]));
-                    accumulate(&mut plane[n / N][n % N][1], &net[n + k * N * N], Lanes::splat(simd, slopes[qw][k]));
+                    add_scaled(&mut plane[n / N][n % N][0], &net[n + k * N * N], values[qw][k]);
+                    add_scaled(&mut plane[n / N][n % N][1], &net[n + k * N * N], slopes[qw][k]);
                 }
             }
             for qv in 0..count {
                 let (mut line, mut line_back) = ([[zero; 3]; N], [[zero; 3]; N]);
                 for i in 0..N {
                     for j in 0..N {
-                        accumulate(&mut line[i][0], &plane[j][i][0], Lanes::splat(simd, values[qv][j]));
-                        accumulate(&mut line[i][1], &plane[j][i][0], Lanes::splat(simd, slopes[qv][j]));
-                        accumulate(&mut line[i][2], &plane[j][i][1], Lanes::splat(simd, values[qv][j]));
+                        add_scaled(&mut line[i][0], &plane[j][i][0], values[qv][j]);
+                        add_scaled(&mut line[i][1], &plane[j][i][0], slopes[qv][j]);
+                        add_scaled(&mut line[i][2], &plane[j][i][1], values[qv][j]);
                     }
                 }
                 for qu in 0..count {
                     let mut columns = [zero; 3];
                     for i in 0..N {
-                        accumulate(&mut columns[0], &line[i][0], Lanes::splat(simd, slopes[qu][i]));
-                        accumulate(&mut columns[1], &line[i][1], Lanes::splat(simd, values[qu][i]));
-                        accumulate(&mut columns[2], &line[i][2], Lanes::splat(simd, values[qu][i]));
+                        add_scaled(&mut columns[0], &line[i][0], slopes[qu][i]);
+                        add_scaled(&mut columns[1], &line[i][1], values[qu][i]);
+                        add_scaled(&mut columns[2], &line[i][2], values[qu][i]);
                     }
                     let leniency = leniency([qu, qv, qw], count);
-                    let back =
-                        self.at_sample(&columns, inverse, shares, leniency, 1.0 / count.pow(3) as f32, &mut findings);
+                    let back = self.at_sample(&columns, inverse, shares, leniency, weight, &mut findings);
                     for i in 0..N {
-                        accumulate(&mut line_back[i][0], &back[0], Lanes::splat(simd, slopes[qu][i]));
-                        accumulate(&mut line_back[i][1], &back[1], Lanes::splat(simd, values[qu][i]));
-                        accumulate(&mut line_back[i][2], &back[2], Lanes::splat(simd, values[qu][i]));
+                        add_scaled(&mut line_back[i][0], &back[0], slopes[qu][i]);
+                        add_scaled(&mut line_back[i][1], &back[1], values[qu][i]);
+                        add_scaled(&mut line_back[i][2], &back[2], values[qu][i]);
                     }
                 }
                 for i in 0..N {
                     for j in 0..N {
-                        accumulate(&mut plane_back[j][i][0], &line_back[i][0], Lanes::splat(simd, values[qv][j]));
-                        accumulate(&mut plane_back[j][i][0], &line_back[i][1], Lanes::splat(simd, slopes[qv][j]));
-                        accumulate(&mut plane_back[j][i][1], &line_back[i][2], Lanes::splat(simd, values[qv][j]));
+                        add_scaled(&mut plane_back[j][i][0], &line_back[i][0], values[qv][j]);
+                        add_scaled(&mut plane_back[j][i][0], &line_back[i][1], slopes[qv][j]);
+                        add_scaled(&mut plane_back[j][i][1], &line_back[i][2], values[qv][j]);
                     }
                 }
             }
             for n in 0..N * N {
                 for k in 0..N {
-                    accumulate(
-                        &mut gradient[n + k * N * N],
-                        &plane_back[n / N][n % N][0],
-                        Lanes::splat(simd, values[qw][k]),
-                    );
-                    accumulate(
-                        &mut gradient[n + k * N * N],
-                        &plane_back[n / N][n % N][1],
-                        Lanes::splat(simd, slopes[qw][k]),
-                    );
+                    add_scaled(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][0], values[qw][k]);
+                    add_scaled(&mut gradient[n + k * N * N], &plane_back[n / N][n % N][1], slopes[qw][k]);
                 }
             }
         }

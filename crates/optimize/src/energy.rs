@@ -7,11 +7,9 @@ use rayon::prelude::*;
 use crate::basis::{Basis, pack};
 use crate::distortion::{Density, Distortion};
 use crate::face::nodes_on;
-use crate::lanes::{
-    Quad, Quads, Sixteen, WIDTH, lane_order, pieces, plus, splat, times, totals, unzip, unzip_vectors, zip,
-};
+use crate::lanes::{self, Quad, Quads, Sixteen, WIDTH, lane_order, pieces, plus, splat, times, totals};
 use crate::parts::Part;
-use crate::pulls::Pairing;
+use crate::penalties::Pairing;
 use crate::twist::twist;
 
 /// The state of one element.
@@ -59,7 +57,7 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                     nodes.iter_mut().for_each(|node| node.0[lane] = node.0[0]);
                     continue;
                 };
-                let terms = Part::terms_of(terms, member);
+                let terms = member.terms(terms);
                 lengths.0[lane] = scales[member.element];
                 if V == 1 && member.is_plain {
                     for (node, term) in nodes.iter_mut().zip(&terms[..M]) {
@@ -73,19 +71,19 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                 }
             }
             for n in 0..M {
-                nets[n] = unzip_vectors(simd, &nodes[n], 0);
+                nets[n] = lanes::unzip_vectors(simd, &nodes[n], 0);
             }
-            let [x, y, z, shares] = unzip(simd, &lengths, 0);
+            let [x, y, z, shares] = lanes::unzip(simd, &lengths, 0);
             let mut found = match N > 2 && *density == Density::Close {
                 true => distortion.closely::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets),
                 false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], shares, &mut backs, &mut by_nets),
             };
             found.energy += twist::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets);
             for n in 0..M {
-                zip(&mut forces[n], 0, &by_nets[n]);
+                lanes::zip(&mut forces[n], 0, &by_nets[n]);
             }
             let mut quads = Quads::default();
-            zip(&mut quads, 0, &[found.energy, found.least_determinant, found.least_scaled_jacobian]);
+            lanes::zip(&mut quads, 0, &[found.energy, found.least_determinant, found.least_scaled_jacobian]);
             findings.copy_from_slice(&quads.0[..members.len()]);
             for (lane, member) in members.iter().enumerate().take(WIDTH) {
                 total += f64::from(quads.0[lane][0]);
@@ -94,14 +92,14 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                     for n in 0..N * N {
                         corners[n / N][n % N] = nodes[numbers[n] % M].0[lane];
                     }
-                    let (penalty, pulls) = pairings[face].evaluate(simd, origin, &corners);
+                    let (penalty, by_nodes) = pairings[face].evaluate(simd, origin, &corners);
                     total += f64::from(penalty);
                     for n in 0..N * N {
                         let force = &mut forces[numbers[n] % M].0[lane];
-                        *force = plus(*force, pulls[n / N][n % N]);
+                        *force = plus(*force, by_nodes[n / N][n % N]);
                     }
                 }
-                let terms = Part::terms_of(terms, member);
+                let terms = member.terms(terms);
                 if V == 1 && member.is_plain {
                     for (force, term) in forces.iter().zip(&terms[..M]) {
                         gradient[term[0] as usize] = plus(gradient[term[0] as usize], force.0[lane]);
@@ -154,7 +152,7 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Stiffen<
             let [x, y, z, share] = scales[member.element];
             let strain = (finding[0] / share).clamp(1.0, 1e6);
             let scale = 4.0 * share * strain * strain.sqrt() * (x * x + y * y + z * z) / M as f32;
-            for &[a, row] in Part::terms_of(&part.terms, member) {
+            for &[a, row] in member.terms(&part.terms) {
                 let (block, row) = (&mut blocks[a as usize], &basis.rows[row as usize]);
                 let stiffness = scale * if member.is_plain { 1.0 } else { squares(simd, row, &sides[0])[0] };
                 (0..3).for_each(|c| block[(c, c)] += stiffness);
@@ -171,9 +169,8 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Stiffen<
 /// What the latest evaluation of `parts` found on each of the `count` elements.
 pub fn findings(parts: &[Part], count: usize) -> Vec<Finding> {
     let mut findings = vec![Finding::default(); count];
-    for (member, &[energy, determinant, scaled_jacobian, _]) in
-        parts.iter().flat_map(|p| p.members.iter().zip(&p.findings))
-    {
+    let members = parts.iter().flat_map(|part| part.members.iter().zip(&part.findings));
+    for (member, &[energy, determinant, scaled_jacobian, _]) in members {
         findings[member.element] = Finding { energy, determinant, scaled_jacobian };
     }
     findings

@@ -48,16 +48,14 @@ impl<const N: usize> FaceNet<N> {
     /// The volume of the cone from the origin to the face, and the face's area.
     pub fn cone_and_area(&self) -> [f64; 2] {
         let (mut sums, corner) = ([0.0; 2], self.at([0.0; 2]));
+        let node = |n: usize| Vector4::from(self.0[n / N][n % N]);
+        // Offsets from a corner keep the digits of the tangents.
+        let offset = |n: usize| node(n) - corner.push(0.0) * node(n).w;
+        let sum =
+            |s: [f32; N], t: [f32; N]| (0..N * N).map(|n| offset(n) * (s[n % N] * t[n / N])).sum::<Vector4<f32>>();
         for ((s, u), (t, v)) in GAUSS.into_iter().flat_map(|t| GAUSS.map(|s| (s, t))) {
-            let (values, slopes) =
-                ([s, t].map(|x| lobatto::values::<N>(x as f32)), [s, t].map(|x| lobatto::slopes::<N>(x as f32)));
-            // Offsets from a corner keep the digits of the tangents.
-            let sum = |s: [f32; N], t: [f32; N]| {
-                let node = |n: usize| Vector4::from(self.0[n / N][n % N]);
-                (0..N * N)
-                    .map(|n| (node(n) - corner.push(0.0) * node(n).w) * (s[n % N] * t[n / N]))
-                    .sum::<Vector4<f32>>()
-            };
+            let at = [s as f32, t as f32];
+            let (values, slopes) = (at.map(lobatto::values::<N>), at.map(lobatto::slopes::<N>));
             let h = sum(values[0], values[1]);
             let [along, across] =
                 [sum(slopes[0], values[1]), sum(values[0], slopes[1])].map(|d| (d.xyz() - h.xyz() * (d.w / h.w)) / h.w);

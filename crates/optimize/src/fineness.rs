@@ -41,6 +41,7 @@ impl Fineness {
         Self(Some((cubes, shares)))
     }
 
+    /// The share of the tolerance that holds at a `place` on the surface.
     pub fn at(&self, place: Single) -> f32 {
         self.0.as_ref().and_then(|(cubes, shares)| shares.get(&cubes.holding(place))).copied().unwrap_or(1.0)
     }

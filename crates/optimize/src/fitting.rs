@@ -7,17 +7,18 @@ use tsolid_mesh::Point;
 
 use crate::basis::Basis;
 use crate::guides::Guide;
-use crate::pulls::Hold;
+use crate::penalties::PenaltyWeights;
 use crate::relaxation::{Relaxation, Round};
 use crate::smoothing::strata;
-use crate::{Quality, Target};
+use crate::{Proceed, Quality, Target};
 
 const FITTING: Round = Round { goal: 0.52, skew_weight: 12.0, regularisation: 0.0, steps: 20 };
-/// The penalty on skew swamps everything else in a fold. So folds are first untangled without it, by a soft barrier.
-const MELTING: Round = Round { skew_weight: 0.0, regularisation: 0.3, ..FITTING };
-/// The barrier is hardened by this factor in each of at most so many rounds.
-const HARDENING: f32 = 0.4;
-const MOST_MELTS: usize = 5;
+/// The penalty on skew swamps everything else in a fold. So inverted elements are first untangled without it,
+/// with a regularised determinant.
+const UNTANGLING: Round = Round { skew_weight: 0.0, regularisation: 0.3, ..FITTING };
+/// The regularisation shrinks by this factor in each of at most so many rounds.
+const REGULARISATION_DECAY: f32 = 0.4;
+const MOST_UNTANGLING_ROUNDS: usize = 5;
 /// A collapsed corner opens slowly, and a short descent over many elements hardly attends to it.
 const UNFOLDING: Round = Round { steps: 60, ..FITTING };
 /// So when no more elements than this are folded and the surface is met, only they are worked on.
@@ -32,15 +33,16 @@ const LEAST_ROUNDS: usize = 3;
 /// Phases that work only around the strained elements.
 const MOST_PHASES: usize = 6;
 /// Elements with a lower scaled Jacobian are sampled closely.
-const WATCHED: f64 = 0.35;
+const CLOSELY_SAMPLED: f64 = 0.35;
 /// An element is strained beyond this share of the tolerance, or below this scaled Jacobian.
 const STRAINED: (f64, f64) = (0.82, 0.3);
 /// The same limits for a fit that is good enough to measure. Further rounds would as soon spoil it as improve it.
 const SETTLED: (f64, f64) = (0.88, 0.2);
 /// Each round pulls this much harder where the surface is still missed.
 const EMPHASIS_GROWTH: f32 = 2.2;
-/// A firm hold would keep folds from opening, so it comes last. Sliding leaves a curved surface, outward if it is convex.
-const FIRM: Hold = Hold { damping: 25.0, firmness: [1.5, 8.0] };
+/// High penalty weights would keep folds from opening, so they come last.
+/// Sliding leaves a curved surface, outward if it is convex.
+const FINAL_WEIGHTS: PenaltyWeights = PenaltyWeights { damping: 25.0, firmness: [1.5, 8.0] };
 const FINISHING: Round = Round { steps: 12, ..FITTING };
 const FINISHING_ROUNDS: usize = 4;
 /// The volume is corrected while it is off by more than this many tolerances.
@@ -67,12 +69,7 @@ pub enum Start<'a> {
 /// Moves the control points of `tspline` until its boundary meets the surface and its elements are as square as they can be.
 ///
 /// The places that are missed stay emphasised in `target`.
-pub fn fit(
-    tspline: &mut TSpline,
-    start: Start,
-    target: &mut Target,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Quality {
+pub fn fit(tspline: &mut TSpline, start: Start, target: &mut Target, proceed: Proceed) -> Quality {
     let tolerance = target.tolerance;
     let (sizes, boundary) = (tspline.nominal_sizes(), tspline.boundary());
     let guide = |face: &Face| {
@@ -88,28 +85,28 @@ pub fn fit(
     match start {
         Start::ControlMesh => rounds(&mut whole, true, target, &|| proceed(0.0)),
         Start::Spline { suspects, refined } => {
-            whole.watch(suspects.iter().copied());
+            whole.sample_closely(suspects.iter().copied());
             pending = [suspects, refined].concat();
         }
     }
-    let quality = mend(&mut whole, &mut tspline.spline, pending, target, proceed);
+    let quality = repair(&mut whole, &mut tspline.spline, pending, target, proceed);
     if quality.jacobian() <= UNPROVEN || quality.distance() > tolerance || !proceed(1.0) {
         return quality;
     }
     finish(&mut whole, target);
     match proven(&whole, &mut tspline.spline) {
         quality if is_settled(&quality, tolerance) => quality,
-        _ => mend(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
+        _ => repair(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
     }
 }
 
 /// Works round the strained elements, and at first round the `pending` ones too, for as long as that helps.
-fn mend(
+fn repair(
     whole: &mut Tricubic,
     spline: &mut Spline,
     mut pending: Vec<usize>,
     target: &mut Target,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
+    proceed: Proceed,
 ) -> Quality {
     let (tolerance, mut before) = (target.tolerance, None::<Quality>);
     for phase in 0..MOST_PHASES {
@@ -124,7 +121,7 @@ fn mend(
         before = Some(quality);
         let proceed = || proceed((phase + 1) as f64 / (MOST_PHASES + 1) as f64);
         if are_alone {
-            whole.watch(folds.iter().copied());
+            whole.sample_closely(folds.iter().copied());
             whole.locally(&folds, target, |part, target| unfold(part, target, &proceed));
             // What was folded has yet to be made square.
             before = before.filter(|_| whole.quality().jacobian() <= 0.0);
@@ -135,25 +132,23 @@ fn mend(
     proven(whole, spline)
 }
 
-/// Holds the boundary firmly to the surface, and insets that until the boundary encloses the solid's volume.
+/// Raises the penalty weights, and insets the surface until the boundary encloses the solid's volume.
 ///
 /// What the elements cannot follow, such as a rounded edge or the facets of a bore, errs more to one side than the other.
 fn finish(whole: &mut Tricubic, target: &mut Target) {
     for round in 0..FINISHING_ROUNDS {
         if round > 0 {
             let [volume, per_inset] = whole.volume(target);
-            let excess = volume - target.volume();
+            let excess = volume - target.sampled.volume;
             let inset = (target.inset + (excess / per_inset) as f32).clamp(-MOST_INSET, MOST_INSET);
-            if excess.abs() < VOLUME_AIM * target.tolerance * target.volume()
-                || inset == target.inset
-                || per_inset == 0.0
-            {
+            let is_met = excess.abs() < VOLUME_AIM * target.tolerance * target.sampled.volume;
+            if is_met || inset == target.inset || per_inset == 0.0 {
                 break;
             }
             target.inset = inset;
         }
-        whole.pair_up(target, FIRM);
-        watched_round(whole, target, FINISHING);
+        whole.pair_up(target, FINAL_WEIGHTS);
+        checked_round(whole, target, FINISHING);
     }
 }
 
@@ -186,32 +181,33 @@ fn gains(before: &Quality, after: &Quality, tolerance: f64) -> bool {
     nears || may_unfold || (before.jacobian() + 0.02..STRAINED.1).contains(&after.jacobian())
 }
 
-pub(crate) fn watched_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Quality {
+/// One round, after which the poor elements are sampled closely.
+pub(crate) fn checked_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Quality {
     relaxation.round(target, round);
     let quality = relaxation.quality();
-    relaxation.watch((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] < WATCHED));
+    relaxation.sample_closely((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] < CLOSELY_SAMPLED));
     quality
 }
 
-fn melt(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Quality {
-    let mut round = MELTING;
-    let mut quality = watched_round(relaxation, target, round);
-    for _ in (1..MOST_MELTS).take_while(|_| proceed()) {
+fn untangle(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Quality {
+    let mut round = UNTANGLING;
+    let mut quality = checked_round(relaxation, target, round);
+    for _ in (1..MOST_UNTANGLING_ROUNDS).take_while(|_| proceed()) {
         if quality.jacobian() > 0.0 {
             break;
         }
-        round.regularisation *= HARDENING;
-        quality = watched_round(relaxation, target, round);
+        round.regularisation *= REGULARISATION_DECAY;
+        quality = checked_round(relaxation, target, round);
     }
     quality
 }
 
 fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) {
     if relaxation.quality().jacobian() <= 0.0 {
-        melt(relaxation, target, proceed);
+        untangle(relaxation, target, proceed);
     }
     for _ in (0..ROUNDS).take_while(|_| proceed()) {
-        if watched_round(relaxation, target, UNFOLDING).jacobian() > 0.0 {
+        if checked_round(relaxation, target, UNFOLDING).jacobian() > 0.0 {
             break;
         }
     }
@@ -219,9 +215,9 @@ fn unfold(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool
 
 fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for round in (0..ROUNDS).take_while(|_| proceed()) {
-        let melts = is_whole && round == 0 && relaxation.quality().jacobian() < 0.0;
+        let is_tangled = is_whole && round == 0 && relaxation.quality().jacobian() < 0.0;
         let quality =
-            if melts { melt(relaxation, target, proceed) } else { watched_round(relaxation, target, FITTING) };
+            if is_tangled { untangle(relaxation, target, proceed) } else { checked_round(relaxation, target, FITTING) };
         if round + 1 >= LEAST_ROUNDS && is_settled(&quality, target.tolerance) {
             break;
         }
@@ -230,13 +226,11 @@ fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, procee
             let is_close = quality.distances[face.element] < 1.25 * target.tolerance;
             quality.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
         };
-        let faces = relaxation.basis.boundary.iter().zip(relaxation.pairings()).filter(can_give);
+        let faces = relaxation.basis.boundary.iter().zip(&relaxation.pairs.pairings).filter(can_give);
         let missed: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
         target.emphasise(missed, EMPHASIS_GROWTH);
-        if is_whole
-            && round + 1 >= LEAST_ROUNDS
-            && (strained(&quality, target.tolerance).count() as f64) < FEW * quality.jacobians.len() as f64
-        {
+        let are_few = || (strained(&quality, target.tolerance).count() as f64) < FEW * quality.jacobians.len() as f64;
+        if is_whole && round + 1 >= LEAST_ROUNDS && are_few() {
             break;
         }
     }

@@ -5,14 +5,14 @@ use tsolid_bezier::Spline;
 use tsolid_mesh::Surface;
 
 use crate::basis::Basis;
-use crate::fitting::{Tricubic, watched_round};
+use crate::fitting::{Tricubic, checked_round};
 use crate::relaxation::Round;
 use crate::target::Target;
 
 const ROUND: Round = Round { goal: 0.5, skew_weight: 4.0, regularisation: 0.0, steps: 40 };
 const MOST_ROUNDS: usize = 40;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
-const CALM: f64 = 0.002;
+const CONVERGED: f64 = 0.002;
 const UNTANGLED: f64 = 0.1;
 
 /// Moves all but the first `fixed` control points of a spline, whose elements should have `sizes` in this proportion.
@@ -31,10 +31,9 @@ pub fn relax_inside(spline: &mut Spline, fixed: usize, sizes: &[[f64; 3]], bound
     relaxation.examine();
     let mut before = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
-        let quality = watched_round(&mut relaxation, target, ROUND);
-        if (std::mem::replace(&mut before, quality.distortion) / quality.distortion - 1.0).abs() < CALM
-            && quality.jacobian() > UNTANGLED
-        {
+        let quality = checked_round(&mut relaxation, target, ROUND);
+        let change = std::mem::replace(&mut before, quality.distortion) / quality.distortion - 1.0;
+        if change.abs() < CONVERGED && quality.jacobian() > UNTANGLED {
             break;
         }
     }

@@ -237,3 +237,9 @@ pub fn scaled<S: Simd>(v: &Vectors<S>, factor: Lanes<S>) -> Vectors<S> {
 pub fn accumulate<S: Simd>(sum: &mut Vectors<S>, v: &Vectors<S>, factor: Lanes<S>) {
     *sum = [v[0].mul_add(factor, sum[0]), v[1].mul_add(factor, sum[1]), v[2].mul_add(factor, sum[2])];
 }
+
+/// [`accumulate`] with the same factor in every lane.
+#[inline(always)]
+pub fn add_scaled<S: Simd>(sum: &mut Vectors<S>, v: &Vectors<S>, factor: f32) {
+    accumulate(sum, v, Lanes::splat(v[0].1, factor));
+}

@@ -17,8 +17,8 @@ mod lobatto;
 mod order;
 mod pairing;
 mod parts;
+mod penalties;
 mod pillow;
-mod pulls;
 mod relaxation;
 mod samples;
 mod search;
@@ -34,3 +34,6 @@ pub use pillow::pillow;
 pub use relaxation::Quality;
 pub use smoothing::{CHORD_SHARE, Effort, smooth};
 pub use target::Target;
+
+/// Told the share of the work that is done; ends the work by returning false.
+pub type Proceed<'a> = &'a (dyn Fn(f64) -> bool + Sync);

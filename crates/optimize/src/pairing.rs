@@ -12,8 +12,8 @@ use crate::face::{FaceNet, Grid};
 use crate::guides::Guide;
 use crate::lanes::Single;
 use crate::order::spatial_order;
-use crate::pulls::{Hold, Kind, Pair, Pairing};
-use crate::samples::Spot;
+use crate::penalties::{Kind, Pair, Pairing, PenaltyWeights};
+use crate::samples::SurfacePoint;
 use crate::search::{Hit, NO_HINT, Tree};
 use crate::target::Target;
 
@@ -22,7 +22,7 @@ const OPPOSITE: f32 = -0.5;
 /// The point sought in its place has at least this cosine.
 const FACING: f32 = 0.1;
 /// The most samples of the surface that pull on one bin of a face.
-const MOST_RIVALS: usize = 4;
+const MOST_PER_BIN: usize = 4;
 /// A sample within this share of the local tolerance does not pull, and leaves the fit to the faces' own points.
 const MET: f32 = 0.3;
 /// A point that is the closest in its neighbourhood will do within this share.
@@ -37,10 +37,10 @@ struct Group {
     reach: f32,
 }
 
-/// A sample of the surface, and the point of the boundary that it chose.
+/// A sample of the surface, and its foot point on the boundary.
 #[derive(Clone, Copy)]
-struct Claim {
-    spot: Spot,
+struct FootPoint {
+    sample: SurfacePoint,
     group: u32,
     /// In the group's tree.
     triangle: u32,
@@ -59,7 +59,7 @@ pub struct Pairs<const N: usize> {
     groups: Vec<Group>,
     /// For each face, its group.
     memberships: Vec<u32>,
-    claims: Vec<Claim>,
+    feet: Vec<FootPoint>,
 }
 
 /// The closest point of `tree` that faces the same way as `normal`, and the distance to the very closest.
@@ -83,8 +83,8 @@ fn outline<const N: usize>(grid: &Grid, bin: usize) -> [Single; 4] {
 }
 
 impl<const N: usize> Pairs<N> {
-    /// No pairs yet, between `faces` with these `guides` and the `spots` on their regions.
-    pub fn new(faces: &[FaceNet<N>], guides: &[Guide], spots: Vec<Spot>, tolerance: f32) -> Self {
+    /// No pairs yet, between `faces` with these `guides` and the `samples` on their regions.
+    pub fn new(faces: &[FaceNet<N>], guides: &[Guide], samples: Vec<SurfacePoint>, tolerance: f32) -> Self {
         let mut members: BTreeMap<RegionId, Vec<u32>> = BTreeMap::new();
         (0..).zip(guides).for_each(|(n, guide)| members.entry(guide.region).or_default().push(n));
         let regions: Vec<RegionId> = members.keys().copied().collect();
@@ -93,27 +93,27 @@ impl<const N: usize> Pairs<N> {
             let order = spatial_order(members.iter().map(|&n| faces[n as usize].at([0.5; 2])), 1);
             Group { faces: order.into_iter().map(|n| members[n as usize]).collect(), tree: Tree::default(), reach: 0.0 }
         };
-        let claim = |spot: Spot| {
-            let group = group_of(spot.region)?;
-            Some(Claim { spot, group, triangle: NO_HINT, bin: u32::MAX, at: [0.0; 2], agreement: 0.0, miss: 0.0 })
+        let foot = |sample: SurfacePoint| {
+            let group = group_of(sample.region)?;
+            Some(FootPoint { sample, group, triangle: NO_HINT, bin: u32::MAX, at: [0.0; 2], agreement: 0.0, miss: 0.0 })
         };
         Self {
             pairings: guides.iter().map(|_| Pairing::new(tolerance)).collect(),
             tolerance,
             groups: members.into_values().map(group).collect(),
             memberships: guides.iter().filter_map(|guide| group_of(guide.region)).collect(),
-            claims: spots.into_iter().filter_map(claim).collect(),
+            feet: samples.into_iter().filter_map(foot).collect(),
         }
     }
 
     /// The samples of the surface that chose a face for which `is_wanted` holds.
-    pub fn spots_of(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<Spot> {
-        let has_wanted = |claim: &&Claim| claim.bin != u32::MAX && is_wanted(claim.bin as usize / (N * N));
-        self.claims.iter().filter(has_wanted).map(|claim| claim.spot).collect()
+    pub fn samples_on(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<SurfacePoint> {
+        let has_wanted = |foot: &&FootPoint| foot.bin != u32::MAX && is_wanted(foot.bin as usize / (N * N));
+        self.feet.iter().filter(has_wanted).map(|foot| foot.sample).collect()
     }
 
     /// Pairs the faces, where they are now, with the surface.
-    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target, hold: Hold) {
+    pub fn update(&mut self, faces: &[FaceNet<N>], guides: &[Guide], target: &Target, penalty_weights: PenaltyWeights) {
         let grids: Vec<Grid> = faces.par_iter().with_min_len(64).map(FaceNet::grid).collect();
         let tolerance = self.tolerance;
         self.groups.par_iter_mut().for_each(|Group { faces, tree, reach }| {
@@ -126,35 +126,32 @@ impl<const N: usize> Pairs<N> {
             });
         });
         let groups = &self.groups;
-        self.claims
-            .par_iter_mut()
-            .with_min_len(256)
-            .with_max_len(2048)
-            .for_each(|claim| claim.renew(groups, faces, tolerance));
+        let feet = self.feet.par_iter_mut().with_min_len(256).with_max_len(2048);
+        feet.for_each(|foot| foot.renew(groups, faces, tolerance));
 
-        // The claims that pull, as a list for each face.
+        // The foot points that pull, as a list for each face.
         let (mut heads, mut nexts) = (vec![u32::MAX; faces.len()], Vec::new());
-        let pulls = |claim: &Claim| claim.miss > MET * tolerance * if N > 2 { claim.spot.fineness } else { 1.0 };
-        for (n, claim) in self.claims.iter().enumerate().filter(|(_, claim)| pulls(claim)) {
-            let next = std::mem::replace(&mut heads[claim.bin as usize / (N * N)], nexts.len() as u32);
+        let pulls = |foot: &FootPoint| foot.miss > MET * tolerance * if N > 2 { foot.sample.fineness } else { 1.0 };
+        for (n, foot) in self.feet.iter().enumerate().filter(|(_, foot)| pulls(foot)) {
+            let next = std::mem::replace(&mut heads[foot.bin as usize / (N * N)], nexts.len() as u32);
             nexts.push((n, next as usize));
         }
-        let (claims, memberships) = (&self.claims, &self.memberships);
+        let (feet, memberships) = (&self.feet, &self.memberships);
         self.pairings.par_iter_mut().enumerate().with_min_len(16).with_max_len(128).for_each(|(n, pairing)| {
             let (face, guide, reach) = (&faces[n], guides[n], groups[memberships[n] as usize].reach);
-            pairing.reset(face, hold);
+            pairing.reset(face, penalty_weights);
             add_forward_pairs(pairing, face, &grids[n], (target, guide.region), tolerance, reach);
             let own = std::iter::successors(nexts.get(heads[n] as usize), |link| nexts.get(link.1));
-            let worst = worst_claims::<N>(own.map(|link| &claims[link.0]), tolerance);
-            worst.for_each(|claim| pairing.add(face, claim.pair(), target));
+            let worst = worst_feet::<N>(own.map(|link| &feet[link.0]), tolerance);
+            worst.for_each(|foot| pairing.add(face, foot.pair(), target));
             crease_pairs(face, guide, target).for_each(|pair| pairing.add(face, pair, target));
         });
     }
 }
 
-impl Claim {
+impl FootPoint {
     fn renew<const N: usize>(&mut self, groups: &[Group], faces: &[FaceNet<N>], tolerance: f32) {
-        let (group, Spot { point, normal, fineness, .. }) = (&groups[self.group as usize], self.spot);
+        let (group, SurfacePoint { point, normal, fineness, .. }) = (&groups[self.group as usize], self.sample);
         let local = fineness * tolerance;
         let Some((hit, miss)) = partner(&group.tree, point, normal, self.triangle, ENOUGH * local, group.reach) else {
             (self.bin, self.miss) = (u32::MAX, 0.0);
@@ -170,30 +167,30 @@ impl Claim {
     }
 
     fn pair(&self) -> Pair {
-        let Self { spot, at, agreement, miss, .. } = *self;
-        Pair { at, to: spot.point, normal: spot.normal, agreement, miss, kind: Kind::Backward }
+        let Self { sample, at, agreement, miss, .. } = *self;
+        Pair { at, to: sample.point, normal: sample.normal, agreement, miss, kind: Kind::Backward }
     }
 }
 
-/// The worst claim on each bin. Near the tolerance its rivals stay too, or each round would trade one for another.
-fn worst_claims<'a, const N: usize>(
-    claims: impl Iterator<Item = &'a Claim>,
+/// The worst foot point on each bin. Near the tolerance the next worst stay too, or each round would trade them.
+fn worst_feet<'a, const N: usize>(
+    feet: impl Iterator<Item = &'a FootPoint>,
     tolerance: f32,
-) -> impl Iterator<Item = &'a Claim> {
-    let mut bins = [[[None::<&Claim>; MOST_RIVALS]; N]; N];
-    for claim in claims {
-        let mut entering = Some(claim);
-        let places = if N > 2 && claim.miss > 0.5 * tolerance { MOST_RIVALS } else { 1 };
-        for place in &mut bins.as_flattened_mut()[claim.bin as usize % (N * N)][..places] {
-            if entering.is_some_and(|entering| place.is_none_or(|holder| entering.miss > holder.miss)) {
+) -> impl Iterator<Item = &'a FootPoint> {
+    let mut bins = [[[None::<&FootPoint>; MOST_PER_BIN]; N]; N];
+    for foot in feet {
+        let mut entering = Some(foot);
+        let places = if N > 2 && foot.miss > 0.5 * tolerance { MOST_PER_BIN } else { 1 };
+        for place in &mut bins.as_flattened_mut()[foot.bin as usize % (N * N)][..places] {
+            if entering.is_some_and(|entering| place.is_none_or(|present| entering.miss > present.miss)) {
                 std::mem::swap(place, &mut entering);
             }
         }
     }
-    bins.into_iter().flatten().flat_map(move |rivals| {
-        let is_close = rivals[0].is_some_and(|worst| worst.miss < 1.5 * tolerance);
-        let stays = move |&(n, claim): &(usize, &Claim)| n == 0 || (is_close && claim.miss > 0.5 * tolerance);
-        rivals.into_iter().map_while(|claim| claim).enumerate().filter(stays).map(|rival| rival.1)
+    bins.into_iter().flatten().flat_map(move |ranked| {
+        let is_close = ranked[0].is_some_and(|worst| worst.miss < 1.5 * tolerance);
+        let stays = move |&(n, foot): &(usize, &FootPoint)| n == 0 || (is_close && foot.miss > 0.5 * tolerance);
+        ranked.into_iter().map_while(|foot| foot).enumerate().filter(stays).map(|entry| entry.1)
     })
 }
 
@@ -207,7 +204,7 @@ fn add_forward_pairs<const N: usize>(
     reach: f32,
 ) {
     let (surface, mut hint) = (target.region(region), NO_HINT);
-    let enough = ENOUGH * tolerance * target.fineness(grid[N / 2][N / 2]);
+    let enough = ENOUGH * tolerance * target.fineness.at(grid[N / 2][N / 2]);
     for bin in 0..N * N {
         let [a, b, c, d] = outline::<N>(grid, bin);
         let normal = (c - a).cross(&(d - b)).try_normalize(0.0).unwrap_or_default();
@@ -215,9 +212,8 @@ fn add_forward_pairs<const N: usize>(
             let at = in_bin::<N>(bin, offset);
             let (hit, miss) = partner(&surface.tree, face.at(at), normal, hint, enough, reach)?;
             let theirs = surface.normals[hit.triangle as usize];
-            let (agreement, kind) =
-                (normal.dot(&theirs), Kind::Forward { is_flat: surface.flats[hit.triangle as usize] });
-            Some((Pair { at, to: hit.point, normal: theirs, agreement, miss, kind }, hit.triangle))
+            let kind = Kind::Forward { is_flat: surface.flats[hit.triangle as usize] };
+            Some((Pair { at, to: hit.point, normal: theirs, agreement: normal.dot(&theirs), miss, kind }, hit.triangle))
         };
         let own = &mut pairing.hints[bin / N][bin % N];
         let Some((centre, triangle)) = pair([0.5; 2], if *own == NO_HINT { hint } else { *own }) else { continue };
@@ -226,27 +222,16 @@ fn add_forward_pairs<const N: usize>(
         let is_tight = N > 2 && centre.miss > 0.45 * tolerance && centre.miss < 1.2 * tolerance;
         let others = [[0.1, 0.1], [0.9, 0.1], [0.1, 0.9], [0.9, 0.9]].into_iter().take(if is_tight { 4 } else { 0 });
         let others = others.filter_map(|offset| pair(offset, hint));
-        pairing.add(
-            face,
-            others.fold(centre, |worst, (pair, _)| if pair.miss > worst.miss { pair } else { worst }),
-            target,
-        );
+        let worst = others.fold(centre, |worst, (pair, _)| if pair.miss > worst.miss { pair } else { worst });
+        pairing.add(face, worst, target);
     }
 }
 
 /// The pairs of a face's edges with their curves, and of its pins. The face beyond each edge pulls in another direction.
-fn crease_pairs<'a, const N: usize>(
-    face: &'a FaceNet<N>,
-    guide: Guide,
-    target: &'a Target,
-) -> impl Iterator<Item = Pair> + 'a {
-    let pair = |at: [f32; 2], to: Single, normal: Single| Pair {
-        at,
-        to,
-        normal,
-        agreement: 0.0,
-        miss: (face.at(at) - to).norm(),
-        kind: Kind::Crease,
+fn crease_pairs<const N: usize>(face: &FaceNet<N>, guide: Guide, target: &Target) -> impl Iterator<Item = Pair> {
+    let pair = move |at: [f32; 2], to: Single, normal: Single| {
+        let miss = (face.at(at) - to).norm();
+        Pair { at, to, normal, agreement: 0.0, miss, kind: Kind::Crease }
     };
     let samples =
         guide.curves(target).flat_map(|(curve, along)| (0..=N).map(move |n| (curve, n, along(n as f64 / N as f64))));

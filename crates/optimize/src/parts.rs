@@ -23,6 +23,14 @@ pub struct Member {
     pub faces: Range<u32>,
 }
 
+impl Member {
+    /// Its own among `all` the terms of its part.
+    #[inline(always)]
+    pub fn terms<'a>(&self, all: &'a [Term]) -> &'a [Term] {
+        &all[self.terms.start as usize..self.terms.end as usize]
+    }
+}
+
 /// Elements of one density, with their control points numbered anew.
 pub struct Part {
     pub density: Density,
@@ -49,13 +57,12 @@ pub fn parts<const V: usize>(basis: &Basis<V>, order: &[u32], densities: &[Densi
     });
     let mut groups: Vec<(f64, &[usize])> = placed.collect();
     groups.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let faces = |e: usize| basis.boundary.partition_point(|face| face.element < e) as u32;
     let part = |numbers: &mut Vec<u32>, &(_, elements): &(f64, &[usize])| {
         let mut terms = Vec::new();
         let member = |&element: &usize| {
-            let (start, faces) =
-                (terms.len() as u32, |e| basis.boundary.partition_point(|face| face.element < e) as u32);
+            let (start, is_plain) = (terms.len() as u32, basis.elements[element].is_plain);
             terms.extend(&basis.elements[element].terms);
-            let is_plain = basis.elements[element].is_plain;
             Member { element, is_plain, terms: start..terms.len() as u32, faces: faces(element)..faces(element + 1) }
         };
         let members: Vec<Member> = elements.iter().map(member).collect();
@@ -63,16 +70,6 @@ pub fn parts<const V: usize>(basis: &Basis<V>, order: &[u32], densities: &[Densi
         let (gradient, findings) = (vec![[0.0; 4]; functions.len()], vec![[0.0; 4]; members.len()]);
         Part { density: densities[elements[0]], members, terms, functions, gradient, findings }
     };
-    groups
-        .par_iter()
-        .with_min_len(groups.len() / 16 + 1)
-        .map_init(|| vec![u32::MAX; basis.weights.len()], part)
-        .collect()
-}
-
-impl Part {
-    #[inline(always)]
-    pub fn terms_of<'a>(terms: &'a [Term], member: &Member) -> &'a [Term] {
-        &terms[member.terms.start as usize..member.terms.end as usize]
-    }
+    let batches = groups.par_iter().with_min_len(groups.len() / 16 + 1);
+    batches.map_init(|| vec![u32::MAX; basis.weights.len()], part).collect()
 }

@@ -6,7 +6,7 @@ use tsolid_base::lbfgs::{Block, minimise};
 use tsolid_mesh::Point;
 use tsolid_tmesh::Stratum;
 
-use crate::basis::Basis;
+use crate::basis::{Basis, Element, Term};
 use crate::distortion::{Density, Distortion};
 use crate::energy::{Energy, Finding, findings};
 use crate::face::FaceNet;
@@ -15,8 +15,8 @@ use crate::lanes::{Quad, WIDTH};
 use crate::order::spatial_order;
 use crate::pairing::Pairs;
 use crate::parts::{Part, parts};
-use crate::pulls::{Hold, Pairing};
-use crate::samples::Spot;
+use crate::penalties::PenaltyWeights;
+use crate::samples::SurfacePoint;
 use crate::shapes::{measure, singles};
 use crate::target::Target;
 
@@ -66,7 +66,7 @@ pub struct Relaxation<const N: usize, const M: usize, const V: usize> {
     pub positions: Vec<Point>,
     /// For each control point, the projection onto the ways that it may move.
     freedoms: Vec<Matrix3<f64>>,
-    pairs: Pairs<N>,
+    pub pairs: Pairs<N>,
     /// The lengths that the elements should have.
     sizes: Vec<[f32; 3]>,
     scales: Vec<Quad>,
@@ -95,8 +95,8 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         spacing: f64,
     ) -> Self {
         let confined = positions.par_iter_mut().zip(strata).map(|(position, strata)| confine(position, strata, target));
-        let (freedoms, spots) = rayon::join(|| confined.collect(), || target.spots(spacing));
-        let mut this = Self::paired(basis, positions, freedoms, spots, tolerance as f32, target);
+        let (freedoms, samples) = rayon::join(|| confined.collect(), || target.samples(spacing));
+        let mut this = Self::paired(basis, positions, freedoms, samples, tolerance as f32, target);
         this.examine();
         this
     }
@@ -106,41 +106,24 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         basis: Basis<V>,
         positions: Vec<Point>,
         freedoms: Vec<Matrix3<f64>>,
-        spots: Vec<Spot>,
+        samples: Vec<SurfacePoint>,
         tolerance: f32,
         target: &Target,
     ) -> Self {
         let (sizes, scales, faces) = measure(&basis, &positions);
-        let centre = |terms: &[[u32; 2]]| {
-            terms.iter().map(|term| positions[term[0] as usize]).sum::<Point>() / terms.len() as f64
-        };
+        let centre =
+            |terms: &[Term]| terms.iter().map(|&[a, _]| positions[a as usize]).sum::<Point>() / terms.len() as f64;
         let (order, mut pairs) = rayon::join(
             || spatial_order(basis.elements.iter().map(|element| centre(&element.terms).cast()), WIDTH),
-            || Pairs::new(&faces, &basis.guides, spots, tolerance),
+            || Pairs::new(&faces, &basis.guides, samples, tolerance),
         );
-        pairs.update(&faces, &basis.guides, target, Hold::USUAL);
-        let densities = vec![Density::Usual; basis.elements.len()];
-        Self {
-            basis,
-            positions,
-            freedoms,
-            pairs,
-            sizes,
-            scales,
-            findings: Vec::new(),
-            densities,
-            order,
-            parts: Vec::new(),
-        }
-    }
-
-    /// For each boundary face.
-    pub fn pairings(&self) -> &[Pairing<N>] {
-        &self.pairs.pairings
+        pairs.update(&faces, &basis.guides, target, PenaltyWeights::USUAL);
+        let (densities, findings, parts) = (vec![Density::Usual; basis.elements.len()], Vec::new(), Vec::new());
+        Self { basis, positions, freedoms, pairs, sizes, scales, findings, densities, order, parts }
     }
 
     /// Examines these elements closely from now on.
-    pub fn watch(&mut self, elements: impl IntoIterator<Item = usize>) {
+    pub fn sample_closely(&mut self, elements: impl IntoIterator<Item = usize>) {
         for element in elements {
             if std::mem::replace(&mut self.densities[element], Density::Close) != Density::Close {
                 self.parts.clear();
@@ -154,28 +137,25 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         self.parts = Vec::new();
         let mut is_free = vec![false; self.positions.len()];
         seeds.iter().flat_map(|&e| &self.basis.elements[e].terms).for_each(|&[a, _]| is_free[a as usize] = true);
-        let moves: Vec<bool> = self
-            .basis
-            .elements
-            .par_iter()
-            .map(|element| element.terms.iter().any(|&[a, _]| is_free[a as usize]))
-            .collect();
+        let moves = |element: &Element<V>| element.terms.iter().any(|&[a, _]| is_free[a as usize]);
+        let moves: Vec<bool> = self.basis.elements.par_iter().map(moves).collect();
         let elements: Vec<usize> = (0..moves.len()).filter(|&e| moves[e]).collect();
         let (basis, originals) = self.basis.restricted(&elements, &self.sizes);
         let positions = originals.iter().map(|&a| self.positions[a as usize]).collect();
         // The others stay, because elements outside this part use them.
         let freedoms = originals.iter().map(|&a| self.freedoms[a as usize] * f64::from(is_free[a as usize])).collect();
-        let spots = self.pairs.spots_of(|face| moves[self.basis.boundary[face].element]);
-        let mut part = Self::paired(basis, positions, freedoms, spots, self.pairs.tolerance, target);
+        let samples = self.pairs.samples_on(|face| moves[self.basis.boundary[face].element]);
+        let mut part = Self::paired(basis, positions, freedoms, samples, self.pairs.tolerance, target);
         part.densities = elements.iter().map(|&e| self.densities[e]).collect();
         part.findings = elements.iter().map(|&e| self.findings[e]).collect();
         work(&mut part, target);
 
         originals.iter().zip(&part.positions).for_each(|(&a, &position)| self.positions[a as usize] = position);
-        self.watch(elements.iter().zip(&part.densities).filter(|(_, own)| **own == Density::Close).map(|(&e, _)| e));
+        let close = elements.iter().zip(&part.densities).filter(|(_, own)| **own == Density::Close);
+        self.sample_closely(close.map(|(&e, _)| e));
         part.examine();
         elements.iter().zip(part.findings).for_each(|(&e, finding)| self.findings[e] = finding);
-        self.pair_up(target, Hold::USUAL);
+        self.pair_up(target, PenaltyWeights::USUAL);
     }
 
     /// The volume that the boundary encloses, and how much it falls if `target` is inset by the whole local tolerance.
@@ -184,28 +164,26 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             let [volume, area] = face.cone_and_area();
             // The control points of a flat region keep to its plane.
             let is_free = target.region(guide.region).plane.is_none();
-            [volume, area * f64::from(is_free) * f64::from(target.fineness(face.at([0.5; 2]))) * target.tolerance]
+            [volume, area * f64::from(is_free) * f64::from(target.fineness.at(face.at([0.5; 2]))) * target.tolerance]
         };
         let faces = measure::<N, V>(&self.basis, &self.positions).2;
         let terms: Vec<[f64; 2]> = faces.par_iter().zip(&self.basis.guides).with_min_len(64).map(of_face).collect();
         [0, 1].map(|n| terms.iter().map(|term| term[n]).sum())
     }
 
-    /// Pairs the boundary with the surface again. The `hold` is for the next round.
-    pub fn pair_up(&mut self, target: &Target, hold: Hold) {
+    /// Pairs the boundary with the surface again. The `penalty_weights` are for the next round.
+    pub fn pair_up(&mut self, target: &Target, penalty_weights: PenaltyWeights) {
         let faces;
         (self.sizes, self.scales, faces) = measure(&self.basis, &self.positions);
-        self.pairs.update(&faces, &self.basis.guides, target, hold);
+        self.pairs.update(&faces, &self.basis.guides, target, penalty_weights);
     }
 
     fn energy(&mut self, distortion: Distortion) -> (Energy<'_, N, M, V>, &mut [Part]) {
         if self.parts.is_empty() {
             self.parts = parts(&self.basis, &self.order, &self.densities);
         }
-        (
-            Energy { basis: &self.basis, distortion, scales: &self.scales, pairings: &self.pairs.pairings },
-            &mut self.parts,
-        )
+        let Self { basis, scales, pairs, parts, .. } = self;
+        (Energy { basis, distortion, scales, pairings: &pairs.pairings }, parts)
     }
 
     /// Renews the findings.
@@ -224,12 +202,8 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         let regularisation =
             if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION }.max(regularisation);
         let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
-        let (energy, parts) = self.energy(Distortion {
-            regularisation,
-            goal,
-            skew_weight,
-            padding: if N > 2 { PADDED_TANGENT * PADDED_TANGENT } else { 0.0 },
-        });
+        let padding = if N > 2 { PADDED_TANGENT * PADDED_TANGENT } else { 0.0 };
+        let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight, padding });
         let (mut points, mut gradient) = (before.clone(), before.clone());
         let start = (energy.evaluate(parts, &points, &mut gradient), gradient);
         let mut blocks: Vec<Block> =
@@ -241,12 +215,12 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             *position += freedom * Point::from_fn(|c, _| f64::from(new[c] - old[c]));
         }
         (self.freedoms, self.findings) = (freedoms, findings(&self.parts, self.basis.elements.len()));
-        self.pair_up(target, Hold::USUAL);
+        self.pair_up(target, PenaltyWeights::USUAL);
     }
 
     pub fn quality(&self) -> Quality {
         let mut distances = vec![0.0_f64; self.findings.len()];
-        for (face, pairing) in self.basis.boundary.iter().zip(self.pairings()) {
+        for (face, pairing) in self.basis.boundary.iter().zip(&self.pairs.pairings) {
             distances[face.element] = distances[face.element].max(f64::from(pairing.distance));
         }
         let jacobians = self.findings.iter().map(|finding| f64::from(finding.scaled_jacobian)).collect();
@@ -258,6 +232,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
 
 #[cfg(test)]
 mod tests {
+    use tsolid_bezier::{Row, Spline};
     use tsolid_mesh::{Soup, inspect};
     use tsolid_polycube::{Complex, Polycube};
     use tsolid_tmesh::ControlMesh;
@@ -270,18 +245,15 @@ mod tests {
         basis: Basis<V>,
         positions: &[Point],
         shake: f64,
-        watched: Option<usize>,
+        closely_sampled: Option<usize>,
     ) {
         let ball = tsolid_fixtures::ball();
-        let surface =
-            inspect(Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles })
-                .surface
-                .unwrap();
+        let soup = Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles };
+        let target = Target::new(&inspect(soup).surface.unwrap(), 0.1);
         let noise = |n: usize, salt: f64| Point::from_fn(|c, _| ((3 * n + c) as f64 * salt).sin());
         let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();
-        let mut relaxation =
-            Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &Target::new(&surface, 0.1), 0.1, 0.1);
-        relaxation.watch(watched);
+        let mut relaxation = Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &target, 0.1, 0.1);
+        relaxation.sample_closely(closely_sampled);
         let x = singles(&relaxation.basis, &relaxation.positions);
         let (energy, parts) =
             relaxation.energy(Distortion { regularisation: 0.3, goal: 0.9, skew_weight: 1.0, padding: 0.01 });
@@ -306,13 +278,12 @@ mod tests {
         // One rational Bézier element, whose rows are the unit vectors.
         let place = |n: usize| [0, 2, 4].map(|shift| (n >> shift & 3) as f64 / 3.0 - 0.5);
         let points = (0..64).map(|n| [place(n)[0], place(n)[1], place(n)[2], 1.0 + 0.1 * (n as f64).cos()]).collect();
-        let rows =
-            (0..64).map(|n| tsolid_bezier::Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
+        let rows = (0..64).map(|n| Row::compact(&std::array::from_fn(|i| f64::from(i == n)), 0.0)).collect();
         let element = tsolid_bezier::Element::tricubic((0..64).collect(), (0..64).collect());
-        let spline = tsolid_bezier::Spline::new(points, rows, vec![element]).unwrap();
-        for watched in [None, Some(0)] {
+        let spline = Spline::new(points, rows, vec![element]).unwrap();
+        for closely_sampled in [None, Some(0)] {
             let basis = Basis::tricubic(&spline, &[[1.0; 3]], &spline.boundary(), vec![Default::default(); 6]);
-            assert_gradient::<4, 64, 4>(basis, &spline.positions(), 0.1, watched);
+            assert_gradient::<4, 64, 4>(basis, &spline.positions(), 0.1, closely_sampled);
         }
     }
 }

@@ -20,7 +20,7 @@ const LARGE_PLANE: f64 = 0.04;
 
 /// A point of the surface, with its normal.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct SurfacePoint {
     pub point: Single,
     pub normal: Single,
     pub region: RegionId,
@@ -42,8 +42,8 @@ pub struct Region {
 /// For each of `triangles`, whether its plane, to within `precision`, holds a large share of their area.
 fn in_large_planes(surface: &Surface, triangles: &[u32], precision: f64) -> Vec<bool> {
     let plane = |&t: &u32| {
-        let ([a, b, c], normal) =
-            (surface.triangles()[t as usize].map(|v| surface.vertices()[v as usize]), surface.normal(t as usize));
+        let [a, b, c] = surface.triangles()[t as usize].map(|v| surface.vertices()[v as usize]);
+        let normal = surface.normal(t as usize);
         let key: [i32; 4] = normal.push(normal.dot(&a)).map(|x| (x / precision.max(1e-4)).round() as i32).into();
         (key, (b - a).cross(&(c - a)).norm())
     };
@@ -90,12 +90,12 @@ impl Cubes {
         (0..8).map(move |corner| [0, 1, 2].map(|a| cube[a].wrapping_add(corner >> a & 1)))
     }
 
-    /// A test that passes the first spot of each cube, region and way of facing.
-    pub fn firsts(self) -> impl FnMut(&Spot) -> bool {
+    /// A test that passes the first sample of each cube, region and way of facing.
+    pub fn firsts(self) -> impl FnMut(&SurfacePoint) -> bool {
         let mut taken = FxHashSet::default();
-        move |spot| {
-            let facing = 2 * spot.normal.iamax() + usize::from(spot.normal[spot.normal.iamax()] < 0.0);
-            taken.insert((self.holding(spot.point), 6 * spot.region.0 + facing as u32))
+        move |sample| {
+            let facing = 2 * sample.normal.iamax() + usize::from(sample.normal[sample.normal.iamax()] < 0.0);
+            taken.insert((self.holding(sample.point), 6 * sample.region.0 + facing as u32))
         }
     }
 }
@@ -149,19 +149,15 @@ impl Sampled {
 
         // A sample stands for the points round it, so it looks a little further and wider than they will.
         let (widest_gap, cubes) = (NARROW_GAP * tolerance as f32, Cubes(2.0 * spacing as f32));
-        let is_wall = |spot: &&Spot| {
-            let middle = spot.point + spot.normal * (0.6 * widest_gap);
-            whole.tree.closest_facing(middle, -spot.normal, 0.7 * FACE_TO_FACE, 0.6 * widest_gap).is_some()
+        let is_wall = |sample: &&SurfacePoint| {
+            let middle = sample.point + sample.normal * (0.6 * widest_gap);
+            whole.tree.closest_facing(middle, -sample.normal, 0.7 * FACE_TO_FACE, 0.6 * widest_gap).is_some()
         };
-        let spots = samples.iter().map(|sample| Spot {
-            point: sample.point,
-            normal: sample.normals[0],
-            region: RegionId(0),
-            fineness: 1.0,
-        });
-        let spots: Vec<Spot> = spots.filter(Cubes(spacing as f32).firsts()).collect();
-        let walls: Vec<&Spot> = spots.par_iter().filter(is_wall).collect();
-        let gaps = (cubes, walls.into_iter().flat_map(|spot| cubes.around(spot.point)).collect());
+        let (region, fineness) = (RegionId(0), 1.0);
+        let located = |own: &Sample| SurfacePoint { point: own.point, normal: own.normals[0], region, fineness };
+        let points: Vec<SurfacePoint> = samples.iter().map(located).filter(Cubes(spacing as f32).firsts()).collect();
+        let walls: Vec<&SurfacePoint> = points.par_iter().filter(is_wall).collect();
+        let gaps = (cubes, walls.into_iter().flat_map(|sample| cubes.around(sample.point)).collect());
         Self { whole, samples, area, volume: surface.volume(), gaps, widest_gap }
     }
 

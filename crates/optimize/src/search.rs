@@ -5,9 +5,8 @@
 use pulp::Simd;
 use rayon::prelude::*;
 
-use crate::lanes::{
-    Lanes, Single, Sixteen, Vectors, WIDTH, accumulate, cross, difference, dot, load, pieces, scaled, splat, store,
-};
+use crate::lanes::{Lanes, Single, Sixteen, Vectors, WIDTH};
+use crate::lanes::{accumulate, cross, difference, dot, load, pieces, scaled, splat, store};
 
 /// A triangle that is longer than this many heights counts as its edges, since rounding would blur its inside.
 const SLIVER: f32 = 3e4;
@@ -121,31 +120,31 @@ impl Tree {
     ///
     /// A foot inside a triangle there is taken without further search if it is nearer than `enough`.
     pub fn closest(&self, point: Single, hint: u32, enough: f32) -> Option<Hit> {
-        let query = Query { tree: self, point, reach: f32::MAX.sqrt(), hint, enough, sought: Sought::Closest };
+        let query = Query { tree: self, point, reach: f32::MAX.sqrt(), hint, enough, kind: QueryKind::Closest };
         pulp::Arch::new().dispatch(query)
     }
 
     /// The closest point within `reach` on the triangles whose normal has at least this cosine with `direction`.
     pub fn closest_facing(&self, point: Single, direction: Single, cosine: f32, reach: f32) -> Option<Hit> {
-        let sought = Sought::Facing(direction, cosine);
-        pulp::Arch::new().dispatch(Query { tree: self, point, reach, hint: NO_HINT, enough: 0.0, sought })
+        let kind = QueryKind::Facing(direction, cosine);
+        pulp::Arch::new().dispatch(Query { tree: self, point, reach, hint: NO_HINT, enough: 0.0, kind })
     }
 
     /// How far the ray along the unit `direction` runs to a triangle that faces it with at least this cosine.
     pub fn ray(&self, origin: Single, direction: Single, cosine: f32, length: f32) -> Option<f32> {
         let (point, reach) = (origin + direction * (0.5 * length), 0.5 * length);
-        let sought = Sought::Pierced(direction, cosine);
-        let hit = pulp::Arch::new().dispatch(Query { tree: self, point, reach, hint: NO_HINT, enough: 0.0, sought });
+        let kind = QueryKind::Ray(direction, cosine);
+        let hit = pulp::Arch::new().dispatch(Query { tree: self, point, reach, hint: NO_HINT, enough: 0.0, kind });
         hit.map(|hit| hit.distance)
     }
 }
 
 #[derive(Clone, Copy)]
-enum Sought {
+enum QueryKind {
     Closest,
     Facing(Single, f32),
-    /// By the diameter of the query's ball.
-    Pierced(Single, f32),
+    /// The ray is the diameter of the query's ball.
+    Ray(Single, f32),
 }
 
 struct Query<'a> {
@@ -154,7 +153,7 @@ struct Query<'a> {
     reach: f32,
     hint: u32,
     enough: f32,
-    sought: Sought,
+    kind: QueryKind,
 }
 
 /// The nearest point on each triangle of one piece of a leaf.
@@ -210,7 +209,7 @@ impl Leaf {
 
     /// How far the ray runs to each triangle that faces it, and else the largest number.
     #[inline(always)]
-    fn pierced<S: Simd>(&self, simd: S, piece: usize, origin: Single, direction: Single, cosine: f32) -> Lanes<S> {
+    fn ray_hits<S: Simd>(&self, simd: S, piece: usize, origin: Single, direction: Single, cosine: f32) -> Lanes<S> {
         let mut from = difference(&splat(simd, &origin.data.0[0]), &load(simd, &self.corner, piece));
         let (normal, direction) = (load(simd, &self.normal, piece), splat(simd, &direction.data.0[0]));
         let approach = dot(&normal, &direction) * -1.0;
@@ -225,7 +224,7 @@ impl pulp::WithSimd for Query<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Option<Hit> {
-        let Self { tree, point, reach, hint, enough, sought } = self;
+        let Self { tree, point, reach, hint, enough, kind } = self;
         // Such a point would seem to lie in the boxes of empty lanes.
         if !point.sum().is_finite() {
             return None;
@@ -272,15 +271,15 @@ impl pulp::WithSimd for Query<'_> {
             // The hint's own piece comes first.
             for n in 0..pieces::<S>() {
                 let piece = (hint as usize / S::F32_LANES + n) % pieces::<S>();
-                if let Sought::Pierced(direction, cosine) = sought {
-                    let distance = leaf.pierced(simd, piece, point - direction * reach, direction, cosine).least();
+                if let QueryKind::Ray(direction, cosine) = kind {
+                    let distance = leaf.ray_hits(simd, piece, point - direction * reach, direction, cosine).least();
                     if distance < best.map_or(2.0 * reach, |best| best.distance) {
                         best = Some(Hit { distance, ..Hit::default() });
                     }
                     continue;
                 }
                 let mut feet = leaf.feet(simd, piece, point);
-                if let Sought::Facing(direction, cosine) = sought {
+                if let QueryKind::Facing(direction, cosine) = kind {
                     let agreement = dot(&load(simd, &leaf.normal, piece), &splat(simd, &direction.data.0[0]));
                     feet.squares = (agreement - cosine).select(feet.squares, Lanes::splat(simd, f32::MAX));
                 }

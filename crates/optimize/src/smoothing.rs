@@ -6,14 +6,14 @@ use tsolid_tmesh::{ControlMesh, SIDE, Site, Stratum, TMesh};
 
 use crate::basis::Basis;
 use crate::relaxation::{Relaxation, Round};
-use crate::{Quality, Target};
+use crate::{Proceed, Quality, Target};
 
 /// The control mesh only prepares for the spline, so its skew counts little.
 const SMOOTHING: Round = Round { goal: 0.5, skew_weight: 0.5, regularisation: 0.0, steps: 25 };
 /// Flat faces cannot follow the surface more closely than this share of their size.
 pub const CHORD_SHARE: f64 = 0.15;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
-const CALM: f64 = 0.0015;
+const CONVERGED: f64 = 0.0015;
 const UNTANGLED: f64 = 0.12;
 
 /// How long to smooth.
@@ -28,12 +28,7 @@ pub enum Effort {
 /// Untangles and smooths a control mesh while its boundary slides on the surface.
 ///
 /// `proceed` is told the share of the work done before each round, and ends the work by returning false.
-pub fn smooth(
-    mesh: &mut ControlMesh,
-    target: &Target,
-    effort: Effort,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Quality {
+pub fn smooth(mesh: &mut ControlMesh, target: &Target, effort: Effort, proceed: Proceed) -> Quality {
     let masters = |&site| mesh.tmesh().masters(site).into_iter().filter_map(|master| mesh.nodes().at(master)).collect();
     let masters: Vec<Vec<u32>> = mesh.nodes().sites().par_iter().map(masters).collect();
 
@@ -50,9 +45,8 @@ pub fn smooth(
     for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, SMOOTHING);
         let after = relaxation.quality();
-        let is_calm =
-            (before.distortion / after.distortion - 1.0).abs() < CALM && after.distance() > 0.97 * before.distance();
-        if is_calm && after.jacobian() > UNTANGLED {
+        let change = before.distortion / after.distortion - 1.0;
+        if change.abs() < CONVERGED && after.distance() > 0.97 * before.distance() && after.jacobian() > UNTANGLED {
             break;
         }
         before = after;

@@ -1,4 +1,4 @@
-//! The surface to be fitted, with its creases and the places that need attention.
+//! The surface to be fitted, with its creases and the places where it is weighted more.
 
 use std::sync::Arc;
 
@@ -10,8 +10,8 @@ use tsolid_tmesh::Marks;
 
 use crate::fineness::Fineness;
 use crate::lanes::Single;
-use crate::samples::{Cubes, Region, Sample, Sampled, Spot};
-use crate::search::NO_HINT;
+use crate::samples::{Cubes, Region, Sample, Sampled, SurfacePoint};
+use crate::search::{Hit, NO_HINT};
 
 /// Emphasis is kept on cubes this many tolerances wide.
 const EMPHASIS_CUBE: f32 = 1.5;
@@ -24,23 +24,21 @@ const SIFTED: usize = 1 << 16;
 
 /// Factors on the two parts of the penalties, where earlier rounds have fallen short.
 #[derive(Clone, Copy)]
-pub(crate) struct Attention {
+pub(crate) struct LocalWeights {
     /// On the part that starts near the tolerance.
     pub emphasis: f32,
     /// On the part that holds the boundary on the surface, for the points that the surface chose.
     pub centring: f32,
 }
 
-impl Default for Attention {
-    fn default() -> Self {
-        Self { emphasis: 1.0, centring: 1.0 }
-    }
+impl LocalWeights {
+    const USUAL: Self = Self { emphasis: 1.0, centring: 1.0 };
 }
 
 /// A surface and the distance within which it should be met.
 pub struct Target {
-    sampled: Arc<Sampled>,
-    fineness: Arc<Fineness>,
+    pub(crate) sampled: Arc<Sampled>,
+    pub(crate) fineness: Arc<Fineness>,
     /// The parts of the surface between the sharp curves that are kept. Empty if none is.
     regions: Vec<Region>,
     pub(crate) features: Features,
@@ -51,9 +49,9 @@ pub struct Target {
     /// The share of the local tolerance by which the boundary is drawn to the inside of the surface, to keep the volume.
     pub(crate) inset: f32,
     /// Points that a closer measurement found to be missed.
-    witnesses: Vec<Spot>,
+    missed_points: Vec<SurfacePoint>,
     /// By cubes of space.
-    attention: FxHashMap<[i32; 3], Attention>,
+    local_weights: FxHashMap<[i32; 3], LocalWeights>,
     /// The cubes in which the boundary must stay inside the surface.
     confined: FxHashSet<[i32; 3]>,
 }
@@ -69,15 +67,6 @@ impl Target {
         Self { fineness: Arc::new(Fineness::new(widths, frame, self.sampled.area)), ..self }
     }
 
-    pub(crate) fn volume(&self) -> f64 {
-        self.sampled.volume
-    }
-
-    /// The share of the tolerance that holds at a `place` on the surface.
-    pub(crate) fn fineness(&self, place: Single) -> f32 {
-        self.fineness.at(place)
-    }
-
     fn plain(sampled: Arc<Sampled>, tolerance: f64) -> Self {
         Self {
             sampled,
@@ -89,8 +78,8 @@ impl Target {
             patch_regions: Vec::new(),
             tolerance,
             inset: 0.0,
-            witnesses: Vec::new(),
-            attention: FxHashMap::default(),
+            missed_points: Vec::new(),
+            local_weights: FxHashMap::default(),
             confined: FxHashSet::default(),
         }
     }
@@ -128,34 +117,27 @@ impl Target {
         region.filter(|&region| region.index() < self.patch_regions.len()).unwrap_or_default()
     }
 
-    /// Makes later fits attend to the surface at `point`.
+    /// Adds the surface point nearest to `point` to those that later fits must meet.
     pub fn add_witness(&mut self, point: Point) {
         let Region { tree, normals, triangles, .. } = &self.sampled.whole;
-        let spot = tree.closest(point.cast(), NO_HINT, 0.0).map(|hit| {
-            let n = hit.triangle as usize;
-            Spot {
-                point: hit.point,
-                normal: normals[n],
-                region: self.label(triangles[n]),
-                fineness: self.fineness(hit.point),
-            }
-        });
-        self.witnesses.extend(spot);
+        let Some(Hit { triangle, point, .. }) = tree.closest(point.cast(), NO_HINT, 0.0) else { return };
+        let (normal, region) = (normals[triangle as usize], self.label(triangles[triangle as usize]));
+        self.missed_points.push(SurfacePoint { point, normal, region, fineness: self.fineness.at(point) });
     }
 
     /// Makes the surface pull `factor` times harder around `places` from now on, where it is missed by nearly the tolerance.
     pub fn emphasise(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
-        self.attend(places, Attention { emphasis: factor, centring: 1.0 });
+        self.scale_weights(places, LocalWeights { emphasis: factor, centring: 1.0 });
     }
 
     /// The same where it is missed by the local tolerance.
     pub fn tighten(&mut self, places: impl IntoIterator<Item = Point>, factor: f32) {
-        self.attend(places, Attention { emphasis: 1.0, centring: factor });
+        self.scale_weights(places, LocalWeights { emphasis: 1.0, centring: factor });
     }
 
-    fn attend(&mut self, places: impl IntoIterator<Item = Point>, factors: Attention) {
+    fn scale_weights(&mut self, places: impl IntoIterator<Item = Point>, factors: LocalWeights) {
         for cube in self.cubes_around(places) {
-            let Attention { emphasis, centring } = self.attention.entry(cube).or_default();
+            let LocalWeights { emphasis, centring } = self.local_weights.entry(cube).or_insert(LocalWeights::USUAL);
             *emphasis = (*emphasis * factors.emphasis).min(MOST_EMPHASIS);
             *centring = (*centring * factors.centring).min(MOST_CENTRING);
         }
@@ -179,32 +161,22 @@ impl Target {
         places.into_iter().flat_map(|place| self.cubes().around(place.cast())).collect()
     }
 
-    pub(crate) fn attention(&self, place: Single) -> Attention {
-        let known = (!self.attention.is_empty()).then(|| self.attention.get(&self.cubes().holding(place)));
-        known.flatten().copied().unwrap_or_default()
+    pub(crate) fn local_weights(&self, place: Single) -> LocalWeights {
+        let known = (!self.local_weights.is_empty()).then(|| self.local_weights.get(&self.cubes().holding(place)));
+        known.flatten().copied().unwrap_or(LocalWeights::USUAL)
     }
 
-    /// The witnesses, and one sample for each cube of side `spacing` and each way that the surface faces in it.
-    pub(crate) fn spots(&self, spacing: f64) -> Vec<Spot> {
-        let spot = |&Sample { point, triangle, normals }: &Sample| Spot {
-            point,
-            normal: normals[usize::from(self.regions.is_empty())],
-            region: self.label(triangle),
-            fineness: 1.0,
+    /// The missed points, and one sample for each cube of side `spacing` and each way that the surface faces in it.
+    pub(crate) fn samples(&self, spacing: f64) -> Vec<SurfacePoint> {
+        let located = |&Sample { point, triangle, normals }: &Sample| {
+            let normal = normals[usize::from(self.regions.is_empty())];
+            SurfacePoint { point, normal, region: self.label(triangle), fineness: 1.0 }
         };
         let firsts = || Cubes(spacing as f32).firsts();
-        let sift = |samples: &[Sample]| samples.iter().map(spot).filter(firsts()).collect();
-        let sifted: Vec<Vec<Spot>> = self.sampled.samples.par_chunks(SIFTED).map(sift).collect();
-        let spots = sifted
-            .into_iter()
-            .flatten()
-            .filter(firsts())
-            .map(|spot| Spot { fineness: self.fineness(spot.point), ..spot });
-        spots.chain(self.witnesses.iter().copied()).collect()
-    }
-
-    /// The width of the narrow gap in front of a `point` of the surface, if there is one.
-    pub(crate) fn gap(&self, point: Single, normal: Single) -> Option<f32> {
-        self.sampled.gap(point, normal)
+        let sift = |samples: &[Sample]| samples.iter().map(located).filter(firsts()).collect();
+        let sifted: Vec<Vec<SurfacePoint>> = self.sampled.samples.par_chunks(SIFTED).map(sift).collect();
+        let with_fineness = |sample: SurfacePoint| SurfacePoint { fineness: self.fineness.at(sample.point), ..sample };
+        let kept = sifted.into_iter().flatten().filter(firsts()).map(with_fineness);
+        kept.chain(self.missed_points.iter().copied()).collect()
     }
 }

@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use crate::lanes::{Lanes, Vectors, accumulate, dot};
+use crate::lanes::{Lanes, Vectors, accumulate, add_scaled, dot};
 
 /// The cost of a change by the short edge's own length, where the distortion of the element is about 1.
 const WEIGHT: f32 = 0.3;
@@ -22,14 +22,14 @@ pub fn twist<S: Simd, const N: usize, const M: usize>(
     shares: Lanes<S>,
     gradient: &mut [Vectors<S>; M],
 ) -> Lanes<S> {
-    let (simd, zero) = (shares.1, Lanes::splat(shares.1, 0.0));
+    let zero = Lanes::splat(shares.1, 0.0);
     let node = |c: usize| (N - 1) * ((c & 1) + N * (c >> 1 & 1) + N * N * (c >> 2));
     let mut energy = zero;
     for (a, b) in [(0, 1), (1, 2), (2, 0)] {
         let sign = |c: usize| if (c >> a ^ c >> b) & 1 == 0 { 0.5 } else { -0.5 };
         let mut change = [zero; 3];
         for c in 0..8 {
-            accumulate(&mut change, &net[node(c)], Lanes::splat(simd, sign(c)));
+            add_scaled(&mut change, &net[node(c)], sign(c));
         }
         let (short, long) = (inverse[a].max(inverse[b]), inverse[a].min(inverse[b]));
         let stiffness = (short * short - long * long * (ASPECT * ASPECT)).max(zero) * shares * WEIGHT;

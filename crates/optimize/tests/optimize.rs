@@ -16,10 +16,8 @@ fn lattice() -> ControlMesh {
 #[test]
 fn pillowing_a_cube_moves_its_singular_edges_inside() {
     let census = pillow(&lattice()).unwrap().tmesh().census();
-    assert_eq!(
-        (census.extraordinary_boundary, census.extraordinary_interior, census.partial_extraordinary),
-        (8, 8, 12 * 3)
-    );
+    let counts = (census.extraordinary_boundary, census.extraordinary_interior, census.partial_extraordinary);
+    assert_eq!(counts, (8, 8, 12 * 3));
 }
 
 #[test]
@@ -40,10 +38,8 @@ fn pillowing_keeps_the_boundary_and_its_refinement() {
 #[test]
 fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     let mesh = ball();
-    let surface =
-        inspect(Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles })
-            .surface
-            .unwrap();
+    let soup = Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles };
+    let surface = inspect(soup).surface.unwrap();
     let frame = surface.frame();
     let target = Target::new(&surface.mapped(|p| frame.to_unit(p)), 0.01);
     let mut mesh = pillow(&lattice()).unwrap();
@@ -52,10 +48,6 @@ fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     smooth(&mut mesh, &target, Effort::Trial, &|_| true);
     let quality = smooth(&mut mesh, &target, Effort::Finish, &|_| true);
     assert!(quality.jacobian() > 0.4, "{}", quality.jacobian());
-    assert!(
-        mesh.boundary()
-            .iter()
-            .flat_map(|face| face.1)
-            .all(|n| (mesh.positions()[n as usize].norm() - 0.5).abs() < 0.03)
-    );
+    let is_on_ball = |node: u32| (mesh.positions()[node as usize].norm() - 0.5).abs() < 0.03;
+    assert!(mesh.boundary().iter().flat_map(|face| face.1).all(is_on_ball));
 }

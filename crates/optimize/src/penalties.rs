@@ -10,9 +10,7 @@ use pulp::Simd;
 use tsolid_mesh::Point;
 
 use crate::face::FaceNet;
-use crate::lanes::{
-    Lanes, Quad, Single, Sixteen, WIDTH, accumulate, difference, dot, load, pieces, scaled, splat, times, totals,
-};
+use crate::lanes::{self, Lanes, Quad, Single, Sixteen, WIDTH, accumulate, dot, load, pieces, scaled, splat, times};
 use crate::lobatto;
 use crate::search::NO_HINT;
 use crate::target::Target;
@@ -42,16 +40,16 @@ const CLEARANCE: f32 = 0.15;
 /// How much harder a sharp curve pulls than the surface.
 const CREASE_WEIGHT: f32 = 3.0;
 
-/// How the boundary is held during a round.
+/// The weights of the penalties on the boundary during a round.
 #[derive(Clone, Copy)]
-pub struct Hold {
+pub struct PenaltyWeights {
     /// The factor on the usual cost of sliding.
     pub damping: f32,
     /// The factors on the first part of the penalties, on the surface and on its flat faces and creases.
     pub firmness: [f32; 2],
 }
 
-impl Hold {
+impl PenaltyWeights {
     pub const USUAL: Self = Self { damping: 1.0, firmness: [1.0; 2] };
 }
 
@@ -81,7 +79,7 @@ pub enum Kind {
 
 /// Up to sixteen penalties on one face. Lengths are in tolerances, and positive outside the surface.
 #[derive(Clone)]
-struct Pulls<const N: usize> {
+struct Penalties<const N: usize> {
     /// The polynomials along `s`, and those along `t` over the denominator.
     factors: [[Sixteen; N]; 2],
     targets: [Sixteen; 3],
@@ -96,7 +94,7 @@ struct Pulls<const N: usize> {
     damping: Sixteen,
 }
 
-impl<const N: usize> Pulls<N> {
+impl<const N: usize> Penalties<N> {
     const ZERO: Sixteen = Sixteen([0.0; WIDTH]);
     const NONE: Self = Self {
         factors: [[Self::ZERO; N]; 2],
@@ -112,12 +110,12 @@ impl<const N: usize> Pulls<N> {
 /// The penalties on one face.
 #[derive(Clone)]
 pub struct Pairing<const N: usize> {
-    pulls: Vec<Pulls<N>>,
+    penalties: Vec<Penalties<N>>,
     count: usize,
     /// Those of the face's nodes.
     weights: [[f32; N]; N],
     tolerance: f32,
-    hold: Hold,
+    penalty_weights: PenaltyWeights,
     /// About the second derivative of the penalties by a shift of the whole face.
     pub stiffness: Matrix3<f32>,
     /// The largest distance among the pairs.
@@ -130,24 +128,15 @@ pub struct Pairing<const N: usize> {
 
 impl<const N: usize> Pairing<N> {
     pub fn new(tolerance: f32) -> Self {
-        let (pulls, strained, stiffness) = (Vec::with_capacity(1), Vec::new(), Matrix3::zeros());
-        Self {
-            pulls,
-            count: 0,
-            weights: [[1.0; N]; N],
-            tolerance,
-            hold: Hold::USUAL,
-            stiffness,
-            distance: 0.0,
-            strained,
-            hints: [[NO_HINT; N]; N],
-        }
+        let (penalties, strained, stiffness) = (Vec::with_capacity(1), Vec::new(), Matrix3::zeros());
+        let (weights, hints, penalty_weights) = ([[1.0; N]; N], [[NO_HINT; N]; N], PenaltyWeights::USUAL);
+        Self { penalties, count: 0, weights, tolerance, penalty_weights, stiffness, distance: 0.0, strained, hints }
     }
 
-    /// Forgets the pairs, and takes the `hold` for the next ones.
-    pub fn reset(&mut self, face: &FaceNet<N>, hold: Hold) {
-        self.hold = hold;
-        self.pulls.clear();
+    /// Forgets the pairs, and takes the `penalty_weights` for the next ones.
+    pub fn reset(&mut self, face: &FaceNet<N>, penalty_weights: PenaltyWeights) {
+        self.penalty_weights = penalty_weights;
+        self.penalties.clear();
         self.strained.clear();
         (self.count, self.distance, self.stiffness) = (0, 0.0, Matrix3::zeros());
         self.weights = face.0.map(|line| line.map(|node| node[3]));
@@ -156,13 +145,13 @@ impl<const N: usize> Pairing<N> {
     pub fn add(&mut self, face: &FaceNet<N>, pair: Pair, target: &Target) {
         let (tolerance, lane) = (self.tolerance, self.count % WIDTH);
         if lane == 0 {
-            self.pulls.reserve_exact(1);
-            self.pulls.push(Pulls::NONE);
+            self.penalties.reserve_exact(1);
+            self.penalties.push(Penalties::NONE);
         }
-        let (pulls, (from, inverse)) = (&mut self.pulls[self.count / WIDTH], face.weighted_at(pair.at));
+        let (penalties, (from, inverse)) = (&mut self.penalties[self.count / WIDTH], face.weighted_at(pair.at));
         let (offset, kind_of_face) = (from - pair.to, usize::from(N > 2));
         // Flat faces cannot follow a thin curved wall, so they heed it less.
-        let fineness = if N > 2 { target.fineness(pair.to) } else { target.fineness(pair.to).sqrt() };
+        let fineness = if N > 2 { target.fineness.at(pair.to) } else { target.fineness.at(pair.to).sqrt() };
         let local = fineness * tolerance;
         // Close by, the line between the points is mostly noise.
         let line = offset * 1.0_f32.copysign(offset.dot(&pair.normal)) + pair.normal * (0.1 * local);
@@ -172,38 +161,38 @@ impl<const N: usize> Pairing<N> {
         };
         let [s, t] = pair.at.map(lobatto::values::<N>);
         for i in 0..N {
-            (pulls.factors[0][i].0[lane], pulls.factors[1][i].0[lane]) = (s[i], t[i] * inverse);
+            (penalties.factors[0][i].0[lane], penalties.factors[1][i].0[lane]) = (s[i], t[i] * inverse);
         }
         let to =
             pair.to - pair.normal * if matches!(pair.kind, Kind::Forward { .. }) { target.inset * local } else { 0.0 };
         for c in 0..3 {
-            (pulls.targets[c].0[lane], pulls.directions[c].0[lane]) = (to[c], direction[c]);
+            (penalties.targets[c].0[lane], penalties.directions[c].0[lane]) = (to[c], direction[c]);
         }
 
-        let (offset, attention) = (from - to, target.attention(pair.to));
+        let (offset, local_weights) = (from - to, target.local_weights(pair.to));
         let weight = (FAR * tolerance / offset.norm()).min(1.0) * (STRENGTH / (N * N) as f32);
         let is_tip = pair.kind == Kind::Backward && pair.miss > SLACK * tolerance;
-        let emphasis = attention.emphasis;
+        let emphasis = local_weights.emphasis;
         let damping = if is_tip { TIP_DAMPING * emphasis } else { DAMPING[kind_of_face] * emphasis.sqrt() };
-        let damping = weight * damping * self.hold.damping / fineness;
+        let damping = weight * damping * self.penalty_weights.damping / fineness;
         let centring = match pair.kind {
-            Kind::Forward { is_flat } => self.hold.firmness[usize::from(is_flat)] / (fineness * fineness),
+            Kind::Forward { is_flat } => self.penalty_weights.firmness[usize::from(is_flat)] / (fineness * fineness),
             Kind::Backward if N == 2 => BACKWARD_CENTRING[0],
-            Kind::Backward => BACKWARD_CENTRING[1] * attention.centring / (fineness * fineness),
-            Kind::Crease => CREASE_CENTRING * self.hold.firmness[1] / (fineness * fineness),
+            Kind::Backward => BACKWARD_CENTRING[1] * local_weights.centring / (fineness * fineness),
+            Kind::Crease => CREASE_CENTRING * self.penalty_weights.firmness[1] / (fineness * fineness),
         };
         let miss = (offset.dot(&direction) * tolerance).abs();
         let centring = weight * centring * CENTRING[kind_of_face] * (KNEE[kind_of_face] * local / miss).min(1.0);
         let gap = if pair.kind != Kind::Crease && target.confines(from) {
             Some(0.0)
         } else {
-            (pair.agreement > 0.7).then(|| target.gap(pair.to, pair.normal)).flatten()
+            (pair.agreement > 0.7).then(|| target.sampled.gap(pair.to, pair.normal)).flatten()
         };
         let room = gap.map_or(SLACK, |gap| (0.35 * gap - CLEARANCE * fineness * target.tolerance as f32) / tolerance);
         // A wall that must stay clear of a gap has the first part to overcome.
         let weight = weight * emphasis * firmness + if room < SLACK * fineness { centring } else { 0.0 };
-        (pulls.weights.0[lane], pulls.centring.0[lane]) = (weight, centring);
-        (pulls.damping.0[lane], pulls.ceilings.0[lane]) = (damping, room.min(SLACK));
+        (penalties.weights.0[lane], penalties.centring.0[lane]) = (weight, centring);
+        (penalties.damping.0[lane], penalties.ceilings.0[lane]) = (damping, room.min(SLACK));
 
         let curvature = 2.0 * centring + weight * if miss > room.min(SLACK) * tolerance { 1.0 } else { 0.4 };
         self.stiffness += direction * (direction * curvature).transpose();
@@ -223,9 +212,9 @@ impl<const N: usize> Pairing<N> {
             weighted[n / N][n % N] = times(nodes[n / N][n % N], self.weights[n / N][n % N]);
         }
         for piece in 0..self.count.div_ceil(S::F32_LANES) {
-            let pulls = &self.pulls[piece / pieces::<S>()];
-            let ([s, t], directions) = (&pulls.factors, load(simd, &pulls.directions, piece));
-            let mut offset = difference(&splat(simd, &origin), &load(simd, &pulls.targets, piece));
+            let penalties = &self.penalties[piece / pieces::<S>()];
+            let ([s, t], directions) = (&penalties.factors, load(simd, &penalties.directions, piece));
+            let mut offset = lanes::difference(&splat(simd, &origin), &load(simd, &penalties.targets, piece));
             for j in 0..N {
                 let mut line = [zero; 3];
                 for i in 0..N {
@@ -234,9 +223,9 @@ impl<const N: usize> Pairing<N> {
                 accumulate(&mut offset, &line, t[j].get(simd, piece));
             }
             let distance = dot(&offset, &directions);
-            let outside = (distance - pulls.ceilings.get(simd, piece)).max(zero) + (distance + SLACK).min(zero);
-            let (weights, damping) = (pulls.weights.get(simd, piece), pulls.damping.get(simd, piece));
-            let centred = distance * pulls.centring.get(simd, piece);
+            let outside = (distance - penalties.ceilings.get(simd, piece)).max(zero) + (distance + SLACK).min(zero);
+            let (weights, damping) = (penalties.weights.get(simd, piece), penalties.damping.get(simd, piece));
+            let centred = distance * penalties.centring.get(simd, piece);
             let mut force = scaled(&directions, (centred + outside * weights - distance * damping) * 2.0);
             accumulate(&mut force, &offset, damping * (2.0 * inverse_square));
             for j in 0..N {
@@ -251,7 +240,7 @@ impl<const N: usize> Pairing<N> {
         }
         let mut gradient = *nodes;
         for n in 0..N * N {
-            gradient[n / N][n % N] = times(totals(&sums[n / N][n % N]), self.weights[n / N][n % N]);
+            gradient[n / N][n % N] = times(lanes::totals(&sums[n / N][n % N]), self.weights[n / N][n % N]);
         }
         (penalty.total(), gradient)
     }
