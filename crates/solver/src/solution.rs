@@ -52,27 +52,19 @@ pub struct Solution {
 impl Solution {
     /// Refuses figures that have overflowed.
     pub(crate) fn check_finite(&self) -> Result<(), Error> {
-        if !self.is_finite() {
-            return Err(Error::Problem(
-                "the solution overflows; give the loads and the material in other units".into(),
-            ));
+        let peaks = self.value_max.iter().chain(&self.von_mises_max).map(|peak| &peak.value);
+        let reactions = self.reactions.iter().flat_map(|reaction| &reaction.value);
+        let probes =
+            self.probes.iter().flat_map(|p| p.value.iter().chain(&p.von_mises).chain(p.gradient.iter().flatten()));
+        let figures = [&self.estimate, &self.geometry_drift].into_iter().chain(&self.energy).chain(&self.frequencies);
+        if !figures.chain(peaks).chain(reactions).chain(probes).all(|figure| figure.is_finite()) {
+            let cause = "the solution overflows; give the loads and the material in other units";
+            return Err(Error::Problem(cause.into()));
         }
         if self.error.is_some_and(|error| !(error.l2 + error.h1).is_finite()) {
             return Err(Error::at("exact", "the error against it overflows; check it, or use other units"));
         }
         Ok(())
-    }
-
-    /// Whether nothing has overflowed, apart from the errors against an exact solution.
-    fn is_finite(&self) -> bool {
-        let peaks = self.value_max.iter().chain(&self.von_mises_max).map(|peak| &peak.value);
-        let reactions = self.reactions.iter().flat_map(|reaction| &reaction.value);
-        let probes = self
-            .probes
-            .iter()
-            .flat_map(|probe| probe.value.iter().chain(&probe.von_mises).chain(probe.gradient.iter().flatten()));
-        let figures = [&self.estimate, &self.geometry_drift].into_iter().chain(&self.energy).chain(&self.frequencies);
-        figures.chain(peaks).chain(reactions).chain(probes).all(|figure| figure.is_finite())
     }
 }
 

@@ -9,15 +9,12 @@ use tsolid_base::quadrature;
 use tsolid_bezier::Point;
 use tsolid_bezier::bivariate::Jet;
 
+use crate::Error;
 use crate::linear::{Proceed, Symmetric, System, Vector};
-use crate::physics::integration::{add_local, each_element};
 use crate::physics::results::six;
-use crate::physics::surface::assembly::spread;
-use crate::physics::surface::equilibrium::solver;
-use crate::physics::surface::law::{Strain, strain, tensors, total_strain};
-use crate::physics::surface::model::Model;
+use crate::physics::surface::{Model, Strain, solver, spread, strain, tensors, total_strain};
+use crate::physics::{add_local, each_element};
 use crate::space::frame::Frame;
-use crate::{Error, Settings};
 
 /// The entries of two symmetric tensors.
 const ENTRIES: usize = 12;
@@ -49,7 +46,6 @@ fn recover<const C: usize>(
     model: &Model,
     field: &[[f64; C]],
     mass: &Symmetric<1>,
-    settings: &Settings,
     proceed: Proceed,
 ) -> Result<Vector<ENTRIES>, Error> {
     let (domain, mut moments) = (&model.domain, vec![[0.0; ENTRIES]; field.len()]);
@@ -61,11 +57,9 @@ fn recover<const C: usize>(
         }
         Ok(local)
     };
-    each_element(model.domain.boxes.len(), proceed, integrate, |n, local| {
-        add_local(&mut moments, domain.functions(n), &local)
-    })?;
+    each_element(domain.boxes.len(), proceed, integrate, |n, own| add_local(&mut moments, domain.functions(n), &own))?;
     let unused: Vec<u8> = (0..field.len()).map(|a| u8::from(mass.diagonal(a) == [0.0])).collect();
-    let solver = solver(model, System { matrix: mass, fixed: &unused }, settings)?;
+    let solver = solver(model, System { matrix: mass, fixed: &unused })?;
     let project = |n: usize| {
         let (right, mut x) = (Vec::from_iter(moments.iter().map(|own| [own[n]])), vec![[0.0]; field.len()]);
         solver.solve(&right, &mut x, proceed).map(|_| x)
@@ -124,16 +118,11 @@ pub fn squared_errors<const C: usize>(
     field: &[[f64; C]],
     mass: &Symmetric<1>,
     energy: f64,
-    settings: &Settings,
     proceed: Proceed,
 ) -> Result<Vec<f64>, Error> {
-    let (recovered, mut squares) = (recover(model, field, mass, settings, proceed)?, Vec::new());
-    each_element(
-        model.domain.boxes.len(),
-        proceed,
-        |n| squared_error(model, field, &recovered, n),
-        |_, square| squares.push(square),
-    )?;
+    let (recovered, mut squares) = (recover(model, field, mass, proceed)?, Vec::new());
+    let integrate = |element: usize| squared_error(model, field, &recovered, element);
+    each_element(model.domain.boxes.len(), proceed, integrate, |_, square| squares.push(square))?;
     let largest = field.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
     // Too coarse a basis may give no solution at all, and then all of it is error.
     let norm = (2.0 * energy).max(LEAST_ENERGY * model.law.moduli[1] * largest * largest).max(squares.iter().sum());

@@ -6,7 +6,7 @@ use tsolid_base::quadrature::GAUSS;
 use tsolid_bezier::{Point, SubFace};
 
 use crate::Error;
-use crate::physics::boundary::Acting;
+use crate::physics::Acting;
 use crate::physics::results::Field;
 use crate::physics::solid::model::Model;
 use crate::space::lattice::{Lattice, Sample, VOLUME};

@@ -5,7 +5,7 @@ use tsolid_bezier::Spline;
 
 use super::residual::squared_errors;
 use super::{Discretisation, adapt, check_size};
-use crate::physics::boundary::BoundarySets;
+use crate::physics::BoundarySets;
 use crate::physics::results::{Findings, PROBE_REACH};
 use crate::physics::solid::galerkin::{equilibrium, statics, vibration};
 use crate::physics::solid::model::Model;
@@ -53,12 +53,8 @@ pub fn solve_with(
 }
 
 fn check_static(problem: &Problem) -> Result<(), Error> {
-    match problem.physics {
-        Physics::Modes => {
-            Err(Error::at("physics", "modes have no linear system to hand over; use the built-in solver"))
-        }
-        _ => Ok(()),
-    }
+    let cause = "modes have no linear system to hand over; use the built-in solver";
+    if problem.physics == Physics::Modes { Err(Error::at("physics", cause)) } else { Ok(()) }
 }
 
 fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {

@@ -6,10 +6,7 @@ use tsolid_surface::{Refinement, Selection, SplineSurface};
 use super::projection::squared_errors;
 use super::{Discretisation, adapt, check_size};
 use crate::physics::results::Findings;
-use crate::physics::surface::equilibrium::equilibrium;
-use crate::physics::surface::model::Model;
-use crate::physics::surface::results;
-use crate::physics::surface::supports::Supports;
+use crate::physics::surface::{Model, Supports, equilibrium, results};
 use crate::{Error, Estimated, Physics, Problem, Progress, Settings, Solution};
 
 /// Solves a `problem` from [`Problem::from_surface_json`] on a spline `surface`, which is refined as the settings ask.
@@ -60,19 +57,19 @@ pub fn solve_surface(
         Physics::Elasticity => solve::<2>,
         _ => solve::<1>,
     };
-    solve(&Model::new(bezier, problem)?, settings, progress)
+    solve(&Model::new(bezier, problem, settings)?, progress)
 }
 
-fn solve<const C: usize>(model: &Model, settings: &Settings, progress: Progress) -> Result<Estimated, Error> {
+fn solve<const C: usize>(model: &Model, progress: Progress) -> Result<Estimated, Error> {
     let supports = Supports::<C>::new(model)?;
     let unknowns = supports.fixed.iter().map(|fixed| C - fixed.count_ones() as usize).sum();
-    check_size(unknowns as f64, settings)?;
+    check_size(unknowns as f64, model.settings)?;
     let progress = |task: &str, share: f64| progress(&format!("{task}, {unknowns} unknowns"), share);
-    let (outcome, mass) = equilibrium(model, &supports, settings, &progress)?;
+    let (outcome, mass) = equilibrium(model, &supports, &progress)?;
     let (field, proceed) = (&outcome.fields[0].coefficients, |share| progress("estimating the error", share));
     let integrals = results::integrals(model, field, &proceed)?;
     let findings = Findings {
-        squared_errors: squared_errors(model, field, &mass, integrals[0], settings, &proceed)?,
+        squared_errors: squared_errors(model, field, &mass, integrals[0], &proceed)?,
         integrals: Some(integrals),
         probes: results::probes(model, field),
         picture: results::picture(model, field),

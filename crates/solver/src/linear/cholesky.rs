@@ -51,17 +51,10 @@ impl Cholesky {
         let (mut values, mut scratch) =
             (vec![0.0; symbolic.len_val()], MemBuffer::try_new(scratch).map_err(|_| too_large())?);
         let (matrix, stack) = (SparseColMatRef::new(pattern(&starts, &indices), &entries), MemStack::new(&mut scratch));
-        symbolic
-            .factorize_numeric_llt(
-                &mut values,
-                matrix,
-                Side::Upper,
-                Default::default(),
-                Par::Seq,
-                stack,
-                Default::default(),
-            )
-            .map_err(|_| indefinite())?;
+        let (regularisation, tuning) = Default::default();
+        let factor =
+            symbolic.factorize_numeric_llt(&mut values, matrix, Side::Upper, regularisation, Par::Seq, stack, tuning);
+        factor.map_err(|_| indefinite())?;
         Ok(Self { symbolic, values })
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cholesky::Cholesky;
-use super::{Block, Symmetric, System, Vector, add_scaled};
+use super::{Block, Symmetric, System, Vector, add_scaled, clique};
 use crate::Error;
 
 /// The linear fields of a flat or mostly fixed aggregate are dependent, which this share on the diagonal makes harmless.
@@ -40,14 +40,9 @@ impl Coarse {
                 (0..16).for_each(|n| add_scaled(&mut half[n / 4][n % 4], fields[n / 4], &sum[n % 4]));
             }
         }
-        let clique = |pair: &[u32; 2]| {
-            let mut clique: Vec<u32> = pair.iter().flat_map(|a| 4 * a..4 * a + 4).collect();
-            clique.sort_unstable();
-            clique.dedup();
-            clique
-        };
+        let rows_of = |pair: &[u32; 2]| clique(pair.iter().flat_map(|a| 4 * a..4 * a + 4));
         let rows = aggregates.iter().map(|aggregate| 4 * aggregate.0 as usize + 4).max().unwrap_or(0);
-        let mut matrix = Symmetric::<C>::new(rows, &halves.keys().map(clique).collect::<Vec<_>>());
+        let mut matrix = Symmetric::<C>::new(rows, &halves.keys().map(rows_of).collect::<Vec<_>>());
         for (pair, half) in &halves {
             let part = |row: u32, column: u32| {
                 if [row / 4, column / 4] == *pair { half[row as usize % 4][column as usize % 4] } else { zero }
@@ -56,7 +51,7 @@ impl Coarse {
                 let (lower, upper) = (part(row, column), part(column, row));
                 std::array::from_fn(|i| std::array::from_fn(|k| lower[i][k] + upper[k][i]))
             };
-            let clique = clique(pair);
+            let clique = rows_of(pair);
             let triangle = (0..clique.len()).flat_map(|m| (0..=m).map(move |n| (m, n)));
             matrix.add(&clique, &triangle.map(|(m, n)| whole(clique[m], clique[n])).collect::<Vec<_>>());
         }

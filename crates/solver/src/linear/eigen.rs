@@ -82,11 +82,8 @@ pub fn lowest_modes<const C: usize>(
 ) -> Result<(Vec<(f64, Vector<C>)>, usize), Error> {
     // Spare vectors keep a cluster at the cut from slowing the wanted ones.
     let (width, rows) = (count.max(known.len()) + 4 + count / 4, mass.rows());
-    let random = |j: usize| -> Vector<C> {
-        solver.system.clear(
-            (0..rows).map(|a| std::array::from_fn(|c| Random::new(((j * rows + a) * C + c) as u64).signed())).collect(),
-        )
-    };
+    let entry = |j: usize, a: usize| std::array::from_fn(|c| Random::new(((j * rows + a) * C + c) as u64).signed());
+    let random = |j: usize| solver.system.clear((0..rows).map(|a| entry(j, a)).collect());
     let start = (known.len()..width).map(random).chain(known).collect();
     let (mut basis, mut settled) = (Set::new(solver, mass, start).orthonormal(None)?, 0);
     for iteration in 0..MOST_ITERATIONS {

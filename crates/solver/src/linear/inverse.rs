@@ -3,6 +3,7 @@
 //! Each row of the triangular `G` is exact for a small dense part of the matrix. Unlike an incomplete factorisation it
 //! cannot break down, and its rows are independent of each other.
 
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{Mat, Par, Side};
 use rayon::prelude::*;
 
@@ -38,11 +39,7 @@ impl<const C: usize> ApproximateInverse<C> {
             chosen.sort_unstable();
             let factor = dense_part(system, &chosen).llt(Side::Lower).map_err(|_| indefinite())?;
             let mut last = Mat::from_fn(C * chosen.len(), C, |n, i| f64::from(n + C == C * chosen.len() + i));
-            faer::linalg::triangular_solve::solve_upper_triangular_in_place(
-                factor.L().transpose(),
-                last.as_mut(),
-                Par::Seq,
-            );
+            solve_upper_triangular_in_place(factor.L().transpose(), last.as_mut(), Par::Seq);
             let entry = |(n, column): (usize, u32)| {
                 let value = |i: usize, k: usize| match system.fixed[column as usize] >> k & 1 {
                     0 => (last[(C * n + k, i)] / scales[column as usize]) as f32,

@@ -16,6 +16,15 @@ pub struct Symmetric<const C: usize> {
     blocks: Vec<Block<C>>,
 }
 
+/// The `rows` in increasing order and each once, as [`Symmetric::add`] takes them.
+pub fn clique(rows: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut rows: Vec<u32> = rows.collect();
+    rows.sort_unstable();
+    rows.dedup();
+    rows.shrink_to_fit();
+    rows
+}
+
 /// The sum of what `add_row` adds for each of `count` rows.
 pub(super) fn sum_over_rows<const C: usize>(
     count: usize,
@@ -52,11 +61,8 @@ impl<const C: usize> Symmetric<C> {
         };
         let rows: Vec<Vec<u32>> =
             memberships.par_iter().enumerate().with_min_len(1024).map_init(|| vec![0; count], row).collect();
-        let ends = rows.iter().scan(0, |end, row| {
-            *end += row.len();
-            Some(*end)
-        });
-        let (starts, columns) = (std::iter::once(0).chain(ends).collect(), rows.concat());
+        let (mut starts, columns) = (vec![0], rows.concat());
+        (0..count).for_each(|row| starts.push(starts[row] + rows[row].len()));
         Self { starts, blocks: vec![[[0.0; C]; C]; columns.len()], columns }
     }
 

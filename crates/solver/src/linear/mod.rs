@@ -12,8 +12,7 @@ pub use self::coarse::Aggregates;
 use self::coarse::Coarse;
 pub use self::eigen::lowest_modes;
 use self::inverse::ApproximateInverse;
-
-pub use self::matrix::{Block, Symmetric};
+pub use self::matrix::{Block, Symmetric, clique};
 pub use self::petsc::{FullMatrix, read_petsc_vector, write_vector};
 use crate::Error;
 

@@ -93,10 +93,8 @@ pub fn read_petsc_vector(bytes: &[u8]) -> Result<Vec<f64>, Error> {
     }
     let (values, rest) = body.as_chunks::<8>();
     if (values.len() as u64) < count {
-        return refuse(format!(
-            "the file is truncated: it holds {} of its {count} values; copy it again, or solve again in double precision",
-            values.len()
-        ));
+        let cause = format!("the file is truncated: it holds {} of its {count} values", values.len());
+        return refuse(format!("{cause}; copy it again, or solve again in double precision"));
     }
     if values.len() as u64 > count || !rest.is_empty() {
         return refuse(format!("the file goes on after its {count} values; write one vector, of real doubles"));

@@ -28,7 +28,7 @@ impl BoundarySets {
         Self::among(problem, &mesh.boundary.iter().map(centre).collect::<Vec<_>>(), "faces")
     }
 
-    /// Picks from the `pieces` of a boundary, given the centre and the outward normal of each.
+    /// Selects from the `pieces` of a boundary, given the centre and the outward normal of each.
     pub fn among(problem: &Problem, centres: &[(Point, Point)], pieces: &str) -> Result<Self, Error> {
         let mut sets = vec![Vec::new(); centres.len()];
         for (number, condition) in problem.conditions.iter().enumerate() {
@@ -46,11 +46,6 @@ impl BoundarySets {
         Ok(Self(sets))
     }
 
-    /// Every boundary face of `mesh`, which may be refined, with its conditions.
-    pub fn on<'a>(&self, problem: &'a Problem, mesh: &Mesh) -> Vec<Acting<'a>> {
-        mesh.boundary.iter().map(|&(face, origin)| self.acting(problem, face, origin)).collect()
-    }
-
     /// The conditions on a `face` that is a part of piece `origin`.
     pub fn acting<'a>(&self, problem: &'a Problem, face: Face, origin: usize) -> Acting<'a> {
         Acting { face, conditions: self.0[origin].iter().map(|&n| (n, &problem.conditions[n])).collect() }
@@ -64,14 +59,18 @@ impl Acting<'_> {
     }
 
     /// The last condition that prescribes a component, which overrides the others.
-    pub fn prescriber(&self, component: usize) -> Option<(usize, &Condition)> {
+    pub fn support(&self, component: usize) -> Option<(usize, &Condition)> {
         self.conditions.iter().copied().rfind(|(_, condition)| condition.prescribed.0[component].is_some())
     }
 
     pub fn prescribed_value(&self, at: Point, normal: Point) -> Result<Point, Error> {
-        let expression = |c: usize| self.prescriber(c).and_then(|(_, condition)| condition.prescribed.0[c].as_ref());
+        let expression = |c: usize| self.support(c).and_then(|(_, condition)| condition.prescribed.0[c].as_ref());
         let value = |c: usize| expression(c).map_or(Ok(0.0), |expression| expression.value(at, normal));
         Ok(Point::new(value(0)?, value(1)?, value(2)?))
+    }
+
+    pub fn fixes_rotation(&self) -> bool {
+        self.conditions.iter().any(|(_, condition)| condition.fixes_rotation)
     }
 
     pub fn is_loaded(&self) -> bool {

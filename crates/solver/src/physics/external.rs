@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::Statics;
 use crate::Error;
 use crate::linear::{FullMatrix, System, Vector, add_scaled, write_vector};
-use crate::physics::statics::Statics;
 
 /// The largest residual of an answer, as a share of the load.
 const RESIDUAL: f64 = 1e-8;

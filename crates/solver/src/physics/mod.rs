@@ -1,10 +1,15 @@
 //! From a problem to its equations, and from their solution to results. Solids and surfaces share all but the integrals.
 
-pub mod boundary;
+mod boundary;
 pub mod external;
-pub mod integration;
+mod integration;
 pub mod results;
-pub mod rigid;
+mod rigid;
 pub mod solid;
-pub mod statics;
+mod statics;
 pub mod surface;
+
+pub use self::boundary::{Acting, BoundarySets};
+pub use self::integration::{add_local, each_element, gram, triangle};
+pub use self::rigid::{Motion, orthonormal, pin, rigid, unrestrained};
+pub use self::statics::Statics;

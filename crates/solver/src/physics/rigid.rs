@@ -37,9 +37,8 @@ pub fn unrestrained<const C: usize>(
     for (body, restraint) in restraints.into_iter().enumerate() {
         let eigen = restraint.symmetric_eigen();
         let free = (0..6).filter(|&n| eigen.eigenvalues[n] <= FREE * eigen.eigenvalues.max());
-        for parts in
-            free.map(|n| eigen.eigenvectors.column(n).into_owned()).filter(|parts| C > 1 || parts[0].abs() > 0.5)
-        {
+        let free = free.map(|n| eigen.eigenvectors.column(n).into_owned());
+        for parts in free.filter(|parts| C > 1 || parts[0].abs() > 0.5) {
             let value = |&(own, fields): &(u32, [f64; 4])| {
                 std::array::from_fn(|c| if own as usize == body { rigid::<C>(fields, c).dot(&parts) } else { 0.0 })
             };
@@ -58,14 +57,8 @@ impl<const C: usize> Motion<C> {
         if share <= IMBALANCE || share.is_nan() {
             return Ok(());
         }
-        let rounded = |first: usize| {
-            coordinates(
-                self.parts
-                    .fixed_rows::<3>(first)
-                    .normalize()
-                    .map(|x| (x.abs() * 100.0).round().copysign(x) / 100.0 + 0.0),
-            )
-        };
+        let hundredths = |x: f64| (x.abs() * 100.0).round().copysign(x) / 100.0 + 0.0;
+        let rounded = |first: usize| coordinates(self.parts.fixed_rows::<3>(first).normalize().map(hundredths));
         let (motion, remedy) = match (C, self.parts.fixed_rows::<3>(3).norm() < 0.1) {
             (1, _) => ("rise or fall as a whole".into(), "prescribe a value"),
             (_, true) => (format!("move along {}", rounded(0)), "prescribe a displacement"),

@@ -1,6 +1,6 @@
 //! The equations of a static problem. A free body whose loads balance gets the solution without any mean motion.
 
-use super::rigid::{Motion, orthonormal, pin};
+use super::{Motion, orthonormal, pin};
 use crate::linear::{Solver, Symmetric, System, Vector, add_scaled, dot};
 use crate::{Error, Progress};
 

@@ -34,11 +34,8 @@ impl<'a> Entry<'a> {
 
     pub fn get(&self, key: &str) -> Option<Entry<'a>> {
         let value = self.value.get(key).filter(|value| !value.is_null())?;
-        Some(Entry {
-            key: if self.key.is_empty() { key.into() } else { format!("{}.{key}", self.key) },
-            value,
-            ..*self
-        })
+        let key = if self.key.is_empty() { key.into() } else { format!("{}.{key}", self.key) };
+        Some(Entry { key, value, ..*self })
     }
 
     pub fn require(&self, key: &str) -> Result<Entry<'a>, Error> {
@@ -52,11 +49,8 @@ impl<'a> Entry<'a> {
 
     pub fn items(&self) -> Result<Vec<Entry<'a>>, Error> {
         let Some(items) = self.value.as_array() else { return self.expected("a list") };
-        Ok(items
-            .iter()
-            .enumerate()
-            .map(|(n, value)| Entry { key: format!("{}[{n}]", self.key), value, ..*self })
-            .collect())
+        let entry = |(n, value)| Entry { key: format!("{}[{n}]", self.key), value, ..*self };
+        Ok(items.iter().enumerate().map(entry).collect())
     }
 
     fn vector(&self) -> Result<Vec<Entry<'a>>, Error> {

@@ -111,8 +111,7 @@ fn condition(entry: &Entry, physics: Physics) -> Result<Condition, Error> {
     if keys.iter().all(|key| entry.get(key).is_none()) {
         return entry.refuse(format!("nothing is prescribed; add one of {}", keys.join(", ")));
     }
-    let components = |synonyms: &[&str]| match synonyms.iter().filter_map(|key| entry.get(key)).collect::<Vec<_>>()[..]
-    {
+    let components = |synonyms: &[&str]| match Vec::from_iter(synonyms.iter().filter_map(|key| entry.get(key)))[..] {
         [] => Ok(Components::default()),
         [ref one] => one.components(physics.components(), Scope::Boundary),
         _ => entry.refuse("`value` and `temperature` mean the same; give one"),

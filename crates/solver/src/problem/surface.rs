@@ -51,12 +51,11 @@ fn point(entry: &Entry) -> Result<PointCondition, Error> {
     let at = entry.require("at")?.site()?;
     let [force, prescribed] =
         ["force", "displacement"].map(|key| entry.optional(key, |vector| vector.components(3, Scope::Inside)));
-    match (force?, prescribed?) {
-        (None, None) => entry.refuse("nothing is prescribed; add one of force, displacement"),
-        (force, prescribed) => {
-            Ok(PointCondition { at, force: force.unwrap_or_default(), prescribed: prescribed.unwrap_or_default() })
-        }
+    let (force, prescribed) = (force?, prescribed?);
+    if force.is_none() && prescribed.is_none() {
+        return entry.refuse("nothing is prescribed; add one of force, displacement");
     }
+    Ok(PointCondition { at, force: force.unwrap_or_default(), prescribed: prescribed.unwrap_or_default() })
 }
 
 impl Problem {

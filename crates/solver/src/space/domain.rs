@@ -7,6 +7,7 @@ use tsolid_bezier::{Face, Point};
 
 use crate::Error;
 use crate::space::frame::{Frame, Shape};
+use crate::space::probe::Location;
 
 /// A surface is plane if its heights differ by no more than this share of its size.
 const PLANE: f64 = 1e-9;
@@ -34,14 +35,6 @@ pub struct Sample {
     pub jets: Vec<Jet<f64>>,
     /// The area or the length that the point stands for.
     pub weight: f64,
-}
-
-/// The point of the surface that is nearest to a given one.
-#[derive(Clone, Copy)]
-pub struct Location {
-    pub element: usize,
-    pub at: [f64; 2],
-    pub distance: f64,
 }
 
 /// The 4×4 equally spaced points of an element.
@@ -140,25 +133,15 @@ impl<'a> Domain<'a> {
         sums.map(|jet| sample.frame.shape(&jet))
     }
 
-    pub fn locate(&self, target: Point) -> Location {
-        let gap = |[low, high]: &[Point; 2]| (low - target).sup(&(target - high)).sup(&Point::zeros()).norm();
-        let mut elements: Vec<(f64, usize)> = self.boxes.iter().map(gap).zip(0..).collect();
-        elements.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut best = Location { element: 0, at: [0.5; 2], distance: f64::INFINITY };
-        for (gap, element) in elements {
-            if gap + FOUND * self.size >= best.distance {
-                break;
-            }
+    pub fn locate(&self, target: Point) -> Location<2> {
+        Location::nearest(&self.boxes, target, FOUND * self.size, |element, best| {
             // The centre alone misleads on a strongly curved element, and the lattice alone at a degenerate corner.
             let net = self.net(element);
             let offsets = lattice().map(|at| (at, (net.jet(at)[0] - target).norm()));
             let nearest = offsets.min_by(|a, b| a.1.total_cmp(&b.1)).map(|pair| pair.0);
             for (at, distance) in nearest.into_iter().chain([[0.5; 2]]).map(|at| net.nearest(target, at, [true; 2])) {
-                if distance < best.distance {
-                    best = Location { element, at, distance };
-                }
+                best.keep_nearer(element, at, distance);
             }
-        }
-        best
+        })
     }
 }

@@ -6,11 +6,12 @@
 use rayon::prelude::*;
 use tsolid_bezier::{Face, Point, SubFace};
 
+use crate::linear::clique;
 use crate::space::constraints::{Constraints, Terms};
-use crate::space::mesh::Mesh;
+use crate::space::mesh::{AnalysisCell, Mesh};
 use crate::space::slots::{behind, from_bernstein, restricted, to_bernstein};
 
-/// The continuity probe is of order 1, so a smaller jump in its differences is rounding.
+/// The values of the continuity probe are about 1, so a smaller jump in its differences is rounding.
 const SMOOTH: f64 = 1e-12;
 
 /// One of the space's functions.
@@ -49,8 +50,8 @@ enum Joint {
 
 fn joint(mesh: &Mesh, pair: &[SubFace; 2]) -> Joint {
     let rise = |side: usize, n: usize, depth: usize| {
-        let continuity_probe = &mesh.cells[pair[side].face.element].continuity_probe;
-        continuity_probe[behind(&pair[side], n, depth)] - continuity_probe[behind(&pair[side], n, 0)]
+        let probe = &mesh.cells[pair[side].face.element].continuity_probe;
+        probe[behind(&pair[side], n, depth)] - probe[behind(&pair[side], n, 0)]
     };
     let [a, b] = [0, 1].map(|side| (0..16).map(|n| rise(side, n, 1).abs()).sum::<f64>());
     let ratio = (b / a).log2().round().exp2();
@@ -79,7 +80,7 @@ fn constrain(mesh: &Mesh, prescribed: &[(Face, u8)]) -> Constraints {
         constraints.annul(&side(a, 1.0).chain(side(b, -1.0)).collect::<Terms>());
     }
 
-    // Smoothness must not carry a support beyond its edge, so only slots that are prescribed alike are tied.
+    // Smoothness must not carry a support beyond its edge, so only slots with the same prescribed components are tied.
     let mut masks = vec![0_u8; 64 * mesh.cells.len()];
     for &(face, mask) in prescribed {
         for n in 0..16 {
@@ -151,11 +152,7 @@ impl Space {
     }
 
     fn present(&self, cell: usize, slots: impl Iterator<Item = usize>) -> Vec<u32> {
-        let mut functions: Vec<u32> = slots.flat_map(|slot| self.sum(cell, slot)).map(|term| term.0).collect();
-        functions.sort_unstable();
-        functions.dedup();
-        functions.shrink_to_fit();
-        functions
+        clique(slots.flat_map(|slot| self.sum(cell, slot)).map(|term| term.0))
     }
 
     /// The functions that do not vanish on a face, in increasing order.
@@ -183,7 +180,7 @@ impl Space {
     /// How far any Bézier point of the geometry moves when it is written in this space, over the solid's size.
     pub fn geometry_drift(&self, mesh: &Mesh) -> f64 {
         let points: Vec<[f64; 4]> = self.functions.iter().map(|f| f.moment.push(f.weight).into()).collect();
-        let drift = |(cell, given): (usize, &crate::space::mesh::AnalysisCell)| {
+        let drift = |(cell, given): (usize, &AnalysisCell)| {
             let (ours, theirs) = (self.combine(cell, &points), &given.net);
             let shift = |n: usize| Point::from_fn(|c, _| ours[c][n] / ours[3][n] - theirs[c][n] / theirs[3][n]).norm();
             (0..64).map(shift).fold(0.0, f64::max)

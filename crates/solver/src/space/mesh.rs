@@ -24,8 +24,8 @@ impl AnalysisCell {
     }
 
     /// A box that holds the cell, relative to the mesh's centre.
-    pub fn bounds(&self) -> (Point, Point) {
-        bounds((0..64).map(|n| Point::from_fn(|c, _| self.net[c][n] / self.net[3][n])))
+    pub fn bounds(&self) -> [Point; 2] {
+        bounds((0..64).map(|n| Point::from_fn(|c, _| self.net[c][n] / self.net[3][n]))).into()
     }
 }
 
@@ -87,12 +87,12 @@ impl Mesh {
             }
             sub_face
         };
-        let parts = |windows: &[SubFace]| {
-            let is_cut = |k: usize| windows.iter().any(|w| marked[w.face.element] && w.lengths[k].abs() == 1.0);
+        let parts = |sub_faces: &[SubFace]| {
+            let is_cut = |k: usize| sub_faces.iter().any(|own| marked[own.face.element] && own.lengths[k].abs() == 1.0);
             let [s, t] = [0, 1].map(|k| if is_cut(k) { &[[0.0, 0.5], [0.5, 1.0]][..] } else { &[[0.0, 1.0]] });
             t.iter().flat_map(move |&t| s.iter().map(move |&s| [s, t]))
         };
-        let contact = |&pair: &[SubFace; 2]| parts(&pair).map(move |part| pair.map(|w| descend(w.part(part))));
+        let contact = |&pair: &[SubFace; 2]| parts(&pair).map(move |part| pair.map(|own| descend(own.part(part))));
         let face = |&(face, origin): &(Face, usize)| {
             parts(&[SubFace::whole(face)]).map(move |part| (descend(SubFace::whole(face).part(part)).face, origin))
         };
@@ -104,14 +104,10 @@ impl Mesh {
                 [lower, upper]
             })
         };
+        let contacts = self.contacts.iter().flat_map(contact).chain(sources.iter().enumerate().flat_map(siblings));
         Self {
             cells: sources.par_iter().map(piece).collect(),
-            contacts: self
-                .contacts
-                .iter()
-                .flat_map(contact)
-                .chain(sources.iter().enumerate().flat_map(siblings))
-                .collect(),
+            contacts: contacts.collect(),
             boundary: self.boundary.iter().flat_map(face).collect(),
             ..*self
         }

@@ -19,7 +19,7 @@ pub fn from_bernstein(coefficients: [f64; 64]) -> [f64; 64] {
     on_every_axis(coefficients, |[a, b, c, d]| [a, 2.0 * b - c, 2.0 * c - b, d])
 }
 
-/// The number in its cell of entry `n = i + 4j` of a sub-face's face, or of the entry `depth` layers behind it.
+/// The number in its cell of entry `n = i + 4j` of the face that a sub-face lies on, or of that `depth` layers behind.
 pub fn behind(sub_face: &SubFace, n: usize, depth: usize) -> usize {
     let counted =
         |index: usize, axis: usize, is_backward: bool| (if is_backward { 3 - index } else { index }) << (2 * axis);

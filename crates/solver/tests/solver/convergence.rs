@@ -3,7 +3,7 @@
 use super::*;
 
 fn refined(spline: &Spline, problem: &Value, refine: u32) -> Solution {
-    attempt(spline, problem, &settings(|s| s.refine = refine)).unwrap()
+    attempt(spline, problem, &Settings { refine, ..Settings::default() }).unwrap()
 }
 
 #[track_caller]
@@ -42,7 +42,8 @@ fn adaptivity_resolves_a_peak_with_a_third_of_the_unknowns() {
     let (spline, problem) =
         (ball(4), json!({"physics": "poisson", "source": source, "boundary": boundary, "exact": exact}));
     let uniform = refined(&spline, &problem, 2);
-    let adaptive = attempt(&spline, &problem, &settings(|s| s.adapt = Some(0.7 * uniform.estimate))).unwrap();
+    let settings = Settings { adapt: Some(0.7 * uniform.estimate), ..Settings::default() };
+    let adaptive = attempt(&spline, &problem, &settings).unwrap();
     println!("uniform {:?}\nadaptive {:?}", uniform.steps, adaptive.steps);
     let enough = adaptive.steps.iter().find(|step| step.error.unwrap().h1 <= uniform.error.unwrap().h1).unwrap();
     assert!(3 * enough.unknowns <= uniform.unknowns);

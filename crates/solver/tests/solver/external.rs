@@ -1,11 +1,9 @@
 //! The system in PETSc's format, read and solved by plain code, against the built-in solver.
 
 use nalgebra::{DMatrix, DVector};
-use serde_json::{Value, json};
-use tsolid_bezier::Spline;
-use tsolid_extraction::Basis;
-use tsolid_fixtures::Blocks;
-use tsolid_solver::{Error, Problem, Settings, Solution, linear_system, read_petsc_vector, solve_with};
+use tsolid_solver::{linear_system, read_petsc_vector, solve_with};
+
+use super::*;
 
 use crate::{elastic, solid, solve, with};
 

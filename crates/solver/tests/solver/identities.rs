@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-/// A linear displacement, held on one part of the boundary and pulled by its own stress on the rest.
+/// A linear displacement, prescribed on one part of the boundary and pulled by its own stress on the rest.
 fn patch_test() -> Value {
     let exact = json!(["1 + x + 2*y", "3*z - y", "x + 2*z"]);
     let traction = ["4*nx + 2*ny + nz", "2*nx + 3*nz", "nx + 3*ny + 6*nz"];
@@ -54,9 +54,9 @@ fn iteration_and_the_direct_factor_agree() {
     let material = json!({"young": 2e11, "poisson": 0.3, "density": 7800});
     let modes = json!({"physics": "modes", "material": material, "count": 3, "boundary": support});
     let squeezed = elastic(json!([{"where": "all", "pressure": "1 + z^2 * 1e-4"}]));
+    let no_factor = Settings { factor_entries: 0, ..Settings::default() };
     for problem in [patch_test(), modes, squeezed] {
-        let (direct, iterated) =
-            (solve(&spline, &problem), attempt(&spline, &problem, &settings(|s| s.factor_entries = 0)).unwrap());
+        let (direct, iterated) = (solve(&spline, &problem), attempt(&spline, &problem, &no_factor).unwrap());
         assert_eq!((direct.steps[0].solver, iterated.steps[0].solver), ("cholesky", "cg"));
         let figures = |solution: Solution| solution.frequencies.into_iter().chain(solution.energy);
         figures(iterated).zip(figures(direct)).for_each(|(a, b)| assert_near(a, b, 1e-7));

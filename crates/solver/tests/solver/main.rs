@@ -40,12 +40,6 @@ fn ball(n: usize) -> Spline {
     solid(Blocks::ball(n).scrambled(3), &[], Basis::Weighted)
 }
 
-fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
-    let mut settings = Settings::default();
-    change(&mut settings);
-    settings
-}
-
 fn attempt(spline: &Spline, problem: &Value, settings: &Settings) -> Result<Solution, Error> {
     tsolid_solver::solve(spline, &Problem::from_json(&problem.to_string())?, settings, &|_, _| true)
 }

@@ -9,12 +9,12 @@ use serde_json::Value;
 use tsolid_bezier::bivariate::{BezierSurface, Builder};
 use tsolid_solver::{Error, Estimated, Problem, Settings, Solution, solve_surface};
 
-fn attempt(bezier: &BezierSurface, problem: &Value, settings: &Settings) -> Result<Estimated, Error> {
-    solve_surface(bezier, &Problem::from_surface_json(&problem.to_string())?, settings, &|_, _| true)
+fn attempt(surface: &BezierSurface, problem: &Value, settings: &Settings) -> Result<Estimated, Error> {
+    solve_surface(surface, &Problem::from_surface_json(&problem.to_string())?, settings, &|_, _| true)
 }
 
-fn solve(bezier: &BezierSurface, problem: &Value) -> Solution {
-    attempt(bezier, problem, &Settings::default()).unwrap().solution
+fn solve(surface: &BezierSurface, problem: &Value) -> Solution {
+    attempt(surface, problem, &Settings::default()).unwrap().solution
 }
 
 #[track_caller]
@@ -23,7 +23,7 @@ fn assert_near(found: f64, expected: f64, share: f64) {
 }
 
 /// Bézier elements of one degree, each with the numbers of its points.
-fn bezier(degree: usize, elements: &[Vec<u32>], points: Vec<[f64; 4]>) -> BezierSurface {
+fn from_elements(degree: usize, elements: &[Vec<u32>], points: Vec<[f64; 4]>) -> BezierSurface {
     let mut builder = Builder::default();
     for numbers in elements {
         let unit = |n: usize| (0..numbers.len()).map(|m| f64::from(m == n)).collect::<Vec<_>>();

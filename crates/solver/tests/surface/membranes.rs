@@ -7,13 +7,13 @@ use tsolid_bezier::bivariate::{BezierSurface, Builder};
 use tsolid_solver::Settings;
 
 use crate::patch::{Patch, octant, ring, square, uniform, warped};
-use crate::{assert_near, attempt, bezier, solve};
+use crate::{assert_near, attempt, from_elements, solve};
 
 fn dirichlet(exact: &str, source: &str) -> Value {
     json!({"physics": "poisson", "source": source, "exact": exact, "boundary": [{"where": "all", "value": exact}]})
 }
 
-fn assert_patch_tests(bezier: &BezierSurface) {
+fn assert_patch_tests(surface: &BezierSurface) {
     let exact = ["0.1 + x + 2 * y", "3 * x - 0.5 * y"];
     // With mu = 1, lambda is 1 in plane strain and 2/3 in plane stress.
     let elastic = |plane: &str, lambda: &str| {
@@ -25,7 +25,7 @@ fn assert_patch_tests(bezier: &BezierSurface) {
     let cooled = json!({"physics": "heat", "material": {"conductivity": 3}, "exact": "x", "boundary": [
         {"where": "all", "flux": "3 * nx", "convection": {"coefficient": 2, "ambient": "x"}}]});
     for problem in [dirichlet(exact[0], "0"), elastic("strain", "1"), elastic("stress", "2 / 3"), cooled] {
-        let solution = solve(bezier, &problem);
+        let solution = solve(surface, &problem);
         let error = solution.error.unwrap();
         assert!(error.l2.max(error.h1) < 1e-10 && solution.estimate < 1e-8, "{error:?} {problem}");
     }
@@ -55,29 +55,16 @@ fn tiny_elements_keep_the_patch_test() {
 fn functions_that_are_dependent_on_a_side_leave_their_difference_free() {
     let unit = |n: usize| (0..9).map(|m| f64::from(m == n)).collect::<Vec<_>>();
     let mixed = |share: f64| (0..9).map(|m| share * unit(1)[m] + (1.0 - share) * unit(4)[m]).collect();
-    let row = |n: usize| {
-        if n == 1 {
-            mixed(0.75)
-        } else if n == 4 {
-            mixed(0.25)
-        } else {
-            unit(n)
-        }
-    };
-    let height = |n: usize| {
-        if n == 1 {
-            -0.25
-        } else if n == 4 {
-            0.75
-        } else {
-            (n / 3) as f64 / 2.0
-        }
-    };
+    let mut rows: Vec<Vec<f64>> = (0..9).map(unit).collect();
+    let mut points: Vec<[f64; 4]> =
+        (0..9).map(|n| [f64::from(n % 3) / 2.0, f64::from(n / 3) / 2.0, 0.0, 1.0]).collect();
+    (rows[1], rows[4]) = (mixed(0.75), mixed(0.25));
+    (points[1][1], points[4][1]) = (-0.25, 0.75);
     let mut builder = Builder::default();
-    builder.push([2, 2], (0..9).map(|n| (n as u32, row(n))));
-    let bezier = builder.finish((0..9).map(|n| [(n % 3) as f64 / 2.0, height(n), 0.0, 1.0]).collect()).unwrap();
-    assert_patch_tests(&bezier);
-    let solution = solve(&bezier, &dirichlet("x * (1 - x) * y * (1 - y)", "2 * (x - x^2 + y - y^2)"));
+    builder.push([2, 2], (0..).zip(rows));
+    let surface = builder.finish(points).unwrap();
+    assert_patch_tests(&surface);
+    let solution = solve(&surface, &dirichlet("x * (1 - x) * y * (1 - y)", "2 * (x - x^2 + y - y^2)"));
     assert!(solution.unknowns == 1 && solution.error.unwrap().h1 < 1e-12);
     assert_near(solution.reactions[0].value[0], -2.0 / 3.0, 1e-12);
 }
@@ -110,7 +97,7 @@ fn a_spherical_harmonic_is_found_with_a_mean_of_zero() {
 fn a_closed_surface_needs_no_support() {
     let corners = (0..8).map(|n| [n & 1, n >> 1 & 1, n >> 2, 1].map(f64::from)).collect();
     let faces = [[0, 2, 1, 3], [4, 5, 6, 7], [0, 1, 4, 5], [2, 6, 3, 7], [0, 4, 2, 6], [1, 3, 5, 7]].map(Vec::from);
-    let cube = bezier(1, &faces, corners);
+    let cube = from_elements(1, &faces, corners);
     let solution = solve(&cube, &json!({"physics": "poisson", "source": "z - 0.5", "probes": [[0.5, 0.5, 1]]}));
     assert_near(solution.probes[0].value[0], 5.0 / 48.0, 1e-12);
     crate::refusals::assert_refused(&cube, &dirichlet("0", "1"), "closed");
@@ -166,11 +153,8 @@ fn adaptivity_recovers_the_optimal_rate_at_a_reentrant_corner() {
         let mut history = Vec::new();
         for _ in 0..steps {
             let result = attempt(&patch.bezier(), &problem, &Settings::default()).unwrap();
-            history.push((
-                result.solution.unknowns as f64,
-                result.solution.error.unwrap().h1,
-                result.solution.estimate,
-            ));
+            let solution = &result.solution;
+            history.push((solution.unknowns as f64, solution.error.unwrap().h1, solution.estimate));
             patch.refine(&result.marked(0.0));
         }
         let (early, (unknowns, error, estimate)) = (history[steps - 5], history[steps - 1]);
@@ -182,15 +166,14 @@ fn adaptivity_recovers_the_optimal_rate_at_a_reentrant_corner() {
 
 #[test]
 fn neither_threads_nor_the_solver_change_the_result() {
-    let (bezier, problem) = (Patch::even(2, 30, warped).bezier(), dirichlet("exp(x) * sin(y)", "0"));
+    let (surface, problem) = (Patch::even(2, 30, warped).bezier(), dirichlet("exp(x) * sin(y)", "0"));
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| solve(&bezier, &problem))
+        pool.install(|| solve(&surface, &problem))
     });
     assert_eq!(format!("{one:?}"), format!("{three:?}"));
-    let mut settings = Settings::default();
-    settings.factor_entries = 0;
-    let iterated = attempt(&bezier, &problem, &settings).unwrap().solution;
+    let settings = Settings { factor_entries: 0, ..Settings::default() };
+    let iterated = attempt(&surface, &problem, &settings).unwrap().solution;
     assert_eq!([one.steps[0].solver, iterated.steps[0].solver], ["cholesky", "cg"]);
     assert_near(iterated.estimate, one.estimate, 1e-4);
 }

@@ -6,11 +6,11 @@ use tsolid_solver::{Error, Problem, Settings, solve_surface};
 
 use crate::patch::{Patch, octant, square};
 use crate::shells::plate;
-use crate::{attempt, bezier};
+use crate::{attempt, from_elements};
 
 #[track_caller]
-pub fn assert_refused(bezier: &BezierSurface, problem: &Value, words: &str) {
-    let message = attempt(bezier, problem, &Settings::default()).map(|_| ()).unwrap_err().to_string();
+pub fn assert_refused(surface: &BezierSurface, problem: &Value, words: &str) {
+    let message = attempt(surface, problem, &Settings::default()).map(|_| ()).unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }
 
@@ -22,7 +22,7 @@ fn elastic(key: &str, value: Value) -> Value {
 
 #[test]
 fn bad_problems_name_their_key() {
-    let bezier = Patch::even(2, 2, square).bezier();
+    let surface = Patch::even(2, 2, square).bezier();
     for (key, value, words) in [
         ("physics", json!("modes"), "solids only"),
         ("physics", json!("shell"), "\"thickness\" is missing"),
@@ -38,13 +38,14 @@ fn bad_problems_name_their_key() {
         ("boundary", json!([{"where": "x > 2", "pressure": 1}]), "none of the 8 boundary sides"),
         ("boundary", json!([{"where": "all", "rotation": 0}]), "unknown key"),
     ] {
-        assert_refused(&bezier, &elastic(key, value), words);
+        assert_refused(&surface, &elastic(key, value), words);
     }
-    assert_refused(&bezier, &plate(json!([{"where": "all", "rotation": 1}]), [0.0; 2]), "rotation: ");
-    assert_refused(&bezier, &plate(json!([{"where": "nx < -0.9", "displacement": [0, 0, 0]}]), [0.0; 2]), "turn about");
+    assert_refused(&surface, &plate(json!([{"where": "all", "rotation": 1}]), [0.0; 2]), "rotation: ");
+    let hinged = plate(json!([{"where": "nx < -0.9", "displacement": [0, 0, 0]}]), [0.0; 2]);
+    assert_refused(&surface, &hinged, "turn about");
     assert!(Problem::from_json(r#"{"physics": "shell"}"#).unwrap_err().to_string().contains("needs a surface"));
     let solid = Problem::from_json(r#"{"physics": "poisson"}"#).unwrap();
-    assert!(solve_surface(&bezier, &solid, &Settings::default(), &|_, _| true).is_err());
+    assert!(solve_surface(&surface, &solid, &Settings::default(), &|_, _| true).is_err());
 }
 
 #[test]
@@ -65,15 +66,15 @@ fn a_part_that_hangs_by_one_point_is_refused() {
     let points = [[0, 0], [1, 0], [0, 1], [1, 1], [2, 1], [1, 2], [2, 2]].map(|[x, y]| [x, y, 0, 1].map(f64::from));
     let mut problem = elastic("boundary", json!([{"where": "x < 0.1", "displacement": [0, 0]}]));
     problem["body_force"] = json!([0, -1]);
-    assert_refused(&bezier(1, &[vec![0, 1, 2, 3], vec![3, 4, 5, 6]], points.into()), &problem, "hangs by one point");
+    let surface = from_elements(1, &[vec![0, 1, 2, 3], vec![3, 4, 5, 6]], points.into());
+    assert_refused(&surface, &problem, "hangs by one point");
 }
 
 #[test]
 fn limits_end_the_work() {
-    let (bezier, problem) = (Patch::even(2, 2, square).bezier(), json!({"physics": "poisson"}));
-    let mut settings = Settings::default();
+    let (surface, problem) = (Patch::even(2, 2, square).bezier(), json!({"physics": "poisson"}));
     let read = Problem::from_surface_json(&problem.to_string()).unwrap();
-    assert!(matches!(solve_surface(&bezier, &read, &settings, &|_, _| false), Err(Error::FellShort(_))));
-    settings.max_unknowns = 15;
-    assert!(matches!(attempt(&bezier, &problem, &settings), Err(Error::FellShort(_))));
+    assert!(matches!(solve_surface(&surface, &read, &Settings::default(), &|_, _| false), Err(Error::FellShort(_))));
+    let settings = Settings { max_unknowns: 15, ..Settings::default() };
+    assert!(matches!(attempt(&surface, &problem, &settings), Err(Error::FellShort(_))));
 }

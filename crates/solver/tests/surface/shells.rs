@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::patch::{Patch, cylinder, octant, ring, square};
-use crate::{assert_near, bezier, solve};
+use crate::{assert_near, from_elements, solve};
 
 /// A plate with a bending stiffness of 1 under a pressure of 1.
 pub fn plate(boundary: Value, probe: [f64; 2]) -> Value {
@@ -13,10 +13,10 @@ pub fn plate(boundary: Value, probe: [f64; 2]) -> Value {
 
 #[test]
 fn square_plates_deflect_as_in_timoshenko() {
-    let bezier = Patch::even(4, 12, square).bezier();
+    let surface = Patch::even(4, 12, square).bezier();
     for (rotation, expected) in [(Value::Null, 0.004_062_35), (json!(0), 0.001_265_32)] {
         let edge = json!([{"where": "all", "displacement": [0, 0, 0], "rotation": rotation}]);
-        let solution = solve(&bezier, &plate(edge, [0.5, 0.5]));
+        let solution = solve(&surface, &plate(edge, [0.5, 0.5]));
         println!("plate, rotation {rotation}: {:.8}", solution.probes[0].value[2]);
         assert_near(solution.probes[0].value[2], expected, 1e-4);
         assert_near(solution.reactions[0].value[2], -1.0, 1e-8);
@@ -62,7 +62,7 @@ fn the_pinched_cylinder_yields_by_its_reference() {
 #[test]
 fn a_sphere_under_pressure_swells_evenly() {
     let planes = [("x", json!([0, null, null])), ("y", json!([null, 0, null])), ("z", json!([null, null, 0]))];
-    let edges = planes.map(|(x, held)| json!({"where": format!("{x} < 1e-9"), "displacement": held, "rotation": 0}));
+    let edges = planes.map(|(x, fixed)| json!({"where": format!("{x} < 1e-9"), "displacement": fixed, "rotation": 0}));
     let problem = json!({"physics": "shell", "thickness": 0.001, "material": {"young": 350, "poisson": 0.3},
         "pressure": 1, "exact": ["x", "y", "z"], "boundary": edges});
     assert!(solve(&Patch::even(3, 6, octant).bezier(), &problem).error.unwrap().l2 < 1e-5);
@@ -75,7 +75,7 @@ fn a_degenerate_corner_gives_finite_readings() {
     let points = numbers.map(|[i, j]| [f64::from(i) / 3.0, f64::from(j) / 3.0, 0.0, 1.0]).collect();
     let problem = json!({"physics": "shell", "thickness": 0.1, "material": {"young": 1, "poisson": 0}, "probes": [[0, 0]],
         "boundary": [{"where": "all", "displacement": ["x", 0, "y"]}]});
-    let solution = solve(&bezier(3, &[(0..16).collect()], points), &problem);
+    let solution = solve(&from_elements(3, &[(0..16).collect()], points), &problem);
     assert_near(solution.probes[0].von_mises.unwrap(), 1.0, 1e-2);
     assert!(solution.picture.point_data.iter().flat_map(|data| &data.1).all(|x| x.is_finite()));
 }

@@ -6,9 +6,8 @@ use tsolid_bezier::{Point, SubFace};
 
 use crate::Error;
 use crate::linear::{Block, Proceed, Symmetric, Vector};
-use crate::physics::boundary::Acting;
-use crate::physics::integration::{add_local, each_element, gram, triangle};
 use crate::physics::solid::model::Model;
+use crate::physics::{Acting, add_local, each_element, gram, triangle};
 use crate::problem::Material;
 use crate::space::lattice::{Lattice, Sample, VOLUME};
 
@@ -31,14 +30,13 @@ pub struct Assembly<const C: usize> {
 fn tabulate(lattice: &Lattice, samples: &[Sample], scales: &[f64], rows: &[[f64; 64]]) -> (Mat<f64>, Mat<f64>) {
     let mut values = Mat::zeros(samples.len(), rows.len());
     let mut gradients = Mat::zeros(samples.len(), 3 * rows.len());
+    let scaled = |((numerator, sample), &scale): (([f64; 4], &Sample), &f64)| {
+        let (value, gradient) = sample.divide(numerator);
+        (value * scale, gradient * scale)
+    };
     for (a, row) in rows.iter().enumerate() {
         let points = lattice.evaluate(row).into_iter().zip(samples).zip(scales);
-        let jets: Vec<(f64, Point)> = points
-            .map(|((numerator, sample), scale)| {
-                let (value, gradient) = sample.divide(numerator);
-                (value * scale, gradient * *scale)
-            })
-            .collect();
+        let jets: Vec<(f64, Point)> = points.map(scaled).collect();
         values.col_as_slice_mut(a).iter_mut().zip(&jets).for_each(|(value, jet)| *value = jet.0);
         for i in 0..3 {
             gradients.col_as_slice_mut(3 * a + i).iter_mut().zip(&jets).for_each(|(slope, jet)| *slope = jet.1[i]);
@@ -58,41 +56,32 @@ impl<const C: usize> Assembly<C> {
         let (count, cliques) = (model.space.functions.len(), &model.space.supported);
         let (matrix, mass) = (Symmetric::new(count, cliques), with_mass.then(|| Symmetric::new(count, cliques)));
         let mut assembly = Self { matrix, mass, load: vec![[0.0; C]; count] };
-        assembly.gather(cliques.len(), proceed, |cell| Local::cell(model, cell, with_mass))?;
+        let on_cell = |cell: usize| Local::cell(model, cell, with_mass);
+        each_element(cliques.len(), proceed, on_cell, |_, local| assembly.add(local))?;
         let loaded: Vec<&Acting> = model.boundary.iter().filter(|acting| acting.is_loaded()).collect();
-        assembly.gather(loaded.len(), &|_| true, |n| {
-            let natural = |at, normal| loaded[n].natural(at, normal);
-            Local::face(model, loaded[n], u8::MAX, natural)
-        })?;
+        let on_face = |n: usize| Local::face(model, loaded[n], u8::MAX, |at, normal| loaded[n].natural(at, normal));
+        each_element(loaded.len(), &|_| true, on_face, |_, local| assembly.add(local))?;
         Ok(assembly)
     }
 
     /// The equations of the best fit to the prescribed values on the faces that have them.
     pub fn projection(model: &Model) -> Result<Self, Error> {
-        let prescribed: Vec<&Acting> =
-            model.boundary.iter().filter(|acting| acting.prescribed_components() != 0).collect();
-        let cliques: Vec<Vec<u32>> = prescribed.iter().map(|acting| model.space.on_face(acting.face)).collect();
+        let supports = Vec::from_iter(model.boundary.iter().filter(|acting| acting.prescribed_components() != 0));
+        let cliques: Vec<Vec<u32>> = supports.iter().map(|acting| model.space.on_face(acting.face)).collect();
         let count = model.space.functions.len();
         let mut assembly = Self { matrix: Symmetric::new(count, &cliques), mass: None, load: vec![[0.0; C]; count] };
-        assembly.gather(prescribed.len(), &|_| true, |n| {
-            Local::face(model, prescribed[n], prescribed[n].prescribed_components(), |at, normal| {
-                Ok((prescribed[n].prescribed_value(at, normal)?, 1.0))
-            })
-        })?;
+        let on_face = |n: usize| {
+            let data = |at, normal| Ok((supports[n].prescribed_value(at, normal)?, 1.0));
+            Local::face(model, supports[n], supports[n].prescribed_components(), data)
+        };
+        each_element(supports.len(), &|_| true, on_face, |_, local| assembly.add(local))?;
         Ok(assembly)
     }
 
-    fn gather(
-        &mut self,
-        count: usize,
-        proceed: Proceed,
-        integrate: impl Fn(usize) -> Result<Local<C>, Error> + Sync,
-    ) -> Result<(), Error> {
-        each_element(count, proceed, integrate, |_, Local { functions, matrix, mass, load }| {
-            self.matrix.add(&functions, &matrix);
-            self.mass.iter_mut().for_each(|whole| whole.add(&functions, &mass));
-            add_local(&mut self.load, &functions, &load);
-        })
+    fn add(&mut self, Local { functions, matrix, mass, load }: Local<C>) {
+        self.matrix.add(&functions, &matrix);
+        self.mass.iter_mut().for_each(|whole| whole.add(&functions, &mass));
+        add_local(&mut self.load, &functions, &load);
     }
 }
 
@@ -158,11 +147,7 @@ impl<const C: usize> Local<C> {
         let entry = |product: f64, i: usize, k: usize| if i == k && components >> i & 1 == 1 { product } else { 0.0 };
         let block =
             |a: usize, b: usize| std::array::from_fn(|i| std::array::from_fn(|k| entry(products[(b, a)], i, k)));
-        Ok(Self {
-            matrix: triangle(functions.len(), block),
-            mass: Vec::new(),
-            load: moments(&values, &loads),
-            functions,
-        })
+        let (matrix, load) = (triangle(functions.len(), block), moments(&values, &loads));
+        Ok(Self { functions, matrix, mass: Vec::new(), load })
     }
 }

@@ -1,12 +1,12 @@
 //! Solves a problem on one mesh.
 
+use super::assembly::Assembly;
+use super::model::Model;
 use super::motions::free_motions;
 use crate::linear::{Solver, System, Vector, lowest_modes};
+use crate::physics::Statics;
 use crate::physics::external::accept;
 use crate::physics::results::{Field, Outcome, reactions};
-use crate::physics::solid::assembly::Assembly;
-use crate::physics::solid::model::Model;
-use crate::physics::statics::Statics;
 use crate::{Error, Progress};
 
 /// Modes use the factor many times over, so it may be this many times as large for them.
@@ -52,7 +52,7 @@ pub fn equilibrium<const C: usize>(
     let forces = statics.forces(&coefficients);
     let parts = (0..forces.len())
         .flat_map(|a| (0..C).map(move |c| (a, c)))
-        .filter_map(|(a, c)| Some((model.prescribers[a][c]?, c, model.space.functions[a].weight * forces[a][c])));
+        .filter_map(|(a, c)| Some((model.fixed_by[a][c]?, c, model.space.functions[a].weight * forces[a][c])));
     let (fields, reactions) = (vec![Field { coefficients, eigenvalue: None }], reactions(model.problem, parts));
     Ok(Outcome { fields, reactions, free_motions: statics.motions.len(), solver, iterations })
 }

@@ -1,11 +1,11 @@
 //! A problem on one mesh, with its space and its supports.
 
-use tsolid_bezier::{Face, Point};
+use tsolid_bezier::Point;
 
 use crate::linear::Aggregates;
-use crate::physics::boundary::{Acting, BoundarySets};
+use crate::physics::{Acting, BoundarySets};
 use crate::problem::Problem;
-use crate::space::enriched::Space;
+use crate::space::enriched::{Function, Space};
 use crate::space::lattice::{Jet, Lattice, Sample};
 use crate::space::mesh::Mesh;
 
@@ -20,33 +20,27 @@ pub struct Model<'a> {
     pub boundary: Vec<Acting<'a>>,
     pub space: Space,
     /// For each function, the condition that prescribes each of its components.
-    pub prescribers: Vec<[Option<usize>; 3]>,
+    pub fixed_by: Vec<[Option<usize>; 3]>,
     /// The same components as a set.
     pub fixed: Vec<u8>,
 }
 
 impl<'a> Model<'a> {
     pub fn new(problem: &'a Problem, mesh: &'a Mesh, sets: &BoundarySets) -> Self {
-        let boundary = sets.on(problem, mesh);
+        let boundary = Vec::from_iter(mesh.boundary.iter().map(|&(face, origin)| sets.acting(problem, face, origin)));
         let supports = || boundary.iter().filter(|acting| acting.prescribed_components() != 0);
-        let prescribed: Vec<(Face, u8)> =
-            supports().map(|acting| (acting.face, acting.prescribed_components())).collect();
-        let space = Space::new(mesh, &prescribed);
-        let mut prescribers = vec![[None; 3]; space.functions.len()];
+        let prescribed = supports().map(|acting| (acting.face, acting.prescribed_components()));
+        let space = Space::new(mesh, &Vec::from_iter(prescribed));
+        let mut fixed_by = vec![[None; 3]; space.functions.len()];
         for acting in supports() {
-            let own = [0, 1, 2].map(|c| acting.prescriber(c).map(|(number, _)| number));
+            let own = [0, 1, 2].map(|c| acting.support(c).map(|(number, _)| number));
             for function in space.on_face(acting.face) {
-                prescribers[function as usize]
-                    .iter_mut()
-                    .zip(own)
-                    .for_each(|(prescriber, own)| *prescriber = own.max(*prescriber));
+                let known = &mut fixed_by[function as usize];
+                *known = [0, 1, 2].map(|c| own[c].max(known[c]));
             }
         }
-        let fixed = prescribers
-            .iter()
-            .map(|prescribers| (0..3).map(|c| u8::from(prescribers[c].is_some()) << c).sum())
-            .collect();
-        Self { problem, mesh, boundary, space, prescribers, fixed }
+        let fixed = fixed_by.iter().map(|own| (0..3).map(|c| u8::from(own[c].is_some()) << c).sum()).collect();
+        Self { problem, mesh, boundary, space, fixed_by, fixed }
     }
 
     pub fn unknowns(&self) -> usize {
@@ -65,10 +59,10 @@ impl<'a> Model<'a> {
         let count = groups.iter().max().map_or(0, |last| last + 1);
         let mut boxes = vec![(Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)); count];
         for (cell, &group) in self.mesh.cells.iter().zip(groups) {
-            let (low, high) = cell.bounds();
+            let [low, high] = cell.bounds();
             boxes[group] = (boxes[group].0.inf(&low), boxes[group].1.sup(&high));
         }
-        let fields = |function: &crate::space::enriched::Function| {
+        let fields = |function: &Function| {
             let (low, high) = boxes[groups[function.home]];
             let offset = (function.moment - (low + high) * (function.weight / 2.0)) / (high - low).max();
             (groups[function.home] as u32, [function.weight, offset.x, offset.y, offset.z])

@@ -6,7 +6,7 @@ use tsolid_bezier::SubFace;
 use super::model::Model;
 use crate::Error;
 use crate::linear::Vector;
-use crate::physics::rigid::{Motion, rigid, unrestrained};
+use crate::physics::{Motion, rigid, unrestrained};
 use crate::space::lattice::Lattice;
 
 /// The translations and rotations of the whole solid, whatever holds it, or for a scalar the constant.
@@ -33,7 +33,7 @@ pub fn free_motions<const C: usize>(model: &Model) -> Result<Vec<Motion<C>>, Err
         }
     }
     let place = |body: usize| {
-        let (low, high) = model.mesh.cells[bodies.iter().position(|&b| b == body).unwrap_or(0)].bounds();
+        let [low, high] = model.mesh.cells[bodies.iter().position(|&b| b == body).unwrap_or(0)].bounds();
         model.mesh.centre + (low + high) / 2.0
     };
     Ok(unrestrained(&fields, restraints, place))

@@ -41,7 +41,7 @@ pub fn probes<const C: usize>(model: &Model, fields: &[Field<C>]) -> Vec<Probe> 
     let bounds: Vec<_> = model.mesh.cells.par_iter().map(AnalysisCell::bounds).collect();
     let at = |at: Point| {
         let found = locate(model.mesh, &bounds, at);
-        let readings = fields.iter().flat_map(|field| read(model, field, found.cell, &Lattice::point(found.at)));
+        let readings = fields.iter().flat_map(|field| read(model, field, found.element, &Lattice::point(found.at)));
         probe(model.problem.physics, at, found.distance, &Vec::from_iter(readings))
     };
     model.problem.probes.par_iter().map(|site| at(site.at_height(0.0))).collect()

@@ -5,16 +5,13 @@ use faer::Mat;
 use rayon::prelude::*;
 use tsolid_bezier::Point;
 
+use super::{Model, Ties, strain, strains};
 use crate::Error;
 use crate::linear::{Block, Proceed, Symmetric, Vector};
-use crate::physics::boundary::Acting;
-use crate::physics::integration::{add_local, each_element, gram, triangle};
-use crate::physics::surface::law::{strain, strains};
-use crate::physics::surface::model::Model;
-use crate::physics::surface::ties::Ties;
+use crate::physics::{Acting, add_local, each_element, gram, triangle};
 use crate::space::domain::Sample;
 
-/// A prescribed edge is this many times as stiff against turning as the whole shell, so it yields by about the inverse.
+/// An edge whose rotation is fixed is this many times as stiff as the whole shell, so it yields by about the inverse.
 /// A penalty that grew as elements shrink would cost the digits of a graded mesh.
 const PENALTY: f64 = 1e6;
 
@@ -58,10 +55,6 @@ fn interior<const C: usize>(model: &Model, element: usize) -> Result<(Mat<f64>, 
     Ok((table, Mat::from_fn(samples.len(), count, |q, a| samples[q].jets[a][0] * samples[q].weight.sqrt()), load))
 }
 
-pub fn fixes_rotation(acting: &Acting) -> bool {
-    acting.conditions.iter().any(|(_, condition)| condition.fixes_rotation)
-}
-
 /// The root of what convection or a prescribed rotation adds to the stiffness on a side, and the side's load.
 fn side<const C: usize>(model: &Model, acting: &Acting) -> Result<(Mat<f64>, Vector<C>), Error> {
     let samples: Vec<Sample> = model.domain.along(acting.face).collect();
@@ -72,7 +65,7 @@ fn side<const C: usize>(model: &Model, acting: &Acting) -> Result<(Mat<f64>, Vec
         let (traction, film) = acting.natural(frame.position, outward)?;
         spread(&mut load, sample, (traction * model.load_depth()).as_slice());
         for (a, jet) in jets.iter().enumerate() {
-            let root = if fixes_rotation(acting) {
+            let root = if acting.fixes_rotation() {
                 let slope = frame.in_space(frame.shape(jet).gradient).dot(&outward);
                 frame.normal * (slope * (PENALTY * model.law.bending_stiffness() * weight / model.domain.size).sqrt())
             } else {
@@ -101,7 +94,7 @@ impl<const C: usize> Assembly<C> {
             mass.add(&own[element], &local.1);
             add_local(&mut load, &own[element], &local.2);
         })?;
-        for acting in model.boundary.iter().filter(|acting| acting.is_loaded() || fixes_rotation(acting)) {
+        for acting in model.boundary.iter().filter(|acting| acting.is_loaded() || acting.fixes_rotation()) {
             let (element, (root, local)) = (acting.face.element, side::<C>(model, acting)?);
             matrix.add(&extended[element], &stiffness(element, root));
             add_local(&mut load, &own[element], &local);

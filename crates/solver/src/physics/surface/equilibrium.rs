@@ -2,14 +2,11 @@
 
 use tsolid_base::coordinates;
 
+use super::{Assembly, Model, Supports, aggregates, free_motions};
 use crate::linear::{SINGULAR, Solver, Symmetric, System, dot};
+use crate::physics::Statics;
 use crate::physics::results::{Field, Outcome};
-use crate::physics::statics::Statics;
-use crate::physics::surface::assembly::Assembly;
-use crate::physics::surface::model::Model;
-use crate::physics::surface::motions::{aggregates, free_motions};
-use crate::physics::surface::supports::Supports;
-use crate::{Error, Progress, Settings};
+use crate::{Error, Progress};
 
 /// Grading and bending slow conjugate gradients down, so a factor may be this many times as large as a solid's.
 const SURFACE_FACTOR: usize = 5;
@@ -18,12 +15,8 @@ const CANCELLED: f64 = 1e-14;
 const REMEDY: &str = "support any part that hangs by one point, check that the basis is independent, \
                       refine less, or make a shell thicker";
 
-pub fn solver<'a, const C: usize>(
-    model: &Model,
-    system: System<'a, C>,
-    settings: &Settings,
-) -> Result<Solver<'a, C>, Error> {
-    let entries = settings.factor_entries.saturating_mul(SURFACE_FACTOR);
+pub fn solver<'a, const C: usize>(model: &Model, system: System<'a, C>) -> Result<Solver<'a, C>, Error> {
+    let entries = model.settings.factor_entries.saturating_mul(SURFACE_FACTOR);
     Solver::new(system, entries, || aggregates(model.domain.bezier)).map_err(advise)
 }
 
@@ -36,10 +29,9 @@ fn advise(error: Error) -> Error {
 pub fn equilibrium<const C: usize>(
     model: &Model,
     supports: &Supports<C>,
-    settings: &Settings,
     progress: Progress,
 ) -> Result<(Outcome<C>, Symmetric<1>), Error> {
-    let (motions, lifted) = (free_motions::<C>(model, &supports.prescriptions)?, supports.lift()?);
+    let (motions, lifted) = (free_motions::<C>(model, &supports.points)?, supports.lift()?);
     let Assembly { matrix, mass, load } =
         Assembly::<C>::new(model, &supports.ties, &|share| progress("assembling", share))?;
     let mut statics = Statics::new(matrix, Some(&mass), [load, lifted], &supports.fixed, motions)?;
@@ -47,9 +39,9 @@ pub fn equilibrium<const C: usize>(
     if !progress("factoring", 0.0) {
         return Err(Error::out_of_time());
     }
-    let (system, solver) = (statics.system(), solver(model, statics.system(), settings)?);
+    let solver = solver(model, statics.system())?;
     let (mut coefficients, iterations) = statics.solve(&solver, progress).map_err(advise)?;
-    check_digits(model, system, &system.clear(coefficients.clone()), &system.residual(&statics.load, &statics.lifted))?;
+    check_digits(model, &statics, &coefficients)?;
     let reactions = supports.reactions(model, &statics.forces(&coefficients))?;
     supports.ties.scatter(&mut coefficients);
     statics.remove_mean_motion(&mut coefficients);
@@ -57,15 +49,12 @@ pub fn equilibrium<const C: usize>(
     Ok((Outcome { fields, reactions, free_motions, solver: solver.name(), iterations }, mass))
 }
 
-/// Refuses an answer `x` to the `load` that rounding has made, as it does for a mechanism.
-fn check_digits<const C: usize>(
-    model: &Model,
-    system: System<C>,
-    x: &[[f64; C]],
-    load: &[[f64; C]],
-) -> Result<(), Error> {
+/// Refuses an answer that rounding has made, as it does for a mechanism.
+fn check_digits<const C: usize>(model: &Model, statics: &Statics<C>, answer: &[[f64; C]]) -> Result<(), Error> {
+    let system = statics.system();
+    let (x, load) = (system.clear(answer.to_vec()), system.residual(&statics.load, &statics.lifted));
     let alone = |a: usize| system.matrix.diagonal(a).iter().zip(x[a]).map(|(d, x)| d * x * x).sum::<f64>();
-    if dot(x, load) < CANCELLED * (0..x.len()).map(alone).sum::<f64>() {
+    if dot(&x, &load) < CANCELLED * (0..x.len()).map(alone).sum::<f64>() {
         let worst = (0..x.len()).max_by(|&a, &b| alone(a).total_cmp(&alone(b))).unwrap_or(0);
         let [x, y, z, _] = model.domain.bezier.points()[worst];
         return Err(Error::FellShort(format!("{SINGULAR} near {}; {REMEDY}", coordinates([x, y, z]))));

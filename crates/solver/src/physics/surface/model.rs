@@ -5,28 +5,30 @@ use tsolid_base::coordinates;
 use tsolid_bezier::bivariate::{BezierSurface, on_side};
 use tsolid_bezier::{Face, Point};
 
-use crate::physics::boundary::{Acting, BoundarySets};
+use super::Law;
 use crate::physics::results::PROBE_REACH;
-use crate::physics::surface::law::Law;
+use crate::physics::{Acting, BoundarySets};
 use crate::problem::{Site, SurfaceProblem};
-use crate::space::domain::{Domain, Location};
+use crate::space::domain::Domain;
 use crate::space::frame::Frame;
+use crate::space::probe::Location;
 use crate::space::smoothness::check_smooth;
-use crate::{Error, Physics, Problem};
+use crate::{Error, Physics, Problem, Settings};
 
 pub struct Model<'a> {
     pub problem: &'a Problem,
     pub surface: &'a SurfaceProblem,
+    pub settings: &'a Settings,
     pub domain: Domain<'a>,
     pub law: Law,
     /// Every side of the boundary.
     pub boundary: Vec<Acting<'a>>,
-    pub points: Vec<Location>,
-    pub probes: Vec<Location>,
+    pub points: Vec<Location<2>>,
+    pub probes: Vec<Location<2>>,
 }
 
 impl<'a> Model<'a> {
-    pub fn new(bezier: &'a BezierSurface, problem: &'a Problem) -> Result<Self, Error> {
+    pub fn new(bezier: &'a BezierSurface, problem: &'a Problem, settings: &'a Settings) -> Result<Self, Error> {
         let Some(surface) = &problem.surface else {
             let cause = "the problem was read for a solid; read it with `Problem::from_surface_json`";
             return Err(Error::Problem(cause.into()));
@@ -43,6 +45,7 @@ impl<'a> Model<'a> {
         Ok(Self {
             problem,
             surface,
+            settings,
             law: Law::new(problem.material, surface),
             boundary: boundary(&domain, problem)?,
             points: locate(&domain, &sites, "points")?,
@@ -77,15 +80,10 @@ fn boundary<'a>(domain: &Domain, problem: &'a Problem) -> Result<Vec<Acting<'a>>
     Ok(sides.iter().enumerate().map(|(n, &(element, side))| sets.acting(problem, Face { element, side }, n)).collect())
 }
 
-fn locate(domain: &Domain, sites: &[Site], key: &str) -> Result<Vec<Location>, Error> {
+fn locate(domain: &Domain, sites: &[Site], key: &str) -> Result<Vec<Location<2>>, Error> {
     let position = |n: usize| sites[n].at_height(domain.height.unwrap_or(0.0));
-    let found: Vec<Location> = (0..sites.len()).into_par_iter().map(|n| domain.locate(position(n))).collect();
-    match found.iter().position(|found| found.distance > PROBE_REACH * domain.size) {
-        Some(n) => {
-            let cause =
-                format!("{} lies {} off the surface; move it", coordinates(position(n)), found[n].distance as f32);
-            Err(Error::at(&format!("{key}[{n}]"), cause))
-        }
-        None => Ok(found),
-    }
+    let found: Vec<Location<2>> = (0..sites.len()).into_par_iter().map(|n| domain.locate(position(n))).collect();
+    let Some(n) = found.iter().position(|found| found.distance > PROBE_REACH * domain.size) else { return Ok(found) };
+    let cause = format!("{} lies {} off the surface; move it", coordinates(position(n)), found[n].distance as f32);
+    Err(Error::at(&format!("{key}[{n}]"), cause))
 }

@@ -5,12 +5,10 @@ use tsolid_base::{DisjointSets, bounds};
 use tsolid_bezier::Point;
 use tsolid_bezier::bivariate::BezierSurface;
 
+use super::{Model, SupportPoint};
 use crate::Error;
-use crate::linear::Aggregates;
-use crate::physics::rigid::{Motion, rigid, unrestrained};
-use crate::physics::surface::assembly::fixes_rotation;
-use crate::physics::surface::model::Model;
-use crate::physics::surface::supports::Prescription;
+use crate::linear::{Aggregates, clique};
+use crate::physics::{Motion, rigid, unrestrained};
 
 /// An aggregate has at most this many functions. A surface's coarse factor stays cheap however many there are.
 const AGGREGATE: usize = 64;
@@ -58,15 +56,13 @@ fn bodies(bezier: &BezierSurface) -> Vec<Vec<usize>> {
     for element in bezier.elements() {
         element.functions.iter().for_each(|&function| classes.join(element.functions[0] as usize, function as usize));
     }
-    let mut used: Vec<u32> = bezier.elements().iter().flat_map(|element| element.functions.iter().copied()).collect();
-    used.sort_unstable();
-    used.dedup();
+    let used = clique(bezier.elements().iter().flat_map(|element| element.functions.iter().copied()));
     let mut members: Vec<_> = used.into_iter().map(|a| (classes.root(a as usize), a as usize)).collect();
     members.sort_unstable();
     members.chunk_by(|a, b| a.0 == b.0).map(|body| body.iter().map(|member| member.1).collect()).collect()
 }
 
-pub fn free_motions<const C: usize>(model: &Model, prescriptions: &[Prescription]) -> Result<Vec<Motion<C>>, Error> {
+pub fn free_motions<const C: usize>(model: &Model, points: &[SupportPoint]) -> Result<Vec<Motion<C>>, Error> {
     let (domain, bezier) = (&model.domain, model.domain.bezier);
     let bodies = bodies(bezier);
     let (fields, linears) = (linear_fields(bezier, &bodies), Vec::from_iter(bodies.iter().map(|b| linear(bezier, b))));
@@ -75,17 +71,14 @@ pub fn free_motions<const C: usize>(model: &Model, prescriptions: &[Prescription
     let absent = Vector6::new(0.0, 0.0, 1.0, 1.0, 1.0, 0.0) * f64::from(C == 2);
     let mut restraints = vec![Matrix6::from_diagonal(&absent); bodies.len()];
     let mut prevent = |element: usize, motion: Vector6<f64>| restraints[body(element)] += motion * motion.transpose();
-    for prescription in prescriptions {
-        prevent(
-            prescription.element,
-            rigid::<C>(linears[body(prescription.element)](prescription.position), prescription.component),
-        );
+    for &SupportPoint { element, position, component, .. } in points {
+        prevent(element, rigid::<C>(linears[body(element)](position), component));
     }
-    for acting in model.boundary.iter().filter(|acting| acting.is_loaded() || fixes_rotation(acting)) {
+    for acting in model.boundary.iter().filter(|acting| acting.is_loaded() || acting.fixes_rotation()) {
         for frame in domain.along(acting.face).map(|sample| sample.frame) {
             let outward = frame.outward(acting.face.side);
             let cooled = f64::from(acting.natural(frame.position, outward)?.1 > 0.0);
-            let axis = outward.cross(&frame.normal) * f64::from(fixes_rotation(acting));
+            let axis = outward.cross(&frame.normal) * f64::from(acting.fixes_rotation());
             prevent(acting.face.element, Vector6::new(cooled, 0.0, 0.0, axis.x, axis.y, axis.z));
         }
     }

@@ -4,13 +4,11 @@ use nalgebra::Vector5;
 use rayon::prelude::*;
 use tsolid_bezier::Point;
 
+use super::{Model, total_strain};
 use crate::linear::Proceed;
-use crate::physics::integration::each_element;
+use crate::physics::each_element;
 use crate::physics::results::{Reading, arrays, probe};
-use crate::physics::surface::law::total_strain;
-use crate::physics::surface::model::Model;
-use crate::problem::Site;
-use crate::space::domain::{Location, lattice};
+use crate::space::domain::lattice;
 use crate::{Error, Picture, Probe};
 
 pub fn integrals<const C: usize>(model: &Model, field: &[[f64; C]], proceed: Proceed) -> Result<Vector5<f64>, Error> {
@@ -50,12 +48,11 @@ fn read<const C: usize>(model: &Model, field: &[[f64; C]], element: usize, at: [
 }
 
 pub fn probes<const C: usize>(model: &Model, field: &[[f64; C]]) -> Vec<Probe> {
-    let at = |(site, found): (&Site, &Location)| {
-        let (at, reading) =
-            (site.at_height(model.domain.height.unwrap_or(0.0)), read(model, field, found.element, found.at));
-        probe(model.problem.physics, at, found.distance, &[reading.1])
+    let at = |n: usize| {
+        let (at, found) = (model.problem.probes[n].at_height(model.domain.height.unwrap_or(0.0)), model.probes[n]);
+        probe(model.problem.physics, at, found.distance, &[read(model, field, found.element, found.at).1])
     };
-    model.problem.probes.par_iter().zip(&model.probes).map(at).collect()
+    (0..model.probes.len()).into_par_iter().map(at).collect()
 }
 
 pub fn picture<const C: usize>(model: &Model, field: &[[f64; C]]) -> Picture {

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use faer::Mat;
 
+use crate::linear::clique;
 use crate::space::constraints::Terms;
 
 /// For each follower and component, its coefficient in the sum of each of its leaders.
@@ -23,10 +24,7 @@ impl Ties {
 
     /// An element's functions in the new basis, in increasing order.
     pub fn extended(&self, functions: &[u32]) -> Vec<u32> {
-        let mut all: Vec<u32> = functions.iter().copied().chain(self.of(functions).map(|tie| tie.2)).collect();
-        all.sort_unstable();
-        all.dedup();
-        all
+        clique(functions.iter().copied().chain(self.of(functions).map(|tie| tie.2)))
     }
 
     /// Rewrites a table with a column for each component of each of the `functions` for the extended ones.
