@@ -30,7 +30,7 @@ pub fn side_nodes(order: usize, side: usize) -> impl Iterator<Item = usize> {
 /// Takes values on a grid's points to `order`³ nodes of each cell.
 pub struct Sampling<'a> {
     pub order: usize,
-    cells: Vec<&'a [u32]>,
+    pub cells: Vec<&'a [u32]>,
     weights: Option<&'a [f64]>,
     /// The cells' own functions along an axis, at each node.
     functions: Vec<[f64; 4]>,
@@ -49,18 +49,12 @@ impl<'a> Sampling<'a> {
             return Err("the cells are not all of one kind".into());
         }
         let order = if first.len() == 8 { 2 } else { 4 - MOST_CELLS.partition_point(|&most| most < cells.len()) };
-        let functions = (0..order).map(|node| node as f64 / (order - 1) as f64).map(|t| match all[0] {
-            GridCell::Bezier(_) => {
-                [0, 1, 2, 3].map(|i| [1.0, 3.0, 3.0, 1.0][i as usize] * t.powi(i) * (1.0 - t).powi(3 - i))
-            }
-            _ => lagrange(4, t),
-        });
+        let bernstein =
+            |t: f64| [0, 1, 2, 3].map(|i| [1.0, 3.0, 3.0, 1.0][i as usize] * t.powi(i) * (1.0 - t).powi(3 - i));
+        let at = |t: f64| if matches!(all[0], GridCell::Bezier(_)) { bernstein(t) } else { lagrange(4, t) };
+        let functions = (0..order).map(|node| at(node as f64 / (order - 1) as f64));
         let weights = grid.point_arrays().find(|(name, _)| *name == "RationalWeights").map(|(_, weights)| weights);
         Ok(Some(Self { order, cells, weights, functions: functions.collect() }))
-    }
-
-    pub fn cell_count(&self) -> usize {
-        self.cells.len()
     }
 
     /// The polynomial with these values on the grid's points, at all nodes.

@@ -127,7 +127,7 @@ fn on_points(array: &str, values: &[f64], points: usize, sampling: Option<&Sampl
 pub fn colourings(grid: &Grid, sampling: Option<&Sampling>) -> Vec<Colouring> {
     let fields =
         grid.point_arrays().filter_map(|(name, values)| on_points(name, values, grid.points().len(), sampling));
-    let scalars = grid.cell_arrays().filter(|(_, values)| sampling.is_some_and(|all| all.cell_count() == values.len()));
+    let scalars = grid.cell_arrays().filter(|(_, values)| sampling.is_some_and(|all| all.cells.len() == values.len()));
     let mut all: Vec<Colouring> =
         fields.take(MOST_FIELDS).chain(scalars.filter_map(|(name, values)| on_cells(name, values))).collect();
     all.sort_by_key(|colouring| !["jacobian", "stress"].contains(&&colouring.name[..]));

@@ -18,7 +18,7 @@ pub struct Layer {
     pub(crate) name: String,
     pub(crate) title: String,
     #[serde(skip)]
-    frame: Frame,
+    pub(crate) frame: Frame,
     /// The lowest and highest corner of the box round the frame's solid.
     pub(crate) bounds: [Point; 2],
     /// The vertices of the triangles, or `order`³ nodes for each cell in turn, at equally spaced parameters.
@@ -56,10 +56,8 @@ impl Layer {
         let (frame, bounds) = input.map_or_else(|| frame_of(grid), |input| (input.frame, input.bounds));
         let unit: Vec<Point> = grid.points().iter().map(|&point| to_unit(&frame, point)).collect();
         let cells: Vec<GridCell> = grid.cells().collect();
-        let triangles: Vec<[u32; 3]> = cells
-            .iter()
-            .filter_map(|cell| if let GridCell::Triangle(nodes) = cell { Some(*nodes) } else { None })
-            .collect();
+        let triangle = |cell: &GridCell| if let GridCell::Triangle(nodes) = cell { Some(*nodes) } else { None };
+        let triangles: Vec<[u32; 3]> = cells.iter().filter_map(triangle).collect();
         let (sampling, strokes) = (Sampling::new(grid, &cells)?, strokes(name, grid, &cells, &unit, &triangles));
         let order = sampling.as_ref().map_or(0, |sampling| sampling.order);
         let points = match &sampling {
@@ -67,9 +65,8 @@ impl Layer {
             None if triangles.is_empty() => Vec::new(),
             None => unit,
         };
-        let given = grid
-            .point_arrays()
-            .find(|(name, values)| *name == "Normals" && order == 0 && values.len() == 3 * points.len());
+        let fits = |values: &[f64]| order == 0 && values.len() == 3 * points.len();
+        let given = grid.point_arrays().find(|(name, values)| *name == "Normals" && fits(values));
         let normals: Vec<Point> = given.map_or(&[][..], |array| array.1).chunks(3).map(Point::from_row_slice).collect();
         let mut colourings = if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) };
         colourings.extend((colourings.is_empty() && !normals.is_empty()).then(Colouring::plain));
@@ -100,16 +97,12 @@ impl Layer {
         !self.colourings.is_empty()
     }
 
-    pub(crate) fn to_unit(&self, point: [f64; 3]) -> Point {
-        to_unit(&self.frame, point)
-    }
-
     pub(crate) fn cell_centre(&self, cell: usize) -> Option<Point> {
         self.points.chunks(self.order.pow(3).max(1)).take(self.across.len()).nth(cell).map(mean)
     }
 }
 
-fn to_unit(frame: &Frame, point: [f64; 3]) -> Point {
+pub(crate) fn to_unit(frame: &Frame, point: [f64; 3]) -> Point {
     frame.to_unit(point.into()).map(|x| x.clamp(-FARTHEST, FARTHEST))
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use tsolid_mesh::Point;
 
-use crate::Layer;
+use crate::layer::{Layer, to_unit};
 
 /// From the solid to the eye, unless there is a reason to look from elsewhere.
 const DIRECTION: [f64; 3] = [0.5, -1.0, 0.9];
@@ -92,7 +92,7 @@ impl Scene {
     pub(crate) fn close_up(&self, fault: &Fault) -> Option<View> {
         let index = self.find(&fault.layer)?;
         let layer = &self.layers[index];
-        let place = layer.to_unit(fault.place?);
+        let place = to_unit(&layer.frame, fault.place?);
         let axis = place.iamax();
         let sign = place[axis].signum();
         let mut direction = 0.3 * Point::from(DIRECTION);

@@ -38,16 +38,13 @@ const MOST_POINTS: usize = 200;
 /// One square face.
 fn tsm() -> String {
     let links = (0..4).map(|n| {
-        let (before, next) = ((n + 3) % 4, (n + 1) % 4);
+        let (next, direction) = ((n + 1) % 4, ["EAST", "NORTH", "WEST", "SOUTH"][n]);
+        // Each edge has an inner and an outer link.
+        let [inner, inner_before, inner_next] = [n, (n + 3) % 4, next].map(|edge| 2 * edge);
+        let [outer, outer_before, outer_next] = [inner, inner_before, inner_next].map(|link| link + 1);
         format!(
-            "e {} 1\nv {0} {}\nl {} {} {} {n} 0 {n} 0\nl {} {} {0} {next} -1 {n} 2\n0m gvp {n}\n",
-            2 * n,
-            ["EAST", "NORTH", "WEST", "SOUTH"][n],
-            2 * before,
-            2 * next,
-            2 * n + 1,
-            2 * next + 1,
-            2 * before + 1
+            "e {inner} 1\nv {inner} {direction}\nl {inner_before} {inner_next} {outer} {n} 0 {n} 0\n\
+             l {outer_next} {outer_before} {inner} {next} -1 {n} 2\n0m gvp {n}\n"
         )
     });
     let extras =
@@ -70,11 +67,8 @@ fn stored() -> Vec<Vec<u8>> {
         SplineSurface::Unstructured(Unstructured::new(points.clone(), faces, smoothness, Space::Analysis).unwrap())
     };
     let splines = [(3, Scheme::Truncated), (2, Scheme::Weighted), (4, Scheme::AnalysisSuitable)].map(refined);
-    let others = [
-        fan(Smoothness::G1),
-        fan(Smoothness::C1),
-        SplineSurface::Extracted(tsolid_io::extraction::parse_surface(IGA).unwrap()),
-    ];
+    let extracted = SplineSurface::Extracted(tsolid_io::extraction::parse_surface(IGA).unwrap());
+    let others = [fan(Smoothness::G1), fan(Smoothness::C1), extracted];
     splines.iter().chain(&others).map(|surface| serde_json::to_vec(surface).unwrap()).chain([SHELL.into()]).collect()
 }
 

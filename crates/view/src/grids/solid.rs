@@ -43,10 +43,9 @@ pub fn fields(surface: &Surface, fields: &[Field], frame: &Frame) -> Grid {
     let mut grid = grid(&x.iter().copied().chain(lines.iter().flatten().map(|at| at.0)).collect::<Vec<_>>(), frame);
     surface.triangles().iter().for_each(|triangle| _ = grid.cell(CellKind::Triangle, triangle));
     critical.iter().for_each(|point| _ = grid.cell(CellKind::Vertex, &[point.vertex]));
-    let mut next = x.len() as u32;
+    let mut next = x.len() as u32..;
     for line in &lines {
-        let nodes: Vec<u32> = (next..).take(line.len()).collect();
-        next += line.len() as u32;
+        let nodes: Vec<u32> = next.by_ref().take(line.len()).collect();
         if nodes.len() > 1 {
             grid.cell(CellKind::PolyLine, &nodes);
         }
@@ -125,11 +124,8 @@ pub fn bezier(spline: &Spline, certificate: &Certificate) -> Grid {
 
 /// The corners of the Bézier elements as plain hexahedra, which is a sixteenth of the size.
 pub fn bezier_corners(spline: &Spline, frame: &Frame) -> Grid {
-    let ends = |row: &Row| {
-        let row = row.dense();
-        [0, 3, 12, 15, 48, 51, 60, 63].map(|n| row[n])
-    };
-    let ends: Vec<[f64; 8]> = spline.rows().par_iter().map(ends).collect();
+    let ends = |row: [f64; 64]| [0, 3, 12, 15, 48, 51, 60, 63].map(|n| row[n]);
+    let ends: Vec<[f64; 8]> = spline.rows().par_iter().map(Row::dense).map(ends).collect();
     let corners = |element: &Element| {
         let mut sums = [(Point::zeros(), 0.0); 8];
         for (&function, &row) in element.functions.iter().zip(&element.rows) {

@@ -26,16 +26,11 @@ impl Camera {
         let camera = Self { axes: [right, toward.cross(&right), toward], centre: Point::zeros(), scale: 1.0, room };
         let [low, high] = bounds(points.map(|point| camera.turn(point)));
         let extent = (high - low).map(|length| length.max(1e-3));
-        match view.marker {
-            Some(marker) => {
-                Self { centre: camera.turn(marker), scale: 0.75 * view.zoom * room[0].min(room[1]), ..camera }
-            }
-            None => Self {
-                centre: (low + high) / 2.0,
-                scale: FILL * (room[0] / extent.x).min(room[1] / extent.y),
-                ..camera
-            },
-        }
+        let (centre, scale) = match view.marker {
+            Some(marker) => (camera.turn(marker), 0.75 * view.zoom * room[0].min(room[1])),
+            None => ((low + high) / 2.0, FILL * (room[0] / extent.x).min(room[1] / extent.y)),
+        };
+        Self { centre, scale, ..camera }
     }
 
     pub fn turn(&self, vector: Point) -> Point {

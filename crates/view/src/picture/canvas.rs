@@ -89,9 +89,7 @@ impl Canvas {
     }
 
     pub fn solid(&mut self, corners: [Vertex; 3], shade: impl Fn(&Fragment) -> [f64; 3]) {
-        self.fill(corners, |colour, nearest, nearness, at| {
-            (*colour, *nearest) = (shade(at).map(|x| x as u8), nearness)
-        });
+        self.fill(corners, |colour, nearest, own, at| (*colour, *nearest) = (shade(at).map(|x| x as u8), own));
     }
 
     /// Tints what is behind, most at the outline. All glass has one colour, so its order does not matter.

@@ -101,11 +101,7 @@ impl Scene {
         let room = [canvas.width as f64, canvas.height as f64 - legend::height(layer, colouring) * pen];
         let camera = Camera::fitting(drawn, &view, options.up.into(), room);
 
-        let project = |vertex: Vertex| Vertex {
-            position: camera.project(vertex.position),
-            normal: camera.turn(vertex.normal),
-            ..vertex
-        };
+        let project = |v: Vertex| Vertex { position: camera.project(v.position), normal: camera.turn(v.normal), ..v };
         solid.iter().for_each(|triangle| canvas.solid(triangle.map(project), |at| shade(at, colouring, pen)));
         for strokes in &layer.strokes {
             for segment in strokes.ends.as_chunks().0.iter().filter(|[a, b]| is_kept((a + b) / 2.0)) {

@@ -1,11 +1,10 @@
 //! Edits to the values, the structure and the bytes of a JSON file.
 
 use std::collections::BTreeSet;
-use std::sync::LazyLock;
 
 use serde_json::{Value, json};
 
-use super::{Sample, mending};
+use super::{Sample, Samples, mending};
 use crate::Choices;
 
 /// How much more often a stage's result is edited than what stands round it.
@@ -56,13 +55,8 @@ fn pointer(mut value: &Value, route: &Route, choices: &mut Choices) -> String {
 }
 
 /// The bytes of the sample's file `name` after the `edits`, which may bring in parts of the `others`.
-pub fn damaged(
-    sample: &Sample,
-    others: &[&LazyLock<Sample>],
-    name: &str,
-    edits: impl Iterator<Item = Choices>,
-) -> Vec<u8> {
-    let document = sample.document(name);
+pub fn damaged(sample: &Sample, others: Samples, name: &str, edits: impl Iterator<Item = Choices>) -> Vec<u8> {
+    let document = &sample.documents[name];
     let mut file = document.value.clone();
     for mut choices in edits {
         let choices = &mut choices;
@@ -92,19 +86,8 @@ pub fn damaged(
 
 fn odd_values() -> Vec<Value> {
     let shapes = json!([null, true, false, "", [], {}, [[0, 0, 0]], [[9, 0, 0], [0, 0, 1e300]], {"degrees": 1e-9}]);
-    let names = json!([
-        "auto",
-        "off",
-        "harmonic",
-        "boolean",
-        "voxel",
-        "skeleton",
-        "rational",
-        "weighted",
-        "truncated",
-        "hexahedra"
-    ]);
-    [shapes, names].iter().flat_map(|list| list.as_array().unwrap().clone()).collect()
+    let names = "auto off harmonic boolean voxel skeleton rational weighted truncated hexahedra".split(' ');
+    shapes.as_array().unwrap().iter().cloned().chain(names.map(Value::from)).collect()
 }
 
 /// Drops, repeats or reorders the parts of a value.

@@ -17,7 +17,7 @@ use crate::hexahedra::text;
 
 /// The JSON files of one build, by name, and its mesh.
 pub struct Sample {
-    documents: BTreeMap<&'static str, Document>,
+    pub(super) documents: BTreeMap<&'static str, Document>,
     mesh: String,
 }
 
@@ -99,10 +99,6 @@ impl Sample {
             documents.insert(name, Document::new(file));
         }
         Self { documents, mesh }
-    }
-
-    pub(super) fn document(&self, name: &str) -> &Document {
-        &self.documents[name]
     }
 
     /// The content of `NAME.json`.
