@@ -2,6 +2,16 @@
 //!
 //! Every kind of [`SplineSurface`] ends in the same extracted surface.
 
+/// An `Err` of [`Error::Invalid`] with a formatted message.
+macro_rules! invalid {
+    ($($message:tt)*) => { Err($crate::Error::Invalid(format!($($message)*))) };
+}
+
+/// An `Err` of [`Error::FellShort`] with a formatted message.
+macro_rules! fell_short {
+    ($($message:tt)*) => { Err($crate::Error::FellShort(format!($($message)*))) };
+}
+
 mod basis;
 mod independence;
 mod interpolation;

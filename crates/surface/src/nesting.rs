@@ -113,7 +113,7 @@ impl TMesh {
                 break;
             }
         }
-        Err(Error::FellShort("no edges were found that keep the surface; use --scheme weighted".into()))
+        fell_short!("no edges were found that keep the surface; use --scheme weighted")
     }
 
     /// The B-spline of each anchor, and the supports of the `parents` that are not sums of them.

@@ -46,9 +46,7 @@ impl TSpline {
             && old.basis.functions.iter().any(|function| !function.children.is_empty())
         {
             let cause = "weighted functions are not sums of another scheme's";
-            return Err(Error::Invalid(format!(
-                "{cause}; go on with --scheme weighted, or start from the coarse surface"
-            )));
+            return invalid!("{cause}; go on with --scheme weighted, or start from the coarse surface");
         } else {
             // Truncation takes a basis that sums to one a single level further, so any coarser edges come first.
             let lacks_unity = self.scheme != Scheme::Truncated && self.mesh.junctions().1 > 0;
@@ -65,7 +63,7 @@ impl TSpline {
             }
         };
         if points.iter().any(|point| point.w <= 0.0) {
-            return Err(Error::FellShort("a new weight is not positive; use another --scheme".into()));
+            return fell_short!("a new weight is not positive; use another --scheme");
         }
         let spline = Self::new(mesh, scheme, points.into_iter().map(unweighted).collect())?;
         Ok(Self { raised: self.raised.clone(), ..spline })

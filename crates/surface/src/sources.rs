@@ -35,14 +35,10 @@ impl TSpline {
         let own = surface.degree().into_iter().fold(2, usize::max);
         let degree = degree.unwrap_or(own);
         if own > 5 {
-            return Err(Error::Invalid(format!(
-                "the surface has degree {own}, and T-splines have 2 to 5; export it with a lower one"
-            )));
+            return invalid!("the surface has degree {own}, and T-splines have 2 to 5; export it with a lower one");
         }
         if !(own..=5).contains(&degree) {
-            return Err(Error::Invalid(format!(
-                "a surface of degree {own} cannot be kept at degree {degree}; choose from {own} to 5"
-            )));
+            return invalid!("a surface of degree {own} cannot be kept at degree {degree}; choose from {own} to 5");
         }
         let surface = surface.elevated(degree)?;
         let mesh = TMesh::grid(degree, [&surface.knots()[0], &surface.knots()[1]])?;

@@ -73,17 +73,13 @@ impl TSpline {
     pub fn new(mesh: TMesh, scheme: Scheme, points: Vec<[f64; 4]>) -> Result<Self, Error> {
         let (given, anchors) = (points.len(), mesh.anchors().len());
         if anchors > MOST_ANCHORS {
-            return Err(Error::FellShort(format!("there would be over {MOST_ANCHORS} control points; refine less")));
+            return fell_short!("there would be over {MOST_ANCHORS} control points; refine less");
         }
         if given != anchors {
-            return Err(Error::Invalid(format!(
-                "there are {given} control points for {anchors} anchors; give one for each"
-            )));
+            return invalid!("there are {given} control points for {anchors} anchors; give one for each");
         }
         match points.iter().position(|point| !point.iter().all(|x| x.abs() <= 1e50) || point[3] < 1e-50) {
-            Some(n) => Err(Error::Invalid(format!(
-                "control point {n} is beyond 1e50 or its weight is not positive; correct it"
-            ))),
+            Some(n) => invalid!("control point {n} is beyond 1e50 or its weight is not positive; correct it"),
             None => Ok(Self { mesh, scheme, points, raised: Vec::new() }),
         }
     }
@@ -146,8 +142,6 @@ impl TSpline {
             let Some(free) = free.filter(|free| free.contains(&true)) else { return Ok(extraction) };
             barred.extend(hybrid.functions.iter().zip(free).filter(|pair| pair.1).map(|pair| support(&pair.0.mother)));
         }
-        Err(Error::FellShort(
-            "the functions are dependent once the degree is raised; use --scheme analysis-suitable".into(),
-        ))
+        fell_short!("the functions are dependent once the degree is raised; use --scheme analysis-suitable")
     }
 }

@@ -46,17 +46,16 @@ impl TryFrom<Stored> for TSpline {
             [x, y] => Ok([x, y, 0.0, 1.0]),
             [x, y, z] => Ok([x, y, z, 1.0]),
             [x, y, z, w] => Ok([x, y, z, w]),
-            _ => Err(Error::Invalid(format!("control point {n} is not x, y and perhaps z and a weight; correct it"))),
+            _ => invalid!("control point {n} is not x, y and perhaps z and a weight; correct it"),
         };
         let mut spline = Self::new(mesh, scheme, points.iter().enumerate().map(point).collect::<Result<_, _>>()?)?;
         let anchors = spline.mesh.anchors();
         for (n, indices) in kept {
             let entry = anchors.get(n).filter(|_| scheme == Scheme::Truncated).zip(coordinates(&spline.mesh, &indices));
-            let (&anchor, knots) = entry.ok_or_else(|| {
-                Error::Invalid(format!(
-                    "the kept knots of control point {n} are not those of a truncated function; correct them"
-                ))
-            })?;
+            let Some((&anchor, knots)) = entry else {
+                let cause = format!("the kept knots of control point {n} are not those of a truncated function");
+                return invalid!("{cause}; correct them");
+            };
             spline.mesh.kept.insert(anchor, knots);
         }
         spline.raise(raised);

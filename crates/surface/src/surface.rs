@@ -47,13 +47,9 @@ impl Refinement {
     /// Refuses to go on with no marked element, or with too many.
     fn allow(&self, elements: usize, marked: usize) -> Result<(), Error> {
         match elements + 3 * marked {
-            _ if marked == 0 => {
-                Err(Error::Invalid("no element is selected; give a region or a curve that lies on the surface".into()))
-            }
-            least if least > self.max_elements => Err(Error::FellShort(format!(
-                "there would be at least {least} elements; refine less, or raise the limit"
-            ))),
-            _ => Ok(()),
+            _ if marked == 0 => invalid!("no element is selected; give a region or a curve that lies on the surface"),
+            least if least <= self.max_elements => Ok(()),
+            least => fell_short!("there would be at least {least} elements; refine less, or raise the limit"),
         }
     }
 }
@@ -94,7 +90,7 @@ impl TSpline {
             let (count, marked) = (cells.len(), among(if is_list { evaluator.basis.elements(cells) } else { cells })?);
             how.allow(count, marked.len().min(count))?;
             if !mesh.subdivide_all(marked.iter().map(|own| within(own, [0.5; 2]))) {
-                return Err(Error::FellShort("the selected elements are too small to be halved; refine less".into()));
+                return fell_short!("the selected elements are too small to be halved; refine less");
             }
         }
         self.refined(mesh, how.scheme.unwrap_or(self.scheme))
@@ -105,7 +101,7 @@ impl Unstructured {
     fn refined_at(&self, selection: &Selection, how: &Refinement) -> Result<Self, Error> {
         if how.raises_degree || how.is_parametric || how.scheme.is_some_and(|scheme| scheme != Scheme::Truncated) {
             let cause = "a surface on a quad mesh is cubic, has no parameter plane and is refined by truncation";
-            return Err(Error::Invalid(format!("{cause}; leave out --raise, --parametric and --scheme")));
+            return invalid!("{cause}; leave out --raise, --parametric and --scheme");
         }
         let mut spline = self.clone();
         for _ in 0..if matches!(selection, Selection::Elements(_)) { 1 } else { how.levels } {
@@ -137,9 +133,9 @@ impl SplineSurface {
         match self {
             Self::TSpline(spline) => spline.refined_at(selection, how).map(Self::TSpline),
             Self::Unstructured(spline) => spline.refined_at(selection, how).map(Self::Unstructured),
-            Self::Extracted(_) => Err(Error::Invalid(
-                "the surface is only an extraction, with no T-mesh to refine; refine it where it was made".into(),
-            )),
+            Self::Extracted(_) => {
+                invalid!("the surface is only an extraction, with no T-mesh to refine; refine it where it was made")
+            }
         }
     }
 }

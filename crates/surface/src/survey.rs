@@ -69,8 +69,7 @@ impl Survey {
             faults.push(format!("elements are apart by {gap:.1e} of the size"));
         }
         if let Some(n) = nets.par_iter().position_first(is_folded) {
-            let at = nets[n].jet([0.5; 2])[0].map(|x| x as f32);
-            faults.push(format!("element {n} folds over near ({}, {}, {})", at.x, at.y, at.z));
+            faults.push(format!("element {n} folds over near {}", tsolid_base::coordinates(nets[n].jet([0.5; 2])[0])));
         }
         let independent = is_independent(bezier);
         match independent {

@@ -82,9 +82,9 @@ impl Basis {
             for cell in deferred.drain(..).chain(own) {
                 children.extend(uniform.inside(cell).take(uniform.most));
                 if children.len() >= uniform.most {
-                    return Err(Error::FellShort(
-                        "the mesh is graded too steeply for weighted functions; use --scheme truncated".into(),
-                    ));
+                    return fell_short!(
+                        "the mesh is graded too steeply for weighted functions; use --scheme truncated"
+                    );
                 }
             }
             let mut children: Vec<_> = children.into_iter().collect();
@@ -97,10 +97,8 @@ impl Basis {
                         .for_each(|(n, factor, child)| self.functions[n].children.push((factor, child))),
                     Verdict::Deferred(cell) => deferred.push(cell),
                     Verdict::Uncovered([u, v]) => {
-                        let cause = format!(
-                            "no function has the child at the parameters ({u}, {v}), so no weights make them sum to one"
-                        );
-                        return Err(Error::FellShort(format!("{cause}; use --scheme truncated")));
+                        let cause = format!("no function has the child at the parameters ({u}, {v})");
+                        return fell_short!("{cause}, so no weights make them sum to one; use --scheme truncated");
                     }
                 }
             }

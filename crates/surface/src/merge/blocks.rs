@@ -53,7 +53,7 @@ impl<'a> Block<'a> {
 /// The diagonal of the patches' box.
 pub fn size(patches: &[NurbsSurface]) -> Result<f64, Error> {
     if !(1..=MOST_BLOCKS).contains(&patches.len()) {
-        return Err(Error::Invalid(format!("there are {} patches; give 1 to {MOST_BLOCKS}", patches.len())));
+        return invalid!("there are {} patches; give 1 to {MOST_BLOCKS}", patches.len());
     }
     let (mut low, mut high) = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
     for (patch, n) in patches.iter().flat_map(|patch| (0..(SAMPLES + 1).pow(2)).map(move |n| (patch, n))) {
@@ -86,11 +86,9 @@ pub fn cut(patches: &[NurbsSurface], reach: f64) -> Result<Vec<Block<'_>>, Error
                 count += cuts[side / 2].len() - 1;
             }
             if count > MOST_BLOCKS {
-                return Err(Error::FellShort(format!(
-                    "corners that lie on sides, as at {}, cut the patches into more than {MOST_BLOCKS} blocks; make \
-                     the patches meet corner to corner",
-                    place(corner)
-                )));
+                let (place, remedy) = (place(corner), "make the patches meet corner to corner");
+                let cause = format!("corners that lie on sides, as at {place}, cut the patches");
+                return fell_short!("{cause} into more than {MOST_BLOCKS} blocks; {remedy}");
             }
         }
     }
@@ -107,12 +105,9 @@ pub fn cut(patches: &[NurbsSurface], reach: f64) -> Result<Vec<Block<'_>>, Error
 
 fn check_lengths(blocks: &[Block], reach: f64) -> Result<(), Error> {
     let mut edges = blocks.iter().flat_map(|block| block.edges.iter().map(move |edge| (block, edge)));
-    match edges.find(|(_, edge)| !(edge.length() > reach && edge.length().is_finite())) {
-        Some((block, edge)) => Err(Error::Invalid(format!(
-            "patch {} has an edge no longer than the gap at {}; lower the gap, or model a pole with four-sided patches",
-            block.number + 1,
-            place(edge.point(block.ranges[edge.axis()][0]))
-        ))),
-        None => Ok(()),
-    }
+    let is_short = |edge: &Edge| !(edge.length() > reach && edge.length().is_finite());
+    let Some((block, edge)) = edges.find(|(_, edge)| is_short(edge)) else { return Ok(()) };
+    let (number, place) = (block.number + 1, place(edge.point(block.ranges[edge.axis()][0])));
+    let remedy = "lower the gap, or model a pole with four-sided patches";
+    invalid!("patch {number} has an edge no longer than the gap at {place}; {remedy}")
 }

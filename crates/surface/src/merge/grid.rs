@@ -122,9 +122,9 @@ fn check_corners(points: &[[f64; 3]], faces: &[[u32; 4]], boundary: impl Iterato
     boundary.for_each(|vertex| is_inner[vertex as usize] = false);
     let Some(vertex) = (0..points.len()).find(|&n| is_inner[n] == (valences[n] < 3)) else { return Ok(()) };
     let (count, place) = (valences[vertex], place(points[vertex].into()));
-    Err(Error::Invalid(if is_inner[vertex] {
-        format!("only {count} patch corners meet inside the surface at {place}; split a patch so that three do")
+    if is_inner[vertex] {
+        invalid!("only {count} patch corners meet inside the surface at {place}; split a patch so that three do")
     } else {
-        format!("{count} patch corners meet on the boundary at {place}; lay out the patches so that at most two do")
-    }))
+        invalid!("{count} patch corners meet on the boundary at {place}; lay out the patches so that at most two do")
+    }
 }

@@ -68,10 +68,10 @@ pub struct Merged {
 pub fn merge(patches: &[NurbsSurface], options: &Options) -> Result<Merged, Error> {
     let Options { gap, tolerance, smoothness, space } = *options;
     if !(0.0..=GAPS[1]).contains(&gap) {
-        return Err(Error::Invalid(format!("the gap is {gap}; give a share of the size from 0 to {}", GAPS[1])));
+        return invalid!("the gap is {gap}; give a share of the size from 0 to {}", GAPS[1]);
     }
     if !(tolerance > 0.0 && tolerance.is_finite()) {
-        return Err(Error::Invalid(format!("the tolerance is {tolerance}; give a positive share of the size")));
+        return invalid!("the tolerance is {tolerance}; give a positive share of the size");
     }
     let size = blocks::size(patches)?;
     let reach = gap.max(GAPS[0]) * size;
@@ -104,19 +104,19 @@ pub fn merge(patches: &[NurbsSurface], options: &Options) -> Result<Merged, Erro
         spacing /= step(found.distance / (tolerance * size), order);
         (last, tried) = (Some(found), faces);
     }
-    Err(Error::FellShort(match last {
-        None => format!("the patches need more than {MOST_FACES} faces; merge fewer of them"),
-        Some(Deviation { fold: Some(fold), .. }) => format!(
+    match last {
+        None => fell_short!("the patches need more than {MOST_FACES} faces; merge fewer of them"),
+        Some(Deviation { fold: Some(fold), .. }) => fell_short!(
             "with {tried} faces the surface still folds at {}; remove the sliver or the sharp fold there",
             place(fold)
         ),
-        Some(found) => format!(
+        Some(found) => fell_short!(
             "with {tried} faces the surface is still {:.1e} of its size from the patches at {}; raise the tolerance, \
              or round the crease or close the gap there",
             found.distance / size,
             place(found.farthest)
         ),
-    }))
+    }
 }
 
 /// By how much to divide the spacing when the deviation is `excess` times the tolerance and falls with `order`.

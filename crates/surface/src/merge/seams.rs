@@ -55,9 +55,7 @@ pub fn find(blocks: &[Block], reach: f64, size: f64) -> Result<Vec<Seam>, Error>
         }
         if is_joined[a] || is_joined[b] {
             let ([a, b], place) = ([a, b].map(|n| blocks[n / 4].number + 1), place(marks[a][2]));
-            return Err(Error::Invalid(format!(
-                "patches {a} and {b} meet a third at {place}; remove one of them, or lower the gap"
-            )));
+            return invalid!("patches {a} and {b} meet a third at {place}; remove one of them, or lower the gap");
         }
         (is_joined[a], is_joined[b]) = (true, true);
         seams.push(Seam { edges: [a, b], is_reversed, gap });
@@ -94,12 +92,9 @@ fn check_cracks(blocks: &[Block], free: &[usize], size: f64) -> Result<(), Error
             let (point, gap) = farthest(edge, other);
             if gap <= near && edge.outward(edge.parameter(0.5)).dot(&other.outward(t)) < STACKED {
                 let [a, b] = [a, b].map(|n| blocks[n / 4].number + 1);
-                return Err(Error::Invalid(format!(
-                    "patches {a} and {b} are {:.2e} of the model's size apart at {}; close that gap, or allow a \
-                     larger one",
-                    gap / size,
-                    place(point)
-                )));
+                let (share, place) = (gap / size, place(point));
+                let cause = format!("patches {a} and {b} are {share:.2e} of the model's size apart at {place}");
+                return invalid!("{cause}; close that gap, or allow a larger one");
             }
         }
     }
@@ -112,15 +107,7 @@ fn check_connected(blocks: &[Block], seams: &[Seam]) -> Result<(), Error> {
     let middles = (0..4 * blocks.len()).map(|n| (n / 4, at_share(&blocks[n / 4].edges[n % 4], 0.5)));
     let (joined, apart): (Vec<_>, Vec<_>) = middles.partition(|&(block, _)| parts.root(block) == 0);
     let pairs = apart.iter().flat_map(|a| joined.iter().map(move |b| (a, b, (a.1 - b.1).norm_squared())));
-    match pairs.min_by(|a, b| a.2.total_cmp(&b.2)) {
-        Some((a, b, _)) => Err(Error::Invalid(format!(
-            "no seam joins patch {} at {} to patch {} at {}; close that gap, allow a larger one, or merge the parts \
-             one by one",
-            blocks[a.0].number + 1,
-            place(a.1),
-            blocks[b.0].number + 1,
-            place(b.1)
-        ))),
-        None => Ok(()),
-    }
+    let Some((a, b, _)) = pairs.min_by(|a, b| a.2.total_cmp(&b.2)) else { return Ok(()) };
+    let [a, b] = [a, b].map(|&(block, middle)| format!("patch {} at {}", blocks[block].number + 1, place(middle)));
+    invalid!("no seam joins {a} to {b}; close that gap, allow a larger one, or merge the parts one by one")
 }

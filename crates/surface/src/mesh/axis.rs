@@ -43,7 +43,7 @@ impl Axis {
             },
             _ => format!("must begin and end with {} equal knots", degree + 1),
         };
-        Err(Error::Invalid(format!("a knot vector of degree {degree} {cause}; correct it")))
+        invalid!("a knot vector of degree {degree} {cause}; correct it")
     }
 
     pub fn range(&self) -> [f64; 2] {

@@ -82,11 +82,10 @@ impl TMesh {
         for (axis, line, span) in mesh.pieces() {
             let around = [line - 1, line + 1].map(|at| at.clamp(mesh.axes[axis].frame[0], mesh.axes[axis].frame[1]));
             if let Some(end) = span.into_iter().find(|&end| !mesh.has(1 - axis, end, around)) {
-                let ([own, other], [line, end]) =
-                    ([["u", "v"], ["v", "u"]][axis], [line, end].map(|x| x as f64 / ONE as f64));
-                return Err(Error::Invalid(format!(
-                    "the line at {own}-index {line} ends at {other}-index {end} inside a cell or in a corner; extend it to an edge"
-                )));
+                let [own, other] = [["u", "v"], ["v", "u"]][axis];
+                let [line, end] = [line, end].map(|x| x as f64 / ONE as f64);
+                let place = format!("the line at {own}-index {line} ends at {other}-index {end}");
+                return invalid!("{place} inside a cell or in a corner; extend it to an edge");
             }
         }
         Ok(mesh)
@@ -99,20 +98,18 @@ impl TMesh {
         segments: impl IntoIterator<Item = Segment>,
     ) -> Result<Self, Error> {
         if !(2..=5).contains(&degree) {
-            return Err(Error::Invalid(format!("the degree is {degree}; give one from 2 to 5")));
+            return invalid!("the degree is {degree}; give one from 2 to 5");
         }
         let axes = [Axis::new(degree, knots[0])?, Axis::new(degree, knots[1])?];
         let mut mesh = Self { degree, axes, lines: Default::default(), kept: BTreeMap::new() }.outline();
         for (n, segment) in segments.into_iter().enumerate() {
-            mesh.add(segment).ok_or_else(|| {
-                Error::Invalid(format!(
-                    "segment {n} is reversed, outside the knots or inside an empty interval; correct it"
-                ))
-            })?;
+            if mesh.add(segment).is_none() {
+                return invalid!("segment {n} is reversed, outside the knots or inside an empty interval; correct it");
+            }
         }
         let most = mesh.lines[0].len().saturating_mul(mesh.lines[1].len());
         if most > MOST_ANCHORS && mesh.vertices().nth(MOST_ANCHORS).is_some() {
-            return Err(Error::Invalid(format!("the mesh has over {MOST_ANCHORS} vertices; give a coarser one")));
+            return invalid!("the mesh has over {MOST_ANCHORS} vertices; give a coarser one");
         }
         Ok(mesh)
     }

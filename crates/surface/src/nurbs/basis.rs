@@ -20,18 +20,17 @@ impl Basis<'_> {
     pub fn check(self) -> Result<(), Error> {
         let Self { degree, knots } = self;
         let is_step = |pair: &[f64]| pair[0] == pair[1] || pair[1] - pair[0] >= 1.0 / LARGEST;
-        let fault = if !(1..=MOST_DEGREE).contains(&degree) {
-            format!("the degree must be from 1 to {MOST_DEGREE}, not {degree}")
+        if !(1..=MOST_DEGREE).contains(&degree) {
+            invalid!("the degree must be from 1 to {MOST_DEGREE}, not {degree}")
         } else if knots.len() < 2 * degree + 2 {
-            format!("degree {degree} needs at least {} knots, not {}", 2 * degree + 2, knots.len())
+            invalid!("degree {degree} needs at least {} knots, not {}", 2 * degree + 2, knots.len())
         } else if !knots.iter().all(|t| t.abs() <= LARGEST) || !knots.windows(2).all(is_step) {
-            "the knots must be within 1e50, and each equal to the last or at least 1e-50 greater".into()
+            invalid!("the knots must be within 1e50, and each equal to the last or at least 1e-50 greater")
         } else if knots[degree] == knots[self.len()] {
-            "the knots must span a domain of some length".into()
+            invalid!("the knots must span a domain of some length")
         } else {
-            return Ok(());
-        };
-        Err(Error::Invalid(fault))
+            Ok(())
+        }
     }
 
     pub fn len(self) -> usize {
@@ -92,7 +91,7 @@ impl Basis<'_> {
     pub fn restricted(self, range: [f64; 2]) -> Result<Vec<f64>, Error> {
         let ([start, end], [low, high]) = (range, self.domain());
         if !(low <= start && start < end && end <= high) {
-            return Err(Error::Invalid(format!("the range {start} to {end} must be a part of {low} to {high}")));
+            return invalid!("the range {start} to {end} must be a part of {low} to {high}");
         }
         Ok([&vec![start; self.degree + 1], self.within(range), &vec![end; self.degree + 1]].concat())
     }

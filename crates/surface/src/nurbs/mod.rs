@@ -20,10 +20,10 @@ const LARGEST: f64 = 1e50;
 
 fn check_points(points: &[[f64; 4]], expected: usize) -> Result<(), Error> {
     if points.len() != expected {
-        return Err(Error::Invalid(format!("the knots need {expected} control points, not {}", points.len())));
+        return invalid!("the knots need {expected} control points, not {}", points.len());
     }
     match points.iter().position(|p| !p.iter().all(|x| x.abs() <= LARGEST) || p[3] < 1.0 / LARGEST) {
-        Some(n) => Err(Error::Invalid(format!("control point {n} needs a positive weight and numbers within 1e50"))),
+        Some(n) => invalid!("control point {n} needs a positive weight and numbers within 1e50"),
         None => Ok(()),
     }
 }

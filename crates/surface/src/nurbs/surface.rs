@@ -26,12 +26,9 @@ impl NurbsSurface {
         let surface = Self { degree, knots, points };
         for basis in [0, 1].map(|axis| surface.basis(axis)) {
             basis.check()?;
-            if let Some(run) = basis.within(basis.domain()).chunk_by(|a, b| a == b).find(|run| run.len() > basis.degree)
-            {
-                let knot = run[0];
-                return Err(Error::Invalid(format!(
-                    "the knot {knot} repeats beyond the degree; split the surface there"
-                )));
+            let mut runs = basis.within(basis.domain()).chunk_by(|a, b| a == b);
+            if let Some(run) = runs.find(|run| run.len() > basis.degree) {
+                return invalid!("the knot {} repeats beyond the degree; split the surface there", run[0]);
             }
         }
         check_points(&surface.points, surface.basis(0).len().saturating_mul(surface.basis(1).len()))?;
@@ -121,7 +118,7 @@ impl NurbsSurface {
         let least = self.degree[0].max(self.degree[1]);
         if !(least..=MOST_DEGREE).contains(&degree) {
             let cause = format!("a surface of degree {least} has no exact form of degree {degree}");
-            return Err(Error::Invalid(format!("{cause}; choose a degree from {least} to {MOST_DEGREE}")));
+            return invalid!("{cause}; choose a degree from {least} to {MOST_DEGREE}");
         }
         let mut surface = self.restricted(self.domain())?;
         for axis in 0..2 {

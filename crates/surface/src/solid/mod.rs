@@ -17,12 +17,10 @@ use crate::Error;
 const MOST_ELEMENTS: usize = 300_000;
 
 fn allow(elements: f64) -> Result<(), Error> {
-    match elements > MOST_ELEMENTS as f64 {
-        true => Err(Error::FellShort(format!(
-            "the solid would have {elements:.0} elements, over {MOST_ELEMENTS}; use a coarser surface"
-        ))),
-        false => Ok(()),
+    if elements > MOST_ELEMENTS as f64 {
+        return fell_short!("the solid would have {elements:.0} elements, over {MOST_ELEMENTS}; use a coarser surface");
     }
+    Ok(())
 }
 
 /// The cubic B-splines on `spans` unit intervals from 0. Numbers `n` to `n + 3` are those on interval `n`.

@@ -71,8 +71,7 @@ impl<'a> Path<'a> {
         let is_closed = (last.position - first.position).norm() <= CLOSED * last.length;
         let mut joints = stations.windows(2).map(|pair| [pair[0], pair[1]]).chain(is_closed.then_some([last, first]));
         if let Some([at, _]) = joints.find(|[a, b]| a.tangent.dot(&b.tangent) < STRAIGHT) {
-            let at = at.position.map(|x| x as f32);
-            return Err(Error::Invalid(format!("the path has a corner near ({}, {}, {}); round it", at.x, at.y, at.z)));
+            return invalid!("the path has a corner near {}; round it", tsolid_base::coordinates(at.position));
         }
         let twist = last.normal.cross(&first.normal).dot(&tangent).atan2(last.normal.dot(&first.normal));
         Ok(Self { curve, stations, length: last.length, is_closed, twist: if is_closed { twist } else { 0.0 } })

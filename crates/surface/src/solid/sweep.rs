@@ -66,7 +66,7 @@ pub fn sweep(section: &BezierSurface, path: &Curve, spans: Option<usize>) -> Res
     let [low, high] = bounds(&nets);
     let (size, reach) = ((high - low).max(), low.abs().sup(&high.abs()).xy().norm());
     if high.z - low.z > 1e-9 * size || size == 0.0 {
-        return Err(Error::Invalid("the section does not lie in a plane of constant z; move it there".into()));
+        return invalid!("the section does not lie in a plane of constant z; move it there");
     }
     let areas: Vec<f64> = nets.iter().map(|net| net.jet([0.5; 2])).map(|jet| jet[1].cross(&jet[2]).z).collect();
     let width = (areas.iter().map(|area| area.abs()).sum::<f64>() / areas.len() as f64).sqrt();

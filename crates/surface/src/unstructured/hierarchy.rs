@@ -25,7 +25,7 @@ impl Hierarchy {
             count > 1 || (count == 1 && face.iter().any(|&vertex| quads.is_on_boundary(vertex)))
         };
         let first = u32::from(quads.faces.iter().any(is_crowded));
-        let refuse = |n: usize, why: &str| Err(Error::Invalid(format!("split cell {n} {why}; correct or remove it")));
+        let refuse = |n: usize, why: &str| invalid!("split cell {n} {why}; correct or remove it");
         let exists = |&[face, level, i, j]: &[u32; 4]| {
             (face as usize) < quads.faces.len() && (first..MOST_LEVEL).contains(&level) && i.max(j) >> level == 0
         };
@@ -80,7 +80,7 @@ impl Hierarchy {
     pub fn refined(&self, quads: &Quads, cells: &[Square]) -> Result<Self, Error> {
         if let Some(cell) = cells.iter().find(|cell| cell.level >= MOST_LEVEL) {
             let face = cell.face;
-            return Err(Error::FellShort(format!("face {face} has been split {MOST_LEVEL} times; refine it less")));
+            return fell_short!("face {face} has been split {MOST_LEVEL} times; refine it less");
         }
         let mut hierarchy = self.clone();
         for &cell in cells {
@@ -103,7 +103,7 @@ impl Hierarchy {
     fn bounded(self, quads: &Quads) -> Result<Self, Error> {
         let count = (quads.faces.len() << (2 * self.first)) + 3 * self.split.len();
         if count > MOST_FACES {
-            return Err(Error::FellShort(format!("{count} elements are more than {MOST_FACES}; refine less")));
+            return fell_short!("{count} elements are more than {MOST_FACES}; refine less");
         }
         Ok(self)
     }

@@ -89,10 +89,7 @@ impl TryFrom<Stored> for Unstructured {
         quads.check_valences(&points)?;
         let needed = quads.rim().len();
         if !rim.is_empty() && rim.len() != needed {
-            return Err(Error::Invalid(format!(
-                "the boundary needs {needed} rim points, not {}; correct them",
-                rim.len()
-            )));
+            return invalid!("the boundary needs {needed} rim points, not {}; correct them", rim.len());
         }
         let hierarchy = Hierarchy::new(&quads, &split)?;
         Self { points, rim, quads, hierarchy, smoothness, space }.checked()
@@ -153,7 +150,7 @@ impl Unstructured {
         let cells: Vec<_> = leaves.iter().flat_map(pieces).collect();
         if cells.len() != marked.len() {
             let (flags, elements) = (marked.len(), cells.len());
-            return Err(Error::Invalid(format!("{flags} marks were given for {elements} elements; give one for each")));
+            return invalid!("{flags} marks were given for {elements} elements; give one for each");
         }
         let mut chosen: Vec<_> = cells.into_iter().zip(marked).filter(|pair| *pair.1).map(|pair| pair.0).collect();
         if self.has_face_points() && !chosen.is_empty() {
@@ -168,7 +165,7 @@ impl Unstructured {
 
     fn checked(self) -> Result<Self, Error> {
         if self.has_face_points() && !self.hierarchy.is_uniform(&self.quads) {
-            return Err(Error::Invalid("a locally refined surface has no analysis space; use the design space".into()));
+            return invalid!("a locally refined surface has no analysis space; use the design space");
         }
         Ok(self)
     }

@@ -35,15 +35,12 @@ pub fn ends(faces: &[[u32; 4]], edge: u32) -> [u32; 2] {
 
 /// Names a vertex in a message.
 pub fn place(points: &[[f64; 3]], vertex: u32) -> String {
-    let [x, y, z] = points[vertex as usize].map(|x| x as f32);
-    format!("vertex {vertex} at ({x}, {y}, {z})")
+    format!("vertex {vertex} at {}", tsolid_base::coordinates(points[vertex as usize]))
 }
 
 pub fn check_points(points: &[[f64; 3]], name: &str) -> Result<(), Error> {
     match points.iter().position(|point| !point.iter().all(|x| x.abs() <= LARGEST)) {
-        Some(n) => {
-            Err(Error::Invalid(format!("{name} {n} has a coordinate that is no number within 1e40; correct it")))
-        }
+        Some(n) => invalid!("{name} {n} has a coordinate that is no number within 1e40; correct it"),
         None => Ok(()),
     }
 }
@@ -51,19 +48,19 @@ pub fn check_points(points: &[[f64; 3]], name: &str) -> Result<(), Error> {
 /// Checks what needs no connectivity.
 pub fn check_arrays(points: &[[f64; 3]], faces: &[[u32; 4]]) -> Result<(), Error> {
     if faces.is_empty() {
-        return Err(Error::Invalid("the mesh has no face; give a mesh of quadrilaterals".into()));
+        return invalid!("the mesh has no face; give a mesh of quadrilaterals");
     }
     if faces.len() > MOST_FACES || points.len() > 4 * MOST_FACES {
-        return Err(Error::Invalid(format!("the mesh is beyond the limit of {MOST_FACES} faces; use a coarser one")));
+        return invalid!("the mesh is beyond the limit of {MOST_FACES} faces; use a coarser one");
     }
     check_points(points, "vertex")?;
     for (n, face) in faces.iter().enumerate() {
         if let Some(vertex) = face.iter().find(|&&vertex| vertex as usize >= points.len()) {
-            return Err(Error::Invalid(format!("face {n} has vertex {vertex}, which does not exist; correct it")));
+            return invalid!("face {n} has vertex {vertex}, which does not exist; correct it");
         }
         if let Some(corner) = (1..4).find(|&corner| face[..corner].contains(&face[corner])) {
             let place = place(points, face[corner]);
-            return Err(Error::Invalid(format!("face {n} has {place} twice; give it four different corners")));
+            return invalid!("face {n} has {place} twice; give it four different corners");
         }
     }
     Ok(())
@@ -77,9 +74,9 @@ impl Quads {
         for edge in edges.clone() {
             if let Some(other) = numbers.insert(ends(&faces, edge), edge) {
                 let (a, b, place) = (other / 4, edge / 4, place(points, ends(&faces, edge)[0]));
-                return Err(Error::Invalid(format!(
+                return invalid!(
                     "faces {a} and {b} leave {place} along the same edge; wind all faces alike, at most two to an edge"
-                )));
+                );
             }
         }
         let twin = |[from, to]: [u32; 2]| numbers.get(&[to, from]).copied();
@@ -94,10 +91,9 @@ impl Quads {
         }
         let quads = Self { faces, twins, leaving, valences };
         match (0..points.len() as u32).find(|&vertex| quads.fan(vertex).count() != quads.valence(vertex) as usize) {
-            Some(vertex) => Err(Error::Invalid(format!(
-                "parts of the mesh touch only at {}; give each its own vertex",
-                place(points, vertex)
-            ))),
+            Some(vertex) => {
+                invalid!("parts of the mesh touch only at {}; give each its own vertex", place(points, vertex))
+            }
             None => Ok(quads),
         }
     }
@@ -109,10 +105,9 @@ impl Quads {
             let (kind, least, most) =
                 if self.is_on_boundary(vertex) { ("a boundary", 1, 2) } else { ("an inner", 3, MOST_VALENCE) };
             if !(least..=most).contains(&count) {
-                return Err(Error::Invalid(format!(
-                    "{} has {count} faces, but {kind} vertex needs {least} to {most}; mesh that place again",
-                    place(points, vertex)
-                )));
+                let place = place(points, vertex);
+                let cause = format!("{place} has {count} faces, but {kind} vertex needs {least} to {most}");
+                return invalid!("{cause}; mesh that place again");
             }
         }
         Ok(())

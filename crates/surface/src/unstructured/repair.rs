@@ -22,9 +22,7 @@ pub fn orient(points: &[[f64; 3]], faces: &mut [[u32; 4]]) -> Result<(), Error> 
             others[edge as usize] = Some(other);
             if others[other as usize].replace(edge).is_some() {
                 let [from, to] = key(edge).map(|vertex| place(points, vertex));
-                return Err(Error::Invalid(format!(
-                    "more than two faces meet between {from} and {to}; split the mesh there"
-                )));
+                return invalid!("more than two faces meet between {from} and {to}; split the mesh there");
             }
         }
     }
@@ -44,7 +42,7 @@ pub fn orient(points: &[[f64; 3]], faces: &mut [[u32; 4]]) -> Result<(), Error> 
                     Some(known) if known == wanted => {}
                     Some(_) => {
                         let place = place(points, ends(faces, edge)[0]);
-                        return Err(Error::Invalid(format!("the mesh has only one side; cut it open, as at {place}")));
+                        return invalid!("the mesh has only one side; cut it open, as at {place}");
                     }
                 }
             }

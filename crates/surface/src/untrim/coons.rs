@@ -164,7 +164,7 @@ impl<'a> Patch<'a> {
         let ([width, height], corners) = ([sites[0].len(), sites[1].len()], [border.at(0, 0.0), border.at(0, 1.0)]);
         if width * height > MOST_NET {
             let cause = format!("the kinks and bends of the loop need a net of over {MOST_NET} points");
-            return Err(Error::FellShort(format!("{cause}; smooth the loop or split the face")));
+            return fell_short!("{cause}; smooth the loop or split the face");
         }
         let point = |(i, j): (usize, usize)| match coarser {
             Some(coarser) if (1..width - 1).contains(&i) && (1..height - 1).contains(&j) => {

@@ -40,12 +40,12 @@ fn turned(axis: usize, at: Point) -> Point {
 
 pub(super) fn convert(region: &Region, options: &Options) -> Result<Untrimmed, Error> {
     if region.seam.is_some() {
-        return Err(Error::FellShort("edge interval extension cannot make a hole; use --method coons".into()));
+        return fell_short!("edge interval extension cannot make a hole; use --method coons");
     }
     // Remark 4.1: the direction with the shortest extension distorts least.
     let rows = (0..2).filter_map(|axis| Rows::new(region, axis)).min_by(|a, b| a.reach.total_cmp(&b.reach));
     let cause = "no family of parameter lines runs from an edge of the face and crosses the trim at 10° or more";
-    let rows = rows.ok_or_else(|| Error::FellShort(format!("{cause}; use --method coons")))?;
+    let Some(rows) = rows else { return fell_short!("{cause}; use --method coons") };
     fit(region, rows.chart()?, options)
 }
 

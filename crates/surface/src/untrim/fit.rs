@@ -36,7 +36,7 @@ pub(super) fn fit(
     for _ in 0..MOST_ROUNDS {
         if mesh.anchors().len() > options.max_points {
             let cause = format!("more than {} control points are needed", options.max_points);
-            return Err(Error::FellShort(format!("{cause}; raise the tolerance or split the face")));
+            return fell_short!("{cause}; raise the tolerance or split the face");
         }
         let pulled = pulled_corners(region, &mesh, &map, options.tolerance);
         let target = |at: [f64; 2]| match pulled.iter().find(|(corner, _)| (Point::from(at) - corner).amax() < 1e-12) {
@@ -74,7 +74,7 @@ pub(super) fn fit(
             break;
         }
     }
-    Err(Error::FellShort(format!("{shortfall}; split the face there or raise the tolerance")))
+    fell_short!("{shortfall}; split the face there or raise the tolerance")
 }
 
 /// The axis and knot of a line that halves `cell` better than subdivision, which would keep an oblong element oblong and

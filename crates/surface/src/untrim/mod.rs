@@ -89,7 +89,7 @@ pub fn untrim(face: &Face, options: &Options) -> Result<Untrimmed, Error> {
 
 fn convert(face: &Face, options: &Options) -> Result<Untrimmed, Error> {
     if !(options.tolerance > 0.0 && options.tolerance < 1.0) {
-        return Err(Error::Invalid(format!("the tolerance is {}; give one between 0 and 1", options.tolerance)));
+        return invalid!("the tolerance is {}; give one between 0 and 1", options.tolerance);
     }
     let region = Region::new(face, options.tolerance)?;
     if let Some(exact) = rectangle::exact(&region, options) {

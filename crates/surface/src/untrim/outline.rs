@@ -65,7 +65,7 @@ impl Outline {
             }
         }
         if directions.is_empty() || !length.is_finite() {
-            return Err(Error::Invalid("a loop has no length; remove it".into()));
+            return invalid!("a loop has no length; remove it");
         }
         let kink = |(&(at, after, _), &(_, _, before)): (&(f64, Point, Point), &(f64, Point, Point))| Kink {
             at,

@@ -71,7 +71,7 @@ impl Rails {
     fn interpolating(knots: Vec<f64>, sides: &impl Fn(f64) -> [Point; 2]) -> Result<Self, Error> {
         if knots.len() > MOST_KNOTS {
             let cause = format!("following the trim takes over {MOST_KNOTS} knots");
-            return Err(Error::FellShort(format!("{cause}; smooth the loop or split the face")));
+            return fell_short!("{cause}; smooth the loop or split the face");
         }
         let (sites, end) = (greville(&knots), knots[knots.len() - 1]);
         let function = |m: usize, t: f64| {

@@ -142,7 +142,7 @@ impl<'a> Region<'a> {
         let points = face.outer.iter().chain(&face.inner).flat_map(|chain| &chain.curves).flat_map(Curve::points);
         if face.inner.len() > MOST_HOLES || points.count() > MOST_LOOP_POINTS {
             let cause = format!("the face has over {MOST_HOLES} holes or {MOST_LOOP_POINTS} points in its loops");
-            return Err(Error::FellShort(format!("{cause}; split it")));
+            return fell_short!("{cause}; split it");
         }
         let (surface, least_turn) = (&face.surface, tolerance.min(0.05) / ERROR_PER_TURN);
         let outer = face.outer.clone().map_or_else(|| whole_boundary(surface), Ok)?;
@@ -159,18 +159,16 @@ impl<'a> Region<'a> {
         let mut holes = face.inner.iter().map(|hole| oriented(hole, -1.0)).collect::<Result<Vec<_>, _>>()?;
         if let Some(at) = crossing(holes.iter().chain([&outline])) {
             let [u, v] = frame.parameters(at);
-            return Err(Error::Invalid(format!(
-                "the loops cross near the parameters ({u:.6}, {v:.6}); repair the face"
-            )));
+            return invalid!("the loops cross near the parameters ({u:.6}, {v:.6}); repair the face");
         }
         if let Some(n) = holes.iter().position(|hole| !encloses(&outline, hole.at(hole.length / 3.0))) {
-            return Err(Error::Invalid(format!("hole {} lies outside the outer loop; repair the face", n + 1)));
+            return invalid!("hole {} lies outside the outer loop; repair the face", n + 1);
         }
 
         let ([u, v], samples) = (surface.domain(), outline.samples());
         let [low, high] = [0, 1].map(|end| frame.plane([u[end], v[end]]));
         if samples.iter().any(|(_, at)| (low - at).max().max((at - high).max()) > WIDEST_GAP) {
-            return Err(Error::Invalid("the outer loop leaves the surface; split the face at its seam".into()));
+            return invalid!("the outer loop leaves the surface; split the face at its seam");
         }
         let is_cut = |corner: &Point| samples.iter().all(|sample| (sample.1 - corner).norm() > ROUNDING);
         let corners_cut =
