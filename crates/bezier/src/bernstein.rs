@@ -94,6 +94,23 @@ pub fn joined(lower: &[f64; 64], upper: &[f64; 64], axis: usize, noise: f64) -> 
     agrees.then_some(whole)
 }
 
+/// A polynomial of these `degrees`, from 1 to 3, in the tricubic Bernstein basis.
+pub fn elevate(row: &[f64], degrees: [usize; 3]) -> [f64; 64] {
+    let (mut out, [p, q, _]) = ([0.0; 64], degrees.map(|degree| degree + 1));
+    row.iter().enumerate().for_each(|(n, value)| out[n % p + 4 * (n / p % q) + 16 * (n / p / q)] = *value);
+    for (degree, step) in degrees.into_iter().zip([1, 4, 16]).filter(|(degree, _)| *degree < 3) {
+        for start in (0..64).filter(|n| n / step % 4 == 0) {
+            let [a, b, c] = [0, 1, 2].map(|i| out[start + i * step]);
+            let rest = match degree {
+                1 => [(2.0 * a + b) / 3.0, (a + 2.0 * b) / 3.0, b],
+                _ => [(a + 2.0 * b) / 3.0, (2.0 * b + c) / 3.0, c],
+            };
+            (0..3).for_each(|i| out[start + (i + 1) * step] = rest[i]);
+        }
+    }
+    out
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -132,21 +149,4 @@ mod tests {
             assert!(joined(&lower, &upper, axis, 1e-13).is_none());
         }
     }
-}
-
-/// A polynomial of these `degrees`, from 1 to 3, in the tricubic Bernstein basis.
-pub fn elevate(row: &[f64], degrees: [usize; 3]) -> [f64; 64] {
-    let (mut out, [p, q, _]) = ([0.0; 64], degrees.map(|degree| degree + 1));
-    row.iter().enumerate().for_each(|(n, value)| out[n % p + 4 * (n / p % q) + 16 * (n / p / q)] = *value);
-    for (degree, step) in degrees.into_iter().zip([1, 4, 16]).filter(|(degree, _)| *degree < 3) {
-        for start in (0..64).filter(|n| n / step % 4 == 0) {
-            let [a, b, c] = [0, 1, 2].map(|i| out[start + i * step]);
-            let rest = match degree {
-                1 => [(2.0 * a + b) / 3.0, (a + 2.0 * b) / 3.0, b],
-                _ => [(a + 2.0 * b) / 3.0, (2.0 * b + c) / 3.0, c],
-            };
-            (0..3).for_each(|i| out[start + (i + 1) * step] = rest[i]);
-        }
-    }
-    out
 }

@@ -25,11 +25,8 @@ impl LooseFaces {
         };
         let mut patches: Vec<(Face, Patch, (Point, Point))> = faces.par_iter().map(boxed).collect();
         patches.sort_by(|a, b| a.2.0.x.total_cmp(&b.2.0.x));
-        Self {
-            widest: patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max),
-            patches,
-            closeness: spline.closeness(),
-        }
+        let widest = patches.iter().map(|(_, _, (low, high))| high.x - low.x).fold(0.0, f64::max);
+        Self { patches, widest, closeness: spline.closeness() }
     }
 
     /// A face of another element that holds `probe`, and where on its patch.

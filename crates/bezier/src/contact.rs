@@ -54,10 +54,8 @@ impl SubFace {
     }
 
     fn is_dyadic(&self) -> bool {
-        let fits = |k: usize| {
-            self.lengths[k].abs().log2().fract() == 0.0 && self.origin[self.axes[k]] % self.lengths[k] == 0.0
-        };
-        fits(0) && fits(1)
+        let fits = |start: f64, length: f64| length.abs().log2().fract() == 0.0 && start % length == 0.0;
+        (0..2).all(|k| fits(self.origin[self.axes[k]], self.lengths[k]))
     }
 }
 
@@ -84,9 +82,8 @@ fn contact(
     let position =
         |n: usize, point: [f64; 2]| patches[n].at(SubFace::whole(faces[n]).axes.map(|a| pair[n].at(point)[a]));
     let size = (position(0, [0.0; 2]) - position(0, [1.0; 2])).norm();
-    let agrees = [[0.0, 1.0], [1.0, 0.3]]
-        .into_iter()
-        .all(|point| (position(0, point) - position(1, point)).norm() < closeness.max(1e-5) * size);
+    let meet = |point: [f64; 2]| (position(0, point) - position(1, point)).norm() < closeness.max(1e-5) * size;
+    let agrees = meet([0.0, 1.0]) && meet([1.0, 0.3]);
     (along[0] != along[1] && agrees && pair.iter().all(SubFace::is_dyadic)).then_some((pair, extent))
 }
 
@@ -128,11 +125,9 @@ impl Spline {
 
     /// The same, for whoever has the spline's [`sides`](Self::sides) already.
     pub fn contacts_of(&self, sides: &[[Patch; 6]]) -> Result<(Vec<[SubFace; 2]>, Vec<Face>), InvalidSpline> {
-        let misfit = |face: Face| {
-            InvalidSpline(format!(
-                "side {} of element {} does not fit its neighbours; build the spline again",
-                face.side, face.element
-            ))
+        let misfit = |Face { element, side }| {
+            let cause = format!("side {side} of element {element} does not fit its neighbours");
+            InvalidSpline(format!("{cause}; build the spline again"))
         };
         let (pairs, loose) = self.pair_faces(sides);
         let whole = |&faces: &[Face; 2]| {

@@ -160,11 +160,9 @@ mod tests {
                     let sum: f64 = children.map(|child| parent.child(&child) * child.value(t, 9.0)).sum();
                     assert!((sum - parent.value(t, 9.0)).abs() < 1e-14, "{degree} {raised} {t}");
                 }
-                let (piece, [basis, ..]) =
-                    (parent.bezier([0.1, 0.6], degree + raised), crate::bernstein::jets(degree + raised, 0.4));
-                assert!(
-                    (piece.iter().zip(basis).map(|(c, b)| c * b).sum::<f64>() - parent.value(0.3, 9.0)).abs() < 1e-14
-                );
+                let [basis, ..] = crate::bernstein::jets(degree + raised, 0.4);
+                let sum: f64 = parent.bezier([0.1, 0.6], degree + raised).iter().zip(basis).map(|(c, b)| c * b).sum();
+                assert!((sum - parent.value(0.3, 9.0)).abs() < 1e-14);
             }
         }
     }

@@ -61,14 +61,9 @@ impl Patch {
             .map(|d| (d.xyz() - h.xyz() * (d.w / h.w)) / h.w)
     }
 
-    fn points(&self) -> [Point; 16] {
-        self.net.map(|h| self.origin + h.xyz() / h.w)
-    }
-
     /// A box that contains the patch, when its weights are positive.
     pub fn bounds(&self) -> (Point, Point) {
-        let points = self.points();
-        tsolid_base::bounds(points)
+        tsolid_base::bounds(self.net.map(|h| self.origin + h.xyz() / h.w))
     }
 
     /// Factors `[a, b]` such that the triangles of a grid of `m`×`n` steps are within `a/m² + b/n²` of the patch, and
@@ -116,11 +111,7 @@ impl Patch {
         let miss = |at: [f64; 2]| (self.at(at) - target).norm();
         let samples = (0..16).map(|n| [0.125 + 0.25 * (n % 4) as f64, 0.125 + 0.25 * (n / 4) as f64]);
         let start = samples.map(|at| (miss(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
-        self.nearest_from(start.map_or([0.5; 2], |start| start.1), target)
-    }
-
-    /// The same from the parameters `at`.
-    pub fn nearest_from(&self, mut at: [f64; 2], target: Point) -> [f64; 2] {
+        let mut at = start.map_or([0.5; 2], |start| start.1);
         for _ in 0..20 {
             let next = self.nearer(at, target);
             let moved = (next[0] - at[0]).abs() + (next[1] - at[1]).abs();

@@ -40,9 +40,8 @@ impl Spline {
             let (mine, wanted) = (self.net(e).samples(), target(e));
             [0, 1, 2].map(|c| interpolate(&std::array::from_fn(|n| (wanted[n][c] - mine[n].0[c]) * mine[n].1)))
         });
-        let moved: Vec<Point> = (self.positions().iter().zip(self.points()).zip(change))
-            .map(|((x, point), change)| x + Point::from(change) / point[3])
-            .collect();
+        let steps = change.into_iter().zip(self.points()).map(|(change, point)| Point::from(change) / point[3]);
+        let moved: Vec<Point> = self.positions().iter().zip(steps).map(|(x, step)| x + step).collect();
         self.set_positions(moved);
     }
 

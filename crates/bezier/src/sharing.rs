@@ -54,10 +54,8 @@ fn classify(row: &Row, keys: &[[u64; 64]]) -> (u64, [u8; 24]) {
             }
         },
     );
-    (
-        hashes.into_iter().fold(u64::MAX, u64::min),
-        hashes.map(|own| hashes.iter().filter(|&&other| other < own).count() as u8),
-    )
+    let ranks = hashes.map(|own| hashes.iter().filter(|&&other| other < own).count() as u8);
+    (hashes.into_iter().fold(u64::MAX, u64::min), ranks)
 }
 
 fn rounded(coefficient: f64) -> f64 {
@@ -65,13 +63,10 @@ fn rounded(coefficient: f64) -> f64 {
 }
 
 fn turned(row: &Row, (rotation, sources): &(Rotation, [u8; 64])) -> Row {
+    let factor = |own: &[f64], is_reversed: bool| (0..4).map(|i| own[if is_reversed { 3 - i } else { i }]).collect();
     match row {
         Row::Dense(values) => Row::Dense(sources.iter().map(|&n| rounded(values[usize::from(n)])).collect()),
-        Row::Product(factors) => {
-            Row::Product(rotation.map(|(axis, is_reversed)| {
-                (0..4).map(|i| factors[axis][if is_reversed { 3 - i } else { i }]).collect()
-            }))
-        }
+        Row::Product(factors) => Row::Product(rotation.map(|(axis, is_reversed)| factor(&factors[axis], is_reversed))),
     }
 }
 
@@ -104,9 +99,8 @@ impl Spline {
                 let cheapest = || {
                     let mut costs = [0; 24];
                     for (class, variants, length) in rows() {
-                        (0..24).for_each(|n| {
-                            costs[n] += length * u32::from(uses[*class][usize::from(variants[n] % 32)] == 0)
-                        });
+                        let is_new = |n: usize| uses[*class][usize::from(variants[n] % 32)] == 0;
+                        (0..24).for_each(|n| costs[n] += length * u32::from(is_new(n)));
                     }
                     (0..24).min_by_key(|&n| costs[n]).unwrap_or(0)
                 };
@@ -131,10 +125,8 @@ impl Spline {
             Element::tricubic(element.functions.clone(), element.rows.iter().map(place).collect())
         };
         let elements = self.elements().iter().zip(turns).map(element).collect();
-        self.with_elements(
-            sources.par_iter().map(|&(row, turn)| turned(&self.rows()[row], &ROTATIONS[turn])).collect(),
-            elements,
-        )
+        let rows = sources.par_iter().map(|&(row, turn)| turned(&self.rows()[row], &ROTATIONS[turn])).collect();
+        self.with_elements(rows, elements)
     }
 }
 

@@ -89,11 +89,8 @@ impl Level {
         // A vertex function covers two rings of cells.
         let mut done = 0;
         for _ in 0..2 {
-            let around: Vec<Cell> = this.sites[done..]
-                .par_iter()
-                .flat_map_iter(|&site| tmesh.octants(site).map(|o| o.cell(level)))
-                .filter(|cell| !this.numbers.contains_key(cell))
-                .collect();
+            let cells = this.sites[done..].par_iter().flat_map_iter(|&site| tmesh.octants(site).map(|o| o.cell(level)));
+            let around: Vec<Cell> = cells.filter(|cell| !this.numbers.contains_key(cell)).collect();
             done = this.sites.len();
             around.into_iter().for_each(|cell| this.add_cell(tmesh, cell));
         }
@@ -201,9 +198,8 @@ impl Level {
         let spans = |carrier: u8| (0..8).filter(move |c| carrier >> c & 1 == 1);
         let blend = |corners: &[u32; 8], carrier: u8, nearest: usize| -> Terms {
             let rank = carrier.count_ones().ilog2();
-            spans(carrier)
-                .map(|c| (corners[c], f64::from(1 << (rank - (c ^ nearest).count_ones())) / f64::from(3_u32.pow(rank))))
-                .collect()
+            let share = |c: usize| f64::from(1 << (rank - (c ^ nearest).count_ones())) / f64::from(3_u32.pow(rank));
+            spans(carrier).map(|c| (corners[c], share(c))).collect()
         };
         if vertex.creases.is_empty() || carrier == 0xff {
             return None;
@@ -238,9 +234,8 @@ impl Level {
         around.sort_unstable();
         let (mut rows, mut creased) = (Rows::with_room(), 0_u64);
         let is_sharp = own.map(|v| !self.vertices[v as usize].creases.is_empty());
-        for (n, sum) in
-            (0..64).filter(|&n| is_sharp[nearest_corner(n)]).filter_map(|n| Some((n, self.near_crease(&own, n)?)))
-        {
+        for n in (0..64).filter(|&n| is_sharp[nearest_corner(n)]) {
+            let Some(sum) = self.near_crease(&own, n) else { continue };
             creased |= 1 << n;
             sum.iter().filter(|term| !self.terms(term.0).is_empty()).for_each(|&(v, share)| rows.entry(v)[n] += share);
         }

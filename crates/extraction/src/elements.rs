@@ -24,18 +24,12 @@ pub trait Source: Sync {
     fn rows(&self, cell: Cell, inherited: Rows) -> Rows;
 }
 
-struct Extractor<'a> {
-    tmesh: &'a TMesh,
-    source: &'a dyn Source,
-}
-
 pub fn extract(tmesh: &TMesh, source: &dyn Source) -> (Vec<Span>, Vec<Row>, Vec<Element>) {
-    let extractor = Extractor { tmesh, source };
     let roots: Vec<u32> = (0..tmesh.roots().cells().len() as u32).collect();
     let (mut spans, mut table, mut elements) = (Vec::new(), Table::default(), Vec::new());
     for batch in roots.chunks(BATCH * CHUNK) {
         let chunks: Vec<_> =
-            batch.par_chunks(CHUNK).with_max_len(1).map(|roots| extractor.chunk(roots, &table)).collect();
+            batch.par_chunks(CHUNK).with_max_len(1).map(|roots| chunk(tmesh, source, roots, &table)).collect();
         let known = table.rows.len();
         for (new, pieces) in chunks {
             let numbers = table.merge(new);
@@ -79,38 +73,36 @@ fn element(mut rows: Rows, known: &Table, new: &mut Table) -> Element {
     element
 }
 
-impl Extractor<'_> {
-    fn chunk(&self, roots: &[u32], known: &Table) -> (Table, Vec<(Span, Element)>) {
-        let (mut new, mut elements) = (Table::default(), Vec::new());
-        for (span, rows) in roots.iter().flat_map(|&root| self.pieces(Cell::root(root), Rows::default())) {
-            let element = vectorised(
-                #[inline(always)]
-                || element(rows, known, &mut new),
-            );
-            elements.push((span, element));
-        }
-        (new, elements)
+fn chunk(tmesh: &TMesh, source: &dyn Source, roots: &[u32], known: &Table) -> (Table, Vec<(Span, Element)>) {
+    let (mut new, mut elements) = (Table::default(), Vec::new());
+    for (span, rows) in roots.iter().flat_map(|&root| pieces(tmesh, source, Cell::root(root), Rows::default())) {
+        let element = vectorised(
+            #[inline(always)]
+            || element(rows, known, &mut new),
+        );
+        elements.push((span, element));
     }
+    (new, elements)
+}
 
-    /// The boxes of `cell` on which every function is one polynomial.
-    fn pieces(&self, cell: Cell, inherited: Rows) -> Vec<(Span, Rows)> {
-        let rows = self.source.rows(cell, inherited);
-        if !self.source.is_parent(cell) {
-            return vec![(Span { root: cell.root, low: cell.low, high: cell.corner(7).at }, rows)];
-        }
-        let mut eighths = vec![rows];
-        for axis in 0..3 {
-            let half = |rows: &Rows, upper: bool| rows.mapped(|row| bernstein::half(row, axis, upper));
-            eighths =
-                [false, true].into_iter().flat_map(|upper| eighths.iter().map(move |rows| half(rows, upper))).collect();
-        }
-        let mut pieces: Vec<_> =
-            eighths.into_iter().enumerate().flat_map(|(corner, rows)| self.pieces(cell.child(corner), rows)).collect();
-        if self.tmesh.leaf_at(cell.root, cell.low).level <= cell.level {
-            (0..3).for_each(|axis| join_halves(&mut pieces, cell, axis));
-        }
-        pieces
+/// The boxes of `cell` on which every function is one polynomial.
+fn pieces(tmesh: &TMesh, source: &dyn Source, cell: Cell, inherited: Rows) -> Vec<(Span, Rows)> {
+    let rows = source.rows(cell, inherited);
+    if !source.is_parent(cell) {
+        return vec![(Span { root: cell.root, low: cell.low, high: cell.corner(7).at }, rows)];
     }
+    let mut eighths = vec![rows];
+    for axis in 0..3 {
+        let half = |rows: &Rows, upper: bool| rows.mapped(|row| bernstein::half(row, axis, upper));
+        eighths =
+            [false, true].into_iter().flat_map(|upper| eighths.iter().map(move |rows| half(rows, upper))).collect();
+    }
+    let within = |(corner, rows): (usize, Rows)| pieces(tmesh, source, cell.child(corner), rows);
+    let mut pieces: Vec<_> = eighths.into_iter().enumerate().flat_map(within).collect();
+    if tmesh.leaf_at(cell.root, cell.low).level <= cell.level {
+        (0..3).for_each(|axis| join_halves(&mut pieces, cell, axis));
+    }
+    pieces
 }
 
 /// Joins the pieces that face each other across the middle of `cell`, where no function has a knot between them.

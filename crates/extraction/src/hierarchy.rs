@@ -56,10 +56,8 @@ impl Hierarchy {
         creases.sort_by_key(tip);
         creases.dedup_by_key(|centre| tip(centre));
         let choices = [corner(0).into_iter().collect(), creases, (0..octants.len()).flat_map(faces).collect()];
-        let centres = choices
-            .into_iter()
-            .find(|centres| !centres.is_empty())
-            .unwrap_or_else(|| (0..octants.len()).map(|n| (n, 0)).collect());
+        let cells = || (0..octants.len()).map(|n| (n, 0)).collect();
+        let centres = choices.into_iter().find(|centres| !centres.is_empty()).unwrap_or_else(cells);
         let mut vertices = Vec::new();
         for &(n, stays) in &centres {
             let (child, parent) = (octants[n].cell(level), octants[n].cell(level - 1));
@@ -70,13 +68,11 @@ impl Hierarchy {
             let weight =
                 |c: usize| (0..3).map(|a| if c >> a & 1 == 1 { upper[a] } else { 1.0 - upper[a] }).product::<f64>();
             let corners = self.levels[usize::from(level) - 1].corners(parent).into_iter().flatten().enumerate();
-            vertices.extend(
-                corners.map(|(c, vertex)| (vertex, weight(c) / centres.len() as f64)).filter(|term| term.1 > 0.0),
-            );
+            let shares = corners.map(|(c, vertex)| (vertex, weight(c) / centres.len() as f64));
+            vertices.extend(shares.filter(|term| term.1 > 0.0));
         }
-        merged(
-            merged(vertices).into_iter().flat_map(|(v, x)| coarse(v).iter().map(move |&(a, y)| (a, x * y))).collect(),
-        )
+        let terms = merged(vertices).into_iter().flat_map(|(v, x)| coarse(v).iter().map(move |&(a, y)| (a, x * y)));
+        merged(terms.collect())
     }
 
     /// Sets the coefficients of `level`, after those above it: to `own(vertex)` if there are any, and else by subdivision.

@@ -122,10 +122,8 @@ impl TSpline {
 
     /// The lengths in space that each element's edges should have.
     pub fn nominal_sizes(&self) -> Vec<[f64; 3]> {
-        self.spans
-            .iter()
-            .map(|span| self.tmesh.nominal_size(span.root, [0, 1, 2].map(|a| span.high[a] - span.low[a])))
-            .collect()
+        let lengths = |span: &Span| [0, 1, 2].map(|a| span.high[a] - span.low[a]);
+        self.spans.iter().map(|span| self.tmesh.nominal_size(span.root, lengths(span))).collect()
     }
 
     /// Whether the parts refer to each other properly, as they may not in an edited file.

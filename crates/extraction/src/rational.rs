@@ -22,10 +22,8 @@ impl Functions {
         // Rays are short, so most of them meet no split root and need not be shot.
         let (roots, mut is_near) = (tmesh.roots(), vec![false; tmesh.roots().cells().len()]);
         let split = tmesh.split_cells().into_iter().filter(|cell| cell.level == 0);
-        split
-            .flat_map(|cell| roots.cell(cell.root))
-            .flat_map(|&v| roots.star(v))
-            .for_each(|&root| is_near[root as usize] = true);
+        let near = split.flat_map(|cell| roots.cell(cell.root)).flat_map(|&v| roots.star(v));
+        near.for_each(|&root| is_near[root as usize] = true);
         let function = |&anchor: &Site| match tmesh.images(anchor).any(|image| is_near[image.cell as usize]) {
             true => function_at(tmesh, anchor),
             false => Children { level: 0, terms: vec![(anchor, 1.0)] },

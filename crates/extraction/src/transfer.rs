@@ -32,15 +32,13 @@ impl<'a> Evaluator<'a> {
         let spans = &self.tspline.spans;
         let meets = |e: &usize| (0..3).all(|a| spans[*e].low[a] <= span.high[a] && span.low[a] <= spans[*e].high[a]);
         let near: Vec<usize> = self.by_root[span.root as usize].iter().copied().filter(meets).collect();
+        let net = |e: usize| self.nets[e].get_or_init(|| Box::new(self.tspline.spline.net(e)));
         points.map(|point| {
-            let within = |e: usize| {
-                [0, 1, 2]
-                    .map(|a| (point[a] - f64::from(spans[e].low[a])) / f64::from(spans[e].high[a] - spans[e].low[a]))
-            };
-            let holder = near.iter().copied().find(|&e| within(e).iter().all(|t| (0.0..=1.0).contains(t)));
-            holder.map_or(Point::zeros(), |e| {
-                self.nets[e].get_or_init(|| Box::new(self.tspline.spline.net(e))).jet(within(e)).0
-            })
+            let share =
+                |span: &Span, a: usize| (point[a] - f64::from(span.low[a])) / f64::from(span.high[a] - span.low[a]);
+            let within = |e: usize| [0, 1, 2].map(|a| share(&spans[e], a));
+            let element = near.iter().copied().find(|&e| within(e).iter().all(|t| (0.0..=1.0).contains(t)));
+            element.map_or(Point::zeros(), |e| net(e).jet(within(e)).0)
         })
     }
 }
@@ -50,10 +48,8 @@ impl TSpline {
     pub fn finer_tmesh(&self, elements: &[usize]) -> TMesh {
         let mut finer = self.tmesh.clone();
         let split = if self.basis == Basis::Truncated { split_around } else { TMesh::split };
-        elements
-            .iter()
-            .map(|&e| self.spans[e])
-            .for_each(|span| split(&mut finer, self.tmesh.leaf_at(span.root, span.low)));
+        let leaves = elements.iter().map(|&e| self.tmesh.leaf_at(self.spans[e].root, self.spans[e].low));
+        leaves.for_each(|leaf| split(&mut finer, leaf));
         finer
     }
 
@@ -61,9 +57,8 @@ impl TSpline {
     pub fn control_mesh(&self) -> ControlMesh {
         let points: FxHashMap<Site, Point> = self.sites().into_iter().zip(self.spline.positions()).collect();
         let spline = Evaluator::new(self);
-        ControlMesh::new(self.tmesh.clone(), |_, site| {
-            points.get(&site).copied().unwrap_or_else(|| spline.at_site(site))
-        })
+        let place = |site: Site| points.get(&site).copied().unwrap_or_else(|| spline.at_site(site));
+        ControlMesh::new(self.tmesh.clone(), |_, site| place(site))
     }
 
     /// The T-spline on a refinement of this one's T-mesh that comes closest to it.
@@ -79,11 +74,8 @@ impl TSpline {
         }
         let is_new: Vec<bool> = anchors.iter().map(|anchor| !points.contains_key(anchor)).collect();
         let mut free = vec![false; is_new.len()];
-        for element in
-            new.spline.elements().iter().filter(|element| element.functions.iter().any(|&a| is_new[a as usize]))
-        {
-            element.functions.iter().for_each(|&a| free[a as usize] = true);
-        }
+        let changed = new.spline.elements().iter().filter(|own| own.functions.iter().any(|&a| is_new[a as usize]));
+        changed.flat_map(|element| &element.functions).for_each(|&a| free[a as usize] = true);
         new.spline.approximate(&free, |element| {
             let span = new.spans[element];
             let third = |a: usize, i: i32| f64::from(span.low[a] * (3 - i) + span.high[a] * i) / 3.0;

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tsolid_bezier::{Point, Verdict, bernstein};
-use tsolid_extraction::{Basis, TSpline};
+use tsolid_extraction::{Basis, Span, TSpline};
 use tsolid_fixtures::Blocks;
 use tsolid_polycube::{Complex, Polycube};
 use tsolid_tmesh::{Cell, ControlMesh, SIDE, Site};
@@ -40,13 +40,8 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
     let mesh = mesh(Blocks::lattice(7).scrambled(5), &[centre, centre.child(3), Cell::root(172)]);
     let (tspline, mut checked) = (TSpline::new(&mesh, Basis::Rational).unwrap(), 0);
     let inner = [0.2, 0.45, 0.9];
-    let place = |span: &tsolid_extraction::Span| {
-        let corner = |c: usize| {
-            mesh.at(Site {
-                cell: span.root,
-                at: [0, 1, 2].map(|a| if c >> a & 1 == 1 { span.high[a] } else { span.low[a] }),
-            })
-        };
+    let place = |&Span { root, low, high }: &Span| {
+        let corner = |c: usize| mesh.at(Site { cell: root, at: [0, 1, 2].map(|a| [low, high][c >> a & 1][a]) });
         tsolid_polycube::trilinear(&std::array::from_fn(corner), inner)
     };
     let places: Vec<Point> = tspline.spans.iter().map(place).collect();
@@ -56,9 +51,7 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
         }
         let star = mesh.tmesh().star(site);
         let (rays, mut knots) = (mesh.tmesh().shoot_rays(&star), [0, 1, 2].map(|a| [anchor[a]; 5]));
-        for (octant, spokes, a) in
-            star.octants().iter().flat_map(|(octant, spokes)| (0..3).map(move |a| (octant, spokes, a)))
-        {
+        for ((octant, spokes), a) in star.octants().iter().flat_map(|own| (0..3).map(move |a| (own, a))) {
             let step = mesh.at(octant.reach([0, 1, 2].map(|c| i32::from(c == a)))) - anchor;
             let (axis, [first, second]) = (step.iamax(), rays[spokes[a]]);
             for (n, distance) in [(1, first), (2, first + second)] {
@@ -68,10 +61,8 @@ fn away_from_singular_edges_each_function_is_the_c2_b_spline_on_its_ray_shot_kno
         }
         for (element, place) in places.iter().enumerate() {
             let exact: f64 = (0..3).map(|a| cox_de_boor(&knots[a], place[a])).product();
-            assert!(
-                (value(&tspline, element, function, inner) - exact).abs() < 1e-12,
-                "function {function} on element {element}"
-            );
+            let error = (value(&tspline, element, function, inner) - exact).abs();
+            assert!(error < 1e-12, "function {function} on element {element}");
         }
         checked += 1;
     }
@@ -105,17 +96,15 @@ fn cells_are_cut_only_along_knot_planes() {
 
 #[test]
 fn refinement_keeps_the_shape_closely() {
-    BASES.into_iter().for_each(assert_refinement_keeps_the_shape);
-}
-
-fn assert_refinement_keeps_the_shape(basis: Basis) {
-    let coarse = TSpline::new(&mesh(Blocks::fan(3, 4), &[]), basis).unwrap();
-    let fine = coarse.carried_to(coarse.finer_tmesh(&[16, 37])).unwrap();
-    assert!(fine.spans.len() > coarse.spans.len() + 14);
-    for (element, span) in fine.spans.iter().enumerate() {
-        let middle = [0, 1, 2].map(|a| f64::from(span.low[a] + span.high[a]) / f64::from(2 * SIDE));
-        let moved = fine.spline.net(element).jet([0.5; 3]).0 - coarse.spline.net(span.root as usize).jet(middle).0;
-        assert!(moved.norm() < 0.03, "{moved} of a unit cell");
+    for basis in BASES {
+        let coarse = TSpline::new(&mesh(Blocks::fan(3, 4), &[]), basis).unwrap();
+        let fine = coarse.carried_to(coarse.finer_tmesh(&[16, 37])).unwrap();
+        assert!(fine.spans.len() > coarse.spans.len() + 14);
+        for (element, span) in fine.spans.iter().enumerate() {
+            let middle = [0, 1, 2].map(|a| f64::from(span.low[a] + span.high[a]) / f64::from(2 * SIDE));
+            let moved = fine.spline.net(element).jet([0.5; 3]).0 - coarse.spline.net(span.root as usize).jet(middle).0;
+            assert!(moved.norm() < 0.03, "{moved} of a unit cell");
+        }
     }
 }
 
@@ -124,7 +113,7 @@ fn away_from_singular_edges_truncated_functions_hold_the_coarse_ones() {
     // Functions on a lattice reproduce its own coordinates, and go on doing so only if no child is lost or counted twice.
     let centre = Cell::root(364);
     let tspline = TSpline::new(&mesh(Blocks::lattice(9), &[centre, centre.child(3)]), Basis::Truncated).unwrap();
-    let corner = |span: &tsolid_extraction::Span| {
+    let corner = |span: &Span| {
         Point::from_fn(|a, _| f64::from(span.root / 9_u32.pow(a as u32) % 9) + f64::from(span.low[a]) / f64::from(SIDE))
     };
     let inner = (0..).zip(&tspline.spans).filter(|(_, span)| corner(span).min() >= 2.0 && corner(span).max() < 7.0);

@@ -26,10 +26,7 @@ fn essential(mut rows: Vec<Vec<f64>>) -> Vec<bool> {
         row.extend((0..count).map(|m| f64::from(m == n)));
     }
     while !rows.is_empty() {
-        let entries = rows
-            .iter()
-            .enumerate()
-            .flat_map(|(n, row)| row[..width].iter().enumerate().map(move |(c, x)| (x.abs(), n, c)));
+        let entries = (0..rows.len()).flat_map(|n| rows[n][..width].iter().zip(0..).map(move |(x, c)| (x.abs(), n, c)));
         let (size, n, column) = entries.fold((0.0, 0, 0), |best, own| if own.0 > best.0 { own } else { best });
         if size <= DEPENDENT {
             break;
@@ -43,17 +40,9 @@ fn essential(mut rows: Vec<Vec<f64>>) -> Vec<bool> {
     (0..count).map(|n| rows.iter().all(|row| row[width + n].abs() <= DEPENDENT)).collect()
 }
 
-/// The elements of each function.
-fn supports(bezier: &BezierSurface) -> Vec<Vec<usize>> {
-    let mut supports = vec![Vec::new(); bezier.points().len()];
-    (0..bezier.elements().len())
-        .for_each(|element| bezier.rows(element).for_each(|(n, _)| supports[n as usize].push(element)));
-    supports
-}
-
 /// For each function, whether single elements leave it open that it is part of a vanishing sum.
 fn unproven(bezier: &BezierSurface) -> Vec<bool> {
-    let (count, supports) = (bezier.elements().len(), supports(bezier));
+    let (count, supports) = (bezier.elements().len(), bezier.supports());
     // A control point that no element uses has no function.
     let mut is_open: Vec<bool> = supports.iter().map(|support| !support.is_empty()).collect();
     let (mut queue, mut is_queued) = ((0..count).collect::<VecDeque<_>>(), vec![true; count]);

@@ -66,9 +66,8 @@ impl Basis {
         }
         let free = dependent(&bezier);
         let is_dependent = |n: usize| free.as_ref().map_or(is_truncated(n), |free| free[n]);
-        Ok((0..locals.len())
-            .filter(|&n| is_negative[n] || is_dependent(n) || (is_truncated(n) && !is_seen[n]))
-            .collect())
+        let is_faulty = |&n: &usize| is_negative[n] || is_dependent(n) || (is_truncated(n) && !is_seen[n]);
+        Ok((0..locals.len()).filter(is_faulty).collect())
     }
 }
 
@@ -125,10 +124,9 @@ impl TMesh {
         let heirs: Vec<_> = parents.iter().map(|parent| numbers.get(&parent.anchor).copied()).collect();
         // An anchor's B-spline is within its parent's support, so one tree serves whichever it ends up with.
         let mut supports: Vec<_> = locals.iter().map(|local| support(&local.knots)).collect();
-        parents
-            .iter()
-            .zip(&heirs)
-            .for_each(|(parent, heir)| heir.iter().for_each(|&n| supports[n] = support(&parent.knots)));
+        for (parent, heir) in parents.iter().zip(&heirs) {
+            heir.iter().for_each(|&n| supports[n] = support(&parent.knots));
+        }
         let (fine, old) = (Tree::new(supports), Tree::new(parents.iter().map(|parent| support(&parent.knots))));
 
         let (mut doubtful, mut is_lost): (Vec<_>, _) = ((0..parents.len()).collect(), vec![false; parents.len()]);

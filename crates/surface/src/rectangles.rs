@@ -15,6 +15,11 @@ pub fn within(rectangle: &Rectangle, shares: [f64; 2]) -> [f64; 2] {
     [0, 1].map(|axis| rectangle[axis][0] * (1.0 - shares[axis]) + rectangle[axis][1] * shares[axis])
 }
 
+/// The points of the unit square at `steps` equal steps each way, with the first coordinate running fastest.
+pub fn unit_grid(steps: usize) -> impl Iterator<Item = [f64; 2]> {
+    (0..(steps + 1).pow(2)).map(move |n| [n % (steps + 1), n / (steps + 1)].map(|i| i as f64 / steps as f64))
+}
+
 /// A bounding-box tree. Node `n` has the children `2n` and `2n + 1`, which halve its entries.
 pub struct Tree {
     entries: Vec<(Rectangle, usize)>,

@@ -42,9 +42,7 @@ impl TSpline {
             };
             let known: Vec<_> = basis.functions.par_iter().map(|new| same(new).map(|n| old.points[n])).collect();
             interpolate(&basis, &known, |at| old.weighted(at))
-        } else if self.scheme == Scheme::Weighted
-            && old.basis.functions.iter().any(|function| !function.children.is_empty())
-        {
+        } else if self.scheme == Scheme::Weighted && old.basis.functions.iter().any(|own| !own.children.is_empty()) {
             let cause = "weighted functions are not sums of another scheme's";
             return invalid!("{cause}; go on with --scheme weighted, or start from the coarse surface");
         } else {

@@ -2,6 +2,8 @@
 
 use tsolid_bezier::Point;
 
+use crate::rectangles::unit_grid;
+
 /// An element is cut into so many parts each way to see whether a curve or a region meets it.
 const PARTS: usize = 3;
 /// An element lies within this many times the distance from its centre to its farthest corner.
@@ -21,13 +23,15 @@ pub enum Selection {
     Elements(Vec<usize>),
 }
 
+/// The vector to `point` from the nearest point of the segment between two `ends`.
+pub(crate) fn from_segment(ends: [Point; 2], point: Point) -> Point {
+    let (offset, along) = (point - ends[0], ends[1] - ends[0]);
+    offset - along * (offset.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
 fn distance_to(segments: &[[[f64; 3]; 2]], point: Point) -> f64 {
-    let squared = |ends: &[[f64; 3]; 2]| {
-        let (offset, along) = (point - Point::from(ends[0]), Point::from(ends[1]) - Point::from(ends[0]));
-        (offset - along * (offset.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0))
-            .norm_squared()
-    };
-    segments.iter().map(squared).fold(f64::INFINITY, f64::min).sqrt()
+    let squares = segments.iter().map(|ends| from_segment(ends.map(Point::from), point).norm_squared());
+    squares.fold(f64::INFINITY, f64::min).sqrt()
 }
 
 impl Selection {
@@ -46,9 +50,7 @@ impl Selection {
         if away == 0.0 || (0..4).all(|n| away > BULGE * (corner(n) - centre).norm()) {
             return away == 0.0;
         }
-        let grid: Vec<Point> = (0..(PARTS + 1).pow(2))
-            .map(|n| position([n % (PARTS + 1), n / (PARTS + 1)].map(|i| i as f64 / PARTS as f64)))
-            .collect();
+        let grid: Vec<Point> = unit_grid(PARTS).map(&position).collect();
         (0..PARTS * PARTS).any(|part| {
             let corners = [0, 1, PARTS + 1, PARTS + 2].map(|offset| grid[part + part / PARTS + offset]);
             let middle = corners.iter().sum::<Point>() / 4.0;

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::basis::Basis;
-use crate::mesh::Extent;
-use crate::{Error, Rectangle, Scheme, Segment, SplineSurface, TMesh, TSpline, nurbs};
+use crate::mesh::{Axis, Extent};
+use crate::nurbs::NurbsSurface;
+use crate::{Error, Rectangle, Scheme, Segment, SplineSurface, TMesh, TSpline};
 
 /// The vertices of a quad mesh row by row, if it is a rectangular grid.
 fn rows(faces: &[[u32; 4]]) -> Option<Vec<Vec<u32>>> {
@@ -31,7 +32,7 @@ fn rows(faces: &[[u32; 4]]) -> Option<Vec<Vec<u32>>> {
 
 impl TSpline {
     /// The same surface exactly, of the given `degree`, or else of its own higher one and at least 2.
-    pub fn from_nurbs(surface: &nurbs::NurbsSurface, degree: Option<usize>) -> Result<Self, Error> {
+    pub fn from_nurbs(surface: &NurbsSurface, degree: Option<usize>) -> Result<Self, Error> {
         let own = surface.degree().into_iter().fold(2, usize::max);
         let degree = degree.unwrap_or(own);
         if own > 5 {
@@ -80,22 +81,20 @@ impl SplineSurface {
     ) -> Result<Self, Error> {
         let mesh = TMesh::unchecked(3, knots, segments.iter().copied())?;
         let anchor = |(n, (indices, _)): (usize, &([f64; 2], _))| {
-            let on_mesh = |a: usize| {
-                mesh.axes[a]
-                    .at_index(indices[a])
-                    .filter(|at| (mesh.axes[a].frame[0]..=mesh.axes[a].frame[1]).contains(at))
-            };
-            let anchor = on_mesh(0).zip(on_mesh(1)).map(|(u, v)| [[u; 2], [v; 2]]);
+            let on_mesh =
+                |axis: &Axis, index| axis.at_index(index).filter(|at| (axis.frame[0]..=axis.frame[1]).contains(at));
+            let [u, v] = [0, 1].map(|a| on_mesh(&mesh.axes[a], indices[a]));
+            let anchor = u.zip(v).map(|(u, v)| [[u; 2], [v; 2]]);
             anchor.ok_or_else(|| Error::Invalid(format!("control point {n} is outside the mesh; correct it")))
         };
         let anchors: Vec<Extent> = points.iter().enumerate().map(anchor).collect::<Result<_, _>>()?;
         let by_anchor: FxHashMap<_, _> = anchors.iter().zip(points).map(|(&anchor, point)| (anchor, point.1)).collect();
-        if let Ok(mesh) = TMesh::from_segments(3, knots, segments.iter().copied()) {
-            let ordered: Option<Vec<_>> = mesh.anchors().iter().map(|anchor| by_anchor.get(anchor).copied()).collect();
-            if let Some(ordered) = ordered.filter(|all| all.len() == points.len() && mesh.cells().len() == faces.len())
-            {
-                return TSpline::new(mesh, Scheme::AnalysisSuitable, ordered).map(Self::TSpline);
-            }
+        if let Ok(mesh) = TMesh::from_segments(3, knots, segments.iter().copied())
+            && let Some(ordered) =
+                mesh.anchors().iter().map(|own| by_anchor.get(own).copied()).collect::<Option<Vec<_>>>()
+            && (ordered.len(), mesh.cells().len()) == (points.len(), faces.len())
+        {
+            return TSpline::new(mesh, Scheme::AnalysisSuitable, ordered).map(Self::TSpline);
         }
         let basis =
             Basis::plain(&anchors.into_iter().map(|anchor| mesh.local(anchor)).collect::<Vec<_>>(), mesh.domain());

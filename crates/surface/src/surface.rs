@@ -69,14 +69,13 @@ impl TSpline {
         let position = |[u, v]: [f64; 2]| {
             if how.is_parametric { Point::new(u, v, 0.0) } else { Point::from_row_slice(&evaluator.at([u, v])[..3]) }
         };
+        let meets = |own: &Rectangle| selection.meets(|at| position(within(own, at)));
         let among = |all: Vec<Rectangle>| match selection {
             Selection::Elements(numbers) => {
                 Ok(all.iter().zip(listed(numbers, all.len())?).filter(|pair| pair.1).map(|pair| *pair.0).collect())
             }
             Selection::All => Ok(all),
-            _ => Ok::<Vec<_>, Error>(
-                all.into_par_iter().filter(|own| selection.meets(|at| position(within(own, at)))).collect(),
-            ),
+            _ => Ok::<Vec<_>, Error>(all.into_par_iter().filter(meets).collect()),
         };
         if how.raises_degree {
             let (marked, mut raised) = (among(evaluator.basis.elements(mesh.cells()))?, self.clone());

@@ -61,10 +61,8 @@ impl Survey {
             let [a, b] = [own, other].map(|at| normal(&nets[at.element], on_side(at.side, at.t)));
             Some([gap / size, a.cross(&b).norm().atan2(a.dot(&b)).to_degrees()])
         };
-        let [gap, kink] = (0..12 * nets.len())
-            .into_par_iter()
-            .filter_map(jump)
-            .reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        let jumps = (0..12 * nets.len()).into_par_iter().filter_map(jump);
+        let [gap, kink] = jumps.reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
         if gap > WIDEST_GAP {
             faults.push(format!("elements are apart by {gap:.1e} of the size"));
         }

@@ -99,10 +99,8 @@ fn a_small_gap_is_closed_and_a_larger_one_is_refused_with_its_place() {
     let merged = merge(&plates(0.004), &Options::default()).unwrap();
     assert!(merged.seams == 3 && (merged.gap - 8e-4).abs() < 1e-8 && merged.deviation >= 0.99 * merged.gap / 2.0);
     let error = merge(&plates(0.01), &Options::default()).unwrap_err().to_string();
-    assert!(
-        error.contains("patches 1 and 3 are 2.00e-3 of the model's size apart at (0") && error.contains(", 1, 0)"),
-        "{error}"
-    );
+    assert!(error.contains("patches 1 and 3 are 2.00e-3 of the model's size apart at (0"), "{error}");
+    assert!(error.contains(", 1, 0)"), "{error}");
 }
 
 #[test]

@@ -9,6 +9,10 @@ const SCHEMES: [Scheme; 3] = [Scheme::AnalysisSuitable, Scheme::Truncated, Schem
 struct Random(tsolid_base::Random);
 
 impl Random {
+    fn new(seed: usize) -> Self {
+        Self(tsolid_base::Random::new(seed as u64))
+    }
+
     /// Uneven knots on the unit interval, of which one may be repeated.
     fn knots(&mut self, degree: usize, spans: usize) -> Vec<f64> {
         let mut knots: Vec<f64> =
@@ -34,9 +38,8 @@ impl Random {
     fn refine(&mut self, spline: &TSpline, scheme: Scheme) -> TSpline {
         let (mut mesh, centre) = (spline.mesh().clone(), [self.0.fraction(), self.0.fraction()]);
         for spread in [1.0, 0.3].into_iter().take(1 + (self.0.fraction() * 2.0) as usize) {
-            mesh.subdivide_all(
-                [0; 4].map(|_| centre.map(|t| (t + spread * (self.0.fraction() - 0.5)).rem_euclid(1.0))),
-            );
+            let points = [0; 4].map(|_| centre.map(|t| (t + spread * (self.0.fraction() - 0.5)).rem_euclid(1.0)));
+            mesh.subdivide_all(points);
         }
         spline.refined(mesh, scheme).unwrap()
     }
@@ -60,28 +63,22 @@ fn assert_basis(Extraction { bezier, rectangles, .. }: &Extraction, case: &str) 
     for (element, side) in (0..4 * rectangles.len()).map(|n| (n / 4, n % 4)) {
         let is_outer = rectangles[element][side / 2][side % 2] == (side % 2) as f64;
         let gap = seams.across(SidePoint { element, side, t: 0.37 }).map(|across| across.1);
-        assert!(
-            if is_outer { gap.is_none() } else { gap.is_some_and(|gap| gap < 1e-12) },
-            "{case}: {gap:?} {side} {:?}",
-            rectangles[element]
-        );
+        let is_right = if is_outer { gap.is_none() } else { gap.is_some_and(|gap| gap < 1e-12) };
+        assert!(is_right, "{case}: {gap:?} {side} {:?}", rectangles[element]);
     }
 }
 
 #[test]
 fn random_refinements_sum_to_one_are_independent_and_nest() {
     for (scheme, degree, seed) in (0..36).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
-        let mut random = Random(tsolid_base::Random::new(seed as u64));
+        let mut random = Random::new(seed);
         let mut spline = random.surface(degree);
         for round in 0..3 {
             let (fine, case) = (random.refine(&spline, scheme), format!("{scheme:?} {degree} {seed} {round}"));
             let extraction = fine.extract().unwrap();
             assert_basis(&extraction, &case);
-            assert!(
-                scheme == Scheme::Weighted || drift(&spline, &extraction) < 1e-12,
-                "{case}: {}",
-                drift(&spline, &extraction)
-            );
+            let moved = drift(&spline, &extraction);
+            assert!(scheme == Scheme::Weighted || moved < 1e-12, "{case}: {moved}");
             assert!(scheme != Scheme::AnalysisSuitable || fine.mesh().junctions().1 == 0, "{case}");
             spline = random.points(fine.mesh().clone(), scheme);
         }
@@ -92,8 +89,7 @@ fn random_refinements_sum_to_one_are_independent_and_nest() {
 fn a_raised_region_keeps_the_surface_and_the_basis() {
     // The last is dependent on the part that is not raised at first.
     for (scheme, degree, seed) in (0..24).chain([190]).map(|n| (SCHEMES[n % 3], 2 + n / 3 % 4, n / 12)) {
-        let (mut random, case) =
-            (Random(tsolid_base::Random::new(100 + seed as u64)), format!("{scheme:?} {degree} {seed}"));
+        let (mut random, case) = (Random::new(100 + seed), format!("{scheme:?} {degree} {seed}"));
         let coarse = random.surface(degree);
         let plain = random.refine(&coarse, scheme);
         let mut hybrid = plain.clone();
@@ -110,8 +106,7 @@ fn a_raised_region_keeps_the_surface_and_the_basis() {
 #[test]
 fn truncated_and_weighted_need_fewer_control_points() {
     let knots: Vec<f64> = (-3..12).map(|n: i32| f64::from(n.clamp(0, 8)) / 8.0).collect();
-    let coarse =
-        Random(tsolid_base::Random::new(0)).points(TMesh::grid(3, [&knots, &knots]).unwrap(), Scheme::AnalysisSuitable);
+    let coarse = Random::new(0).points(TMesh::grid(3, [&knots, &knots]).unwrap(), Scheme::AnalysisSuitable);
     let curves: [fn(f64) -> [f64; 2]; 2] = [|t| [t, t], |t| [0.7 * (1.57 * t).cos(), 0.7 * (1.57 * t).sin()]];
     for curve in curves {
         let mut mesh = coarse.mesh().clone();

@@ -57,9 +57,8 @@ fn build((points, faces): Mesh, (smoothness, space): (Smoothness, Space)) -> Uns
 
 /// Refines the element whose middle is nearest to a point.
 fn refined_at(surface: &Unstructured, target: Point) -> Unstructured {
-    let bezier = surface.extract().unwrap();
-    let distances: Vec<_> =
-        (0..bezier.elements().len()).map(|n| (bezier.net(n).jet([0.5; 2])[0] - target).norm()).collect();
+    let nets = surface.extract().unwrap().nets();
+    let distances: Vec<_> = nets.iter().map(|net| (net.jet([0.5; 2])[0] - target).norm()).collect();
     let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
     surface.refined(&distances.iter().map(|&own| own == least).collect::<Vec<_>>()).unwrap()
 }
@@ -119,9 +118,8 @@ fn distances(fine: &BezierSurface, coarse: &BezierSurface) -> Vec<(Point, f64)> 
 /// Whether the normal points up everywhere, as on the graph that the mesh samples.
 fn is_unfolded(bezier: &BezierSurface) -> bool {
     let samples = [0.001, 0.03, 0.25, 0.5, 0.75, 0.97, 0.999];
-    (0..bezier.elements().len())
-        .map(|n| bezier.net(n))
-        .all(|net| (0..49).map(|n| net.jet([samples[n % 7], samples[n / 7]])).all(|[_, u, v, ..]| u.cross(&v).z > 0.0))
+    let is_upward = |[_, u, v, ..]: [Point; 6]| u.cross(&v).z > 0.0;
+    bezier.nets().iter().all(|net| (0..49).all(|n| is_upward(net.jet([samples[n % 7], samples[n / 7]]))))
 }
 
 #[test]
@@ -225,12 +223,9 @@ fn boundaries_have_one_row_of_functions_and_keep_convex_corners() {
         let bezier = surface.extract().unwrap();
         let boundary = Seams::new(&bezier).boundary();
         assert!(is_unfolded(&bezier) && boundary.iter().all(|&(n, side)| bezier.on_side(n, side).count() == 4));
-        let is_corner = |&(n, side): &(usize, usize)| {
-            [0.0, 1.0]
-                .iter()
-                .any(|&t| (bezier.net(n).jet(on_side(side, t))[0] - Point::from(lifted([0.0; 2]))).norm() < 1e-14)
-        };
-        assert!(boundary.iter().any(is_corner));
+        let mut ends =
+            boundary.iter().flat_map(|&(n, side)| [0.0, 1.0].map(|t| bezier.net(n).jet(on_side(side, t))[0]));
+        assert!(ends.any(|end| (end - Point::from(lifted([0.0; 2]))).norm() < 1e-14));
     }
 }
 

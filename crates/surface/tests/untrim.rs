@@ -49,10 +49,9 @@ fn assert_near(a: &[f64], b: &[f64], tolerance: f64) {
 
 /// The area of a result in the plane, whose Jacobian must be positive at every point of the midpoint rule.
 fn area(untrimmed: &Untrimmed) -> f64 {
-    let bezier = untrimmed.spline.extract().unwrap().bezier;
-    let nets = (0..bezier.elements().len()).map(|n| bezier.net(n));
-    let jets =
-        nets.flat_map(|net| (0..400).map(move |k| net.jet([k % 20, k / 20].map(|n| (f64::from(n) + 0.5) / 20.0))));
+    let nets = untrimmed.spline.extract().unwrap().bezier.nets();
+    let at = |k: i32| [k % 20, k / 20].map(|n| (f64::from(n) + 0.5) / 20.0);
+    let jets = nets.iter().flat_map(|net| (0..400).map(move |k| net.jet(at(k))));
     jets.map(|jet| jet[1].cross(&jet[2]).z).inspect(|&jacobian| assert!(jacobian > 0.0)).sum::<f64>() / 400.0
 }
 
@@ -118,10 +117,9 @@ fn every_scheme_stays_on_a_cylinder() {
             (options.scheme, options.tolerance) = (scheme, 1e-3);
             let untrimmed = untrim(&face, &options).unwrap();
             assert!(untrimmed.method == options.method && untrimmed.error.max(untrimmed.trim_error) <= 1e-3);
-            let bezier = untrimmed.spline.extract().unwrap().bezier;
-            for n in 0..bezier.elements().len() {
+            for net in untrimmed.spline.extract().unwrap().bezier.nets() {
                 // No element has a shortest edge of over a half.
-                assert_near(&[bezier.net(n).jet([0.3, 0.6])[0].xy().norm()], &[1.0], untrimmed.error / 2.0);
+                assert_near(&[net.jet([0.3, 0.6])[0].xy().norm()], &[1.0], untrimmed.error / 2.0);
             }
         }
     }

@@ -105,15 +105,10 @@ impl Builder {
     }
 
     fn number(&mut self, row: &[f64]) -> u32 {
-        // The last term rounds to the shared places, and the one before keeps common values off the ties.
+        // Adding `rounder` rounds to the shared places, and `nudge` keeps common values off the ties.
+        let (nudge, rounder) = (0.37 / (1_u64 << SHARED_PLACES) as f64, (3 << (51 - SHARED_PLACES)) as f64);
         // Zeros stay apart from small numbers, since they say which functions reach an edge.
-        let word = |&x: &f64| {
-            if x == 0.0 {
-                1
-            } else {
-                (x + 0.37 / (1_u64 << SHARED_PLACES) as f64 + (3 << (51 - SHARED_PLACES)) as f64).to_bits()
-            }
-        };
+        let word = |&x: &f64| if x == 0.0 { 1 } else { (x + nudge + rounder).to_bits() };
         let next = self.rows.len() as u32;
         let known = *self.numbers.entry(FxBuildHasher.hash_one(Vec::from_iter(row.iter().map(word)))).or_insert(next);
         if self.rows.get(known as usize).is_some_and(|own| own.iter().map(word).eq(row.iter().map(word))) {
@@ -151,13 +146,12 @@ impl BezierSurface {
         functions.iter().zip(rows).map(|(&function, &row)| (function, &self.rows[row as usize][..]))
     }
 
-    /// The geometry of one element.
-    pub fn net(&self, element: usize) -> Net {
-        Net::new(self, element)
-    }
-
-    /// The jet of each of an element's rational functions `R_A`.
-    pub fn basis(&self, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
-        net::basis(self, element, at)
+    /// The elements of each function, in increasing order.
+    pub fn supports(&self) -> Vec<Vec<usize>> {
+        let mut supports = vec![Vec::new(); self.points.len()];
+        for (n, element) in self.elements.iter().enumerate() {
+            element.functions.iter().for_each(|&function| supports[function as usize].push(n));
+        }
+        supports
     }
 }

@@ -47,16 +47,32 @@ fn quotient<T: Copy + Sub<Output = T> + Mul<f64, Output = T>>(top: Jet<T>, w: Je
     [value, u, v, second(3, u * w[1], u * w[1]), second(4, u * w[2], v * w[1]), second(5, v * w[2], v * w[2])]
 }
 
-pub fn basis(bezier: &BezierSurface, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
-    let degree = bezier.elements[element].degree;
-    let (tables, mut sum) = ([0, 1].map(|a| jets(degree[a], at[a])), [0.0; 6]);
-    let weighted = |(function, row): (u32, &[f64])| {
-        polynomial(row, degree[0] + 1, &tables, 0.0).map(|x| x * bezier.points[function as usize][3])
-    };
-    let mut jets: Vec<_> = bezier.rows(element).map(weighted).collect();
-    jets.iter().for_each(|jet| (0..6).for_each(|n| sum[n] += jet[n]));
-    jets.iter_mut().for_each(|jet| *jet = quotient(*jet, sum));
-    jets
+impl BezierSurface {
+    /// The geometry of one element.
+    pub fn net(&self, number: usize) -> Net {
+        let element = &self.elements[number];
+        let origin = Vector4::from(self.points[element.functions[0] as usize]).xyz();
+        let mut weighted = vec![Vector4::zeros(); element.columns()];
+        for (function, row) in self.rows(number) {
+            let point = Vector4::from(self.points[function as usize]);
+            let point = (point.xyz() - origin).push(1.0) * point.w;
+            weighted.iter_mut().zip(row).for_each(|(sum, &x)| *sum += point * x);
+        }
+        Net { degree: element.degree, origin, weighted }
+    }
+
+    /// The jet of each of an element's rational functions `R_A`.
+    pub fn basis(&self, element: usize, at: [f64; 2]) -> Vec<Jet<f64>> {
+        let degree = self.elements[element].degree;
+        let (tables, mut sum) = ([0, 1].map(|a| jets(degree[a], at[a])), [0.0; 6]);
+        let weighted = |(function, row): (u32, &[f64])| {
+            polynomial(row, degree[0] + 1, &tables, 0.0).map(|x| x * self.points[function as usize][3])
+        };
+        let mut jets: Vec<_> = self.rows(element).map(weighted).collect();
+        jets.iter().for_each(|jet| (0..6).for_each(|n| sum[n] += jet[n]));
+        jets.iter_mut().for_each(|jet| *jet = quotient(*jet, sum));
+        jets
+    }
 }
 
 /// The lowest and highest corner of a box around all the `nets`.
@@ -74,18 +90,6 @@ pub struct Net {
 }
 
 impl Net {
-    pub(super) fn new(bezier: &BezierSurface, number: usize) -> Self {
-        let element = &bezier.elements[number];
-        let origin = Vector4::from(bezier.points[element.functions[0] as usize]).xyz();
-        let mut weighted = vec![Vector4::zeros(); element.columns()];
-        for (function, row) in bezier.rows(number) {
-            let point = Vector4::from(bezier.points[function as usize]);
-            let point = (point.xyz() - origin).push(1.0) * point.w;
-            weighted.iter_mut().zip(row).for_each(|(sum, &x)| *sum += point * x);
-        }
-        Self { degree: element.degree, origin, weighted }
-    }
-
     /// The degree along each parameter.
     pub fn degree(&self) -> [usize; 2] {
         self.degree

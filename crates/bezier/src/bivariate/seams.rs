@@ -30,7 +30,7 @@ pub struct Seams<'a> {
     /// A box around each side of each element.
     bounds: Vec<[[Point; 2]; 4]>,
     /// The elements of each function.
-    supports: Vec<Vec<u32>>,
+    supports: Vec<Vec<usize>>,
 }
 
 /// The numbers of the coefficients on a side.
@@ -51,18 +51,14 @@ impl BezierSurface {
 impl<'a> Seams<'a> {
     /// Prepares the search.
     pub fn new(bezier: &'a BezierSurface) -> Self {
-        let nets: Vec<Net> = (0..bezier.elements.len()).into_par_iter().map(|element| bezier.net(element)).collect();
+        let nets = bezier.nets();
         let boxes = |net: &Net| {
             let points: Vec<Point> = net.points().map(|p| Point::new(p[0], p[1], p[2])).collect();
             let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
             let grow = |[low, high]: [Point; 2], n: usize| [low.inf(&points[n]), high.sup(&points[n])];
             [0, 1, 2, 3].map(|side| columns(net.degree(), side).fold(empty, grow))
         };
-        let mut supports = vec![Vec::new(); bezier.points.len()];
-        for (n, element) in (0..).zip(&bezier.elements) {
-            element.functions.iter().for_each(|&function| supports[function as usize].push(n));
-        }
-        Self { bezier, bounds: nets.par_iter().map(boxes).collect(), nets, supports }
+        Self { bezier, bounds: nets.par_iter().map(boxes).collect(), nets, supports: bezier.supports() }
     }
 
     /// The geometry of every element.
@@ -83,7 +79,7 @@ impl<'a> Seams<'a> {
     pub fn across(&self, SidePoint { element, side, t }: SidePoint) -> Option<(SidePoint, f64)> {
         let (target, reach) = (self.nets[element].jet(on_side(side, t))[0], MEETING * self.length(element, side));
         let (function, _) = self.bezier.on_side(element, side).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let others = self.supports[function as usize].iter().flat_map(|&e| (0..4).map(move |side| (e as usize, side)));
+        let others = self.supports[function as usize].iter().flat_map(|&e| (0..4).map(move |side| (e, side)));
         let is_near = |&(other, its): &(usize, usize)| {
             let [low, high] = self.bounds[other][its];
             (other, its) != (element, side) && (low - target).sup(&(target - high)).max() <= reach

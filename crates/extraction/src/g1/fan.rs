@@ -58,9 +58,7 @@ impl Fan {
         let mut left: Vec<_> = star.octants().iter().map(with_axes).collect::<Option<_>>()?;
         let [first, _, inward] = left.first().map(|(_, spokes, axes)| axes.map(|a| spokes[a]))?;
         let (mut quadrants, mut spoke) = (Vec::new(), first);
-        while let Some(n) =
-            left.iter().position(|(_, spokes, axes)| spokes[axes[2]] == inward && spokes.contains(&spoke))
-        {
+        while let Some(n) = left.iter().position(|(_, own, axes)| own[axes[2]] == inward && own.contains(&spoke)) {
             let (octant, spokes, [u, v, w]) = left.swap_remove(n);
             let axes = if spokes[u] == spoke { [u, v, w] } else { [v, u, w] };
             quadrants.push(Quadrant::new(&octant, axes));

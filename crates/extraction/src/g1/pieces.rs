@@ -144,14 +144,10 @@ impl<'a> Pieces<'a> {
                 n += 1;
                 continue;
             };
-            let (spans, element, rows) =
-                (halves(piece.span, axis), piece.element, piece.rows_mut(&self.tspline.spline));
-            let half = |end: usize| Piece {
-                span: spans[end],
-                element,
-                rows: Some(rows.mapped(|row| bernstein::half(row, axis, end == 1))),
-            };
-            let parts = [half(0), half(1)];
+            let (spans, element) = (halves(piece.span, axis), piece.element);
+            let rows = piece.rows_mut(&self.tspline.spline);
+            let half = |end: usize| rows.mapped(|row| bernstein::half(row, axis, end == 1));
+            let parts = [0, 1].map(|end| Piece { span: spans[end], element, rows: Some(half(end)) });
             pieces.splice(n..=n, parts);
             self.fresh.extend(spans);
         }

@@ -35,11 +35,8 @@ impl KnotLine {
     /// The length of its part inside a rectangle, as a share of that side.
     fn crossing(&self, rectangle: &Rectangle) -> f64 {
         let ([from, to], [low, high]) = (rectangle[self.axis], rectangle[1 - self.axis]);
-        if from < self.at && self.at < to {
-            (high.min(self.span[1]) - low.max(self.span[0])) / (high - low)
-        } else {
-            0.0
-        }
+        let is_crossed = from < self.at && self.at < to;
+        if is_crossed { (high.min(self.span[1]) - low.max(self.span[0])) / (high - low) } else { 0.0 }
     }
 }
 
@@ -54,9 +51,8 @@ impl<'a> Terms<'a> {
         let mut all: Vec<_> =
             basis.functions.iter().enumerate().map(|(n, own)| (&own.mother, vec![(n, 1.0)])).collect();
         let mut numbers = FxHashMap::default();
-        for (n, (factor, child)) in
-            basis.functions.iter().enumerate().flat_map(|(n, own)| own.children.iter().map(move |term| (n, term)))
-        {
+        let children = basis.functions.iter().enumerate().flat_map(|(n, own)| own.children.iter().map(move |c| (n, c)));
+        for (n, (factor, child)) in children {
             let number = *numbers.entry(key(child)).or_insert(all.len());
             all.extend((number == all.len()).then_some((child, Vec::new())));
             all[number].1.push((n, *factor));

@@ -31,20 +31,14 @@ fn node(spline: &TSpline, at: [f64; 2]) -> (Function, f64) {
 #[test]
 fn weighted_children_match_table_5_1_of_liu_2015() {
     let (coarse, mut mesh) = (coarse(&[]), coarse(&[]).mesh);
-    mesh.subdivide([2.5, 2.5]);
+    mesh.subdivide_all([[2.5, 2.5]]);
     let function = node(&coarse.refined(mesh, Scheme::Weighted).unwrap(), [2.0, 2.0]).0;
     let table = [
-        0.022485946,
-        0.089775561,
-        0.112149532,
-        0.089775561,
-        0.356435643,
-        0.444444444,
-        0.112149532,
-        0.444444444,
-        0.553846153,
+        [0.022485946, 0.089775561, 0.112149532],
+        [0.089775561, 0.356435643, 0.444444444],
+        [0.112149532, 0.444444444, 0.553846153],
     ];
-    for (k, expected) in table.into_iter().enumerate() {
+    for (k, expected) in table.into_iter().flatten().enumerate() {
         let [u, v] = [k % 3, k / 3].map(|first| std::array::from_fn(|n| (first + n) as f64 / 2.0));
         let (child, shares) = (bspline(u, v), [0.15, 0.6, 0.75]);
         assert!((coefficient(&function.mother, &child) - shares[k % 3] * shares[k / 3]).abs() < 1e-15);
@@ -59,11 +53,8 @@ fn figure_6(raised: &[[f64; 2]], axis: usize) -> TSpline {
     let coarse = coarse(raised);
     let added =
         [(1 - axis, 1.5, [1.0, 2.0]), (1 - axis, 2.5, [2.0, 3.0]), (axis, 1.5, [1.0, 3.0]), (axis, 2.5, [1.0, 3.0])];
-    let added = added.map(|(axis, line, span): (_, f64, [f64; 2])| Segment {
-        axis,
-        line: line + 7.0,
-        span: span.map(|t| t + 7.0),
-    });
+    let index = |t: f64| t + 7.0;
+    let added = added.map(|(axis, line, span)| Segment { axis, line: index(line), span: span.map(index) });
     let mesh = TMesh::from_segments(3, [&knots(), &knots()], coarse.mesh.segments().chain(added)).unwrap();
     let fine = coarse.refined(mesh.clone(), Scheme::Truncated).unwrap();
     assert!(fine.mesh.segments().eq(mesh.segments()), "no edge may be added");

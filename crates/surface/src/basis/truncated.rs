@@ -28,9 +28,8 @@ impl Basis {
                 if remainder.abs() > CANCELLED * whole {
                     terms.push((-remainder, self.functions[child].mother));
                     for (grandchild, share) in &children[child] {
-                        own.binary_search_by_key(grandchild, |c| c.0)
-                            .into_iter()
-                            .for_each(|m| remainders[m] -= remainder * share);
+                        let Ok(m) = own.binary_search_by_key(grandchild, |c| c.0) else { continue };
+                        remainders[m] -= remainder * share;
                     }
                 }
             }

@@ -25,7 +25,7 @@ struct Level<'a> {
 
 enum Verdict {
     /// The children to add to some functions.
-    Weights(Vec<(usize, f64, Bspline)>),
+    Weights(Vec<(usize, (f64, Bspline))>),
     /// Finer functions may make up what is missing on this support.
     Deferred(Extent),
     Uncovered([f64; 2]),
@@ -39,11 +39,8 @@ impl Level<'_> {
     /// Those whose support is inside `cell`.
     fn inside(&self, cell: Extent) -> impl Iterator<Item = [i64; 2]> + use<> {
         let [u, v] = [0, 1].map(|a| {
-            let mut knots: Vec<_> = self
-                .knots(&self.mesh.axes[a], cell[a][0])
-                .take_while(|&at| at <= cell[a][1])
-                .take(2 * self.most)
-                .collect();
+            let knots = self.knots(&self.mesh.axes[a], cell[a][0]).take_while(|&at| at <= cell[a][1]);
+            let mut knots: Vec<_> = knots.take(2 * self.most).collect();
             knots.truncate(knots.len().saturating_sub(self.mesh.degree + 1));
             knots
         });
@@ -66,7 +63,7 @@ impl Level<'_> {
                 Verdict::Deferred([0, 1].map(|a| [first[a], knots(a).last().unwrap_or(0)]))
             }
             sum if sum <= UNITY => Verdict::Uncovered(child.map(|knots| knots.greville())),
-            sum => Verdict::Weights(shares.into_iter().map(|(n, share)| (n, share / sum - share, child)).collect()),
+            sum => Verdict::Weights(shares.into_iter().map(|(n, share)| (n, (share / sum - share, child))).collect()),
         }
     }
 }
@@ -82,19 +79,18 @@ impl Basis {
             for cell in deferred.drain(..).chain(own) {
                 children.extend(uniform.inside(cell).take(uniform.most));
                 if children.len() >= uniform.most {
-                    return fell_short!(
-                        "the mesh is graded too steeply for weighted functions; use --scheme truncated"
-                    );
+                    let cause = "the mesh is graded too steeply for weighted functions";
+                    return fell_short!("{cause}; use --scheme truncated");
                 }
             }
             let mut children: Vec<_> = children.into_iter().collect();
             children.par_sort_unstable();
-            for verdict in children.into_par_iter().map(|first| uniform.judge(self, locals, first)).collect::<Vec<_>>()
-            {
-                match verdict {
-                    Verdict::Weights(terms) => terms
-                        .into_iter()
-                        .for_each(|(n, factor, child)| self.functions[n].children.push((factor, child))),
+            let outcomes: Vec<_> = children.into_par_iter().map(|first| uniform.judge(self, locals, first)).collect();
+            for outcome in outcomes {
+                match outcome {
+                    Verdict::Weights(terms) => {
+                        terms.into_iter().for_each(|(n, term)| self.functions[n].children.push(term))
+                    }
                     Verdict::Deferred(cell) => deferred.push(cell),
                     Verdict::Uncovered([u, v]) => {
                         let cause = format!("no function has the child at the parameters ({u}, {v})");

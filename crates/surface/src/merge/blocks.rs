@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use tsolid_bezier::Point;
-
-use super::edge::{Edge, frame};
+use super::edge::Edge;
 use super::place;
 use crate::Error;
 use crate::nurbs::NurbsSurface;
@@ -43,7 +41,7 @@ impl<'a> Block<'a> {
     pub fn extent(&self, axis: usize) -> f64 {
         let point = |n: usize| {
             let share = n as f64 / SAMPLES as f64;
-            frame(self.patch, self.parameters(if axis == 0 { [share, 0.5] } else { [0.5, share] })).0
+            self.patch.frame(self.parameters(if axis == 0 { [share, 0.5] } else { [0.5, share] })).0
         };
         let middle: f64 = (0..SAMPLES).map(|n| (point(n + 1) - point(n)).norm()).sum();
         (self.edges[2 - 2 * axis].length() + self.edges[3 - 2 * axis].length() + middle) / 3.0
@@ -55,13 +53,12 @@ pub fn size(patches: &[NurbsSurface]) -> Result<f64, Error> {
     if !(1..=MOST_BLOCKS).contains(&patches.len()) {
         return invalid!("there are {} patches; give 1 to {MOST_BLOCKS}", patches.len());
     }
-    let (mut low, mut high) = (Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY));
-    for (patch, n) in patches.iter().flat_map(|patch| (0..(SAMPLES + 1).pow(2)).map(move |n| (patch, n))) {
+    let sample = |patch: &NurbsSurface, n: usize| {
         let (domain, steps) = (patch.domain(), [n % (SAMPLES + 1), n / (SAMPLES + 1)]);
-        let at = [0, 1].map(|a| domain[a][0] + (domain[a][1] - domain[a][0]) * steps[a] as f64 / SAMPLES as f64);
-        let point = frame(patch, at).0;
-        (low, high) = (low.inf(&point), high.sup(&point));
-    }
+        patch.frame([0, 1].map(|a| domain[a][0] + (domain[a][1] - domain[a][0]) * steps[a] as f64 / SAMPLES as f64)).0
+    };
+    let samples = patches.iter().flat_map(|patch| (0..(SAMPLES + 1).pow(2)).map(move |n| sample(patch, n)));
+    let (low, high) = tsolid_base::bounds(samples);
     Ok((high - low).norm())
 }
 

@@ -8,7 +8,8 @@ use tsolid_bezier::bivariate::{BezierSurface, Net};
 
 use super::grid::Grid;
 use crate::Error;
-use crate::unstructured::{Tile, Unstructured};
+use crate::rectangles::unit_grid;
+use crate::unstructured::{Extracted, Square, Unstructured, extract};
 
 /// The fewest and most intervals between samples along an element. Within these, each knot span of a patch gets two.
 const INTERVALS: [usize; 2] = [4, 64];
@@ -25,17 +26,17 @@ pub struct Deviation {
 
 /// Compares samples of each with the nearest points of the other.
 pub fn measure(surface: &Unstructured, grid: &Grid) -> Result<Deviation, Error> {
-    let (bezier, tiles) = surface.tiled()?;
-    let nets = (0..tiles.len()).into_par_iter().map(|element| bezier.net(element)).collect();
-    let pair = Pair { supports: supports(&bezier), bezier, tiles, nets, grid };
+    let Extracted { bezier, cells, .. } = extract(surface)?;
+    let pair = Pair { supports: bezier.supports(), nets: bezier.nets(), bezier, cells, grid };
     let batch = |elements: Vec<usize>| {
         let mut found = Deviation::default();
         for element in elements {
-            samples(pair.tiles[element], grid).for_each(|at| pair.compare(element, at, &mut found));
+            let intervals = (2 * grid.spans(pair.cells[element].face)).clamp(INTERVALS[0], INTERVALS[1]);
+            unit_grid(intervals).for_each(|at| pair.compare(element, at, &mut found));
         }
         found
     };
-    let batches: Vec<_> = (0..pair.tiles.len()).into_par_iter().chunks(BATCH).map(batch).collect();
+    let batches: Vec<_> = (0..pair.cells.len()).into_par_iter().chunks(BATCH).map(batch).collect();
     let fold = batches.iter().find_map(|found| found.fold);
     Ok(Deviation { fold, ..batches.into_iter().max_by(|a, b| a.distance.total_cmp(&b.distance)).unwrap_or_default() })
 }
@@ -43,7 +44,7 @@ pub fn measure(surface: &Unstructured, grid: &Grid) -> Result<Deviation, Error> 
 /// A spline and the patches that it stands for.
 struct Pair<'a> {
     bezier: BezierSurface,
-    tiles: Vec<Tile>,
+    cells: Vec<Square>,
     nets: Vec<Net>,
     supports: Vec<Vec<usize>>,
     grid: &'a Grid<'a>,
@@ -52,15 +53,15 @@ struct Pair<'a> {
 impl Pair<'_> {
     /// Raises `found` to what one sample shows.
     fn compare(&self, element: usize, at: [f64; 2], found: &mut Deviation) {
-        let Self { tiles, nets, grid, .. } = self;
-        let ([point, u, v, ..], (target, normal)) =
-            (nets[element].jet(at), grid.point_and_normal(tiles[element].site(at)));
+        let Self { cells, nets, grid, .. } = self;
+        let [point, u, v, ..] = nets[element].jet(at);
+        let (target, normal) = grid.point_and_normal(cells[element].site(at));
         // A D-patch has no normal at its corner.
         if at.iter().any(|x| x.fract() != 0.0) && u.cross(&v).dot(&normal) < 0.0 {
             found.fold.get_or_insert(point);
         }
         let start = |other: usize| if other == element { at } else { [0.5; 2] };
-        let to_patches = |other: usize| grid.distance(point, tiles[other].site(start(other)));
+        let to_patches = |other: usize| grid.distance(point, cells[other].site(start(other)));
         let to_spline = |other: usize| nets[other].nearest(target, start(other), [true; 2]).1;
         for from in [&to_patches as &dyn Fn(usize) -> f64, &to_spline] {
             let lower = |least: f64, other| if least > found.distance { least.min(from(other)) } else { least };
@@ -79,18 +80,4 @@ impl Pair<'_> {
         let functions = self.bezier.elements()[element].functions.iter();
         functions.flat_map(|&function| &self.supports[function as usize]).copied().collect()
     }
-}
-
-fn samples(tile: Tile, grid: &Grid) -> impl Iterator<Item = [f64; 2]> {
-    let count = (2 * grid.spans(tile.site([0.0; 2]).0)).clamp(INTERVALS[0], INTERVALS[1]);
-    (0..(count + 1).pow(2)).map(move |n| [n % (count + 1), n / (count + 1)].map(|i| i as f64 / count as f64))
-}
-
-/// The elements of each function.
-fn supports(bezier: &BezierSurface) -> Vec<Vec<usize>> {
-    let mut supports = vec![Vec::new(); bezier.points().len()];
-    for (n, element) in bezier.elements().iter().enumerate() {
-        element.functions.iter().for_each(|&function| supports[function as usize].push(n));
-    }
-    supports
 }

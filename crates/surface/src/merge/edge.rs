@@ -9,12 +9,6 @@ const CHORDS: [usize; 2] = [128, 4];
 /// Gauss-Newton steps towards a nearest point. On the curve each doubles the digits.
 const STEPS: usize = 8;
 
-/// The point of a patch and its tangents.
-pub fn frame(patch: &NurbsSurface, at: [f64; 2]) -> (Point, [Point; 2]) {
-    let ([x, y, z, _], tangents) = patch.with_tangents(at);
-    (Point::new(x, y, z), tangents.map(Point::from))
-}
-
 /// The ends of a range of one parameter, and the different knots between them.
 pub fn breaks(patch: &NurbsSurface, axis: usize, [start, end]: [f64; 2]) -> Vec<f64> {
     let inner = patch.knots()[axis].iter().copied().filter(|&knot| start < knot && knot < end);
@@ -46,13 +40,13 @@ impl<'a> Edge<'a> {
             (0..chords).map(move |n| start + step * n as f64)
         };
         let (mut last, mut length, mut longest) = (edge.point(range[0]), 0.0, 0.0_f64);
-        let (mut low, mut high) = (last, last);
         for t in breaks.windows(2).flat_map(within).chain([range[1]]) {
             let point = edge.point(t);
             let chord = (point - std::mem::replace(&mut last, point)).norm();
-            (length, longest, low, high) = (length + chord, longest.max(chord), low.inf(&point), high.sup(&point));
+            (length, longest) = (length + chord, longest.max(chord));
             edge.table.push((t, point, length));
         }
+        let (low, high) = tsolid_base::bounds(edge.table.iter().map(|entry| entry.1));
         Self { bounds: [low.add_scalar(-longest), high.add_scalar(longest)], ..edge }
     }
 
@@ -62,7 +56,7 @@ impl<'a> Edge<'a> {
     }
 
     fn frame(&self, t: f64) -> (Point, [Point; 2]) {
-        frame(self.patch, if self.axis() == 0 { [t, self.fixed] } else { [self.fixed, t] })
+        self.patch.frame(if self.axis() == 0 { [t, self.fixed] } else { [self.fixed, t] })
     }
 
     pub fn point(&self, t: f64) -> Point {

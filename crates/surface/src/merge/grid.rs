@@ -4,7 +4,7 @@ use tsolid_base::DisjointSets;
 use tsolid_bezier::Point;
 
 use super::blocks::Block;
-use super::edge::{breaks, frame};
+use super::edge::breaks;
 use super::place;
 use super::seams::Seam;
 use crate::Error;
@@ -68,7 +68,7 @@ impl<'a> Grid<'a> {
             let mut vertex = |[i, j]: [usize; 2]| {
                 *numbers[same.root(node(block, [i, j]))].get_or_insert_with(|| {
                     let at = blocks[block].parameters([i as f64 / width as f64, j as f64 / height as f64]);
-                    points.push(frame(blocks[block].patch, at).0.into());
+                    points.push(blocks[block].patch.frame(at).0.into());
                     points.len() as u32 - 1
                 })
             };
@@ -99,7 +99,7 @@ impl<'a> Grid<'a> {
     /// The patch's point, and its normal to the side that the face is wound for.
     pub fn point_and_normal(&self, site: Site) -> (Point, Point) {
         let (block, at) = self.locate(site);
-        let (point, [u, v]) = frame(block.patch, at);
+        let (point, [u, v]) = block.patch.frame(at);
         (point, if self.charts[site.0 as usize].is_flipped { v.cross(&u) } else { u.cross(&v) })
     }
 

@@ -35,10 +35,8 @@ impl Axis {
                 Some(&most) if most > degree => format!("repeats an inner knot {most} times, which tears the surface"),
                 _ => {
                     let ends = [degree.div_ceil(2), knots.len() - 1 - degree.div_ceil(2)];
-                    return Ok(Self {
-                        knots: knots.iter().map(|knot| knot + 0.0).collect(),
-                        frame: ends.map(|end| end as i64 * ONE),
-                    });
+                    let knots = knots.iter().map(|knot| knot + 0.0).collect();
+                    return Ok(Self { knots, frame: ends.map(|end| end as i64 * ONE) });
                 }
             },
             _ => format!("must begin and end with {} equal knots", degree + 1),

@@ -228,12 +228,8 @@ impl TMesh {
 
     fn all_cells(&self) -> Vec<Extent> {
         let is_corner = |&[u, v]: &[i64; 2]| self.has(0, u, [v, v + 1]) && self.has(1, v, [u, u + 1]);
-        self.vertices()
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .filter(is_corner)
-            .map(|corner| self.cell_at(corner))
-            .collect()
+        let vertices: Vec<_> = self.vertices().collect();
+        vertices.into_par_iter().filter(is_corner).map(|corner| self.cell_at(corner)).collect()
     }
 
     pub(crate) fn rectangle(&self, cell: Extent) -> Rectangle {
@@ -265,13 +261,9 @@ impl TMesh {
 
     pub(crate) fn local(&self, anchor: Extent) -> Local {
         let (coordinates, count) = (self.coordinates(anchor), self.degree + 2);
-        Local {
-            anchor,
-            knots: [0, 1]
-                .map(|axis| Knots::new(coordinates[axis][..count].iter().map(|&at| self.axes[axis].value(at)))),
-            support: coordinates.map(|knots| [knots[0], knots[count - 1]]),
-            level: coordinates.as_flattened().iter().map(|&at| level(at)).max().unwrap_or(0),
-        }
+        let knots = [0, 1].map(|a| Knots::new(coordinates[a][..count].iter().map(|&at| self.axes[a].value(at))));
+        let level = coordinates.as_flattened().iter().map(|&at| level(at)).max().unwrap_or(0);
+        Local { anchor, knots, support: coordinates.map(|knots| [knots[0], knots[count - 1]]), level }
     }
 
     pub(crate) fn anchors(&self) -> Vec<Extent> {

@@ -3,12 +3,9 @@
 use super::{Extent, TMesh, level};
 
 impl TMesh {
-    /// Splits the cell at a parameter point, after any coarser cell that touches it.
-    pub fn subdivide(&mut self, at: [f64; 2]) {
-        self.subdivide_all([at]);
-    }
-
-    /// Splits each cell that holds some of the points once. Returns false if all of them are too small to be split.
+    /// Splits each cell that holds some of the parameter points once, after any coarser cell that touches it.
+    ///
+    /// Returns false if all of them are too small to be split.
     pub fn subdivide_all(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> bool {
         let inside = |at: [f64; 2]| [0, 1].map(|axis| self.axes[axis].coordinate(at[axis]));
         let marked: Vec<_> = points.into_iter().map(inside).map(|at| (at, self.cell_at(at))).collect();

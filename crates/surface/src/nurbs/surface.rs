@@ -1,6 +1,6 @@
 //! Tensor-product NURBS surfaces.
 
-use nalgebra::Vector3;
+use tsolid_bezier::Point;
 
 use super::basis::Basis;
 use super::{MOST_DEGREE, add_scaled, cartesian, check_points, homogeneous, quotient_rule};
@@ -79,13 +79,19 @@ impl NurbsSurface {
         (point, slopes.map(|slope| quotient_rule(point, slope)))
     }
 
+    /// The point without its weight, and its tangents.
+    pub(crate) fn frame(&self, at: [f64; 2]) -> (Point, [Point; 2]) {
+        let ([x, y, z, _], tangents) = self.with_tangents(at);
+        (Point::new(x, y, z), tangents.map(Point::from))
+    }
+
     /// The parameters of the closest point that descent from `start` finds, and its distance from `target`.
     pub fn closest(&self, target: [f64; 3], start: [f64; 2]) -> ([f64; 2], f64) {
         let domain = self.domain();
         let (mut best, mut at) = ((start, f64::INFINITY), start);
         for _ in 0..MOST_STEPS {
-            let ([x, y, z, _], tangents) = self.with_tangents(at);
-            let (gap, [a, b]) = (Vector3::from(target) - Vector3::new(x, y, z), tangents.map(Vector3::from));
+            let (point, [a, b]) = self.frame(at);
+            let gap = Point::from(target) - point;
             if gap.norm() >= best.1 {
                 at = [0, 1].map(|axis| at[axis].midpoint(best.0[axis]));
                 continue;

@@ -38,16 +38,12 @@ fn has_valence_three(seams: &Seams, element: usize, corner: usize) -> bool {
     let round = |at: &SidePoint| {
         let SidePoint { element, side, t } = seams.across(*at)?.0;
         let end = usize::from(t > 0.5);
-        ((t - end as f64).abs() < 0.1).then_some(SidePoint {
-            element,
-            side: 2 * (1 - side / 2) + end,
-            t: near(side % 2),
-        })
+        let next = SidePoint { element, side: 2 * (1 - side / 2) + end, t: near(side % 2) };
+        ((t - end as f64).abs() < 0.1).then_some(next)
     };
     let start = SidePoint { element, side: corner % 2, t: near(corner / 2) };
-    std::iter::successors(Some(start), round)
-        .nth(3)
-        .is_some_and(|last| (last.element, last.side) == (element, start.side))
+    let third = std::iter::successors(Some(start), round).nth(3);
+    third.is_some_and(|last| (last.element, last.side) == (element, start.side))
 }
 
 /// The element across a point of a side, and its square, which folds over at an edge of the box.
@@ -70,11 +66,8 @@ fn neighbour(seams: &Seams, own: &Square, at: SidePoint, size: Point) -> Option<
 impl Cube {
     /// The box is right-handed where the solid is, given whether the surface's normal points `outward`.
     pub fn new(seams: &Seams, outward: bool) -> Result<Self, Error> {
-        let refuse = |cause: &str| {
-            Error::Invalid(format!(
-                "{cause}; give a closed surface whose eight extraordinary points are joined like a cube's corners"
-            ))
-        };
+        let remedy = "give a closed surface whose eight extraordinary points are joined like a cube's corners";
+        let refuse = |cause: &str| Error::Invalid(format!("{cause}; {remedy}"));
         let count = seams.nets().len();
         let is_corner: Vec<bool> = (0..4 * count).map(|n| has_valence_three(seams, n / 4, n % 4)).collect();
         let corners = is_corner.iter().filter(|&&is| is).count() / 3;
@@ -102,15 +95,13 @@ impl Cube {
                     Some(_) => continue,
                     None => {}
                 }
-                for at in
-                    (0..4).filter(|n| is_corner[4 * element + n]).map(|n| square.at([(n % 2) as f64, (n / 2) as f64]))
-                {
+                for n in (0..4).filter(|n| is_corner[4 * element + n]) {
+                    let at = square.at([(n % 2) as f64, (n / 2) as f64]);
                     size = size.zip_map(&at, |size, x| if x > 0.0 { size.min(x) } else { size });
                 }
                 for (side, t) in (0..4).flat_map(|side| [(side, NEAR), (side, 1.0 - NEAR)]) {
-                    let found = neighbour(seams, &square, SidePoint { element, side, t }, size);
-                    pending
-                        .push(found.ok_or_else(|| refuse(&format!("element {element} has no neighbour on one side")))?);
+                    let missing = || refuse(&format!("element {element} has no neighbour on one side"));
+                    pending.push(neighbour(seams, &square, SidePoint { element, side, t }, size).ok_or_else(missing)?);
                 }
             }
         }
@@ -118,9 +109,8 @@ impl Cube {
             squares.into_iter().collect::<Option<_>>().ok_or_else(|| refuse("the surface has several parts"))?;
         let unit = squares.iter().map(|square| square.edges[0].norm()).fold(0.0, f64::max);
         let is_inside = |at: Point| (0..3).all(|a| (0.0..=size[a]).contains(&at[a]));
-        if !(size / unit).iter().all(|x| x.fract() == 0.0)
-            || !squares.iter().all(|own| is_inside(own.origin) && is_inside(own.at([1.0; 2])))
-        {
+        let fits = |own: &Square| is_inside(own.origin) && is_inside(own.at([1.0; 2]));
+        if !(size / unit).iter().all(|x| x.fract() == 0.0) || !squares.iter().all(fits) {
             return Err(refuse("the elements do not tile a box"));
         }
         let scaled = |Square { origin, edges }| Square { origin: origin / unit, edges: edges.map(|edge| edge / unit) };

@@ -41,9 +41,8 @@ impl<'a> Blend<'a> {
     }
 
     fn cell(&self, at: Point, normal: usize) -> [i64; 3] {
-        [0, 1, 2].map(
-            |a| if a == normal { 2.0 * at[a] } else { 2.0 * at[a].floor().min(self.cube.size[a] - 1.0) + 1.0 } as i64,
-        )
+        let middle = |a: usize| 2.0 * at[a].floor().min(self.cube.size[a] - 1.0) + 1.0;
+        [0, 1, 2].map(|a| if a == normal { 2.0 * at[a] } else { middle(a) } as i64)
     }
 
     fn surface(&self, at: Point, normal: usize) -> Point {
@@ -104,17 +103,15 @@ pub fn fill(bezier: &BezierSurface) -> Result<Filled, Error> {
     };
     let mut points: Vec<[f64; 4]> =
         bezier.points().iter().copied().chain(bezier.points().iter().zip(&centres).map(below)).collect();
-    points.extend(
-        (0..counts.iter().product()).map(|n| <[f64; 4]>::from(blend.inner(greville(indices(n, counts))).push(1.0))),
-    );
+    let inner = (0..counts.iter().product()).map(|n| blend.inner(greville(indices(n, counts))));
+    points.extend(inner.map(|point| <[f64; 4]>::from(point.push(1.0))));
 
     let (mut builder, mut sizes, mut above) = (Builder::default(), Vec::new(), FxHashMap::default());
     let depth = |layer: usize| std::array::from_fn(|k| f64::from(k == if outward { 3 - layer } else { layer }));
     for (rows, square) in elements.iter().zip(&cube.squares) {
         let (axes, centre, end) = (square.edges.map(|edge| edge.iamax()), square.at([0.5; 2]), square.at([1.0; 2]));
-        let mut functions: Vec<_> = (0..2)
-            .flat_map(|layer| rows.iter().map(move |row| (row.0 + (layer * count) as u32, row.1, depth(layer))))
-            .collect();
+        let layer = |k: usize| rows.iter().map(move |row| (row.0 + (k * count) as u32, row.1, depth(k)));
+        let mut functions: Vec<_> = (0..2).flat_map(layer).collect();
         for n in 0..16 {
             let mut index =
                 [0, 1, 2].map(|a| if centre[a] == cube.size[a] { spans[a] + 2 } else { centre[a] as usize });

@@ -24,16 +24,15 @@ struct Station {
 
 impl Station {
     fn next(&self, curve: &Curve, parameter: f64) -> Self {
-        let (position, tangent) = curve.with_tangent(parameter);
+        let ([x, y, z, _], tangent) = curve.with_tangent(parameter);
         let (position, tangent) =
-            (Point::from_row_slice(&position[..3]), Point::from(tangent).try_normalize(0.0).unwrap_or(self.tangent));
+            (Point::new(x, y, z), Point::from(tangent).try_normalize(0.0).unwrap_or(self.tangent));
         let reflected =
             |x: Point, mirror: Point| mirror.try_normalize(0.0).map_or(x, |unit| x - unit * (2.0 * unit.dot(&x)));
-        let step = Some(position - self.position)
-            .filter(|step| step.dot(&self.tangent) > 0.9 * step.norm())
-            .unwrap_or(self.tangent);
+        let chord = position - self.position;
+        let step = if chord.dot(&self.tangent) > 0.9 * chord.norm() { chord } else { self.tangent };
         let normal = reflected(reflected(self.normal, step), tangent - reflected(self.tangent, step));
-        Self { parameter, length: self.length + (position - self.position).norm(), position, tangent, normal }
+        Self { parameter, length: self.length + chord.norm(), position, tangent, normal }
     }
 }
 
@@ -51,21 +50,17 @@ impl<'a> Path<'a> {
     pub fn new(curve: &'a Curve) -> Result<Self, Error> {
         let ([start, _], breaks) = (curve.domain(), curve.breaks());
         let steps = (SAMPLES / breaks.len()).max(16);
-        let parameters = breaks
-            .windows(2)
-            .flat_map(|span| (1..=steps).map(move |n| span[0] + (span[1] - span[0]) * n as f64 / steps as f64));
-        let (position, tangent) = curve.with_tangent(start);
+        let within = |from: f64, to: f64| (1..=steps).map(move |n| from + (to - from) * n as f64 / steps as f64);
+        let ([x, y, z, _], tangent) = curve.with_tangent(start);
         let tangent = Point::from(tangent).try_normalize(0.0).ok_or_else(|| {
             Error::Invalid("the path has no direction at its start; move its first two control points apart".into())
         })?;
         let normal = Rotation3::rotation_between(&Point::z(), &tangent).map_or(Point::x(), |turn| turn * Point::x());
-        let first =
-            Station { parameter: start, length: 0.0, position: Point::from_row_slice(&position[..3]), tangent, normal };
-        let later = parameters.scan(first, |last, parameter| {
-            *last = last.next(curve, parameter);
-            Some(*last)
-        });
-        let stations: Vec<Station> = std::iter::once(first).chain(later).collect();
+        let first = Station { parameter: start, length: 0.0, position: Point::new(x, y, z), tangent, normal };
+        let mut stations = vec![first];
+        for parameter in breaks.windows(2).flat_map(|span| within(span[0], span[1])) {
+            stations.push(stations[stations.len() - 1].next(curve, parameter));
+        }
 
         let last = stations[stations.len() - 1];
         let is_closed = (last.position - first.position).norm() <= CLOSED * last.length;
@@ -79,13 +74,10 @@ impl<'a> Path<'a> {
 
     /// The position at a share of the length, and the directions that a section's x and y take there.
     pub fn frame(&self, share: f64) -> [Point; 3] {
-        let next = self
-            .stations
-            .partition_point(|station| station.length < share * self.length)
-            .clamp(1, self.stations.len() - 1);
+        let length = share * self.length;
+        let next = self.stations.partition_point(|station| station.length < length).clamp(1, self.stations.len() - 1);
         let [from, to] = [self.stations[next - 1], self.stations[next]];
-        let part =
-            ((share * self.length - from.length) / (to.length - from.length).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let part = ((length - from.length) / (to.length - from.length).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         let Station { position, tangent, normal, .. } =
             from.next(self.curve, from.parameter + part * (to.parameter - from.parameter));
         let normal = Rotation3::from_axis_angle(&Unit::new_unchecked(tangent), share * self.twist) * normal;

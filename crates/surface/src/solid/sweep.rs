@@ -62,7 +62,7 @@ impl Spine {
 /// It has the given number of `spans` along the path, or else enough for the tolerance.
 pub fn sweep(section: &BezierSurface, path: &Curve, spans: Option<usize>) -> Result<Spline, Error> {
     let (path, elements) = (Path::new(path)?, bicubic(section)?);
-    let nets: Vec<_> = (0..elements.len()).map(|n| section.net(n)).collect();
+    let nets = section.nets();
     let [low, high] = bounds(&nets);
     let (size, reach) = ((high - low).max(), low.abs().sup(&high.abs()).xy().norm());
     if high.z - low.z > 1e-9 * size || size == 0.0 {
@@ -87,13 +87,11 @@ pub fn sweep(section: &BezierSurface, path: &Curve, spans: Option<usize>) -> Res
         for (rows, area) in elements.iter().zip(&areas) {
             // A clockwise element runs against the path, to be right-handed.
             let [from, to] = if *area > 0.0 { [span, span + 1] } else { [span + 1, span] }.map(|end| end as f64);
-            let lines = (span..span + 4)
-                .map(|n| ((n % spine.frames.len() * layer) as u32, piece(&spine.bsplines[n], from, to)));
-            builder.push(
-                lines.flat_map(|(first, line)| {
-                    rows.iter().map(move |&(function, plane)| (first + function, plane, line))
-                }),
-            );
+            let functions = |n: usize| {
+                let (first, line) = ((n % spine.frames.len() * layer) as u32, piece(&spine.bsplines[n], from, to));
+                rows.iter().map(move |&(function, plane)| (first + function, plane, line))
+            };
+            builder.push((span..span + 4).flat_map(functions));
         }
     }
     let placed = |&[origin, x, y]: &[Point; 3]| {

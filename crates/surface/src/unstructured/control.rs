@@ -10,7 +10,9 @@ use crate::Error;
 
 /// The control point of each function, with the weight 1.
 pub fn points(surface: &Unstructured, dofs: &[Dof]) -> Result<Vec<[f64; 4]>, Error> {
-    let (quads, first, mut control) = (&surface.quads, surface.hierarchy.first, Control::new(surface));
+    let (quads, first) = (&surface.quads, surface.hierarchy.first);
+    let rim = quads.rim().into_iter().zip(surface.rim.iter().map(|&point| point.into()));
+    let mut control = Control { surface, known: rim.collect() };
     let is_refined = dofs.iter().any(|dof| matches!(dof, Dof::Face(cell, _) if cell.level > first));
     let mut nets = if is_refined { coarsest_nets(surface)? } else { FxHashMap::default() };
     let point = |&dof: &Dof| match dof {
@@ -50,12 +52,7 @@ struct Control<'a> {
     known: FxHashMap<Node, Point>,
 }
 
-impl<'a> Control<'a> {
-    fn new(surface: &'a Unstructured) -> Self {
-        let rim = surface.rim.iter().map(|&point| point.into());
-        Self { surface, known: surface.quads.rim().into_iter().zip(rim).collect() }
-    }
-
+impl Control<'_> {
     fn point(&mut self, node: Node) -> Point {
         if let Some(&point) = self.known.get(&node) {
             return point;

@@ -21,11 +21,7 @@ pub struct Extracted {
 }
 
 /// An element's degree, and the row of each function.
-#[derive(Default)]
-struct Piece {
-    degree: usize,
-    rows: Vec<(u32, Vec<f64>)>,
-}
+type Piece = (usize, Vec<(u32, Vec<f64>)>);
 
 pub fn extract(surface: &Unstructured) -> Result<Extracted, Error> {
     let (quads, leaves) = (&surface.quads, surface.hierarchy.leaves(&surface.quads));
@@ -44,7 +40,7 @@ pub fn extract(surface: &Unstructured) -> Result<Extracted, Error> {
             waiting.extend(smooth_ring(surface, &mut basis, &mut caps, vertex, leaf.level));
         }
         for cell in parts {
-            let Piece { degree, rows } = waiting.remove(&cell).expect("a ring is split whole");
+            let (degree, rows) = waiting.remove(&cell).expect("a ring is split whole");
             builder.push([degree; 2], rows);
             cells.push(cell);
         }
@@ -72,9 +68,8 @@ fn smooth_ring(
         };
         let nets: Vec<[f64; 16]> = (0..ring.len()).map(net).collect();
         let mut add = |cell: Square, corner: u32, degree: usize, net: &[f64]| {
-            let piece = pieces.entry(cell).or_default();
-            piece.degree = degree;
-            piece.rows.push((function, (0..net.len()).map(|at| net[turned(4 - corner, degree, at)]).collect()));
+            let row = (0..net.len()).map(|at| net[turned(4 - corner, degree, at)]).collect();
+            pieces.entry(cell).or_insert((degree, Vec::new())).1.push((function, row));
         };
         if surface.smoothness == Smoothness::G1 {
             let cap = caps.entry(ring.len()).or_insert_with(|| Cap::new(ring.len()));

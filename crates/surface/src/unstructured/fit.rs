@@ -18,14 +18,13 @@ const SETTLED: f64 = 1e-14;
 
 /// A face and parameters in it.
 pub type Site = (u32, [f64; 2]);
+/// The element of each cell.
+type Numbers = FxHashMap<Square, usize>;
 
-/// The part of a face that an element covers.
-#[derive(Clone, Copy)]
-pub struct Tile(Square);
-
-impl Tile {
+impl Square {
+    /// The site at some parameters of this square.
     pub fn site(self, at: [f64; 2]) -> Site {
-        (self.0.face, [0, 1].map(|a| (f64::from(self.0.at[a]) + at[a]) / f64::from(1 << self.0.level)))
+        (self.face, [0, 1].map(|a| (f64::from(self.at[a]) + at[a]) / f64::from(1 << self.level)))
     }
 }
 
@@ -42,7 +41,7 @@ impl Unstructured {
         let stored = Stored { smoothness, space: Space::Design, points, faces, rim: Vec::new(), split: Vec::new() };
         let mut surface = Self::try_from(stored)?;
         let (quads, Extracted { bezier, cells, dofs }) = (&surface.quads, extract(&surface)?);
-        let elements: FxHashMap<Square, usize> = cells.into_iter().zip(0..).collect();
+        let elements: Numbers = cells.into_iter().zip(0..).collect();
         let (mut numbers, mut rows, mut targets) = (FxHashMap::default(), Vec::new(), Vec::new());
         for dof in dofs {
             let Dof::Node(node) = dof else { continue };
@@ -64,12 +63,6 @@ impl Unstructured {
         surface.rim = quads.rim().into_iter().map(point).collect();
         Ok(surface)
     }
-
-    /// The surface, and where each of its elements lies.
-    pub(crate) fn tiled(&self) -> Result<(BezierSurface, Vec<Tile>), Error> {
-        let Extracted { bezier, cells, .. } = extract(self)?;
-        Ok((bezier, cells.into_iter().map(Tile).collect()))
-    }
 }
 
 fn greville(is_open: [bool; 2], offset: i32) -> f64 {
@@ -81,11 +74,7 @@ fn greville(is_open: [bool; 2], offset: i32) -> f64 {
 }
 
 /// The functions at a Greville point. In a face that has been quartered, that is a corner.
-fn values(
-    bezier: &BezierSurface,
-    elements: &FxHashMap<Square, usize>,
-    (cell, at): (Square, [f64; 2]),
-) -> Vec<(usize, f64)> {
+fn values(bezier: &BezierSurface, elements: &Numbers, (cell, at): (Square, [f64; 2])) -> Vec<(usize, f64)> {
     let quarter = || &elements[&Square { level: 1, at: at.map(|x| x as i32), ..cell }];
     let element = *elements.get(&cell).unwrap_or_else(quarter);
     let pairs = bezier.elements()[element].functions.iter().zip(bezier.basis(element, at));

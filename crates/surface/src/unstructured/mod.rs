@@ -15,8 +15,10 @@ mod repair;
 use serde::{Deserialize, Serialize};
 use tsolid_bezier::bivariate::BezierSurface;
 
-pub(crate) use self::fit::{Site, Tile};
+pub(crate) use self::extraction::{Extracted, extract};
+pub(crate) use self::fit::Site;
 use self::hierarchy::Hierarchy;
+pub(crate) use self::lattice::Square;
 use self::quads::Quads;
 pub(crate) use self::repair::orient;
 use crate::Error;
@@ -115,17 +117,12 @@ impl Unstructured {
 
     /// The Bézier elements, face by face. Their normals follow the winding of the faces.
     pub fn extract(&self) -> Result<BezierSurface, Error> {
-        Ok(extraction::extract(self)?.bezier)
+        Ok(extract(self)?.bezier)
     }
 
     /// How the faces around an extraordinary point meet.
     pub fn smoothness(&self) -> Smoothness {
         self.smoothness
-    }
-
-    /// The space, which only matters for [`Smoothness::C1`].
-    pub fn space(&self) -> Space {
-        self.space
     }
 
     /// The number of inner vertices that do not have four faces.

@@ -74,9 +74,8 @@ impl Quads {
         for edge in edges.clone() {
             if let Some(other) = numbers.insert(ends(&faces, edge), edge) {
                 let (a, b, place) = (other / 4, edge / 4, place(points, ends(&faces, edge)[0]));
-                return invalid!(
-                    "faces {a} and {b} leave {place} along the same edge; wind all faces alike, at most two to an edge"
-                );
+                let remedy = "wind all faces alike, at most two to an edge";
+                return invalid!("faces {a} and {b} leave {place} along the same edge; {remedy}");
             }
         }
         let twin = |[from, to]: [u32; 2]| numbers.get(&[to, from]).copied();

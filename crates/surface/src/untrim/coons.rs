@@ -1,6 +1,6 @@
 //! A bilinearly blended Coons map between four sides of the loop, whose control net is untangled if it folds.
 
-use super::fit::{Chart, fit};
+use super::fit::fit;
 use super::outline::Outline;
 use super::rails::{Rails, greville, knot_vector};
 use super::region::Region;
@@ -76,7 +76,7 @@ pub(super) fn convert(region: &Region, options: &Options) -> Result<Untrimmed, E
     for patch in choices.filter_map(|corners| Patch::unfolded(&region.outline, corners).transpose()).take(MOST_FITS) {
         let fitted = patch.and_then(|patch| {
             let mesh = TMesh::grid(DEGREE, [&patch.rails[0].knots, &patch.rails[1].knots])?;
-            fit(region, Chart { method: Method::Coons, mesh, map: |at| patch.at(at) }, options)
+            fit(region, Method::Coons, mesh, |at| patch.at(at), options)
         });
         match fitted {
             Ok(untrimmed) => return Ok(untrimmed),

@@ -4,7 +4,9 @@
 //! are inside the loop, and its end intervals are extended to the sides of the rectangle. Every row of anchors then has
 //! a whole univariate basis, and its control points ascend, so the map `x = Σ N_j(η) x_j(ξ)`, `y = η` cannot fold.
 
-use super::fit::{Chart, fit};
+use std::collections::BTreeSet;
+
+use super::fit::fit;
 use super::rails::{Rails, greville, knot_vector};
 use super::region::Region;
 use super::{DEGREE, Method, Options, Point, ROUNDING, Untrimmed};
@@ -46,7 +48,7 @@ pub(super) fn convert(region: &Region, options: &Options) -> Result<Untrimmed, E
     let rows = (0..2).filter_map(|axis| Rows::new(region, axis)).min_by(|a, b| a.reach.total_cmp(&b.reach));
     let cause = "no family of parameter lines runs from an edge of the face and crosses the trim at 10° or more";
     let Some(rows) = rows else { return fell_short!("{cause}; use --method coons") };
-    fit(region, rows.chart()?, options)
+    rows.convert(options)
 }
 
 impl<'a> Rows<'a> {
@@ -106,7 +108,7 @@ impl<'a> Rows<'a> {
         let [low, high] = self.bounds.map(|corner| corner[direction]);
         let own = surface.knots()[axis].chunk_by(|a, b| a == b).map(|run| {
             let repeats = (run.len() + DEGREE).saturating_sub(surface.degree()[axis]).clamp(1, DEGREE);
-            (turned(self.axis, self.region.plane([run[0]; 2]))[direction], repeats, LEAST_INTERVAL)
+            (turned(self.axis, self.region.frame.plane([run[0]; 2]))[direction], repeats, LEAST_INTERVAL)
         });
         let mut breaks = vec![(low, 0), (high, 0)];
         for (at, repeats, apart) in kinks.into_iter().map(|at| (at, DEGREE, ROUNDING)).chain(own) {
@@ -118,7 +120,7 @@ impl<'a> Rows<'a> {
         knot_vector(&breaks, longest)
     }
 
-    fn chart(&self) -> Result<Chart<impl Fn([f64; 2]) -> Point + Sync>, Error> {
+    fn convert(&self, options: &Options) -> Result<Untrimmed, Error> {
         let ([left, right], outline) = (self.sides, &self.region.outline);
         let kinks = [[left[1], left[0]], right].into_iter().flat_map(|arcs| outline.kinks_between(arcs));
         let rows = self.knots(1, kinks.map(|arc| self.at(arc).y).collect(), LONGEST_INTERVAL);
@@ -130,9 +132,8 @@ impl<'a> Rows<'a> {
         let mut points = Vec::new();
         for (ends, inner) in rails.points.iter().zip(kept) {
             let row = greville(&[&[ends[0].x; DEGREE + 1], &inner[..], &[ends[1].x; DEGREE + 1]].concat());
-            points.extend(
-                row.iter().enumerate().map(|(n, &x)| [x, f64::from(n == 0), f64::from(n + 1 == row.len()), 1.0]),
-            );
+            let point = |n: usize| [row[n], f64::from(n == 0), f64::from(n + 1 == row.len()), 1.0];
+            points.extend((0..row.len()).map(point));
         }
         let plane = TSpline::new(mesh.clone(), Scheme::AnalysisSuitable, points)?.evaluator()?;
         let map = move |[xi, y]: [f64; 2]| {
@@ -141,7 +142,7 @@ impl<'a> Rows<'a> {
             let x = x + near.map(|side| shares[side] * (self.end(side, y).x - rails.at(y)[side].x)).sum::<f64>();
             if self.axis == 0 { Point::new(x, y) } else { Point::new(-y, x) }
         };
-        Ok(Chart { method: Method::Extension, mesh, map })
+        fit(self.region, Method::Extension, mesh, map, options)
     }
 }
 
@@ -150,7 +151,7 @@ fn extended(columns: &[f64], rails: &Rails) -> Result<(TMesh, Vec<Vec<f64>>), Er
     let (rows, count) = (&rails.knots, rails.points.len());
     let whole = [0.0, columns.len() as f64 - 1.0];
     let mut segments: Vec<_> = (0..rows.len()).map(|n| Segment { axis: 1, line: n as f64, span: whole }).collect();
-    let mut kept = vec![Vec::new(); count];
+    let mut kept = vec![BTreeSet::new(); count];
     for band in rows.windows(2).filter(|band| band[0] < band[1]) {
         let span = [rows.partition_point(|&y| y < band[0]), rows.partition_point(|&y| y <= band[1]) - 1];
         // The anchors of function `n` lie on knot `n + 2`.
@@ -162,14 +163,10 @@ fn extended(columns: &[f64], rails: &Rails) -> Result<(TMesh, Vec<Vec<f64>>), Er
             let after = columns[columns.partition_point(|&other| other <= x)];
             if x - left > LEAST_SHARE * (x - before) && right - x > LEAST_SHARE * (after - x) {
                 segments.push(Segment { axis: 0, line: n as f64, span: span.map(|end| end as f64) });
-                kept[anchors.clone()].iter_mut().for_each(|row| row.push(n));
+                kept[anchors.clone()].iter_mut().for_each(|row| _ = row.insert(n));
             }
         }
     }
-    let knots = |mut row: Vec<usize>| {
-        row.sort_unstable();
-        row.dedup();
-        row.into_iter().map(|n| columns[n]).collect()
-    };
+    let knots = |row: BTreeSet<usize>| row.into_iter().map(|n| columns[n]).collect();
     Ok((TMesh::from_segments(DEGREE, [columns, rows], segments)?, kept.into_iter().map(knots).collect()))
 }

@@ -59,9 +59,8 @@ fn samples(curve: &Curve) -> Vec<[f64; 3]> {
 fn feet(surface: &NurbsSurface, points: &[[f64; 3]], start: Option<[f64; 2]>) -> Vec<[f64; 2]> {
     let march = |from: usize, start: [f64; 2]| {
         let (mut feet, mut furthest) = (vec![start; points.len()], 0.0_f64);
-        for (n, last) in
-            (from..points.len()).map(|n| (n, n.max(from + 1) - 1)).chain((0..from).rev().map(|n| (n, n + 1)))
-        {
+        let onward = (from..points.len()).map(|n| (n, n.max(from + 1) - 1));
+        for (n, last) in onward.chain((0..from).rev().map(|n| (n, n + 1))) {
             let (foot, distance) = surface.closest(points[n], feet[last]);
             (feet[n], furthest) = (foot, furthest.max(distance));
         }
@@ -72,8 +71,7 @@ fn feet(surface: &NurbsSurface, points: &[[f64; 3]], start: Option<[f64; 2]>) ->
         domain[axis][0] + (domain[axis][1] - domain[axis][0]) * (n as f64 + 0.5) / STARTS as f64
     };
     let starts = (0..STARTS * STARTS).map(|n| [along(0, n % STARTS), along(1, n / STARTS)]);
-    let distance =
-        |at: [f64; 2]| (Vector3::from_row_slice(&surface.at(at)[..3]) - Vector3::from(points[middle])).norm();
+    let distance = |at: [f64; 2]| (surface.frame(at).0 - Vector3::from(points[middle])).norm();
     let mut starts: Vec<_> = starts.map(|at| (at, distance(at))).collect();
     starts.sort_by(|a, b| a.1.total_cmp(&b.1));
     let descents = starts[..STARTS].iter().map(|start| surface.closest(points[middle], start.0));

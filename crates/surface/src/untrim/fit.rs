@@ -19,16 +19,12 @@ const FLAT: f64 = -0.9986;
 /// The share of the tolerance by which a flat corner is pulled outward.
 const PULL: f64 = 0.25;
 
-/// A map from the domain of `mesh` onto the region, whose kinks lie on triple knots.
-pub(super) struct Chart<Map> {
-    pub method: Method,
-    pub mesh: TMesh,
-    pub map: Map,
-}
-
+/// Fits the surface under `map`, which takes the domain of `mesh` onto the region and has its kinks on triple knots.
 pub(super) fn fit(
     region: &Region,
-    Chart { method, mut mesh, map }: Chart<impl Fn([f64; 2]) -> Point + Sync>,
+    method: Method,
+    mut mesh: TMesh,
+    map: impl Fn([f64; 2]) -> Point + Sync,
     options: &Options,
 ) -> Result<Untrimmed, Error> {
     let mut shortfall = String::new();
@@ -42,7 +38,7 @@ pub(super) fn fit(
         let target = |at: [f64; 2]| match pulled.iter().find(|(corner, _)| (Point::from(at) - corner).amax() < 1e-12) {
             Some((_, point)) => point.push(1.0).into(),
             // Where the map is the identity, the surface's own weights reproduce it.
-            None if method == Method::Extension => region.surface.at(region.parameters(map(at))),
+            None if method == Method::Extension => region.surface.at(region.frame.parameters(map(at))),
             None => region.lifted(map(at)).push(1.0).into(),
         };
         let spline = TSpline::interpolating(mesh.clone(), options.scheme, target)?;
@@ -55,7 +51,7 @@ pub(super) fn fit(
         let Some(first) = bad.first() else {
             return Ok(Untrimmed { spline, method, corners_cut: region.corners_cut, error, trim_error });
         };
-        let [u, v] = region.parameters(map(within(&first.cell, [0.5; 2])));
+        let [u, v] = region.frame.parameters(map(within(&first.cell, [0.5; 2])));
         let fault = if first.may_fold { "may fold" } else { "misses the tolerance" };
         shortfall = format!("the T-spline still {fault} near the parameters ({u:.6}, {v:.6})");
 
@@ -102,11 +98,12 @@ fn with_lines(mesh: &TMesh, lines: &[(usize, f64)]) -> Result<TMesh, Error> {
     let mut knots = [0, 1].map(|axis| [mesh.knots()[axis], &new[axis]].concat());
     knots.iter_mut().for_each(|knots| knots.sort_by(f64::total_cmp));
     let moved = |axis: usize, n: f64| n + new[axis].partition_point(|&t| t < mesh.knots()[axis][n as usize]) as f64;
-    let old = mesh.segments().map(|Segment { axis, line, span }| Segment {
+    let shifted = |Segment { axis, line, span }| Segment {
         axis,
         line: moved(axis, line),
-        span: span.map(|end| moved(1 - axis, end)),
-    });
+        span: span.map(|n| moved(1 - axis, n)),
+    };
+    let old = mesh.segments().map(shifted);
     let whole = |&(axis, knot): &(usize, f64)| {
         let line = knots[axis].partition_point(|&t| t < knot) as f64;
         Segment { axis, line, span: [0.0, knots[1 - axis].len() as f64 - 1.0] }
@@ -129,8 +126,8 @@ fn pulled_corners(
         let [a, b] = [inward(1e-3, 0.0), inward(0.0, 1e-3)].map(|point| (point - corner).normalize());
         let (diagonal, edge) = (inward(1.0, 1.0) - corner, shortest_edge(cell, |at| region.lifted(map(at))));
         let outward = (a * a.dot(&diagonal) - diagonal).try_normalize(0.0)?;
-        (a.dot(&b) < FLAT)
-            .then(|| (Point::new(domain[0][i], domain[1][j]), corner + outward * (PULL * tolerance * edge)))
+        let pulled = corner + outward * (PULL * tolerance * edge);
+        (a.dot(&b) < FLAT).then_some((Point::new(domain[0][i], domain[1][j]), pulled))
     };
     [[0, 0], [1, 0], [0, 1], [1, 1]].into_iter().filter_map(pulled).collect()
 }

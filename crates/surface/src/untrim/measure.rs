@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use super::fold::is_unfolded;
 use super::region::Region;
 use super::{Point, ROUNDING};
-use crate::rectangles::{Tree, within};
+use crate::rectangles::{Tree, unit_grid, within};
+use crate::selection::from_segment;
 use crate::{Error, Extraction, Rectangle, TSpline};
 
 /// Steps between samples across each Bézier element, and along its edges on the boundary.
@@ -37,11 +38,7 @@ pub(super) fn shortest_edge(cell: &Rectangle, position: impl Fn([f64; 2]) -> Vec
 /// The distance from `point` to the chords of `chain` that are within one element of sample `n`.
 fn distance(point: Vector3<f64>, chain: &[Vector3<f64>], n: usize) -> f64 {
     let near = &chain[n.saturating_sub(BOUNDARY_STEPS)..chain.len().min(n + BOUNDARY_STEPS + 1)];
-    let to_chord = |ends: &[Vector3<f64>]| {
-        let (arm, chord) = (point - ends[0], ends[1] - ends[0]);
-        (arm - chord * (arm.dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)).norm()
-    };
-    near.windows(2).map(to_chord).fold(f64::INFINITY, f64::min)
+    near.windows(2).map(|ends| from_segment([ends[0], ends[1]], point).norm()).fold(f64::INFINITY, f64::min)
 }
 
 /// Compares `spline` with the surface, and its boundary with that of `map`, which is the loop.
@@ -53,13 +50,10 @@ pub(super) fn measure(
     let (Extraction { bezier, rectangles, .. }, cells) = (spline.extract()?, spline.mesh().cells());
     let (tree, domain) = (Tree::new(cells.iter().copied()), spline.mesh().domain());
     let inside = |(n, rectangle): (usize, &Rectangle)| {
-        let (net, middle) = (bezier.net(n), region.parameters(map(within(rectangle, [0.5; 2]))));
-        let [a, b] = region.surface.with_tangents(middle).1.map(Vector3::from);
-        let gap = |k: usize| {
-            let shares = [k % (STEPS + 1), k / (STEPS + 1)].map(|step| step as f64 / STEPS as f64);
-            region.surface.closest(net.jet(shares)[0].into(), region.parameters(map(within(rectangle, shares)))).1
-        };
-        ((0..(STEPS + 1).pow(2)).map(gap).fold(0.0, f64::max), !is_unfolded(&net, a, b))
+        let (net, parameters) = (bezier.net(n), |shares| region.frame.parameters(map(within(rectangle, shares))));
+        let [a, b] = region.surface.frame(parameters([0.5; 2])).1;
+        let gap = |shares: [f64; 2]| region.surface.closest(net.jet(shares)[0].into(), parameters(shares)).1;
+        (unit_grid(STEPS).map(gap).fold(0.0, f64::max), !is_unfolded(&net, a, b))
     };
     let insides: Vec<_> = rectangles.par_iter().enumerate().map(inside).collect();
 

@@ -67,12 +67,10 @@ impl Outline {
         if directions.is_empty() || !length.is_finite() {
             return invalid!("a loop has no length; remove it");
         }
-        let kink = |(&(at, after, _), &(_, _, before)): (&(f64, Point, Point), &(f64, Point, Point))| Kink {
-            at,
-            turn: before.perp(&after).atan2(before.dot(&after)),
-        };
+        let turn = |before: Point, after: Point| before.perp(&after).atan2(before.dot(&after));
         let joints = directions.iter().zip(directions.iter().cycle().skip(directions.len() - 1));
-        let kinks = joints.map(kink).filter(|kink| kink.turn.abs() > least_turn).collect();
+        let kinks = joints.map(|(&(at, after, _), &(_, _, before))| Kink { at, turn: turn(before, after) });
+        let kinks = kinks.filter(|kink| kink.turn.abs() > least_turn).collect();
         Ok(Self { curves, chords, length, kinks })
     }
 

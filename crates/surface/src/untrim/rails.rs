@@ -97,13 +97,8 @@ impl Rails {
                 later(n).fold(values[n], |rest, k| rest - values[n + k] * rows[n][DEGREE + k]) / rows[n][DEGREE];
         }
         let points: Vec<_> = values.iter().map(|value| [value.xy(), Point::new(value.z, value.w)]).collect();
-        let curve = |side: usize| {
-            Curve::new(
-                DEGREE,
-                knots.clone(),
-                points.iter().map(|pair| [pair[side].x, pair[side].y, 0.0, 1.0]).collect(),
-            )
-        };
+        let control = |side: usize| points.iter().map(|pair| [pair[side].x, pair[side].y, 0.0, 1.0]).collect();
+        let curve = |side: usize| Curve::new(DEGREE, knots.clone(), control(side));
         Ok(Self { curves: [curve(0)?, curve(1)?], knots, points })
     }
 

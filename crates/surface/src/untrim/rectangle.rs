@@ -22,9 +22,9 @@ fn ranges(region: &Region) -> Option<(Rectangle, Vec<(Point, Point)>)> {
     // A side that misses a knot by rounding would leave a sliver of an element.
     let snapped = |axis: usize, corner: Point| {
         let [first, last] = surface.domain()[axis];
-        let is_near = |&knot: &f64| (region.plane([knot; 2])[axis] - corner[axis]).abs() <= ROUNDING;
+        let is_near = |&knot: &f64| (region.frame.plane([knot; 2])[axis] - corner[axis]).abs() <= ROUNDING;
         let knot = surface.knots()[axis].iter().copied().find(is_near);
-        knot.unwrap_or(region.parameters(corner)[axis]).clamp(first, last)
+        knot.unwrap_or(region.frame.parameters(corner)[axis]).clamp(first, last)
     };
     Some(([0, 1].map(|axis| [snapped(axis, low), snapped(axis, high)]), samples))
 }
@@ -46,20 +46,15 @@ pub(super) fn exact(region: &Region, options: &Options) -> Option<Untrimmed> {
     let part = surface.restricted(ranges).ok()?.elevated(degree).ok()?;
     let mesh = TMesh::grid(degree, [&part.knots()[0], &part.knots()[1]]).ok()?;
 
-    let [first, last] = [0, 1].map(|end| region.plane(ranges.map(|range| range[end])));
-    let moved = |foot: Point| {
-        Point::from_fn(|a, _| {
-            if foot[a] == low[a] {
-                first[a]
-            } else if foot[a] == high[a] {
-                last[a]
-            } else {
-                foot[a]
-            }
-        })
+    let [first, last] = [0, 1].map(|end| region.frame.plane(ranges.map(|range| range[end])));
+    let coordinate = |a: usize, x: f64| match x {
+        _ if x == low[a] => first[a],
+        _ if x == high[a] => last[a],
+        _ => x,
     };
+    let moved = |foot: Point| Point::from_fn(|a, _| coordinate(a, foot[a]));
     let gap = samples.iter().map(|&(at, foot)| (region.lifted(at) - region.lifted(moved(foot))).norm());
-    let edges = mesh.cells().into_iter().map(|cell| shortest_edge(&cell, |at| region.lifted(region.plane(at))));
+    let edges = mesh.cells().into_iter().map(|cell| shortest_edge(&cell, |at| region.lifted(region.frame.plane(at))));
     let trim_error = gap.fold(0.0, f64::max) / edges.fold(f64::INFINITY, f64::min);
 
     let spline = TSpline::new(mesh, options.scheme, part.points().to_vec()).ok()?;

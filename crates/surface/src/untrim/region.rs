@@ -29,11 +29,12 @@ pub(super) struct Region<'a> {
     /// The arc lengths of the four ends of the last seam, if there are holes.
     pub seam: Option<[f64; 4]>,
     pub corners_cut: usize,
-    frame: Frame,
+    pub frame: Frame,
 }
 
+/// The scaling between the surface's parameters and the plane.
 #[derive(Clone, Copy)]
-struct Frame {
+pub(super) struct Frame {
     origin: Point,
     scale: Point,
 }
@@ -46,8 +47,8 @@ impl Frame {
         }
         let speed = |n: usize| {
             let shares = Point::new((n % 8) as f64 + 0.5, (n / 8) as f64 + 0.5) / 8.0;
-            let tangents = surface.with_tangents((low + (high - low).component_mul(&shares)).into()).1;
-            Point::from(tangents.map(|tangent| Vector3::from(tangent).norm()))
+            let tangents = surface.frame((low + (high - low).component_mul(&shares)).into()).1;
+            Point::from(tangents.map(|tangent| tangent.norm()))
         };
         let speeds: Point = (0..64).map(speed).sum();
         let scale = speeds / speeds.component_mul(&(high - low)).max();
@@ -57,11 +58,13 @@ impl Frame {
         Ok(Self { origin: low, scale })
     }
 
-    fn plane(self, at: [f64; 2]) -> Point {
+    /// The place of some parameters in the plane.
+    pub fn plane(self, at: [f64; 2]) -> Point {
         (Point::from(at) - self.origin).component_mul(&self.scale)
     }
 
-    fn parameters(self, at: Point) -> [f64; 2] {
+    /// The parameters of a place in the plane.
+    pub fn parameters(self, at: Point) -> [f64; 2] {
         (self.origin + at.component_div(&self.scale)).into()
     }
 
@@ -190,19 +193,9 @@ impl<'a> Region<'a> {
         Ok(Self { surface, outline, seam, corners_cut, frame })
     }
 
-    /// The place of some parameters in the plane.
-    pub fn plane(&self, at: [f64; 2]) -> Point {
-        self.frame.plane(at)
-    }
-
-    /// The parameters of a place in the plane.
-    pub fn parameters(&self, at: Point) -> [f64; 2] {
-        self.frame.parameters(at)
-    }
-
     /// The point of the surface over a place in the plane.
     pub fn lifted(&self, at: Point) -> Vector3<f64> {
-        Vector3::from_row_slice(&self.surface.at(self.parameters(at))[..3])
+        self.surface.frame(self.frame.parameters(at)).0
     }
 }
 
