@@ -9,13 +9,13 @@ use crate::{Face, Patch, Point, Spline};
 pub(crate) const PROBE: [f64; 2] = [0.414, 0.293];
 
 /// The faces whose centre is no other's, with their patches and boxes, in the order of their least x.
-pub(crate) struct LooseFaces {
+pub(crate) struct UnpairedFaces {
     patches: Vec<(Face, Patch, (Point, Point))>,
     widest: f64,
     pub closeness: f64,
 }
 
-impl LooseFaces {
+impl UnpairedFaces {
     fn new(spline: &Spline, sides: &[[Patch; 6]], faces: &[Face]) -> Self {
         let boxed = |&face: &Face| {
             let patch = sides[face.element][face.side].clone();
@@ -63,13 +63,14 @@ impl Spline {
 
     /// The same with their patches.
     pub fn boundary_patches(&self) -> Vec<(Face, Patch)> {
-        let loose = self.pair_faces(&self.sides()).1;
-        let bare = loose.map(|face, patch| loose.covering(face, patch.at(PROBE)).is_none().then(|| patch.clone()));
-        bare.into_iter().filter_map(|(face, patch)| Some((face, patch?))).collect()
+        let unpaired = self.pair_faces(&self.sides()).1;
+        let outer =
+            unpaired.map(|face, patch| unpaired.covering(face, patch.at(PROBE)).is_none().then(|| patch.clone()));
+        outer.into_iter().filter_map(|(face, patch)| Some((face, patch?))).collect()
     }
 
-    /// Pairs the faces that share their centre, which is nearly all of them. A pair that rounding parts stays loose.
-    pub(crate) fn pair_faces(&self, sides: &[[Patch; 6]]) -> (Vec<[Face; 2]>, LooseFaces) {
+    /// Pairs the faces that share their centre, which is nearly all of them. A pair that rounding parts stays unpaired.
+    pub(crate) fn pair_faces(&self, sides: &[[Patch; 6]]) -> (Vec<[Face; 2]>, UnpairedFaces) {
         let centres: Vec<[Point; 6]> =
             sides.par_iter().map(|own| own.each_ref().map(|patch| patch.at([0.5; 2]))).collect();
         let first = centres[0][0];
@@ -86,6 +87,6 @@ impl Spline {
         }
         let mut faces: Vec<Face> = open.into_values().collect();
         faces.sort_unstable();
-        (pairs, LooseFaces::new(self, sides, &faces))
+        (pairs, UnpairedFaces::new(self, sides, &faces))
     }
 }

@@ -3,7 +3,7 @@
 use nalgebra::Matrix3x2;
 use rayon::prelude::*;
 
-use crate::boundary::{LooseFaces, PROBE};
+use crate::boundary::{PROBE, UnpairedFaces};
 use crate::{Face, InvalidSpline, Patch, Spline};
 
 /// Sub-faces begin and end at multiples of one over this.
@@ -88,7 +88,7 @@ fn contact(
 }
 
 /// The contacts that cover a face which is not wholly another's; none if it is on the boundary.
-fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[SubFace; 2]>> {
+fn cover(unpaired: &UnpairedFaces, face: Face, patch: &Patch) -> Option<Vec<[SubFace; 2]>> {
     let (mut found, mut open): (Vec<([SubFace; 2], Rectangle)>, Vec<Rectangle>) = (Vec::new(), vec![[[0.0, 1.0]; 2]]);
     for _ in 0..MOST_SUB_FACES {
         let Some(mut rest) = open.pop() else { return Some(found.into_iter().map(|found| found.0).collect()) };
@@ -97,10 +97,10 @@ fn cover(loose: &LooseFaces, face: Face, patch: &Patch) -> Option<Vec<[SubFace; 
         let extent = match known {
             Some(known) => known.1,
             None => {
-                let Some((other, theirs, at)) = loose.covering(face, patch.at(probe)) else {
+                let Some((other, theirs, at)) = unpaired.covering(face, patch.at(probe)) else {
                     return found.is_empty().then(Vec::new);
                 };
-                found.push(contact([face, other], [patch, theirs], [probe, at], loose.closeness)?);
+                found.push(contact([face, other], [patch, theirs], [probe, at], unpaired.closeness)?);
                 found.last()?.1
             }
         };
@@ -129,15 +129,15 @@ impl Spline {
             let cause = format!("side {side} of element {element} does not fit its neighbours");
             InvalidSpline(format!("{cause}; build the spline again"))
         };
-        let (pairs, loose) = self.pair_faces(sides);
+        let (pairs, unpaired) = self.pair_faces(sides);
         let whole = |&faces: &[Face; 2]| {
             let found =
-                contact(faces, faces.map(|face| &sides[face.element][face.side]), [[0.5; 2]; 2], loose.closeness);
+                contact(faces, faces.map(|face| &sides[face.element][face.side]), [[0.5; 2]; 2], unpaired.closeness);
             found.map(|found| found.0).ok_or_else(|| misfit(faces[0]))
         };
         let mut contacts =
             pairs.par_iter().map(whole).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-        let (covers, mut boundary) = (loose.map(|face, patch| cover(&loose, face, patch)), Vec::new());
+        let (covers, mut boundary) = (unpaired.map(|face, patch| cover(&unpaired, face, patch)), Vec::new());
         for (face, cover) in covers {
             let cover = cover.ok_or_else(|| misfit(face))?;
             boundary.extend(cover.is_empty().then_some(face));

@@ -173,7 +173,7 @@ impl Level {
         // Away from refined cells, each function is its one child.
         let only_parent =
             |vertex: u32| if let [(function, 1.0)] = self.terms(vertex)[..] { Some(function) } else { None };
-        if functions.owners.is_empty() && children.bequeath(only_parent) {
+        if functions.owners.is_empty() && children.renumber(only_parent) {
             *functions = children;
             return;
         }
@@ -232,39 +232,39 @@ impl Level {
             around.extend(self.vertices[v as usize].cells.iter().map(|&cell| u64::from(cell) << 3 | c as u64));
         }
         around.sort_unstable();
-        let (mut rows, mut creased) = (Rows::with_room(), 0_u64);
+        let (mut rows, mut creased) = (Rows::preallocated(), 0_u64);
         let is_sharp = own.map(|v| !self.vertices[v as usize].creases.is_empty());
         for n in (0..64).filter(|&n| is_sharp[nearest_corner(n)]) {
             let Some(sum) = self.near_crease(&own, n) else { continue };
             creased |= 1 << n;
             sum.iter().filter(|term| !self.terms(term.0).is_empty()).for_each(|&(v, share)| rows.entry(v)[n] += share);
         }
-        // Each donor is a cell or one of its boundary sides, with the Bézier points that it has a say in.
-        let (mut donors, mut counts, mut outer) = (Vec::with_capacity(64), [0.0; 64], 0);
+        // Each contributor is a cell or one of its boundary sides, with the Bézier points that it contributes to.
+        let (mut contributors, mut counts, mut outer) = (Vec::with_capacity(64), [0.0; 64], 0);
         for shared in around.chunk_by(|a, b| a >> 3 == b >> 3) {
             let (corners, sides) = &self.cells[(shared[0] >> 3) as usize];
-            let (mut places, mut theirs, mut held) = ([usize::MAX; 8], [0; 8], 0);
+            let (mut places, mut theirs, mut common) = ([usize::MAX; 8], [0; 8], 0);
             for (place, &v) in places.iter_mut().zip(corners).filter(|(_, v)| !self.terms(**v).is_empty()) {
                 *place = rows.place(v);
             }
             for c in shared.iter().map(|entry| *entry as usize % 8) {
                 theirs[c] = (0..8).map(|t| t * usize::from(corners[t] == own[c])).sum();
-                held |= 1 << c;
+                common |= 1 << c;
             }
-            donors.push((places, theirs, 0, CARRIED[held] & !creased));
+            contributors.push((places, theirs, 0, CARRIED[common] & !creased));
             for side in members(u64::from(*sides)) {
                 let on_side: usize = (0..8).map(|c| usize::from(theirs[c] >> (side / 2) & 1 == side % 2) << c).sum();
-                donors.push((places, theirs, 1 << (side / 2), CARRIED[held & on_side] & !creased));
-                outer |= CARRIED[held & on_side];
+                contributors.push((places, theirs, 1 << (side / 2), CARRIED[common & on_side] & !creased));
+                outer |= CARRIED[common & on_side];
             }
         }
-        for (_, _, normal, points) in &mut donors {
-            // On the boundary, the sides alone have a say.
+        for (_, _, normal, points) in &mut contributors {
+            // On the boundary, the sides alone contribute.
             *points &= if *normal == 0 { !outer } else { outer };
             members(*points).for_each(|n| counts[n % 64] += if *normal == 0 { 27.0 } else { 18.0 });
         }
         let units = counts.map(f64::recip);
-        for (places, theirs, normal, points) in &donors {
+        for (places, theirs, normal, points) in &contributors {
             for n in members(*points) {
                 let (unit, nearest) = (units[n % 64], theirs[nearest_corner(n)]);
                 for apart in 0..8 {

@@ -124,7 +124,7 @@ fn join_halves(pieces: &mut Vec<(Span, Rows)>, cell: Cell, axis: usize) {
 }
 
 fn joined(lower: &Rows, upper: &Rows, axis: usize) -> Option<Rows> {
-    let mut whole = Rows::with_room();
+    let mut whole = Rows::preallocated();
     // The finest functions came last, and are the likeliest to have a knot here.
     for &owner in lower.owners.iter().chain(upper.owners.iter().filter(|&&owner| lower.get(owner).is_none())).rev() {
         let [a, b] = [lower, upper].map(|rows| rows.get(owner).unwrap_or(&[0.0; 64]));

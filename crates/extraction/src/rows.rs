@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 /// A regular element has 64 functions, and one beside a singular edge more.
-const ROOM: usize = 112;
+const CAPACITY: usize = 112;
 
 /// Bernstein coefficients by blending function or by vertex.
 #[derive(Clone, Default)]
@@ -15,9 +15,9 @@ pub struct Rows {
 
 impl Rows {
     /// Room for the functions of nearly any element.
-    pub fn with_room() -> Self {
-        let index = FxHashMap::with_capacity_and_hasher(ROOM, Default::default());
-        Self { owners: Vec::with_capacity(ROOM), rows: Vec::with_capacity(ROOM), index }
+    pub fn preallocated() -> Self {
+        let index = FxHashMap::with_capacity_and_hasher(CAPACITY, Default::default());
+        Self { owners: Vec::with_capacity(CAPACITY), rows: Vec::with_capacity(CAPACITY), index }
     }
 
     /// The same owners with other rows.
@@ -25,9 +25,9 @@ impl Rows {
         Self { owners: self.owners.clone(), rows: self.rows.iter().map(map).collect(), index: self.index.clone() }
     }
 
-    /// Gives each row to its owner's `heir`, unless one has none or two have the same.
-    pub fn bequeath(&mut self, heir: impl Fn(u32) -> Option<u32>) -> bool {
-        let Some(owners) = self.owners.iter().map(|&owner| heir(owner)).collect::<Option<Vec<u32>>>() else {
+    /// Replaces each owner by its `new` number, unless one has none or two have the same.
+    pub fn renumber(&mut self, new: impl Fn(u32) -> Option<u32>) -> bool {
+        let Some(owners) = self.owners.iter().map(|&owner| new(owner)).collect::<Option<Vec<u32>>>() else {
             return false;
         };
         let index: FxHashMap<u32, usize> = owners.iter().copied().zip(0..).collect();

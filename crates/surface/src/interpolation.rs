@@ -53,7 +53,7 @@ pub fn interpolate(
     target: impl Fn([f64; 2]) -> Vector4<f64> + Sync,
 ) -> Vec<Vector4<f64>> {
     let free: Vec<usize> = (0..known.len()).filter(|&n| known[n].is_none()).collect();
-    let site = |n: usize| basis.functions[n].mother.map(|knots| knots.greville());
+    let site = |n: usize| basis.functions[n].bspline.map(|knots| knots.greville());
     let mut points: Vec<_> =
         (0..known.len()).into_par_iter().map(|n| known[n].unwrap_or_else(|| target(site(n)))).collect();
     let equation = |&n: &usize| {

@@ -1,6 +1,6 @@
 //! Bivariate T-splines: over a rectangle, on quad meshes, from trimmed or several NURBS patches, and into solids.
 //!
-//! Every kind of [`SplineSurface`] ends in the same extracted surface.
+//! Every kind of [`SplineSurface`] is extracted to the same form, a `BezierSurface`.
 
 /// An `Err` of [`Error::Invalid`] with a formatted message.
 macro_rules! invalid {

@@ -13,7 +13,7 @@ use crate::{Error, Rectangle, Scheme, TMesh};
 
 /// A function whose children hold its integral to this share is their sum, and a sum this near to 1 is 1.
 const EXACT: f64 = 1e-12;
-/// Rounds of mending, each of which inserts edges wherever they are missing.
+/// Rounds of repair, each of which inserts edges wherever they are missing.
 const MOST_ROUNDS: usize = 200;
 
 /// Whether `parent` is a sum of its children among the `candidates`, which `may_nest` unless the mesh is analysis-suitable.
@@ -22,21 +22,21 @@ fn is_fully_refined<'a>(parent: &Bspline, candidates: impl Iterator<Item = &'a B
         candidates.map(|child| (coefficient(parent, child), child)).filter(|c| c.0 != 0.0).collect();
     // A child's own children are smaller, and what it holds of them must not count twice.
     children.sort_by(|a, b| integral(b.1).total_cmp(&integral(a.1)));
-    let mut held = 0.0;
+    let mut total = 0.0;
     for n in 0..children.len() {
         let (share, child) = children[n];
         let later = if may_nest { &mut children[n + 1..] } else { &mut [] };
         later.iter_mut().for_each(|later| later.0 -= share * coefficient(child, later.1));
-        held += share * integral(child);
+        total += share * integral(child);
     }
-    (held / integral(parent) - 1.0).abs() <= EXACT
+    (total / integral(parent) - 1.0).abs() <= EXACT
 }
 
 impl Evaluator {
-    /// The weighted points that give the same surface with the mothers alone, and the factors that give the functions' sum.
-    fn in_mothers(&self) -> Vec<(Vector4<f64>, f64)> {
+    /// The coefficients of the anchors' B-splines in the surface, as weighted points, and in the functions' sum.
+    fn in_bsplines(&self) -> Vec<(Vector4<f64>, f64)> {
         let functions = &self.basis.functions;
-        let numbers: FxHashMap<_, usize> = functions.iter().map(|function| key(&function.mother)).zip(0..).collect();
+        let numbers: FxHashMap<_, usize> = functions.iter().map(|function| key(&function.bspline)).zip(0..).collect();
         let mut sums = vec![(Vector4::zeros(), 0.0); functions.len()];
         for (function, point) in functions.iter().zip(&self.points) {
             for (factor, term) in function.terms() {
@@ -50,7 +50,7 @@ impl Evaluator {
 
 impl Basis {
     /// The functions that truncation has made negative, zero or dependent on the others.
-    fn doubtful(&self, mesh: &TMesh, locals: &[Local]) -> Result<Vec<usize>, Error> {
+    fn faulty(&self, mesh: &TMesh, locals: &[Local]) -> Result<Vec<usize>, Error> {
         let is_truncated =
             |n: usize| !self.functions[n].children.is_empty() || mesh.kept.contains_key(&locals[n].anchor);
         let is_reached = |cell: &Rectangle| self.tree.overlapping(cell).into_iter().any(is_truncated);
@@ -76,14 +76,14 @@ impl TMesh {
     ///
     /// Truncation is tried with the fewest edges first. Where that gives no basis, all crossings are made to count.
     pub(crate) fn nest(&mut self, coarse: &TMesh, old: &Evaluator, scheme: Scheme) -> Result<Evaluator, Error> {
-        let (parents, sums, is_truncated) = (coarse.locals(), old.in_mothers(), scheme == Scheme::Truncated);
+        let (parents, sums, is_truncated) = (coarse.locals(), old.in_bsplines(), scheme == Scheme::Truncated);
         let (mut start, mut strict, mut last) = (self.clone(), Vec::new(), Vec::new());
         for _ in 0..MOST_ROUNDS {
             start.kept.clear();
             *self = start.clone();
             let graph = Graph::new(self, Some(coarse));
             if is_truncated { graph.relaxed(&strict) } else { graph }.resolve();
-            let (locals, mut faults) = self.mothers(coarse, &parents, is_truncated);
+            let (locals, mut faults) = self.anchor_bsplines(coarse, &parents, is_truncated);
             if faults.is_empty() {
                 let basis = Basis::new(self, &locals, scheme)?;
                 let operator: Vec<_> = parents.par_iter().map(|parent| basis.children(&parent.knots)).collect();
@@ -96,7 +96,7 @@ impl TMesh {
                 let mut wrong: Vec<_> =
                     (0..locals.len()).filter(|&n| is_truncated && (unity[n] - 1.0).abs() > EXACT).collect();
                 if is_truncated && wrong.is_empty() {
-                    wrong = basis.doubtful(self, &locals)?;
+                    wrong = basis.faulty(self, &locals)?;
                 }
                 if wrong.is_empty() {
                     return Ok(Evaluator { basis, points });
@@ -106,7 +106,7 @@ impl TMesh {
             if is_truncated && faults != last {
                 strict.extend(&faults);
                 last = faults;
-            } else if Graph::new(self, Some(coarse)).relieve(&faults) {
+            } else if Graph::new(self, Some(coarse)).insert_within(&faults) {
                 start = self.clone();
             } else {
                 break;
@@ -118,29 +118,29 @@ impl TMesh {
     /// The B-spline of each anchor, and the supports of the `parents` that are not sums of them.
     ///
     /// Under truncation such a partially refined function stays at its anchor, if that is still there (Wei et al. 2016, §3.2).
-    fn mothers(&mut self, coarse: &TMesh, parents: &[Local], may_keep: bool) -> (Vec<Local>, Vec<Extent>) {
+    fn anchor_bsplines(&mut self, coarse: &TMesh, parents: &[Local], may_keep: bool) -> (Vec<Local>, Vec<Extent>) {
         let mut locals = self.locals();
         let numbers: FxHashMap<Extent, usize> = locals.iter().map(|local| local.anchor).zip(0..).collect();
-        let heirs: Vec<_> = parents.iter().map(|parent| numbers.get(&parent.anchor).copied()).collect();
+        let same_anchor: Vec<_> = parents.iter().map(|parent| numbers.get(&parent.anchor).copied()).collect();
         // An anchor's B-spline is within its parent's support, so one tree serves whichever it ends up with.
         let mut supports: Vec<_> = locals.iter().map(|local| support(&local.knots)).collect();
-        for (parent, heir) in parents.iter().zip(&heirs) {
-            heir.iter().for_each(|&n| supports[n] = support(&parent.knots));
+        for (parent, same) in parents.iter().zip(&same_anchor) {
+            same.iter().for_each(|&n| supports[n] = support(&parent.knots));
         }
         let (fine, old) = (Tree::new(supports), Tree::new(parents.iter().map(|parent| support(&parent.knots))));
 
-        let (mut doubtful, mut is_lost): (Vec<_>, _) = ((0..parents.len()).collect(), vec![false; parents.len()]);
+        let (mut pending, mut is_lost): (Vec<_>, _) = ((0..parents.len()).collect(), vec![false; parents.len()]);
         // Every round but the last keeps another parent.
-        while !doubtful.is_empty() {
-            let is_held = |&a: &usize| {
+        while !pending.is_empty() {
+            let is_spanned = |&a: &usize| {
                 let near = || fine.overlapping(&support(&parents[a].knots)).into_iter().map(|n| &locals[n].knots);
-                heirs[a].is_some_and(|n| locals[n].knots == parents[a].knots)
+                same_anchor[a].is_some_and(|n| locals[n].knots == parents[a].knots)
                     || is_fully_refined(&parents[a].knots, near(), may_keep)
             };
-            let (verdicts, mut next): (Vec<_>, _) = (doubtful.par_iter().map(is_held).collect(), Vec::new());
-            for (a, is_held) in doubtful.into_iter().zip(verdicts) {
-                is_lost[a] = !is_held;
-                if let Some(n) = heirs[a].filter(|_| !is_held && may_keep) {
+            let (verdicts, mut next): (Vec<_>, _) = (pending.par_iter().map(is_spanned).collect(), Vec::new());
+            for (a, is_spanned) in pending.into_iter().zip(verdicts) {
+                is_lost[a] = !is_spanned;
+                if let Some(n) = same_anchor[a].filter(|_| !is_spanned && may_keep) {
                     self.kept.insert(parents[a].anchor, coarse.coordinates(parents[a].anchor));
                     locals[n] = parents[a];
                     next.extend(old.overlapping(&support(&parents[a].knots)));
@@ -148,7 +148,7 @@ impl TMesh {
             }
             next.sort_unstable();
             next.dedup();
-            doubtful = next;
+            pending = next;
         }
         (locals, parents.iter().zip(is_lost).filter(|pair| pair.1).map(|pair| pair.0.support).collect())
     }

@@ -36,9 +36,9 @@ impl TSpline {
             mesh.kept.clear();
             let basis = Basis::new(&mesh, &mesh.locals(), scheme)?;
             let numbers: FxHashMap<_, _> =
-                old.basis.functions.iter().map(|function| key(&function.mother)).zip(0..).collect();
+                old.basis.functions.iter().map(|function| key(&function.bspline)).zip(0..).collect();
             let same = |new: &crate::basis::Function| {
-                numbers.get(&key(&new.mother)).copied().filter(|&n: &usize| old.basis.functions[n] == *new)
+                numbers.get(&key(&new.bspline)).copied().filter(|&n: &usize| old.basis.functions[n] == *new)
             };
             let known: Vec<_> = basis.functions.par_iter().map(|new| same(new).map(|n| old.points[n])).collect();
             interpolate(&basis, &known, |at| old.weighted(at))

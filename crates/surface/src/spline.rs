@@ -128,19 +128,20 @@ impl TSpline {
         if self.raised.is_empty() {
             return basis.extract(elements, self.points.clone());
         }
-        let (region, mut barred) = (Tree::new(self.raised.iter().copied()), Vec::new());
+        let (region, mut excluded) = (Tree::new(self.raised.iter().copied()), Vec::new());
         let is_suitable = self.mesh.kept.is_empty() && self.mesh.junctions().1 == 0;
         // Other bases may be dependent on the part of the domain that is not raised, which must then grow.
         for _ in 0..MOST_ATTEMPTS {
             let is_marked = |own: &Rectangle| {
                 let centre = within(own, [0.5; 2]).map(|t| [t, t.next_up()]);
-                !region.overlapping(&centre).is_empty() && !barred.iter().any(|support| overlap(support, &centre))
+                !region.overlapping(&centre).is_empty() && !excluded.iter().any(|support| overlap(support, &centre))
             };
             let (hybrid, points) = basis.raised(&self.mesh, &elements, is_marked, &points);
             let extraction = hybrid.extract(elements.clone(), points.into_iter().map(unweighted).collect())?;
             let free = if is_suitable { None } else { dependent(&extraction.bezier) };
             let Some(free) = free.filter(|free| free.contains(&true)) else { return Ok(extraction) };
-            barred.extend(hybrid.functions.iter().zip(free).filter(|pair| pair.1).map(|pair| support(&pair.0.mother)));
+            excluded
+                .extend(hybrid.functions.iter().zip(free).filter(|pair| pair.1).map(|pair| support(&pair.0.bspline)));
         }
         fell_short!("the functions are dependent once the degree is raised; use --scheme analysis-suitable")
     }

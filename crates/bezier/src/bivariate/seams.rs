@@ -9,8 +9,8 @@ use crate::Point;
 const MEETING: f64 = 1e-3;
 /// The search along a winding side may end at the wrong place, so it starts from each of these.
 const STARTS: [f64; 3] = [0.5, 0.1, 0.9];
-/// A side is asked for its neighbour here, where no hanging vertex is likely.
-const ASKED: f64 = 0.471_404_520_791;
+/// A side is probed for its neighbour here, where no hanging vertex is likely.
+const PROBE: f64 = 0.471_404_520_791;
 
 /// A point on the side of an element.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,7 +96,7 @@ impl<'a> Seams<'a> {
     /// The elements and sides that have no neighbour and have not collapsed.
     pub fn boundary(&self) -> Vec<(usize, usize)> {
         let is_open = |&(element, side): &(usize, usize)| {
-            !self.is_collapsed(element, side) && self.across(SidePoint { element, side, t: ASKED }).is_none()
+            !self.is_collapsed(element, side) && self.across(SidePoint { element, side, t: PROBE }).is_none()
         };
         (0..4 * self.nets.len()).into_par_iter().map(|n| (n / 4, n % 4)).filter(is_open).collect()
     }

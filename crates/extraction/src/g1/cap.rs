@@ -51,7 +51,7 @@ pub fn find(tmesh: &TMesh) -> Vec<Cap> {
 
 impl Cap {
     /// Halves the longest spokes, unless all are equal and short enough. Says whether it did.
-    pub fn make_room(&self, pieces: &mut Pieces) -> bool {
+    pub fn equalise_spokes(&self, pieces: &mut Pieces) -> bool {
         let lengths = pieces.lengths(&self.fan);
         let most = lengths.iter().copied().fold(0, i32::max);
         let is_crowded = most > self.longest || lengths.iter().any(|&length| length < most);

@@ -33,8 +33,8 @@ impl TSpline {
         let caps = cap::find(tmesh);
         // Each round but the last halves a spoke, and lengths are whole numbers.
         loop {
-            straighten(tmesh, &mut pieces);
-            if caps.iter().filter(|cap| cap.make_room(&mut pieces)).count() == 0 {
+            make_c1(tmesh, &mut pieces);
+            if caps.iter().filter(|cap| cap.equalise_spokes(&mut pieces)).count() == 0 {
                 break;
             }
         }
@@ -48,7 +48,7 @@ impl TSpline {
 /// Makes the functions C1 at each new vertex of valence 4, and so along every edge between two such vertices.
 ///
 /// Kinks reach these where a coarse function's spoke runs over several elements, or where Bézier points hang.
-fn straighten(tmesh: &TMesh, pieces: &mut Pieces) {
+fn make_c1(tmesh: &TMesh, pieces: &mut Pieces) {
     // A vertex comes up once, and no bump is narrower than the elements that are there already.
     while let Some(sites) = Some(pieces.new_vertices()).filter(|sites| !sites.is_empty()) {
         let kinked = |&site: &Site| {

@@ -91,29 +91,29 @@ impl<'a> Pieces<'a> {
         sites
     }
 
-    fn holder(&self, quadrant: &Quadrant) -> Option<&Piece> {
+    fn piece_at(&self, quadrant: &Quadrant) -> Option<&Piece> {
         let unit = quadrant.span([1; 3]);
         self.by_root[unit.root as usize].iter().find(|piece| overlap(&piece.span, &unit))
     }
 
     /// How far a box that comes from halving the root can reach in one of a quadrant's directions, within one piece.
-    fn room(&self, quadrant: &Quadrant, direction: usize) -> i32 {
-        let (axis, holder) = (quadrant.axes[direction], self.holder(quadrant));
+    fn clearance(&self, quadrant: &Quadrant, direction: usize) -> i32 {
+        let (axis, piece) = (quadrant.axes[direction], self.piece_at(quadrant));
         let aligned = 1 << (quadrant.site.at[axis] | SIDE).trailing_zeros();
-        holder.map_or(aligned, |piece| aligned.min(piece.span.high[axis] - piece.span.low[axis]))
+        piece.map_or(aligned, |piece| aligned.min(piece.span.high[axis] - piece.span.low[axis]))
     }
 
     /// For each spoke, a length over which the functions are one polynomial on either side.
     pub fn lengths(&self, Fan { quadrants }: &Fan) -> Vec<i32> {
         let before = |i: usize| &quadrants[(i + quadrants.len() - 1) % quadrants.len()];
-        (0..quadrants.len()).map(|i| self.room(&quadrants[i], 0).min(self.room(before(i), 1))).collect()
+        (0..quadrants.len()).map(|i| self.clearance(&quadrants[i], 0).min(self.clearance(before(i), 1))).collect()
     }
 
     /// The jets of the functions that are present round a vertex.
     pub fn jets(&self, fan: &Fan) -> Jets {
         let mut jets = Jets::new();
         for (i, quadrant) in fan.quadrants.iter().enumerate() {
-            let Some(piece) = self.holder(quadrant) else { continue };
+            let Some(piece) = self.piece_at(quadrant) else { continue };
             let (Span { low, high, .. }, Quadrant { site, axes, signs }) = (piece.span, *quadrant);
             let [(u, du), (v, dv)] = [0, 1].map(|n| {
                 let length = f64::from(high[axes[n]] - low[axes[n]]);
@@ -155,7 +155,7 @@ impl<'a> Pieces<'a> {
 
     /// Cuts out a box in each quadrant, with these `lengths` along the spokes and all of one depth.
     pub fn cut_round(&mut self, fan: &Fan, lengths: &[i32]) -> Vec<Span> {
-        let depth = fan.quadrants.iter().map(|quadrant| self.room(quadrant, 2)).fold(SIDE, i32::min);
+        let depth = fan.quadrants.iter().map(|quadrant| self.clearance(quadrant, 2)).fold(SIDE, i32::min);
         let span = |i: usize| fan.quadrants[i].span([lengths[i], lengths[(i + 1) % lengths.len()], depth]);
         let spans: Vec<Span> = (0..fan.valence()).map(span).collect();
         spans.iter().for_each(|span| self.cut(span));

@@ -17,7 +17,7 @@ const BATCH: usize = 4096;
 /// The Bézier elements of a T-spline.
 #[derive(Clone, Debug)]
 pub struct Extraction {
-    /// The surface.
+    /// The elements with their control points.
     pub bezier: BezierSurface,
     /// The parameters of each element.
     pub rectangles: Vec<Rectangle>,
@@ -49,7 +49,7 @@ struct Terms<'a> {
 impl<'a> Terms<'a> {
     fn new(basis: &'a Basis) -> Self {
         let mut all: Vec<_> =
-            basis.functions.iter().enumerate().map(|(n, own)| (&own.mother, vec![(n, 1.0)])).collect();
+            basis.functions.iter().enumerate().map(|(n, own)| (&own.bspline, vec![(n, 1.0)])).collect();
         let mut numbers = FxHashMap::default();
         let children = basis.functions.iter().enumerate().flat_map(|(n, own)| own.children.iter().map(move |c| (n, c)));
         for (n, (factor, child)) in children {

@@ -85,13 +85,13 @@ impl Basis {
             marked.par_iter().flat_map_iter(|&first| region.bsplines(mesh, first)).map(with_parents).collect();
 
         let (mut functions, mut raised) = (self.functions.clone(), Vec::new());
-        for (mother, parents) in children {
-            parents.iter().for_each(|&(n, share)| functions[n].children.push((-share, mother)));
+        for (bspline, parents) in children {
+            parents.iter().for_each(|&(n, share)| functions[n].children.push((-share, bspline)));
             let point: Vector4<f64> = parents.iter().map(|&(n, share)| points[n] * share).sum();
-            raised.push((Function::new(mother), point));
+            raised.push((Function::new(bspline), point));
         }
         let kept = functions.into_iter().zip(points.iter().copied());
-        let kept = kept.filter(|(function, _)| function.sum(integral) > GONE * integral(&function.mother));
+        let kept = kept.filter(|(function, _)| function.sum(integral) > GONE * integral(&function.bspline));
         let (functions, points) = kept.chain(raised).unzip();
         (Self::of(functions, self.domain), points)
     }

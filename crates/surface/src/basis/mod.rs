@@ -35,20 +35,20 @@ pub fn coefficient(parent: &Bspline, child: &Bspline) -> f64 {
     if along == 0.0 { 0.0 } else { along * parent[1].child(&child[1]) }
 }
 
-/// An anchor's B-spline, the *mother*, plus multiples of some of its children.
+/// An anchor's B-spline plus multiples of some of its children.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Function {
-    pub mother: Bspline,
+    pub bspline: Bspline,
     pub children: Vec<(f64, Bspline)>,
 }
 
 impl Function {
-    pub fn new(mother: Bspline) -> Self {
-        Self { mother, children: Vec::new() }
+    pub fn new(bspline: Bspline) -> Self {
+        Self { bspline, children: Vec::new() }
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (f64, &Bspline)> {
-        std::iter::once((1.0, &self.mother)).chain(self.children.iter().map(|(factor, child)| (*factor, child)))
+        std::iter::once((1.0, &self.bspline)).chain(self.children.iter().map(|(factor, child)| (*factor, child)))
     }
 
     /// Applies a linear functional.
@@ -60,14 +60,14 @@ impl Function {
 /// The functions of a mesh.
 pub struct Basis {
     pub functions: Vec<Function>,
-    /// The mothers' supports.
+    /// The supports of the anchors' B-splines.
     pub tree: Tree,
     domain: Rectangle,
 }
 
 impl Basis {
     pub fn of(functions: Vec<Function>, domain: Rectangle) -> Self {
-        Self { tree: Tree::new(functions.iter().map(|function| support(&function.mother))), functions, domain }
+        Self { tree: Tree::new(functions.iter().map(|function| support(&function.bspline))), functions, domain }
     }
 
     pub fn plain(locals: &[Local], domain: Rectangle) -> Self {
@@ -84,10 +84,10 @@ impl Basis {
         Ok(basis)
     }
 
-    /// The mothers that are children of `parent`, itself included, with their coefficients.
+    /// The anchors' B-splines that are children of `parent`, itself included, with their coefficients.
     pub fn children(&self, parent: &Bspline) -> Vec<(usize, f64)> {
         let near = self.tree.overlapping(&support(parent)).into_iter();
-        near.map(|n| (n, coefficient(parent, &self.functions[n].mother))).filter(|child| child.1 != 0.0).collect()
+        near.map(|n| (n, coefficient(parent, &self.functions[n].bspline))).filter(|child| child.1 != 0.0).collect()
     }
 
     /// The functions that do not vanish at a point, with their values.

@@ -24,7 +24,7 @@ fn coarse(raised: &[[f64; 2]]) -> TSpline {
 /// The function and the height of the node at some parameters.
 fn node(spline: &TSpline, at: [f64; 2]) -> (Function, f64) {
     let functions = spline.evaluator().unwrap().basis.functions;
-    let n = functions.iter().position(|function| function.mother.map(|knots| knots[2]) == at).unwrap();
+    let n = functions.iter().position(|function| function.bspline.map(|knots| knots[2]) == at).unwrap();
     (functions[n].clone(), spline.points()[n][2])
 }
 
@@ -41,7 +41,7 @@ fn weighted_children_match_table_5_1_of_liu_2015() {
     for (k, expected) in table.into_iter().flatten().enumerate() {
         let [u, v] = [k % 3, k / 3].map(|first| std::array::from_fn(|n| (first + n) as f64 / 2.0));
         let (child, shares) = (bspline(u, v), [0.15, 0.6, 0.75]);
-        assert!((coefficient(&function.mother, &child) - shares[k % 3] * shares[k / 3]).abs() < 1e-15);
+        assert!((coefficient(&function.bspline, &child) - shares[k % 3] * shares[k / 3]).abs() < 1e-15);
         assert!((function.sum(|term| coefficient(term, &child)) - expected).abs() < 1e-9, "child {k}");
     }
 }
@@ -77,13 +77,13 @@ fn truncated_functions_match_equations_7_and_9_of_wei_2016() {
         ([2.0, 0.0], vec![([1.5, 1.0], 1.0 / 12.0), ([2.0, 1.0], 5.0 / 36.0)]),
     ];
     for (at, discarded) in examples {
-        let (function, mother) = (node(&fine, at).0, node(&coarse(&[]), at).0.mother);
+        let (function, bspline) = (node(&fine, at).0, node(&coarse(&[]), at).0.bspline);
         let discarded: Vec<_> =
-            discarded.into_iter().map(|(child, share)| (node(&fine, child).0.mother, share)).collect();
+            discarded.into_iter().map(|(child, share)| (node(&fine, child).0.bspline, share)).collect();
         let difference = |point: [f64; 2]| {
             let value = |term: &Bspline| term[0].value(point[0], 8.0) * term[1].value(point[1], 8.0);
             let children: f64 = discarded.iter().map(|(child, share)| share * value(child)).sum();
-            function.sum(value) - (value(&mother) - children)
+            function.sum(value) - (value(&bspline) - children)
         };
         assert!((0..900).all(|n| difference([n % 30, n / 30].map(|step| 0.21 * f64::from(step) - 2.0)).abs() < 1e-15));
     }

@@ -10,9 +10,9 @@ const CANCELLED: f64 = 1e-11;
 impl Basis {
     /// Takes from each function its children among the others, without counting any twice (equations 5, 12 and 13).
     pub(super) fn truncate(&mut self) {
-        let size = |n: usize| integral(&self.functions[n].mother);
+        let size = |n: usize| integral(&self.functions[n].bspline);
         let others = |n: usize| {
-            let mut children = self.children(&self.functions[n].mother);
+            let mut children = self.children(&self.functions[n].bspline);
             children.retain(|child| child.0 != n);
             children
         };
@@ -26,7 +26,7 @@ impl Basis {
             for n in order {
                 let ((child, whole), remainder) = (own[n], remainders[n]);
                 if remainder.abs() > CANCELLED * whole {
-                    terms.push((-remainder, self.functions[child].mother));
+                    terms.push((-remainder, self.functions[child].bspline));
                     for (grandchild, share) in &children[child] {
                         let Ok(m) = own.binary_search_by_key(grandchild, |c| c.0) else { continue };
                         remainders[m] -= remainder * share;

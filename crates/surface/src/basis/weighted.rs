@@ -23,7 +23,7 @@ struct Level<'a> {
     most: usize,
 }
 
-enum Verdict {
+enum Outcome {
     /// The children to add to some functions.
     Weights(Vec<(usize, (f64, Bspline))>),
     /// Finer functions may make up what is missing on this support.
@@ -47,23 +47,23 @@ impl Level<'_> {
         (0..u.len() * v.len()).map(move |n| [u[n % u.len()], v[n / u.len()]])
     }
 
-    fn judge(&self, basis: &Basis, locals: &[Local], first: [i64; 2]) -> Verdict {
+    fn weigh(&self, basis: &Basis, locals: &[Local], first: [i64; 2]) -> Outcome {
         let knots = |a: usize| self.knots(&self.mesh.axes[a], first[a]).take(self.mesh.degree + 2);
         let child = [0, 1].map(|a| Knots::new(knots(a).map(|at| self.mesh.axes[a].value(at))));
         let (coarse, fine): (Vec<_>, Vec<_>) =
             basis.tree.overlapping(&support(&child)).into_iter().partition(|&n| locals[n].level <= self.level);
-        let share = |n: usize| match coefficient(&basis.functions[n].mother, &child) {
+        let share = |n: usize| match coefficient(&basis.functions[n].bspline, &child) {
             0.0 => None,
             _ => Some((n, basis.functions[n].sum(|term| coefficient(term, &child)))),
         };
         let shares: Vec<_> = coarse.into_iter().filter_map(share).collect();
         match shares.iter().map(|share| share.1).sum::<f64>() {
-            sum if (sum - 1.0).abs() <= UNITY => Verdict::Weights(Vec::new()),
+            sum if (sum - 1.0).abs() <= UNITY => Outcome::Weights(Vec::new()),
             sum if sum < 1.0 && !fine.is_empty() => {
-                Verdict::Deferred([0, 1].map(|a| [first[a], knots(a).last().unwrap_or(0)]))
+                Outcome::Deferred([0, 1].map(|a| [first[a], knots(a).last().unwrap_or(0)]))
             }
-            sum if sum <= UNITY => Verdict::Uncovered(child.map(|knots| knots.greville())),
-            sum => Verdict::Weights(shares.into_iter().map(|(n, share)| (n, (share / sum - share, child))).collect()),
+            sum if sum <= UNITY => Outcome::Uncovered(child.map(|knots| knots.greville())),
+            sum => Outcome::Weights(shares.into_iter().map(|(n, share)| (n, (share / sum - share, child))).collect()),
         }
     }
 }
@@ -85,14 +85,14 @@ impl Basis {
             }
             let mut children: Vec<_> = children.into_iter().collect();
             children.par_sort_unstable();
-            let outcomes: Vec<_> = children.into_par_iter().map(|first| uniform.judge(self, locals, first)).collect();
+            let outcomes: Vec<_> = children.into_par_iter().map(|first| uniform.weigh(self, locals, first)).collect();
             for outcome in outcomes {
                 match outcome {
-                    Verdict::Weights(terms) => {
+                    Outcome::Weights(terms) => {
                         terms.into_iter().for_each(|(n, term)| self.functions[n].children.push(term))
                     }
-                    Verdict::Deferred(cell) => deferred.push(cell),
-                    Verdict::Uncovered([u, v]) => {
+                    Outcome::Deferred(cell) => deferred.push(cell),
+                    Outcome::Uncovered([u, v]) => {
                         let cause = format!("no function has the child at the parameters ({u}, {v})");
                         return fell_short!("{cause}, so no weights make them sum to one; use --scheme truncated");
                     }

@@ -189,12 +189,12 @@ impl<'a> Graph<'a> {
                     queue.push(Reverse((self.trial(own), own)));
                 }
             }
-            let Some(Reverse((promised, own))) = queue.pop() else { return };
+            let Some(Reverse((queued, own))) = queue.pop() else { return };
             if !self.holds(&own) || self.weight(&own) == 0 {
                 continue;
             }
             match self.trial(own) {
-                gain if gain > promised => queue.push(Reverse((gain, own))),
+                gain if gain > queued => queue.push(Reverse((gain, own))),
                 _ => {
                     changed = self.insert(own).added;
                     let newest = changed.last().filter(|new| new.axis == own.axis).copied();
@@ -205,7 +205,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Inserts one edge in each of the `places`, where it lowers the weight most. Returns whether there was any.
-    pub fn relieve(mut self, places: &[Extent]) -> bool {
+    pub fn insert_within(mut self, places: &[Extent]) -> bool {
         let mut inserted: Vec<[i64; 2]> = Vec::new();
         for place in places {
             let is_within = |axis: usize, at: i64| place[axis][0] <= at && at <= place[axis][1];

@@ -33,7 +33,7 @@ impl Cap {
         let degree = if valence % 2 == 1 { 4 } else { 5 };
         let (equations, free) = (equations(valence, degree), free(valence, degree));
         let differences = differences(valence, degree) * &free;
-        let stiffness = differences.tr_mul(&differences).cholesky().expect("the cap's outer rows are held");
+        let stiffness = differences.tr_mul(&differences).cholesky().expect("the cap's outer rows are fixed");
         let flexibility = &free * stiffness.solve(&free.transpose());
         Self { degree, elevation: elevation(degree), changes: right_inverse(&equations, &flexibility), equations }
     }

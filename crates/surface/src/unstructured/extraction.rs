@@ -11,7 +11,7 @@ use super::lattice::{Square, from_side};
 use super::{Smoothness, Unstructured, dpatch};
 use crate::Error;
 
-/// A surface, and where its parts come from.
+/// A Bézier extraction, and where its parts come from.
 pub struct Extracted {
     pub bezier: BezierSurface,
     /// The cell of each element, whose parameters it has.

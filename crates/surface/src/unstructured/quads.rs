@@ -10,7 +10,7 @@ use crate::Error;
 pub const MOST_FACES: usize = 2_000_000;
 /// The cost of a cap grows with the cube of the valence.
 const MOST_VALENCE: u32 = 32;
-/// Far enough below the limit of a surface that no sum of control points exceeds that.
+/// Far enough below the limit of a Bézier extraction that no sum of control points exceeds that.
 const LARGEST: f64 = 1e40;
 
 #[derive(Clone, Debug)]

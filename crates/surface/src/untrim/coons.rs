@@ -2,9 +2,9 @@
 
 use super::fit::fit;
 use super::outline::Outline;
-use super::rails::{Rails, greville, knot_vector};
 use super::region::Region;
 use super::samples::{Grid, Samples};
+use super::side_curves::{SideCurves, greville, knot_vector};
 use super::untangle::untangle;
 use super::{DEGREE, Method, Options, Point, Untrimmed, corners};
 use crate::nurbs::NurbsSurface;
@@ -75,7 +75,7 @@ pub(super) fn convert(region: &Region, options: &Options) -> Result<Untrimmed, E
     let mut failure = None;
     for patch in choices.filter_map(|corners| Patch::unfolded(&region.outline, corners).transpose()).take(MOST_FITS) {
         let fitted = patch.and_then(|patch| {
-            let mesh = TMesh::grid(DEGREE, [&patch.rails[0].knots, &patch.rails[1].knots])?;
+            let mesh = TMesh::grid(DEGREE, [&patch.curves[0].knots, &patch.curves[1].knots])?;
             fit(region, Method::Coons, mesh, |at| patch.at(at), options)
         });
         match fitted {
@@ -105,9 +105,9 @@ impl Border<'_> {
         self.sides[axis].each_ref().map(|side| self.outline.at(side.arc(t)))
     }
 
-    /// What `rails` miss of the sides.
-    fn missing(&self, rails: &[Rails; 2], axis: usize, t: f64) -> [Point; 2] {
-        let (wanted, found) = (self.at(axis, t), rails[axis].at(t));
+    /// What `curves` miss of the sides.
+    fn missing(&self, curves: &[SideCurves; 2], axis: usize, t: f64) -> [Point; 2] {
+        let (wanted, found) = (self.at(axis, t), curves[axis].at(t));
         [wanted[0] - found[0], wanted[1] - found[1]]
     }
 
@@ -128,7 +128,7 @@ impl Border<'_> {
 /// A map of the unit square onto the region: a spline, plus a blend of what that misses of the border.
 struct Patch<'a> {
     border: Border<'a>,
-    rails: [Rails; 2],
+    curves: [SideCurves; 2],
     spline: NurbsSurface,
     /// The middles of the knot intervals in which it folds.
     folded: [Vec<f64>; 2],
@@ -148,7 +148,7 @@ impl<'a> Patch<'a> {
             if middles[0].is_empty() {
                 return Ok(Some(patch));
             }
-            knots = [0, 1].map(|axis| [&patch.rails[axis].knots[..], &middles[axis]].concat());
+            knots = [0, 1].map(|axis| [&patch.curves[axis].knots[..], &middles[axis]].concat());
             knots.iter_mut().for_each(|knots| knots.sort_by(f64::total_cmp));
             if knots[0].len() * knots[1].len() > MOST_POINTS {
                 break;
@@ -159,8 +159,8 @@ impl<'a> Patch<'a> {
     }
 
     fn new(border: Border<'a>, [s, t]: [Vec<f64>; 2], coarser: Option<&Self>) -> Result<Self, Error> {
-        let rails = [Rails::following(s, |s| border.at(0, s))?, Rails::following(t, |t| border.at(1, t))?];
-        let sites = rails.each_ref().map(|rails| greville(&rails.knots));
+        let curves = [SideCurves::following(s, |s| border.at(0, s))?, SideCurves::following(t, |t| border.at(1, t))?];
+        let sites = curves.each_ref().map(|curves| greville(&curves.knots));
         let ([width, height], corners) = ([sites[0].len(), sites[1].len()], [border.at(0, 0.0), border.at(0, 1.0)]);
         if width * height > MOST_NET {
             let cause = format!("the kinks and bends of the loop need a net of over {MOST_NET} points");
@@ -170,23 +170,23 @@ impl<'a> Patch<'a> {
             Some(coarser) if (1..width - 1).contains(&i) && (1..height - 1).contains(&j) => {
                 coarser.at([sites[0][i], sites[1][j]])
             }
-            _ => blend([sites[0][i], sites[1][j]], [rails[0].points[i], rails[1].points[j]], corners),
+            _ => blend([sites[0][i], sites[1][j]], [curves[0].points[i], curves[1].points[j]], corners),
         };
         let mut net: Vec<_> = (0..width * height).map(|n| point((n % width, n / width))).collect();
-        let samples = rails.each_ref().map(|rails| Samples::new(&rails.knots));
+        let samples = curves.each_ref().map(|curves| Samples::new(&curves.knots));
         let [s, t] =
-            [0, 1].map(|axis| samples[axis].at.iter().map(|&t| border.missing(&rails, axis, t)).collect::<Vec<_>>());
+            [0, 1].map(|axis| samples[axis].at.iter().map(|&t| border.missing(&curves, axis, t)).collect::<Vec<_>>());
         let offset = |i: usize, j: usize| blend([samples[0].at[i], samples[1].at[j]], [s[i], t[j]], Default::default());
         let offsets = (0..s.len() * t.len()).map(|n| offset(n % s.len(), n / s.len())).collect();
         let grid = Grid { samples, offsets };
         untangle(&mut net, &grid, border.lengths(), border.outline.area());
         let points = net.iter().map(|point| [point.x, point.y, 0.0, 1.0]).collect();
-        let spline = NurbsSurface::new([DEGREE; 2], rails.each_ref().map(|rails| rails.knots.clone()), points)?;
-        Ok(Self { folded: grid.folded_intervals(&net), border, rails, spline })
+        let spline = NurbsSurface::new([DEGREE; 2], curves.each_ref().map(|curves| curves.knots.clone()), points)?;
+        Ok(Self { folded: grid.folded_intervals(&net), border, curves, spline })
     }
 
     fn at(&self, at: [f64; 2]) -> Point {
-        let missing = [0, 1].map(|axis| self.border.missing(&self.rails, axis, at[axis]));
+        let missing = [0, 1].map(|axis| self.border.missing(&self.curves, axis, at[axis]));
         Point::from_row_slice(&self.spline.at(at)[..2]) + blend(at, missing, Default::default())
     }
 }

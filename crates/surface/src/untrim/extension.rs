@@ -7,8 +7,8 @@
 use std::collections::BTreeSet;
 
 use super::fit::fit;
-use super::rails::{Rails, greville, knot_vector};
 use super::region::Region;
+use super::side_curves::{SideCurves, greville, knot_vector};
 use super::{DEGREE, Method, Options, Point, ROUNDING, Untrimmed};
 use crate::{Error, Scheme, Segment, TMesh, TSpline};
 
@@ -124,13 +124,13 @@ impl<'a> Rows<'a> {
         let ([left, right], outline) = (self.sides, &self.region.outline);
         let kinks = [[left[1], left[0]], right].into_iter().flat_map(|arcs| outline.kinks_between(arcs));
         let rows = self.knots(1, kinks.map(|arc| self.at(arc).y).collect(), LONGEST_INTERVAL);
-        let rails = Rails::following(rows, |y| [0, 1].map(|side| self.end(side, y)))?;
+        let curves = SideCurves::following(rows, |y| [0, 1].map(|side| self.end(side, y)))?;
         let columns = self.knots(0, Vec::new(), LONGEST_INTERVAL);
-        let (mesh, kept) = extended(&columns, &rails)?;
+        let (mesh, kept) = extended(&columns, &curves)?;
 
         // The second and third coordinate are the functions of the left and the right side.
         let mut points = Vec::new();
-        for (ends, inner) in rails.points.iter().zip(kept) {
+        for (ends, inner) in curves.points.iter().zip(kept) {
             let row = greville(&[&[ends[0].x; DEGREE + 1], &inner[..], &[ends[1].x; DEGREE + 1]].concat());
             let point = |n: usize| [row[n], f64::from(n == 0), f64::from(n + 1 == row.len()), 1.0];
             points.extend((0..row.len()).map(point));
@@ -139,7 +139,7 @@ impl<'a> Rows<'a> {
         let map = move |[xi, y]: [f64; 2]| {
             let [x, shares @ .., _] = plane.at([xi, y]);
             let near = (0..2).filter(|&side| shares[side] != 0.0);
-            let x = x + near.map(|side| shares[side] * (self.end(side, y).x - rails.at(y)[side].x)).sum::<f64>();
+            let x = x + near.map(|side| shares[side] * (self.end(side, y).x - curves.at(y)[side].x)).sum::<f64>();
             if self.axis == 0 { Point::new(x, y) } else { Point::new(-y, x) }
         };
         fit(self.region, Method::Extension, mesh, map, options)
@@ -147,8 +147,8 @@ impl<'a> Rows<'a> {
 }
 
 /// The mesh without the edges of removed elements, and the inner knots that each row of anchors keeps.
-fn extended(columns: &[f64], rails: &Rails) -> Result<(TMesh, Vec<Vec<f64>>), Error> {
-    let (rows, count) = (&rails.knots, rails.points.len());
+fn extended(columns: &[f64], curves: &SideCurves) -> Result<(TMesh, Vec<Vec<f64>>), Error> {
+    let (rows, count) = (&curves.knots, curves.points.len());
     let whole = [0.0, columns.len() as f64 - 1.0];
     let mut segments: Vec<_> = (0..rows.len()).map(|n| Segment { axis: 1, line: n as f64, span: whole }).collect();
     let mut kept = vec![BTreeSet::new(); count];
@@ -156,8 +156,8 @@ fn extended(columns: &[f64], rails: &Rails) -> Result<(TMesh, Vec<Vec<f64>>), Er
         let span = [rows.partition_point(|&y| y < band[0]), rows.partition_point(|&y| y <= band[1]) - 1];
         // The anchors of function `n` lie on knot `n + 2`.
         let anchors = span[0].saturating_sub(2)..(span[1] - 1).min(count);
-        let left = rails.points[anchors.clone()].iter().map(|ends| ends[0].x).fold(f64::NEG_INFINITY, f64::max);
-        let right = rails.points[anchors.clone()].iter().map(|ends| ends[1].x).fold(f64::INFINITY, f64::min);
+        let left = curves.points[anchors.clone()].iter().map(|ends| ends[0].x).fold(f64::NEG_INFINITY, f64::max);
+        let right = curves.points[anchors.clone()].iter().map(|ends| ends[1].x).fold(f64::INFINITY, f64::min);
         for (n, &x) in columns.iter().enumerate().take(columns.len() - DEGREE - 1).skip(DEGREE + 1) {
             let before = columns[columns.partition_point(|&other| other < x) - 1];
             let after = columns[columns.partition_point(|&other| other <= x)];

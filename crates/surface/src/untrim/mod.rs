@@ -11,10 +11,10 @@ mod fit;
 mod fold;
 mod measure;
 mod outline;
-mod rails;
 mod rectangle;
 mod region;
 mod samples;
+mod side_curves;
 mod untangle;
 
 pub use face::{Face, Loop};

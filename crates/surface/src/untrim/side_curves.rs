@@ -16,11 +16,11 @@ const MOST_LEVELS: usize = 8;
 /// The most knots along one parameter.
 const MOST_KNOTS: usize = 2000;
 
-pub(super) struct Rails {
+pub(super) struct SideCurves {
     pub knots: Vec<f64>,
     /// The control points of both sides.
     pub points: Vec<[Point; 2]>,
-    curves: [Curve; 2],
+    sides: [Curve; 2],
 }
 
 pub(super) fn greville(knots: &[f64]) -> Vec<f64> {
@@ -40,11 +40,11 @@ pub(super) fn knot_vector(breaks: &[(f64, usize)], longest: f64) -> Vec<f64> {
     knots
 }
 
-impl Rails {
+impl SideCurves {
     /// Follows `sides`, which have kinks only at the triple knots.
     pub fn following(mut knots: Vec<f64>, sides: impl Fn(f64) -> [Point; 2]) -> Result<Self, Error> {
         for _ in 0..MOST_LEVELS {
-            let rails = Self::interpolating(knots.clone(), &sides)?;
+            let curves = Self::interpolating(knots.clone(), &sides)?;
             let is_coarse = |n: usize| {
                 let (start, width) = (knots[n], knots[n + 1] - knots[n]);
                 let is_steep = |m: usize| knots[m] < knots[m + 1] && width > MOST_GRADING * (knots[m + 1] - knots[m]);
@@ -52,14 +52,14 @@ impl Rails {
                 let strays = |side: usize| {
                     let across = (ends[0][1] - ends[0][0]).norm().max((ends[1][1] - ends[1][0]).norm());
                     let allowed = COARSE_ERROR * (ends[1][side] - ends[0][side]).norm().min(across);
-                    inside.iter().any(|&t| (rails.at(t)[side] - sides(t)[side]).norm() > allowed.max(ROUNDING))
+                    inside.iter().any(|&t| (curves.at(t)[side] - sides(t)[side]).norm() > allowed.max(ROUNDING))
                 };
                 width > 0.0 && (is_steep(n - 1) || is_steep(n + 1) || strays(0) || strays(1))
             };
             let coarse = (DEGREE..knots.len() - DEGREE - 1).filter(|&n| is_coarse(n));
             let middles: Vec<_> = coarse.map(|n| knots[n].midpoint(knots[n + 1])).collect();
             if middles.is_empty() {
-                return Ok(rails);
+                return Ok(curves);
             }
             knots.extend(middles);
             knots.sort_by(f64::total_cmp);
@@ -99,10 +99,10 @@ impl Rails {
         let points: Vec<_> = values.iter().map(|value| [value.xy(), Point::new(value.z, value.w)]).collect();
         let control = |side: usize| points.iter().map(|pair| [pair[side].x, pair[side].y, 0.0, 1.0]).collect();
         let curve = |side: usize| Curve::new(DEGREE, knots.clone(), control(side));
-        Ok(Self { curves: [curve(0)?, curve(1)?], knots, points })
+        Ok(Self { sides: [curve(0)?, curve(1)?], knots, points })
     }
 
     pub fn at(&self, t: f64) -> [Point; 2] {
-        [0, 1].map(|side| super::outline::point(&self.curves[side], t))
+        [0, 1].map(|side| super::outline::point(&self.sides[side], t))
     }
 }
