@@ -23,13 +23,9 @@ fn pixels(scene: &Scene, choose: impl Fn(&mut PictureOptions)) -> Vec<[u8; 3]> {
     let mut options = PictureOptions::default();
     options.size = [SIDE; 2];
     choose(&mut options);
-    let png = scene.picture(&options).unwrap();
-    let mut rows = miniz_oxide::inflate::decompress_to_vec_zlib(&png[41..png.len() - 16]).unwrap();
-    let unfiltered = |row: &mut [u8]| {
-        (4..row.len()).for_each(|n| row[n] = row[n].wrapping_add(row[n - 3]));
-        row[1..].as_chunks().0.to_vec()
-    };
-    rows.chunks_mut(1 + 3 * SIDE).flat_map(unfiltered).collect()
+    let (png, mut pixels) = (std::io::Cursor::new(scene.picture(&options).unwrap()), vec![[0; 3]; SIDE * SIDE]);
+    png::Decoder::new(png).read_info().unwrap().next_frame(pixels.as_flattened_mut()).unwrap();
+    pixels
 }
 
 #[test]

@@ -80,20 +80,21 @@ fn edges_across(roots: &Subdivision, skin: &Skin, crowded: &[Crowding], shortest
 
 #[cfg(test)]
 mod tests {
-    use tsolid_fixtures::{Mesh, cuboid, plate_with_hole};
+    use tsolid_fixtures::{Mesh, cuboid, slender_rod};
     use tsolid_mesh::{Soup, inspect};
     use tsolid_optimize::pillow;
-    use tsolid_polycube::box_polycube;
+    use tsolid_polycube::Voxels;
 
     use super::*;
 
-    /// The sharp features of a mesh, and its boxes with those marked on them.
+    /// The sharp features of a mesh, and a grid of cells with those marked on them.
     fn marked(Mesh { vertices, triangles }: Mesh) -> (Features, ControlMesh) {
         let surface = inspect(Soup::new(vertices, triangles)).surface.unwrap();
         let (frame, sharp) = (surface.frame(), surface.creases());
         let unit = surface.mapped(|point| frame.to_unit(point));
         let features = Features::new(&unit, &sharp);
-        let roots = creased_roots(&box_polycube(&unit, &sharp, 0.06).unwrap(), &unit, &features, 0.01).unwrap();
+        let grid = Voxels::new(&unit, 0.1, &|| true).unwrap().polycube(0.125).unwrap();
+        let roots = creased_roots(&grid, &unit, &features, 0.01).unwrap();
         (features, roots)
     }
 
@@ -109,12 +110,14 @@ mod tests {
 
     #[test]
     fn padding_leaves_no_face_with_two_edges_on_one_smooth_curve_and_keeps_the_topology() {
-        let (features, roots) = marked(plate_with_hole());
+        let mut cylinder = slender_rod();
+        cylinder.vertices.iter_mut().for_each(|vertex| vertex[2] /= 100.0);
+        let (features, roots) = marked(cylinder);
         let pillowed = pillow(&roots).unwrap();
         let padded = pad(pillowed.clone(), &features).unwrap();
         assert!(!padding::flattened_faces(&pillowed, &features).is_empty());
         assert!(padding::flattened_faces(&padded, &features).is_empty());
         assert!((kept_share(&features, padded.tmesh().marks()) - 1.0).abs() < 1e-12);
-        assert_eq!(padded.tmesh().roots().boundary_euler(), 0);
+        assert_eq!(padded.tmesh().roots().boundary_euler(), 2);
     }
 }
