@@ -11,7 +11,7 @@ use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector
 use tsolid_view::grids;
 
 use crate::directory::names::SOLUTION;
-use crate::directory::{Directory, Transaction, failed};
+use crate::directory::{Directory, Transaction, failed, is_same_file};
 use crate::import::open_solid;
 use crate::input::unreadable;
 use crate::observer::Silent;
@@ -38,13 +38,8 @@ pub struct AnalysisOptions {
 
 impl Default for AnalysisOptions {
     fn default() -> Self {
-        Self {
-            refine: 0,
-            adapt: None,
-            max_unknowns: Settings::default().max_unknowns,
-            time_limit: 1800.0,
-            strict: false,
-        }
+        let max_unknowns = Settings::default().max_unknowns;
+        Self { refine: 0, adapt: None, max_unknowns, time_limit: 1800.0, strict: false }
     }
 }
 
@@ -120,9 +115,7 @@ impl<'a> Analysis<'a> {
     /// Writes the linear system of a static problem to `target` in PETSc's binary format, and solves nothing.
     pub fn write_system(&self, problem: &Path, target: &Path) -> Result<LinearSystem, Error> {
         let (settings, progress) = (self.settings_for_one_system()?, self.options.progress(self.observer));
-        let is_target =
-            |input: &Path| input.canonicalize().is_ok_and(|own| target.canonicalize().is_ok_and(|its| own == its));
-        if is_target(problem) || is_target(&self.spline_path()) {
+        if is_same_file(problem, target) || is_same_file(&self.spline_path(), target) {
             return Err(Error::Usage(format!("{} is an input; write the system to another file", target.display())));
         }
         let (task, spline) = self.read(problem)?;
@@ -141,15 +134,14 @@ impl<'a> Analysis<'a> {
     }
 
     fn settings_for_one_system(&self) -> Result<Settings, Error> {
-        match self.options.adapt {
+        let complaint = match self.options.adapt {
             _ if holds_surface(self.source()) => {
-                Err(Error::Usage("only a solid's system is handed to another solver; leave that flag out".into()))
+                "only a solid's system is handed to another solver; leave that flag out"
             }
-            Some(_) => {
-                Err(Error::Usage("--adapt solves many systems, and only one is handed over; use --refine".into()))
-            }
-            None => self.settings(),
-        }
+            Some(_) => "--adapt solves many systems, and only one is handed over; use --refine",
+            None => return self.settings(),
+        };
+        Err(Error::Usage(complaint.into()))
     }
 
     fn settings(&self) -> Result<Settings, Error> {

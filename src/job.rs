@@ -18,6 +18,9 @@ use crate::input::{draw_defects, read, reasons};
 use crate::observer::Silent;
 use crate::{Error, Method, Observer, Options, Report, Stage};
 
+/// The report, if the last stage has run.
+type Verdict = Result<Option<Report>, Error>;
+
 /// Work on one output directory. It runs on the current rayon thread pool, and no result depends on that pool's size.
 ///
 /// The directory changes only when a call has done its work. One that is killed or cannot write leaves it as it was.
@@ -107,8 +110,8 @@ impl<'a> Job<'a> {
         &self,
         stages: RangeInclusive<Stage>,
         build: &mut Build,
-        work: impl FnOnce(&mut Build, &Directory) -> Result<Option<Report>, Error>,
-    ) -> Result<Option<Report>, Error> {
+        work: impl FnOnce(&mut Build, &Directory) -> Verdict,
+    ) -> Verdict {
         let written = STAGES.into_iter().filter(|stage| stages.contains(stage)).flat_map(names::of_stage);
         let written = written.chain(["options.json", "report.json"].map(String::from));
         let transaction = Transaction::begin(&self.directory, written)?;
@@ -167,18 +170,12 @@ impl<'a> Job<'a> {
 }
 
 /// Runs `stages` in memory, and then writes what they made, also if one stopped short.
-fn run_and_store(
-    build: &mut Build,
-    part: &Part,
-    stages: RangeInclusive<Stage>,
-    work: &Directory,
-) -> Result<Option<Report>, Error> {
+fn run_and_store(build: &mut Build, part: &Part, stages: RangeInclusive<Stage>, work: &Directory) -> Verdict {
     let result = build.run(part, stages.clone());
     let mut store = Store { work, history: &mut build.history, part };
-    STAGES
-        .into_iter()
-        .filter(|stage| stages.contains(stage))
-        .try_for_each(|stage| store.stage(stage, &build.results))?;
+    for stage in STAGES.into_iter().filter(|stage| stages.contains(stage)) {
+        store.stage(stage, &build.results)?;
+    }
     result.map(|()| stages.contains(&Stage::Fit).then(|| build.report()))
 }
 

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use tsolid::{FileReport, Job, Options, Status, check_file, is_spline_file};
+use tsolid_certify::listed;
 
 use super::failure::Failure;
 use super::output;
+use super::table::figures;
 use super::terminal::Terminal;
 
 #[derive(clap::Args)]
@@ -50,16 +52,12 @@ fn run_on_file(path: &Path, tolerance: Option<f64>, mesh: Option<&Path>, strict:
     options.tolerance = tolerance.unwrap_or(options.tolerance);
     let report = check_file(path, mesh, &options, &Terminal::default())?;
     output::show("check", &report, &summary(&report, path));
-    let faults: Vec<String> = report.faults.iter().map(ToString::to_string).collect();
-    if !faults.is_empty() {
-        bail!(Failure::fell_short(format!("not certified: {}", faults.join("; "))));
+    if !report.faults.is_empty() {
+        bail!(Failure::fell_short(format!("not certified: {}", listed(&report.faults))));
     }
-    let deviations: Vec<String> =
-        report.accuracy.iter().flat_map(|found| &found.deviations).map(ToString::to_string).collect();
-    let complaint = format!(
-        "the solid is certified but not faithful: {}; refine it in the program that made it",
-        deviations.join("; ")
-    );
+    let deviations = listed(&report.accuracy.unwrap_or_default().deviations);
+    let complaint =
+        format!("the solid is certified but not faithful: {deviations}; refine it in the program that made it");
     match deviations.is_empty() {
         false if strict => bail!(Failure::fell_short(complaint)),
         false => output::warn(&complaint),
@@ -75,21 +73,12 @@ fn summary(report: &FileReport, path: &Path) -> String {
         (Some(accuracy), Some((hausdorff, tolerance))) => accuracy.lines(hausdorff, tolerance),
         _ => vec![("distance", "not measured; --mesh gives the surface".into())],
     };
-    [
-        format!("{status}: {}", path.display()),
-        format!(
-            "  elements         {} of degree {p}×{q}×{r} ({} control points)",
-            report.elements, report.control_points
-        ),
-        format!(
-            "  sum of functions 1 ± {:.1e}, {verdict} the rounding of {} digits",
-            source.partition_of_unity, source.digits
-        ),
-        format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
-        format!("  widest gap       {:.1e}", report.gap),
-    ]
-    .into_iter()
-    .chain(against.into_iter().map(|(name, text)| format!("  {name:17}{text}")))
-    .collect::<Vec<_>>()
-    .join("\n")
+    let (unity, digits) = (source.partition_of_unity, source.digits);
+    let rows = [
+        ("elements", format!("{} of degree {p}×{q}×{r} ({} control points)", report.elements, report.control_points)),
+        ("sum of functions", format!("1 ± {unity:.1e}, {verdict} the rounding of {digits} digits")),
+        ("scaled Jacobian", format!("{:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean)),
+        ("widest gap", format!("{:.1e}", report.gap)),
+    ];
+    figures(format!("{status}: {}", path.display()), rows.into_iter().chain(against))
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use tsolid::{Error, Export, ExportOptions, Exported, Format, Hanging};
 
-use super::output;
 use super::terminal::Terminal;
+use super::{output, table};
 
 const CELLS: &str = "Cells (bext2, gismo, vtu, abaqus, gmsh)";
 
@@ -79,6 +79,5 @@ fn summary(Exported { figures, hausdorff, .. }: &Exported, name: &str) -> String
         ("scaled Jacobian", figures.jacobian_min_gauss.map(|least| format!("{least:.2} worst"))),
         ("continuity", figures.smooth_faces.map(|share| format!("C1 across {:.0}% of inner faces", 100.0 * share))),
     ];
-    let body: String = lines.into_iter().filter_map(|(name, text)| Some(format!("\n  {name:16} {}", text?))).collect();
-    format!("exported: {name}{body}")
+    table::figures(format!("exported: {name}"), lines.into_iter().filter_map(|(name, text)| Some((name, text?))))
 }

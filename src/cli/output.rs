@@ -8,12 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 use serde_json::{Value, json};
+use tsolid_io::json::{VERSION, format};
 
 use super::failure::Failure;
 use super::progress;
-
-/// The version of every document that the command line writes.
-pub const VERSION: u32 = 1;
 
 struct State {
     is_json: bool,
@@ -52,7 +50,7 @@ pub fn is_json() -> bool {
 /// The fields of `body` as a document of the format `tsolid-KIND`.
 pub fn document(kind: &str, body: &impl Serialize) -> Value {
     let mut document = serde_json::to_value(body).ok().filter(Value::is_object).unwrap_or_default();
-    (document["format"], document["version"]) = (format!("tsolid-{kind}").into(), VERSION.into());
+    (document["format"], document["version"]) = (format(kind).into(), VERSION.into());
     document
 }
 

@@ -6,6 +6,7 @@ use serde_json::json;
 use tsolid::{Analysis, AnalysisOptions, Error, LinearSystem, Solution, is_spline_file};
 
 use super::output;
+use super::table::figures;
 use super::terminal::Terminal;
 
 #[derive(clap::Args)]
@@ -64,9 +65,9 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let analysis = if is_file { analysis.of_file(&arguments.spline) } else { analysis };
     if let Some(target) = &arguments.write_system {
         let LinearSystem { rows, entries, block_size, free_motions, .. } = analysis.write_system(problem, target)?;
-        let figures = json!({"rows": rows, "entries": entries, "block_size": block_size, "free_motions": free_motions});
+        let body = json!({"rows": rows, "entries": entries, "block_size": block_size, "free_motions": free_motions});
         let text = format!("written: {}\n  {rows} rows in blocks of {block_size}, {entries} entries", target.display());
-        output::show("system", &figures, &text);
+        output::show("system", &body, &text);
         return Ok(());
     }
     let solution = match &arguments.read_solution {
@@ -84,22 +85,18 @@ fn summary(solution: &Solution, directory: &Path) -> String {
         ("unknowns".to_owned(), format!("{} on {} elements", solution.unknowns, solution.elements)),
         ("estimated error".into(), format!("{:.2e} in the energy norm", solution.estimate)),
     ];
-    lines.extend(
-        solution.error.map(|error| ("true error".into(), format!("{:.2e} in L2, {:.2e} in H1", error.l2, error.h1))),
-    );
+    let errors = solution.error.map(|error| format!("{:.2e} in L2, {:.2e} in H1", error.l2, error.h1));
+    lines.extend(errors.map(|errors| ("true error".into(), errors)));
     for (name, peak) in [("largest value", solution.value_max), ("von Mises stress", solution.von_mises_max)] {
         lines.extend(peak.map(|peak| (name.into(), format!("{:.4e} at {}", peak.value, place(peak.at)))));
     }
     lines.extend(solution.energy.map(|energy| ("energy".into(), format!("{energy:.4e}"))));
-    lines.extend(
-        solution.reactions.iter().map(|reaction| (format!("reaction {}", reaction.boundary), list(&reaction.value))),
-    );
+    lines.extend(solution.reactions.iter().map(|own| (format!("reaction {}", own.boundary), list(&own.value))));
     lines.extend((1..).zip(&solution.frequencies).map(|(n, hertz)| (format!("mode {n}"), format!("{hertz:.5e} Hz"))));
     if solution.frequencies.is_empty() {
         lines.extend(solution.probes.iter().enumerate().map(|(n, probe)| (format!("probe {n}"), list(&probe.value))));
         let removed = format!("{}, whose mean is set to zero", solution.free_motions);
         lines.extend((solution.free_motions > 0).then(|| ("free motions".into(), removed)));
     }
-    let body: String = lines.iter().map(|(name, text)| format!("\n  {name:16} {text}")).collect();
-    format!("solved: {}{body}", directory.join("solution.json").display())
+    figures(format!("solved: {}", directory.join("solution.json").display()), lines)
 }

@@ -9,9 +9,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use tsolid_io::json::{self, VERSION};
 
 use super::failure::{Failure, cannot};
-use super::output::{self, VERSION};
 
 /// What became of a mesh.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -112,10 +112,6 @@ impl Summary {
         meshes.iter().for_each(|entry| *counts.entry(entry.status).or_default() += 1);
         Self { counts, meshes }
     }
-
-    pub fn document(&self) -> Value {
-        output::document("summary", self)
-    }
 }
 
 /// Reads a document of one of the formats `tsolid-KIND`.
@@ -127,7 +123,7 @@ pub fn read_document(path: &Path, kinds: &[&str]) -> Result<Value> {
         read => read.with_context(cannot("read", path))?,
     };
     let (format, version) = (&document["format"], &document["version"]);
-    if !kinds.iter().any(|kind| *format == format!("tsolid-{kind}")) {
+    if !kinds.iter().any(|kind| *format == json::format(kind)) {
         bail!(refuse(&format!("its format is {format}")));
     }
     if *version != VERSION {

@@ -11,3 +11,8 @@ pub fn table<const N: usize>(heads: [&str; N], rows: impl IntoIterator<Item = [S
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
+
+/// A `title`, and under it each figure beside its name.
+pub fn figures(title: String, rows: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> String {
+    rows.into_iter().fold(title, |text, (name, figure)| format!("{text}\n  {:16} {figure}", name.as_ref()))
+}

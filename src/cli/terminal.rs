@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use serde_json::json;
 use tsolid::{Error, Observer, Report, Stage, Status};
 
+use super::table::figures;
 use super::{output, progress};
 
 #[derive(Default)]
@@ -16,11 +17,10 @@ pub struct Terminal {
 impl Terminal {
     /// Shows the report if there is one, and else what the last stage made.
     pub fn conclude(&self, result: Result<Option<Report>, Error>, directory: &Path) -> Result<(), Error> {
+        let show = |report: &Report| output::show("report", report, &summary(report, directory));
         match &result {
-            Ok(Some(report)) => output::show("report", report, &summary(report, directory)),
-            Err(Error::NotCertified(report) | Error::NotFaithful(report)) => {
-                output::show("report", report, &summary(report, directory))
-            }
+            Ok(Some(report)) => show(report),
+            Err(Error::NotCertified(report) | Error::NotFaithful(report)) => show(report),
             Ok(None) => {
                 if let Some((stage, summary)) = self.last_stage.lock().ok().and_then(|mut last| last.take()) {
                     output::show("stage", &json!({"stage": stage, "summary": summary}), &format!("{stage}: {summary}"));
@@ -55,28 +55,15 @@ impl Observer for Terminal {
 
 fn summary(report: &Report, directory: &Path) -> String {
     let status = if report.status == Status::Certified { "certified" } else { "failed" };
-    [
-        format!("{status}: {}", directory.join("spline.json").display()),
-        format!("  method           {}, {} basis", report.method, report.basis),
-        format!("  elements         {} ({} control points)", report.elements, report.control_points),
-    ]
-    .into_iter()
-    .chain(
-        report
-            .accuracy
-            .lines(report.hausdorff, report.tolerance)
-            .into_iter()
-            .map(|(name, text)| format!("  {name:17}{text}")),
-    )
-    .chain([
-        format!("  scaled Jacobian  {:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean),
-        match report.creases.found {
-            0 => "  creases          none".into(),
-            found => format!("  creases          {} of {found} kept", found - report.creases.lost.len()),
-        },
-    ])
-    .chain(report.kink_max_degrees.map(|kink| format!("  sharpest kink    {kink:.1e} degrees, away from creases")))
-    .chain([format!("  built in         {:.1} s", report.seconds.values().sum::<f64>())])
-    .collect::<Vec<_>>()
-    .join("\n")
+    let (found, lost) = (report.creases.found, report.creases.lost.len());
+    let mut rows = vec![
+        ("method", format!("{}, {} basis", report.method, report.basis)),
+        ("elements", format!("{} ({} control points)", report.elements, report.control_points)),
+    ];
+    rows.extend(report.accuracy.lines(report.hausdorff, report.tolerance));
+    rows.push(("scaled Jacobian", format!("{:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean)));
+    rows.push(("creases", if found == 0 { "none".into() } else { format!("{} of {found} kept", found - lost) }));
+    rows.extend(report.kink_max_degrees.map(|own| ("sharpest kink", format!("{own:.1e} degrees, away from creases"))));
+    rows.push(("built in", format!("{:.1} s", report.seconds.values().sum::<f64>())));
+    figures(format!("{status}: {}", directory.join("spline.json").display()), rows)
 }

@@ -117,3 +117,7 @@ pub fn draw(path: &Path, name: &str, grid: &Grid) -> Result<(), Error> {
 pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     write_atomically(path, content).map_err(failed("write", path))
 }
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}

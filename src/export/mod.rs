@@ -13,6 +13,8 @@ use tsolid_convert::{Figures, Patches, Settings, Triangulation, certified_quadra
 use tsolid_io::{Document, abaqus, extraction, gismo, gmsh, iges, obj, stl, vtk, write_atomically};
 use tsolid_pipeline::Part;
 
+use crate::directory::is_same_file;
+
 pub use self::options::{ExportOptions, Format, Hanging};
 use crate::directory::{Directory, History, failed, names};
 use crate::observer::Silent;
@@ -21,6 +23,9 @@ use crate::{Error, Observer, Options, Report, Solid, Stage, import, is_spline_fi
 
 /// A spline file has no mesh, so triangles within this share of the tolerance of its boundary stand in for one.
 const CHORD: f64 = 0.05;
+
+/// A document, and the distance from the input mesh if its spline was certified again.
+type Prepared<'a> = Result<(Document<'a>, Option<f64>), Error>;
 
 /// Where a spline comes from.
 enum Origin<'a> {
@@ -71,12 +76,11 @@ impl<'a> Export<'a> {
 
     /// Writes the file at `path`, whole or not at all.
     pub fn to_file(&self, path: &Path) -> Result<Exported, Error> {
-        let is_target = |own: PathBuf| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|p| p == own));
         if let Origin::Stored(source) = &self.origin {
-            if is_target(source.0.clone()) {
+            if is_same_file(&source.0, path) {
                 return Err(Error::Usage(format!("{} is the input; choose another name", path.display())));
             }
-            if names::all().iter().any(|name| is_target(source.0.join(name))) {
+            if names::all().iter().any(|name| is_same_file(&source.0.join(name), path)) {
                 return Err(Error::Usage(format!("{} is a file of the build; choose another name", path.display())));
             }
         }
@@ -103,7 +107,7 @@ impl<'a> Export<'a> {
             }
             Origin::Stored(source) if surface::holds_surface(&source.0) => {
                 bezier = surface::load(&source.0)?.1;
-                (self.prepare_surface(&bezier, &settings).map_err(|error| self.explain(error))?, None)
+                self.prepare_surface(&bezier, &settings)?
             }
             Origin::Stored(source) => {
                 stored = self.load(source)?;
@@ -123,8 +127,7 @@ impl<'a> Export<'a> {
         Report::recall(source, self.options.strict, self.observer).map(|()| spline)
     }
 
-    /// The document, and the distance from the input mesh if its spline was certified again.
-    fn prepare<'s>(&self, spline: &'s Spline, settings: &Settings) -> Result<(Document<'s>, Option<f64>), Error> {
+    fn prepare<'s>(&self, spline: &'s Spline, settings: &Settings) -> Prepared<'s> {
         let document = match self.format {
             Format::Bext => Ok(extraction::bext(spline)),
             Format::Iga => Ok(extraction::iga(spline)),
@@ -142,11 +145,7 @@ impl<'a> Export<'a> {
         Ok((document.map_err(|error| self.explain(error))?, None))
     }
 
-    fn prepare_quadratic(
-        &self,
-        spline: &Spline,
-        settings: &Settings,
-    ) -> Result<(Document<'static>, Option<f64>), Error> {
+    fn prepare_quadratic(&self, spline: &Spline, settings: &Settings) -> Prepared<'static> {
         let mut options = match &self.origin {
             Origin::Memory(solid) => solid.options.clone(),
             Origin::Stored(source) if is_spline_file(&source.0) => Options::default(),
@@ -167,19 +166,16 @@ impl<'a> Export<'a> {
         Ok((extraction::bext2(quadratic), Some(report.accepted(self.options.strict, self.observer)?.hausdorff)))
     }
 
-    fn prepare_surface<'s>(
-        &self,
-        bezier: &'s BezierSurface,
-        settings: &Settings,
-    ) -> Result<Document<'s>, tsolid_convert::Error> {
+    fn prepare_surface<'s>(&self, bezier: &'s BezierSurface, settings: &Settings) -> Prepared<'s> {
         const OTHER: &str = "a surface is exported as iga, iges, obj or stl; for VTK, take surface.vtu";
-        match self.format {
+        let document = match self.format {
             Format::Iga => Ok(extraction::iga_of_surface(bezier)),
             Format::Iges => iges::export("A T-spline surface", Patches::of_surface(bezier)),
             Format::Obj => Triangulation::of_surface(bezier, settings).map(obj::export),
             Format::Stl => Triangulation::of_surface(bezier, settings).map(stl::export),
             _ => Err(tsolid_convert::Error::Settings(OTHER.into())),
-        }
+        };
+        Ok((document.map_err(|error| self.explain(error))?, None))
     }
 
     fn explain(&self, error: tsolid_convert::Error) -> Error {

@@ -39,17 +39,14 @@ impl SurfaceJob {
     /// Stores the untrimmed patches of an IGES file as one watertight surface.
     pub fn merge(&self, source: &Path, options: &merge::Options) -> Result<SurfaceReport, Error> {
         if !(options.gap >= 0.0 && options.gap < 1.0 && options.tolerance > 0.0 && options.tolerance < 1.0) {
-            return Err(Error::Usage(
-                "--gap and --tolerance are shares of the model's size, above 0 and below 1".into(),
-            ));
+            let complaint = "--gap and --tolerance are shares of the model's size, above 0 and below 1";
+            return Err(Error::Usage(complaint.into()));
         }
         let faces = open::faces(source, &open::text(source)?)?;
         let patches: Vec<_> = faces.iter().map(|face| open::patch(source, face)).collect::<Result<_, _>>()?;
         let merged = merge::merge(&patches, options).map_err(explain(source))?;
-        Ok(SurfaceReport {
-            deviation: Some(merged.deviation),
-            ..self.store(&SplineSurface::Unstructured(merged.surface), source)?
-        })
+        let report = self.store(&SplineSurface::Unstructured(merged.surface), source)?;
+        Ok(SurfaceReport { deviation: Some(merged.deviation), ..report })
     }
 
     /// Stores each face of an IGES file as an untrimmed T-spline, in `face-1`, `face-2` and so on, or a single one here.
@@ -61,18 +58,13 @@ impl SurfaceJob {
         }
         let faces = open::faces(source, &open::text(source)?)?;
         let convert = |(n, face): (usize, &Result<Face, Unread>)| {
-            let directory = if faces.len() == 1 {
-                self.directory.0.clone()
-            } else {
-                self.directory.0.join(format!("face-{}", n + 1))
+            let own = self.directory.0.join(format!("face-{}", n + 1));
+            let directory = if faces.len() == 1 { self.directory.0.clone() } else { own };
+            let job = Self::new(&directory);
+            let (name, result) = match face {
+                Ok(face) => (face.name.clone(), untrim::untrim(face, options).map_err(|error| error.to_string())),
+                Err(unread) => (unread.name.clone(), Err(unread.reason.clone())),
             };
-            let (job, (name, result)) = (
-                Self::new(&directory),
-                match face {
-                    Ok(face) => (face.name.clone(), untrim::untrim(face, options).map_err(|error| error.to_string())),
-                    Err(unread) => (unread.name.clone(), Err(unread.reason.clone())),
-                },
-            );
             match result {
                 Ok(Untrimmed { spline, method, corners_cut, error, trim_error, .. }) => Ok(UntrimmedFace {
                     control_points: Some(job.store(&SplineSurface::TSpline(spline), source)?.control_points),
@@ -89,11 +81,8 @@ impl SurfaceJob {
                     if faces.len() > 1 && job.directory.path("surface").exists() {
                         Transaction::begin(&job.directory, SURFACE)?.commit(&[SURFACE, SOLUTION].concat())?;
                     }
-                    Ok(UntrimmedFace {
-                        reason: Some(reason.trim_start_matches(&format!("{name}: ")).into()),
-                        name,
-                        ..UntrimmedFace::default()
-                    })
+                    let reason = Some(reason.trim_start_matches(&format!("{name}: ")).into());
+                    Ok(UntrimmedFace { reason, name, ..UntrimmedFace::default() })
                 }
             }
         };

@@ -49,10 +49,10 @@ pub struct SurfaceReport {
 
 impl SurfaceReport {
     fn new(surface: &SplineSurface, bezier: &BezierSurface, survey: Option<Survey>, started: Instant) -> Self {
-        let (kind, scheme) = match surface {
-            SplineSurface::TSpline(spline) => ("tspline", Some(spline.scheme())),
-            SplineSurface::Extracted(_) => ("extracted", None),
-            _ => ("unstructured", None),
+        let (kind, scheme, extraordinary_points) = match surface {
+            SplineSurface::TSpline(spline) => ("tspline", Some(spline.scheme()), None),
+            SplineSurface::Unstructured(own) => ("unstructured", None, Some(own.extraordinary_points())),
+            SplineSurface::Extracted(_) => ("extracted", None, None),
         };
         let degrees = bezier.elements().iter().flat_map(|element| element.degree);
         Self {
@@ -61,11 +61,7 @@ impl SurfaceReport {
             degree: [degrees.clone().min(), degrees.max()].map(Option::unwrap_or_default),
             elements: bezier.elements().len(),
             control_points: bezier.points().len(),
-            extraordinary_points: if let SplineSurface::Unstructured(own) = surface {
-                Some(own.extraordinary_points())
-            } else {
-                None
-            },
+            extraordinary_points,
             deviation: None,
             survey,
             seconds: (started.elapsed().as_secs_f64() * 1e3).round() / 1e3,
@@ -135,10 +131,8 @@ impl SurfaceJob {
 
     fn store(&self, surface: &SplineSurface, source: &Path) -> Result<SurfaceReport, Error> {
         if ["mesh", "spline"].iter().any(|name| self.directory.path(name).exists()) {
-            return Err(Error::Usage(format!(
-                "{} holds a solid; choose another directory",
-                self.directory.0.display()
-            )));
+            let name = self.directory.0.display();
+            return Err(Error::Usage(format!("{name} holds a solid; choose another directory")));
         }
         let bezier = surface.extract().map_err(explain(source))?;
         let transaction = Transaction::begin(&self.directory, SURFACE)?;

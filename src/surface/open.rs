@@ -45,21 +45,18 @@ pub fn holds_surface(path: &Path) -> bool {
     is_read && tsolid_io::extraction::is_surface(&tsolid_io::to_text(&head))
 }
 
-fn refuse<T>(path: &Path, reason: impl ToString) -> Result<T, Error> {
-    Err(Error::refused(path, reason))
-}
-
 pub fn text(path: &Path) -> Result<String, Error> {
     tsolid_io::read_text(path, MOST_BYTES).map_err(|error| unreadable(path, error))
 }
 
 /// Parses a file of the format `tsolid-NAME`. People write these, so `format` and `version` may be left out.
 pub fn json<T: serde::de::DeserializeOwned>(path: &Path, name: &str, text: &str) -> Result<T, Error> {
-    json::parse_written(name, text).or_else(|error| match error {
-        json::Error::Malformed(_) => refuse(path, format!("{error}; see docs/surfaces.md for the format")),
-        json::Error::Format(..) => refuse(path, format!("{error}; give a {name}")),
-        json::Error::Version(_) => refuse(path, error),
-    })
+    let reason = |error: json::Error| match error {
+        json::Error::Malformed(_) => format!("{error}; see docs/surfaces.md for the format"),
+        json::Error::Format(..) => format!("{error}; give a {name}"),
+        json::Error::Version(_) => error.to_string(),
+    };
+    json::parse_written(name, text).map_err(|error| Error::refused(path, reason(error)))
 }
 
 /// Whether the first line has the letter of IGES's start section in column 73.
@@ -69,7 +66,7 @@ fn is_iges(text: &str) -> bool {
 
 pub fn faces(path: &Path, text: &str) -> Result<Vec<Result<Face, iges::Unread>>, Error> {
     match iges::parse(text).map_err(|error| unreadable(path, error))? {
-        none if none.is_empty() => refuse(path, "the file has no NURBS surface; export its faces as such"),
+        none if none.is_empty() => Err(Error::refused(path, "the file has no NURBS surface; export its faces as such")),
         faces => Ok(faces),
     }
 }
@@ -91,12 +88,8 @@ fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<SplineSurfa
 
 /// The surface of a face that is not trimmed, or only to a rectangle of its parameters.
 pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::NurbsSurface, Error> {
-    match face {
-        Err(unread) => refuse(path, format!("{}: {}", unread.name, unread.reason)),
-        Ok(face) => face
-            .patch()
-            .map_or_else(|| refuse(path, format!("{} is trimmed; use `tsolid surface untrim`", face.name)), Ok),
-    }
+    let face = face.as_ref().map_err(|unread| Error::refused(path, format!("{}: {}", unread.name, unread.reason)))?;
+    face.patch().ok_or_else(|| Error::refused(path, format!("{} is trimmed; use `tsolid surface untrim`", face.name)))
 }
 
 fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<SplineSurface, Error> {
@@ -129,7 +122,7 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
     let stored = Directory::new(source);
     let path = if source.is_dir() { &recover(&stored).map(|()| stored.path("surface"))? } else { source };
     if source.is_dir() && !path.exists() {
-        return refuse(path, "the file is missing; run `tsolid surface import` to write it");
+        return Err(Error::refused(path, "the file is missing; run `tsolid surface import` to write it"));
     }
     let bytes = tsolid_io::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
     let text = tsolid_io::to_text(&bytes);

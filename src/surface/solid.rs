@@ -73,12 +73,8 @@ impl SurfaceJob {
     }
 
     fn check_free_of_surfaces(&self) -> Result<(), Error> {
-        match self.directory.path("surface").exists() {
-            true => Err(Error::Usage(format!(
-                "{} holds a surface; choose another directory for the solid",
-                self.directory.0.display()
-            ))),
-            false => Ok(()),
-        }
+        let complaint =
+            format!("{} holds a surface; choose another directory for the solid", self.directory.0.display());
+        if self.directory.path("surface").exists() { Err(Error::Usage(complaint)) } else { Ok(()) }
     }
 }

@@ -103,10 +103,8 @@ pub fn add(
     is_wanted: impl Fn(&str) -> bool,
     on_damage: impl Fn(Error) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let (first, later): (Vec<&str>, Vec<&str>) = present(directory)
-        .into_iter()
-        .filter(|&name| name == "mesh" || is_wanted(name))
-        .partition(|&name| name == "mesh");
+    let wanted = present(directory).into_iter().filter(|&name| name == "mesh" || is_wanted(name));
+    let (first, later): (Vec<&str>, Vec<&str>) = wanted.partition(|&name| name == "mesh");
     // The input comes first, since it gives the others their frame.
     for names in [first, later] {
         let found: Vec<_> = names.par_iter().map(|name| read(directory, name, scene.layers.first())).collect();

@@ -46,17 +46,9 @@ fn the_harmonic_method_certifies_the_fixtures() {
     let sandbox = Sandbox::new();
     sandbox.write("fork.off", &fork().to_off());
     sandbox.write("tripod.off", &tripod().to_off());
-    for mesh in [
-        "ball.off",
-        "torus.off",
-        "genus2.off",
-        "genus3.off",
-        "branching.off",
-        "box.stl",
-        "plate_with_hole.obj",
-        "fork.off",
-        "tripod.off",
-    ] {
+    let meshes =
+        "ball.off torus.off genus2.off genus3.off branching.off box.stl plate_with_hole.obj fork.off tripod.off";
+    for mesh in meshes.split(' ') {
         assert_eq!(certify(&sandbox, mesh, "--method harmonic")["method"], "harmonic");
     }
 }

@@ -1,7 +1,6 @@
 //! Files as exporters and editors leave them, by name and on standard input.
 
 use std::fs::File;
-use std::process::Command;
 
 use serde_json::Value;
 
@@ -42,9 +41,8 @@ fn every_format_gives_the_same_solid_on_standard_input() {
         text_stl().replace('\n', &format!("{}\r", " ".repeat(9000))),
     ] {
         sandbox.write("mesh", &file);
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tsolid"));
-        command.args(["inspect", "-", "--json"]).stdin(File::open(sandbox.path("mesh")).unwrap());
-        let found: Value = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
+        let output = sandbox.command("inspect - --json").stdin(File::open(sandbox.path("mesh")).unwrap()).output();
+        let found: Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
         assert_eq!(["solid", "triangles", "volume"].map(|key| found[key].to_string()), ["true", "12", "2.0"]);
     }
 }

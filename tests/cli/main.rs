@@ -72,14 +72,17 @@ impl Sandbox {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    /// `tsolid` with the words of `line`.
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tsolid"));
+        command.args(line.split(' ')).current_dir(self.0.path());
+        command
+    }
+
     /// Runs `tsolid` with the words of `line`, and expects the exit `code`.
     #[track_caller]
     fn expect(&self, code: i32, line: &str) -> Outcome {
-        let output = Command::new(env!("CARGO_BIN_EXE_tsolid"))
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
+        let output = self.command(line).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let outcome = Outcome { code: output.status.code().unwrap(), stdout, stderr };
         assert_eq!(outcome.code, code, "tsolid {line}: {outcome:?}");

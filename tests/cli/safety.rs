@@ -16,12 +16,8 @@ fn contents(sandbox: &Sandbox) -> BTreeMap<String, Option<Vec<u8>>> {
 
 /// Starts a long build, and returns once it has written its first file.
 fn start_building(sandbox: &Sandbox) -> Child {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_tsolid"))
-        .args(["build", "genus3.off", "-o", "out", "--tolerance", "0.0005"])
-        .current_dir(sandbox.path(""))
-        .stdout(Stdio::null())
-        .spawn()
-        .unwrap();
+    let mut child =
+        sandbox.command("build genus3.off -o out --tolerance 0.0005").stdout(Stdio::null()).spawn().unwrap();
     while !sandbox.path("out/.tsolid-work/mesh.json").exists() {
         assert!(child.try_wait().unwrap().is_none(), "the build ended before it wrote a file");
         std::thread::sleep(Duration::from_millis(1));

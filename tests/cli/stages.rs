@@ -12,23 +12,13 @@ fn stages_and_thread_counts_give_the_same_bytes() {
     {
         let sandbox = Sandbox::new();
         for threads in [1, 3] {
-            sandbox.expect(
-                0,
-                &format!(
-                    "build {mesh} -o threads{threads} --method {method} --tolerance {tolerance} --threads {threads}"
-                ),
-            );
+            let flags = format!("--method {method} --tolerance {tolerance} --threads {threads}");
+            sandbox.expect(0, &format!("build {mesh} -o threads{threads} {flags}"));
         }
         sandbox.expect(0, &format!("mesh {mesh} -o staged --tolerance {tolerance}"));
         for stage in LATER_STAGES {
-            sandbox.expect(
-                0,
-                &if stage == "polycube" {
-                    format!("polycube staged --method {method}")
-                } else {
-                    format!("{stage} staged")
-                },
-            );
+            let flags = if stage == "polycube" { format!(" --method {method}") } else { String::new() };
+            sandbox.expect(0, &format!("{stage} staged{flags}"));
             assert!(sandbox.path(&format!("staged/{stage}.vtu")).exists());
             assert_eq!(sandbox.json(&format!("staged/{stage}.json"))["format"], format!("tsolid-{stage}"));
         }

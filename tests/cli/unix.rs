@@ -13,8 +13,8 @@ use crate::batch::column;
 const SLOW: &str = "--tolerance 0.00001 --threads 1";
 
 fn tsolid(sandbox: &Sandbox, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tsolid"));
-    command.args(line.split(' ')).current_dir(sandbox.path("")).stdout(Stdio::null()).stderr(Stdio::null());
+    let mut command = sandbox.command(line);
+    command.stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
 

@@ -86,10 +86,8 @@ impl Accuracy {
     pub(crate) fn excess(&self, tolerance: f64) -> f64 {
         let Limits { volume, wall, bore, .. } = Limits::new(tolerance);
         let errors = [(self.volume_error, volume), (self.wall_error, wall), (self.bore_error, bore)];
-        errors
-            .into_iter()
-            .map(|(error, limit)| error.map_or(f64::INFINITY, |error| error.abs() / limit))
-            .fold(0.0, f64::max)
+        let excess = errors.map(|(error, limit)| error.map_or(f64::INFINITY, |error| error.abs() / limit));
+        excess.into_iter().fold(0.0, f64::max)
     }
 
     /// A volume that keeps the solid from being certified.

@@ -27,10 +27,8 @@ pub fn crossings(patches: &[(Face, Patch)], error: f64) -> Vec<Flaw> {
     let among = |patches: Vec<&(Face, Patch)>, least: u32| -> Vec<Flaw> {
         let pieces: Vec<Piece> =
             patches.into_par_iter().map(|patch| Piece::new(patch, error, least..=MOST_STEPS)).collect();
-        tiles(&pieces, Vec::new(), |()| Point::zeros())
-            .into_par_iter()
-            .flat_map_iter(|tile| in_tile(tile, &pieces))
-            .collect()
+        let tiles = tiles(&pieces, Vec::new(), |()| Point::zeros());
+        tiles.into_par_iter().flat_map_iter(|tile| in_tile(tile, &pieces)).collect()
     };
     let coarse = among(patches.iter().collect(), LEAST_STEPS);
     let elements: BTreeSet<usize> = coarse.iter().map(|flaw| flaw.element).collect();
@@ -63,12 +61,8 @@ fn in_tile(Tile { pieces: own, .. }: Tile<()>, pieces: &[Piece]) -> Vec<Flaw> {
         let (points, triangles) = (soup.vertices.len(), soup.triangles.len());
         pieces[n].cut(TRIM, &mut soup);
         let points = &soup.vertices[points..];
-        (
-            n,
-            triangles..soup.triangles.len(),
-            bounds(points),
-            is_one_to_one(points, pieces[n].steps.map(|steps| steps as usize)),
-        )
+        let steps = pieces[n].steps.map(|steps| steps as usize);
+        (n, triangles..soup.triangles.len(), bounds(points), is_one_to_one(points, steps))
     };
     let faces: Vec<_> = (0..pieces.len()).filter(takes_part).map(cut).collect();
 
@@ -93,10 +87,6 @@ fn in_tile(Tile { pieces: own, .. }: Tile<()>, pieces: &[Piece]) -> Vec<Flaw> {
         element: pieces[owners[t as usize].0].element,
         place: soup.vertices[triangles[t as usize][0] as usize],
     };
-    TriangleTree::new(&soup.vertices, &triangles)
-        .crossings_up_to(MOST_PAIRS, may_cross)
-        .into_iter()
-        .flatten()
-        .map(flaw)
-        .collect()
+    let pairs = TriangleTree::new(&soup.vertices, &triangles).crossings_up_to(MOST_PAIRS, may_cross);
+    pairs.into_iter().flatten().map(flaw).collect()
 }

@@ -42,10 +42,8 @@ pub fn kinks(patches: &[(Face, Patch)]) -> Vec<Kink> {
     let of_face = |(n, bounds): &(usize, Bounds)| {
         let start = boxes.partition_point(|other| other.1.0.x < bounds.0.x - widest);
         let within = boxes[start..].iter().take_while(|other| other.1.0.x <= bounds.1.x);
-        let near: Vec<_> = within
-            .filter(|(m, theirs)| m != n && are_near(bounds, theirs, 0.0))
-            .map(|(m, b)| (&patches[*m].1, b))
-            .collect();
+        let near = within.filter(|(m, theirs)| m != n && are_near(bounds, theirs, 0.0));
+        let near: Vec<_> = near.map(|(m, b)| (&patches[*m].1, b)).collect();
         [0, 1, 2, 3].map(|edge| kink(&patches[*n], edge, &near))
     };
     boxes.par_iter().flat_map_iter(of_face).collect()

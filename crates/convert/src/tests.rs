@@ -88,11 +88,8 @@ fn the_order_of_approximation_follows_the_nodes() {
     let spline = solid(&BOXES[..1], 1.0);
     for (nodes, gain) in [(Nodes::Eight, 3.0), (Nodes::Twenty, 6.0), (Nodes::TwentySeven, 6.0)] {
         let [coarse, fine] = [0, 1].map(|refine| {
-            HexahedralMesh::new(&spline, &Settings { refine, ..settings(true, nodes) })
-                .unwrap()
-                .figures
-                .deviation
-                .unwrap()
+            let mesh = HexahedralMesh::new(&spline, &Settings { refine, ..settings(true, nodes) });
+            mesh.unwrap().figures.deviation.unwrap()
         });
         assert!(coarse > gain * fine, "{nodes:?}: {coarse} {fine}");
     }

@@ -44,12 +44,8 @@ fn write(mesh: &HexahedralMesh, slots: &[usize], out: &mut dyn Write) -> io::Res
     }
     write_sets(mesh, slots, "BOUNDARY", &mesh.boundary, out)?;
     for ((number, region), faces) in (1..).zip(&mesh.regions).zip(mesh.boundary.chunk_by(|a, b| a.1 == b.1)) {
-        let (centre, normal) = (region.centre, region.normal);
-        writeln!(
-            out,
-            "** REGION{number}: area {:.3e}, centre ({:.4e}, {:.4e}, {:.4e})",
-            region.area, centre.x, centre.y, centre.z
-        )?;
+        let ([x, y, z], normal) = (<[f64; 3]>::from(region.centre), region.normal);
+        writeln!(out, "** REGION{number}: area {:.3e}, centre ({x:.4e}, {y:.4e}, {z:.4e})", region.area)?;
         writeln!(out, "** mean normal ({:.2}, {:.2}, {:.2})", normal.x, normal.y, normal.z)?;
         write_sets(mesh, slots, &format!("REGION{number}"), faces, out)?;
     }

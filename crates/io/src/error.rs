@@ -53,6 +53,9 @@ pub enum ReadError {
     },
 }
 
+/// What was read, or why not.
+pub type Parsed<T> = Result<T, ReadError>;
+
 /// A position in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {

@@ -28,7 +28,7 @@ pub mod vtk;
 
 pub use atomic::write_atomically;
 pub use document::Document;
-pub use error::{Place, ReadError};
+pub use error::{Parsed, Place, ReadError};
 pub use polygon::Quads;
 pub use read::{
     Model, parse_mesh, parse_model, parse_quads, read_bytes, read_mesh, read_model, read_segments, read_text,

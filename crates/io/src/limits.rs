@@ -1,6 +1,6 @@
 //! Bounds on what is read, far above real use. `docs/formats.md` states them.
 
-use crate::ReadError;
+use crate::{Parsed, ReadError};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limit {
@@ -25,7 +25,7 @@ pub(crate) const XML_DEPTH: Limit = Limit { most: 64, things: "levels of XML", r
 pub(crate) const XML_ELEMENTS: Limit = Limit { most: 1_000_000, things: "XML elements", remedy: EXPORT };
 
 impl Limit {
-    pub(crate) fn check(self, count: impl TryInto<u64>) -> Result<(), ReadError> {
+    pub(crate) fn check(self, count: impl TryInto<u64>) -> Parsed<()> {
         let Self { most, things, remedy } = self;
         if count.try_into().is_ok_and(|count| count <= most) {
             Ok(())

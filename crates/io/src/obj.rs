@@ -12,14 +12,10 @@ use tsolid_mesh::Point;
 use crate::limits::{TRIANGLES, VERTICES};
 use crate::polygon::Polygons;
 use crate::text::{Words, exact, real, respelt};
-use crate::{Document, Place, ReadError};
+use crate::{Document, Parsed, Place, ReadError};
 
 /// Hands each statement that is a vertex or one of the `lists` to `take`: whether it is a vertex, its words, and its place.
-fn statements(
-    text: &str,
-    lists: &[&str],
-    mut take: impl FnMut(bool, &[&str], Place) -> Result<(), ReadError>,
-) -> Result<(), ReadError> {
+fn statements(text: &str, lists: &[&str], mut take: impl FnMut(bool, &[&str], Place) -> Parsed<()>) -> Parsed<()> {
     let (mut words, mut own) = (Words::new(text), Vec::new());
     while let Some(keyword) = words.next() {
         let is_vertex = keyword.eq_ignore_ascii_case("v");
@@ -45,7 +41,7 @@ fn vertex_of(corner: &str) -> &str {
 }
 
 /// The first word that tobj cannot take, in a file of `count` vertices.
-fn find_fault(text: &str, lists: &[&str], count: usize) -> Result<(), ReadError> {
+fn find_fault(text: &str, lists: &[&str], count: usize) -> Parsed<()> {
     let mut defined = 0.0;
     statements(text, lists, |is_vertex, words, place| {
         defined += f64::from(is_vertex);
@@ -63,11 +59,7 @@ fn find_fault(text: &str, lists: &[&str], count: usize) -> Result<(), ReadError>
 }
 
 /// The vertices in the file's order, each of whose `lists` is handed to `take` with its place.
-fn load(
-    text: &str,
-    lists: &[&str],
-    mut take: impl FnMut(&[u32], Place) -> Result<(), ReadError>,
-) -> Result<Vec<Point>, ReadError> {
+fn load(text: &str, lists: &[&str], mut take: impl FnMut(&[u32], Place) -> Parsed<()>) -> Parsed<Vec<Point>> {
     let (mut cleaned, mut count, mut found) = (String::with_capacity(text.len()), 0, Vec::new());
     statements(text, lists, |is_vertex, words, place| {
         cleaned += if is_vertex { "\nv" } else { "\nf" };
@@ -93,7 +85,7 @@ fn load(
     Ok(mesh.positions.as_chunks::<3>().0.iter().map(|&point| point.into()).collect())
 }
 
-pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
+pub(crate) fn parse(text: &str) -> Parsed<Polygons> {
     let (mut faces, mut is_obj) = (Polygons::default(), false);
     let vertices = load(text, &["f", "fo"], |face, place| faces.push(face, place).map(|()| is_obj = true))?;
     vertices.iter().try_for_each(|&vertex| faces.vertex(vertex).map(drop))?;
@@ -101,7 +93,7 @@ pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
 }
 
 /// The segments of all lines.
-pub(crate) fn parse_segments(text: &str) -> Result<Vec<[Point; 2]>, ReadError> {
+pub(crate) fn parse_segments(text: &str) -> Parsed<Vec<[Point; 2]>> {
     let mut ends = Vec::new();
     let vertices = load(text, &["l"], |line, _| {
         ends.extend(line.windows(2).map(|pair| [pair[0], pair[1]]));

@@ -1,6 +1,6 @@
 //! Geomview OFF, as text. Colours, normals and texture coordinates are skipped.
 
-use crate::ReadError;
+use crate::Parsed;
 use crate::polygon::Polygons;
 use crate::text::Words;
 
@@ -11,7 +11,7 @@ pub(crate) fn around_keyword(word: &str) -> Option<(&str, &str)> {
     Some((&word[..word.len() - rest.len()], after))
 }
 
-pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
+pub(crate) fn parse(text: &str) -> Parsed<Polygons> {
     let mut words = Words::new(text);
     let (vertex_count, face_count) = counts(&mut words)?;
     words.records(|words| {
@@ -36,7 +36,7 @@ pub(crate) fn parse(text: &str) -> Result<Polygons, ReadError> {
 }
 
 /// The numbers of vertices and faces.
-fn counts(words: &mut Words) -> Result<(u64, u64), ReadError> {
+fn counts(words: &mut Words) -> Parsed<(u64, u64)> {
     const EXPECTED: &str = "the number of vertices";
     let first = words.next().unwrap_or_default();
     let (prefix, count) = match around_keyword(first) {

@@ -2,7 +2,7 @@
 
 use tsolid_mesh::{Point, Soup, triangulate};
 
-use crate::{Place, ReadError, limits};
+use crate::{Parsed, Place, limits};
 
 /// Ear clipping is cubic at worst. A file may take this many steps, about a second, beside `STEPS_PER_CORNER`.
 const STEPS: usize = 200_000_000;
@@ -19,7 +19,7 @@ pub struct Quads {
     pub faces: Vec<[u32; 4]>,
 }
 
-fn check_corners(face: &[u32], count: usize, place: Place) -> Result<(), ReadError> {
+fn check_corners(face: &[u32], count: usize, place: Place) -> Parsed<()> {
     match face.iter().find(|&&v| v as usize >= count) {
         Some(named) => Err(place.invalid(format!("a face names vertex {named}, but there are only {count} vertices"))),
         None => Ok(()),
@@ -37,7 +37,7 @@ pub(crate) struct Polygons {
 
 impl Polygons {
     /// Adds a vertex, and returns its index.
-    pub(crate) fn vertex(&mut self, point: Point) -> Result<u32, ReadError> {
+    pub(crate) fn vertex(&mut self, point: Point) -> Parsed<u32> {
         self.vertices.push(point);
         limits::VERTICES.check(self.vertices.len()).map(|()| self.vertices.len() as u32 - 1)
     }
@@ -47,7 +47,7 @@ impl Polygons {
     }
 
     /// Adds a face. One with fewer than three corners is a point or a line, and bounds nothing.
-    pub(crate) fn push(&mut self, corners: &[u32], place: Place) -> Result<(), ReadError> {
+    pub(crate) fn push(&mut self, corners: &[u32], place: Place) -> Parsed<()> {
         if corners.len() > limits::CORNERS {
             return Err(place.refuse(format!("a face is beyond the limit of {} corners", limits::CORNERS), TRIANGULATE));
         }
@@ -58,7 +58,7 @@ impl Polygons {
         limits::TRIANGLES.check(self.triangle_count())
     }
 
-    pub(crate) fn into_quads(self) -> Result<Quads, ReadError> {
+    pub(crate) fn into_quads(self) -> Parsed<Quads> {
         if let Some((count, place)) = self.faces.iter().find(|face| face.0 != 4) {
             return Err(place.refuse(format!("a face has {count} corners"), "export a mesh of quads alone"));
         }
@@ -70,7 +70,7 @@ impl Polygons {
     }
 
     /// Cuts each face of n corners into n - 2 triangles wound like it.
-    pub(crate) fn triangulate(self) -> Result<Soup, ReadError> {
+    pub(crate) fn triangulate(self) -> Parsed<Soup> {
         let mut triangles = Vec::with_capacity(self.triangle_count());
         let mut steps = STEPS.saturating_add(STEPS_PER_CORNER.saturating_mul(self.corners.len()));
         let (vertices, mut rest) = (self.vertices, self.corners.as_slice());

@@ -9,7 +9,7 @@ use crate::polygon::{Polygons, Quads};
 use crate::source::Source;
 use crate::text::{Words, decode, to_text, without_marks};
 use crate::vtk::hexahedra;
-use crate::{Hexahedra, ReadError, foreign, obj, off, ply, stl};
+use crate::{Hexahedra, Parsed, ReadError, foreign, obj, off, ply, stl};
 
 /// Text STL is read this many bytes at a time.
 const CHUNK: u64 = 1 << 18;
@@ -24,7 +24,7 @@ pub enum Model {
 }
 
 impl Model {
-    fn into_triangles(self) -> Result<Soup, ReadError> {
+    fn into_triangles(self) -> Parsed<Soup> {
         match self {
             Self::Triangles(soup) => Ok(soup),
             Self::Hexahedra(_) => Err(ReadError::OtherFormat {
@@ -36,17 +36,17 @@ impl Model {
 }
 
 /// Reads the triangles of an OBJ, PLY, STL or OFF file; see [`read_model`].
-pub fn read_mesh(path: &Path) -> Result<Soup, ReadError> {
+pub fn read_mesh(path: &Path) -> Parsed<Soup> {
     read_model(path)?.into_triangles()
 }
 
 /// Parses the triangles of an OBJ, PLY, STL or OFF file; see [`parse_model`].
-pub fn parse_mesh(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadError> {
+pub fn parse_mesh(bytes: &[u8], extension: Option<&str>) -> Parsed<Soup> {
     parse_model(bytes, extension)?.into_triangles()
 }
 
 /// Reads a mesh from a file, or from standard input if `path` is `-`; see [`parse_model`].
-pub fn read_model(path: &Path) -> Result<Model, ReadError> {
+pub fn read_model(path: &Path) -> Parsed<Model> {
     let (mut source, mut start) = (Source::open(path, BYTES)?, Vec::new());
     source.append(&mut start, CHUNK)?;
     if !start.contains(&0) && Words::new(&decode(&start)).next().is_some_and(stl::is_first_word) {
@@ -55,7 +55,7 @@ pub fn read_model(path: &Path) -> Result<Model, ReadError> {
     parse_model(&source.finish(start)?, path.extension().and_then(|extension| extension.to_str()))
 }
 
-fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Result<Soup, ReadError> {
+fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Parsed<Soup> {
     let mut reader = stl::TextReader::new();
     while let added @ 1.. = source.append(&mut bytes, CHUNK)? {
         // Cut where a line begins, so never between CR and LF.
@@ -70,24 +70,24 @@ fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Result<Soup, ReadError>
 }
 
 /// Reads the segments of the lines in an OBJ file.
-pub fn read_segments(path: &Path) -> Result<Vec<[Point; 2]>, ReadError> {
+pub fn read_segments(path: &Path) -> Parsed<Vec<[Point; 2]>> {
     obj::parse_segments(&read_text(path, BYTES.most)?)
 }
 
 /// Reads a file of at most `most` bytes, or standard input if `path` is `-`.
-pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>, ReadError> {
+pub fn read_bytes(path: &Path, most: u64) -> Parsed<Vec<u8>> {
     Source::open(path, Limit { most, remedy: "check that it is the right file", ..BYTES })?.finish(Vec::new())
 }
 
 /// Reads a file of at most `most` bytes, or standard input if `path` is `-`, as [`to_text`] does.
-pub fn read_text(path: &Path, most: u64) -> Result<String, ReadError> {
+pub fn read_text(path: &Path, most: u64) -> Parsed<String> {
     Ok(to_text(&read_bytes(path, most)?))
 }
 
 /// Parses a mesh, cutting polygons into triangles. Every index in the result is in range; nothing is repaired.
 ///
 /// The content decides the format. `extension`, in any case, only helps with a damaged OFF or binary STL file.
-pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Result<Model, ReadError> {
+pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Parsed<Model> {
     BYTES.check(bytes.len())?;
     if let Some(soup) = stl::parse_exact(bytes) {
         return soup.map(Model::Triangles);
@@ -100,7 +100,7 @@ pub fn parse_model(bytes: &[u8], extension: Option<&str>) -> Result<Model, ReadE
 }
 
 /// Parses an OBJ, PLY or OFF file whose faces all have four corners.
-pub fn parse_quads(bytes: &[u8]) -> Result<Quads, ReadError> {
+pub fn parse_quads(bytes: &[u8]) -> Parsed<Quads> {
     BYTES.check(bytes.len())?;
     let bytes = &*without_marks(bytes);
     if ply::has_magic(bytes) {
@@ -111,7 +111,7 @@ pub fn parse_quads(bytes: &[u8]) -> Result<Quads, ReadError> {
     if is_off { off::parse(&text) } else { obj::parse(&text) }?.into_quads()
 }
 
-fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Result<Soup, ReadError> {
+fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Parsed<Soup> {
     let is_named = |name: &str| extension.is_some_and(|extension| extension.eq_ignore_ascii_case(name));
     if ply::has_magic(bytes) {
         return ply::parse(bytes)?.triangulate();

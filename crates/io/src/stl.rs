@@ -7,7 +7,7 @@ use tsolid_mesh::{Point, Soup};
 
 use crate::polygon::Polygons;
 use crate::text::{Words, exact, is_padding};
-use crate::{Document, Place, ReadError, limits};
+use crate::{Document, Parsed, Place, limits};
 
 /// Eighty free bytes, then the number of facets.
 const HEADER: usize = 84;
@@ -39,7 +39,7 @@ fn solids(mut bytes: &[u8], order: Order) -> Option<Vec<&[Facet]>> {
 }
 
 /// Reads a binary file that has exactly the length it declares, or several that were joined.
-pub(crate) fn parse_exact(bytes: &[u8]) -> Option<Result<Soup, ReadError>> {
+pub(crate) fn parse_exact(bytes: &[u8]) -> Option<Parsed<Soup>> {
     let orders: [Order; 2] = [u32::from_le_bytes, u32::from_be_bytes];
     orders.into_iter().find_map(|order| Some(to_soup(&solids(bytes, order)?, order)))
 }
@@ -58,7 +58,7 @@ pub(crate) fn begins_with_facet(bytes: &[u8]) -> bool {
 }
 
 /// Reads a binary file whose length is not what it declares.
-pub(crate) fn parse_inexact(bytes: &[u8]) -> Result<Soup, ReadError> {
+pub(crate) fn parse_inexact(bytes: &[u8]) -> Parsed<Soup> {
     let end = Place::Byte(bytes.len());
     let declared = declared_facets(bytes, u32::from_le_bytes).ok_or_else(|| end.truncated("the number of facets"))?;
     let (mut facets, tail) = bytes[HEADER..].as_chunks::<FACET>();
@@ -81,7 +81,7 @@ fn vector(facet: &Facet, i: usize, order: Order) -> Point {
     Point::from_fn(|axis, _| f32::from_bits(order(facet.as_chunks().0[3 * i + axis])).into())
 }
 
-fn to_soup(solids: &[&[Facet]], order: Order) -> Result<Soup, ReadError> {
+fn to_soup(solids: &[&[Facet]], order: Order) -> Parsed<Soup> {
     let count: usize = solids.iter().map(|facets| facets.len()).sum();
     limits::TRIANGLES.check(count)?;
     let mut vertices = Vec::with_capacity(3 * count);
@@ -108,7 +108,7 @@ impl TextReader {
     }
 
     /// Takes the next whole lines.
-    pub(crate) fn feed(&mut self, text: &str) -> Result<(), ReadError> {
+    pub(crate) fn feed(&mut self, text: &str) -> Parsed<()> {
         let mut words = Words::after(self.lines, text);
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
@@ -128,7 +128,7 @@ impl TextReader {
         Ok(())
     }
 
-    pub(crate) fn finish(self) -> Result<Soup, ReadError> {
+    pub(crate) fn finish(self) -> Parsed<Soup> {
         if self.face.is_empty() { self.faces.triangulate() } else { Err(self.end.truncated("`endloop`")) }
     }
 }

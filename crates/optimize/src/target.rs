@@ -118,7 +118,7 @@ impl Target {
     }
 
     /// Adds the surface point nearest to `point` to those that later fits must meet.
-    pub fn add_witness(&mut self, point: Point) {
+    pub fn add_missed_point(&mut self, point: Point) {
         let Region { tree, normals, triangles, .. } = &self.sampled.whole;
         let Some(Hit { triangle, point, .. }) = tree.closest(point.cast(), NO_HINT, 0.0) else { return };
         let (normal, region) = (normals[triangle as usize], self.label(triangles[triangle as usize]));

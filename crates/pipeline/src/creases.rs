@@ -77,12 +77,9 @@ pub fn measure(tspline: &TSpline, part: &Part, tolerance: f64) -> Creases {
     let is_lost = |(curve, pieces): &(&Curve, &Vec<[Point; 2]>)| {
         !curve.samples(tolerance).all(|foot| pieces.iter().any(|piece| gap(foot.point, piece) <= tolerance))
     };
-    let describe = |(curve, _): (&Curve, _)| LostCrease {
-        place: part
-            .frame
-            .to_input(curve.samples(curve.length()).next().map_or(curve.points[0], |middle| middle.point))
-            .into(),
-        length: curve.length() * part.frame.size,
+    let describe = |(curve, _): (&Curve, _)| {
+        let middle = curve.samples(curve.length()).next().map_or(curve.points[0], |middle| middle.point);
+        LostCrease { place: part.frame.to_input(middle).into(), length: curve.length() * part.frame.size }
     };
     let mut lost: Vec<LostCrease> = curves.iter().zip(&pieces).filter(is_lost).map(describe).collect();
     lost.sort_by(|a, b| b.length.total_cmp(&a.length));

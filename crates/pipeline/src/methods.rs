@@ -32,13 +32,11 @@ pub trait BlockMethod: Sync {
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String>;
 }
 
+pub type Methods<'a> = Vec<Box<dyn BlockMethod + 'a>>;
+
 /// The methods that a build may use.
-pub fn methods<'a>(
-    context: Context,
-    fields: Option<&'a Fields>,
-    skeleton: Option<&'a Found>,
-) -> Vec<Box<dyn BlockMethod + 'a>> {
-    let mut all: Vec<Box<dyn BlockMethod>> = vec![
+pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Option<&'a Found>) -> Methods<'a> {
+    let mut all: Methods = vec![
         Box::new(Harmonic(fields)),
         Box::new(Boolean(fields)),
         Box::new(Skeleton { skeleton, scaffolds: Default::default() }),

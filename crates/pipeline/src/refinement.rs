@@ -106,7 +106,7 @@ fn misses_of(tspline: &TSpline, part: &Part, tolerance: f64) -> Vec<Flaw> {
 /// Makes later fits attend to the faults of a `certificate`.
 fn attend(target: &mut Target, Certificate { far, crossings, astray, .. }: &Certificate, frame: &Frame) {
     let place = |flaw: &Flaw| frame.to_unit(flaw.place);
-    far.iter().for_each(|flaw| target.add_witness(place(flaw)));
+    far.iter().for_each(|flaw| target.add_missed_point(place(flaw)));
     target.confine(crossings.iter().map(place));
     target.emphasise(far.iter().chain(crossings).chain(astray).map(place), EMPHASIS);
 }
@@ -228,7 +228,7 @@ pub fn fit_and_refine(
         }
         let misses = misses.or_else(|| (folds == 0).then(|| misses_of(&tspline, part, tolerance))).unwrap_or_default();
         let places = misses.iter().map(|miss| part.frame.to_unit(miss.place));
-        places.clone().for_each(|place| target.add_witness(place));
+        places.clone().for_each(|place| target.add_missed_point(place));
         target.tighten(places, EMPHASIS);
         short.extend((0..count).filter(|&e| quality.distances[e] > NEAR_MISS * tolerance));
         let all = Vec::from_iter(short.iter().copied().chain(misses.iter().map(|miss| miss.element)));

@@ -131,11 +131,8 @@ impl<'a> Pipeline<'a> {
             [Stage::Tmesh, Stage::Optimize, Stage::Extract, Stage::Fit].into_iter().filter(|own| stages.contains(own))
         {
             let (result, seconds) = timed(self.context, stage, |context| self.step(context, rule));
-            self.conclude(
-                stage,
-                seconds,
-                result.unwrap_or_else(|| Err(Error::Failed(stage, "the stage before it has not run".into()))),
-            )?;
+            let missing = || Err(Error::Failed(stage, "the stage before it has not run".into()));
+            self.conclude(stage, seconds, result.unwrap_or_else(missing))?;
         }
         Ok(())
     }

@@ -84,7 +84,7 @@ pub fn optimize(context: Context, mesh: &ControlMesh, tried: Option<Meshes>) -> 
     };
     let target = creases::target(mesh.tmesh(), context.part, context.settings.tolerance);
     if !is_untangled {
-        untangle(&mut mesh, context.part, &target, &|share| context.proceed("untangling", share));
+        untangle(context, "untangling", &mut mesh, &target);
     }
     let quality = smooth(&mut mesh, &target, Effort::Finish, &|share| context.proceed("smoothing", share));
     Ok((mesh, quality))

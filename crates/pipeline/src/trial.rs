@@ -5,7 +5,7 @@ use tsolid_optimize::{CHORD_SHARE, Effort, Quality, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
-use crate::{Context, Method, Part, Plan, Variant, creases};
+use crate::{Context, Method, Plan, Variant, creases};
 
 /// A further miss of this many tolerances needs no refinement.
 const HARMLESS: f64 = 0.7;
@@ -66,12 +66,8 @@ impl Meshes {
 }
 
 /// Smooths a layered mesh briefly.
-pub fn untangle(
-    mesh: &mut ControlMesh,
-    part: &Part,
-    target: &Target,
-    proceed: &(dyn Fn(f64) -> bool + Sync),
-) -> Quality {
+pub fn untangle(context: Context, task: &str, mesh: &mut ControlMesh, target: &Target) -> Quality {
+    let (part, proceed) = (context.part, &|share| context.proceed(task, share));
     let mut quality = smooth(mesh, target, Effort::Trial, proceed);
     // Creases start further from their places, so a few folds may only need more time.
     let is_creased =
@@ -101,15 +97,11 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub(crate) fn run(
-        context: Context,
-        plan: Plan,
-        Meshes { polycube, layered, .. }: &mut Meshes,
-        roots: Roots,
-    ) -> Self {
+    pub(crate) fn run(context: Context, plan: Plan, meshes: &mut Meshes, roots: Roots) -> Self {
+        let Meshes { polycube, layered, .. } = meshes;
         let (part, tolerance) = (context.part, context.settings.tolerance);
         let target = creases::target(layered.tmesh(), part, tolerance);
-        let quality = untangle(layered, part, &target, &|share| context.proceed("trying a candidate", share));
+        let quality = untangle(context, "trying a candidate", layered, &target);
         let harmless = CHORD_SHARE * polycube.cell_size + HARMLESS * tolerance;
         let misses: f64 =
             quality.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();

@@ -116,7 +116,7 @@ impl Ledger {
         let summary = Summary::new(meshes.iter().map(entry).collect());
         let [json, csv] = self.claim_summaries()?;
         write(&csv, csv::render(&summary)?)?;
-        write(&json, format!("{:#}\n", summary.document()))?;
+        write(&json, format!("{:#}\n", output::document("summary", &summary)))?;
         Ok(json)
     }
 

@@ -80,20 +80,8 @@ mod tests {
     #[test]
     fn names_are_distinct_and_independent_of_order_and_place() {
         let long = ["1", "2"].map(|end| format!("{}{end}.stl", "𝒜".repeat(60)));
-        let paths = [
-            "a/p.stl",
-            "b/p.stl",
-            "a/p.obj",
-            "a/P.stl",
-            "a b.stl",
-            "a,b.stl",
-            "...stl",
-            "-x",
-            "summary.json.stl",
-            "only.stl",
-            &long[0],
-            &long[1],
-        ];
+        let short = "a/p.stl|b/p.stl|a/p.obj|a/P.stl|a b.stl|a,b.stl|...stl|-x|summary.json.stl|only.stl".split('|');
+        let paths: Vec<&str> = short.chain(long.iter().map(String::as_str)).collect();
         let found = names("/here", paths.iter());
         assert_eq!(found, names("/some/where", paths.iter().rev().chain(&["a/./p.stl"])));
         assert_eq!(found.iter().map(|name| name.to_lowercase()).collect::<BTreeSet<_>>().len(), paths.len());

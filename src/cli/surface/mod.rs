@@ -11,6 +11,7 @@ use tsolid::{Smoothness, Space, SurfaceImport, SurfaceJob, SurfaceReport, check_
 
 use super::failure::Failure;
 use super::output;
+use super::table::figures;
 use super::terminal::Terminal;
 
 #[derive(clap::Subcommand)]
@@ -155,8 +156,7 @@ fn show(verb: &str, report: &SurfaceReport, place: &Path) -> Result<()> {
             ("sharpest kink", format!("{:.1e} degrees", survey.kink_max_degrees)),
         ]);
     }
-    let body: String = lines.iter().map(|(name, text)| format!("\n  {name:16} {text}")).collect();
-    output::show("surface-report", report, &format!("{verb}: {}{body}", place.display()));
+    output::show("surface-report", report, &figures(format!("{verb}: {}", place.display()), lines));
     match report.survey.as_ref().filter(|survey| !survey.faults.is_empty()) {
         Some(survey) => bail!(Failure::fell_short(format!("not fit for analysis: {}", survey.faults.join("; ")))),
         None => Ok(()),

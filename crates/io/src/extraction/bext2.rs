@@ -9,7 +9,7 @@ use tsolid_convert::QuadraticSpline;
 use super::builder::{Builder, MOST_ELEMENTS, MOST_FUNCTIONS, MOST_POINTS, MOST_ROWS, columns};
 use super::{Dialect, Imported};
 use crate::text::{CORRECT, Exact, Fields, exact, refuse_at, wrapped};
-use crate::{Document, ReadError};
+use crate::{Document, Parsed};
 
 /// Elements of one size and degree.
 struct Block {
@@ -27,7 +27,7 @@ struct Listed {
 }
 
 /// Reads what follows the first line.
-pub fn read(mut words: Fields) -> Result<Imported, ReadError> {
+pub fn read(mut words: Fields) -> Parsed<Imported> {
     words.whole("the patch's number", 0..=usize::MAX)?;
     let points = words.whole("the number of points", 1..=MOST_POINTS)?;
     let elements = words.whole("the number of elements", 1..=MOST_ELEMENTS)?;
@@ -73,7 +73,7 @@ pub fn read(mut words: Fields) -> Result<Imported, ReadError> {
     builder.finish(Dialect::Bext2)
 }
 
-fn block(words: &mut Fields, most: usize) -> Result<Block, ReadError> {
+fn block(words: &mut Fields, most: usize) -> Parsed<Block> {
     if words.whole("an element type", 0..=usize::MAX)? != 1 {
         return Err(words.refuse("the elements are not of type 1, a tensor product", "export hexahedral elements"));
     }
@@ -83,7 +83,7 @@ fn block(words: &mut Fields, most: usize) -> Result<Block, ReadError> {
     Ok(Block { elements, functions, degrees: words.degrees()? })
 }
 
-fn table(words: &mut Fields, vectors: usize) -> Result<Vec<Vec<f64>>, ReadError> {
+fn table(words: &mut Fields, vectors: usize) -> Parsed<Vec<Vec<f64>>> {
     let dense = words.whole("the number of dense blocks", 0..=vectors)?;
     if words.whole("the number of sparse blocks", 0..=usize::MAX)? > 0 {
         return Err(words.refuse("sparse coefficient vectors are not read", "export dense ones"));
@@ -96,12 +96,7 @@ fn table(words: &mut Fields, vectors: usize) -> Result<Vec<Vec<f64>>, ReadError>
     lengths.map(|length| words.list(length, |words| words.real("a coefficient"))).collect()
 }
 
-fn check_total(
-    words: &Fields,
-    things: &str,
-    counts: impl Iterator<Item = usize>,
-    declared: usize,
-) -> Result<(), ReadError> {
+fn check_total(words: &Fields, things: &str, counts: impl Iterator<Item = usize>, declared: usize) -> Parsed<()> {
     match counts.fold(0, usize::saturating_add) {
         total if total == declared => Ok(()),
         total => Err(words.refuse(format!("the blocks hold {total} {things}, and the patch {declared}"), CORRECT)),

@@ -8,8 +8,8 @@ use tsolid_bezier::bernstein::elevate;
 use tsolid_bezier::{Element, Row, Spline};
 
 use super::{Dialect, Imported, Source};
-use crate::ReadError;
 use crate::text::{CORRECT, refuse_at};
+use crate::{Parsed, ReadError};
 
 pub const MOST_POINTS: usize = 50_000_000;
 pub const MOST_ELEMENTS: usize = 5_000_000;
@@ -60,7 +60,7 @@ impl Builder {
         Self { points, ..Self::default() }
     }
 
-    fn store(&mut self, row: [f64; 64]) -> Result<u32, ReadError> {
+    fn store(&mut self, row: [f64; 64]) -> Parsed<u32> {
         let hash = FxBuildHasher.hash_one(row.map(f64::to_bits));
         if let Some(&number) = self.known.get(&hash).filter(|&&number| self.rows[number as usize].dense() == row) {
             return Ok(number);
@@ -76,7 +76,7 @@ impl Builder {
     }
 
     /// The number of the row with these coefficients.
-    pub fn row(&mut self, coefficients: &[f64], degrees: [usize; 3]) -> Result<u32, ReadError> {
+    pub fn row(&mut self, coefficients: &[f64], degrees: [usize; 3]) -> Parsed<u32> {
         self.degree = [0, 1, 2].map(|a| self.degree[a].max(degrees[a]));
         let (before, number) = (self.rows.len(), self.store(elevate(coefficients, degrees))?);
         if self.rows.len() > before && self.digits != Some(FULL) {
@@ -87,7 +87,7 @@ impl Builder {
     }
 
     /// Adds the element that the file has at `line`.
-    pub fn element(&mut self, line: usize, functions: Vec<u32>, rows: Vec<u32>) -> Result<(), ReadError> {
+    pub fn element(&mut self, line: usize, functions: Vec<u32>, rows: Vec<u32>) -> Parsed<()> {
         let (mut sums, mut denominator) = ([0.0; 64], [0.0; 64]);
         for (&function, &row) in functions.iter().zip(&rows) {
             let (weight, row) = (self.points[function as usize][3], self.rows[row as usize].dense());
@@ -106,12 +106,12 @@ impl Builder {
         Ok(())
     }
 
-    fn spline(&self) -> Result<Spline, ReadError> {
+    fn spline(&self) -> Parsed<Spline> {
         Spline::new(self.points.clone(), self.rows.clone(), self.elements.clone())
             .map_err(|error| refuse_at(1, error.to_string(), CORRECT))
     }
 
-    pub fn finish(mut self, dialect: Dialect) -> Result<Imported, ReadError> {
+    pub fn finish(mut self, dialect: Dialect) -> Parsed<Imported> {
         let mut spline = self.spline()?;
         let is_left_handed = |&element: &usize| spline.net(element).gauss_jacobians().iter().sum::<f64>() < 0.0;
         let left_handed: Vec<usize> = (0..self.elements.len()).into_par_iter().filter(is_left_handed).collect();

@@ -5,13 +5,13 @@ use tsolid_bezier::bivariate::{self, BezierSurface};
 
 use super::builder::{Builder, MOST_ELEMENTS, MOST_FUNCTIONS, MOST_POINTS, columns};
 use super::{Dialect, Imported};
-use crate::ReadError;
+use crate::Parsed;
 use crate::text::{CORRECT, Fields};
 
 const SURFACE_TYPES: [&str; 3] = ["plane", "surface", "quad"];
 
 /// Reads from the `type` line on.
-pub fn read(mut words: Fields, dialect: Dialect) -> Result<Imported, ReadError> {
+pub fn read(mut words: Fields, dialect: Dialect) -> Parsed<Imported> {
     words.keyword("`type`", &["type"])?;
     let types = ["hex", "volume", "solid", "plane", "surface", "quad", "curve"];
     let kind = words.keyword("the type `hex` or `volume`", &types)?;
@@ -36,7 +36,7 @@ pub fn read(mut words: Fields, dialect: Dialect) -> Result<Imported, ReadError> 
 }
 
 /// The control points, and the number of elements.
-fn points_and_count(words: &mut Fields) -> Result<(Vec<[f64; 4]>, usize), ReadError> {
+fn points_and_count(words: &mut Fields) -> Parsed<(Vec<[f64; 4]>, usize)> {
     words.keyword("`nodeN`", &["nodeN"])?;
     let points = words.whole("the number of points", 1..=MOST_POINTS)?;
     words.keyword("`elemN`", &["elemN"])?;
@@ -55,7 +55,7 @@ pub fn is_surface(text: &str) -> bool {
 }
 
 /// Parses an IGA file of a surface.
-pub fn parse_surface(text: &str) -> Result<BezierSurface, ReadError> {
+pub fn parse_surface(text: &str) -> Parsed<BezierSurface> {
     let (mut words, mut builder) = (Fields::new(text), bivariate::Builder::default());
     words.keyword("`type`", &["type"])?;
     words.keyword("the type `plane` or `surface`", &SURFACE_TYPES)?;
@@ -75,7 +75,7 @@ pub fn parse_surface(text: &str) -> Result<BezierSurface, ReadError> {
 }
 
 /// Sets of points, elements and sides may follow. A problem file picks its faces by position instead.
-fn skip_sets(words: &mut Fields, elements: usize) -> Result<(), ReadError> {
+fn skip_sets(words: &mut Fields, elements: usize) -> Parsed<()> {
     while let Some(word) = words.word() {
         // The blocks that divide the elements among processors come last.
         if word.eq_ignore_ascii_case("domain") {
@@ -90,7 +90,7 @@ fn skip_sets(words: &mut Fields, elements: usize) -> Result<(), ReadError> {
 }
 
 /// All coefficients, perhaps after a `d`; or an `s`, a count, and pairs of column and coefficient.
-fn row(words: &mut Fields, columns: usize) -> Result<Vec<f64>, ReadError> {
+fn row(words: &mut Fields, columns: usize) -> Parsed<Vec<f64>> {
     let mark = words.clone().word().filter(|word| matches!(*word, "d" | "D" | "s" | "S"));
     mark.and_then(|_| words.word());
     let row = if matches!(mark, Some("s" | "S")) {

@@ -10,6 +10,8 @@ mod write;
 use serde::Serialize;
 use tsolid_bezier::Spline;
 
+use crate::Parsed;
+
 pub use self::bext2::export as bext2;
 pub use self::iga::{is_surface, parse_surface};
 pub use self::write::{bext, iga, iga_of_surface};
@@ -60,7 +62,7 @@ pub struct Imported {
 }
 
 /// Parses a file of any [`Dialect`], which its first line decides.
-pub fn parse(text: &str) -> Result<Imported, ReadError> {
+pub fn parse(text: &str) -> Parsed<Imported> {
     let mut words = Fields::new(text);
     let heading: String = words.clone().line().take(8).collect::<String>().to_ascii_uppercase();
     match heading.as_str() {

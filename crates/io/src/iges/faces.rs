@@ -1,12 +1,12 @@
 //! Trimmed surfaces (144) with their curves (142), and bounded surfaces (143) with their boundaries (141).
 
-use crate::ReadError;
 use rustc_hash::FxHashSet;
 use tsolid_surface::nurbs::{Curve, NurbsSurface};
 use tsolid_surface::untrim::{Face, Loop};
 
 use super::sections::{Entry, File};
 use super::{Fault, curves, surfaces};
+use crate::Parsed;
 
 /// The types of surfaces, read or not, so that none is dropped unreported. A plane (108) is mostly a drawing aid.
 const SURFACES: [usize; 11] = [114, 118, 120, 122, 128, 140, 190, 192, 194, 196, 198];
@@ -16,7 +16,7 @@ const SOLID_FACE: usize = 510;
 const PROJECTION_COST: usize = 32;
 
 /// The entities that are faces.
-pub(super) fn entries<'a>(file: &'a File) -> Result<Vec<&'a Entry>, ReadError> {
+pub(super) fn entries<'a>(file: &'a File) -> Parsed<Vec<&'a Entry>> {
     let is_bounded = |entry: &Entry| matches!(entry.kind, 143 | 144 | SOLID_FACE);
     let mut used = FxHashSet::default();
     for entry in file.entries.iter().filter(|entry| is_bounded(entry)) {

@@ -10,10 +10,10 @@ mod sections;
 mod surfaces;
 mod write;
 
-use crate::{Place, ReadError};
+use sections::File;
 use tsolid_surface::untrim::Face;
 
-use sections::File;
+use crate::{Parsed, Place, ReadError};
 pub use write::export;
 
 /// A face that could not be read from a file that is otherwise sound.
@@ -44,7 +44,7 @@ fn malformed(line: usize, cause: impl Into<String>) -> ReadError {
 }
 
 /// Every face in the order of the directory: trimmed and bounded surfaces, and the surfaces that none of them uses.
-pub fn parse(text: &str) -> Result<Vec<Result<Face, Unread>>, ReadError> {
+pub fn parse(text: &str) -> Parsed<Vec<Result<Face, Unread>>> {
     let file = File::split(text)?;
     let read = |entry: &sections::Entry| {
         let name = format!("entity {}", entry.number);

@@ -1,8 +1,7 @@
 //! The parameters of one entity. Those that are read are all numbers, so strings further on are never reached.
 
-use crate::ReadError;
-
 use super::malformed;
+use crate::Parsed;
 
 pub(super) struct Parameters {
     data: Vec<u8>,
@@ -28,7 +27,7 @@ impl Parameters {
     }
 
     /// The next number; 0 if it is left out.
-    pub fn real(&mut self) -> Result<f64, ReadError> {
+    pub fn real(&mut self) -> Parsed<f64> {
         let end =
             |start: usize| Some((start, start + self.data[start..].iter().position(|x| self.delimiters.contains(x))?));
         let Some((start, end)) = self.next.and_then(end) else {
@@ -45,7 +44,7 @@ impl Parameters {
     }
 
     /// The next count, flag or pointer.
-    pub fn count(&mut self) -> Result<usize, ReadError> {
+    pub fn count(&mut self) -> Parsed<usize> {
         // Any that is larger cannot be met by a file, and sums of a few of these cannot overflow.
         const MOST: f64 = 1e8;
         match self.real()? {
@@ -54,7 +53,7 @@ impl Parameters {
         }
     }
 
-    pub fn array<const N: usize>(&mut self) -> Result<[f64; N], ReadError> {
+    pub fn array<const N: usize>(&mut self) -> Parsed<[f64; N]> {
         let mut array = [0.0; N];
         for x in &mut array {
             *x = self.real()?;
@@ -63,17 +62,17 @@ impl Parameters {
     }
 
     /// Grows with what is found, since `count` is only a claim.
-    pub fn reals(&mut self, count: usize) -> Result<Vec<f64>, ReadError> {
+    pub fn reals(&mut self, count: usize) -> Parsed<Vec<f64>> {
         (0..count).map(|_| self.real()).collect()
     }
 
     /// `count` weights and then as many points.
-    pub fn weighted_points(&mut self, count: usize) -> Result<Vec<[f64; 4]>, ReadError> {
+    pub fn weighted_points(&mut self, count: usize) -> Parsed<Vec<[f64; 4]>> {
         self.reals(count)?.into_iter().map(|w| self.array().map(|[x, y, z]| [x, y, z, w])).collect()
     }
 
     /// The part of `domain` that the next two numbers name; all of it if they name none.
-    pub fn range(&mut self, domain: [f64; 2]) -> Result<[f64; 2], ReadError> {
+    pub fn range(&mut self, domain: [f64; 2]) -> Parsed<[f64; 2]> {
         let [start, end] = self.array()?.map(|t: f64| t.clamp(domain[0], domain[1]));
         Ok(if start < end { [start, end] } else { domain })
     }

@@ -2,10 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::ReadError;
-
 use super::parameters::Parameters;
 use super::{Fault, malformed};
+use crate::{Parsed, ReadError};
 
 /// The column, from 0, of the letter that names a line's section.
 const LETTER: usize = 72;
@@ -52,7 +51,7 @@ pub(super) struct File<'a> {
 }
 
 impl<'a> File<'a> {
-    pub fn split(text: &'a str) -> Result<Self, ReadError> {
+    pub fn split(text: &'a str) -> Parsed<Self> {
         if text.starts_with("version https://git-lfs") {
             return Err(ReadError::LfsPointer);
         }
@@ -86,13 +85,13 @@ impl<'a> File<'a> {
     }
 
     /// The entity that a pointer at `line` refers to.
-    pub fn entry(&self, number: usize, line: usize) -> Result<&Entry, ReadError> {
+    pub fn entry(&self, number: usize, line: usize) -> Parsed<&Entry> {
         let entry = self.entries.get(number / 2).filter(|entry| entry.number == number);
         entry.ok_or_else(|| malformed(line, format!("there is no entity {number}")))
     }
 
     /// The parameters of `entry` after its type.
-    pub fn parameters(&self, entry: &Entry) -> Result<Parameters, ReadError> {
+    pub fn parameters(&self, entry: &Entry) -> Parsed<Parameters> {
         let rest = entry.first_record.checked_sub(1).and_then(|first| self.records.get(first..));
         let Some(records) = rest.and_then(|rest| rest.get(..entry.records.max(1))) else {
             return Err(malformed(entry.line, format!("the file lacks the parameters of entity {}", entry.number)));
@@ -106,14 +105,14 @@ impl<'a> File<'a> {
     }
 
     /// Accounts for work on `entry` that is worth reading `bytes`.
-    pub fn spend(&self, bytes: usize, entry: &Entry) -> Result<(), ReadError> {
+    pub fn spend(&self, bytes: usize, entry: &Entry) -> Parsed<()> {
         let cause = || format!("entities such as {} are used too often for a file of this size", entry.number);
         self.allowance.set(self.allowance.get().checked_sub(bytes).ok_or_else(|| malformed(entry.line, cause()))?);
         Ok(())
     }
 }
 
-fn entry(number: usize, lines: &[(usize, &[u8])]) -> Result<Entry, ReadError> {
+fn entry(number: usize, lines: &[(usize, &[u8])]) -> Parsed<Entry> {
     let field = |row: usize, column: usize| {
         let (line, data) = lines[row];
         match String::from_utf8_lossy(&data[8 * column..][..8]).trim() {
@@ -126,7 +125,7 @@ fn entry(number: usize, lines: &[(usize, &[u8])]) -> Result<Entry, ReadError> {
 }
 
 /// The first two global parameters, each a Hollerith string of one letter or left out.
-fn delimiters(global: &[(usize, &[u8])]) -> Result<[u8; 2], ReadError> {
+fn delimiters(global: &[(usize, &[u8])]) -> Parsed<[u8; 2]> {
     let Some(&(line, data)) = global.first() else { return Ok(*b",;") };
     let string = |data: &[u8], default: u8| match data {
         [b'1', b'H' | b'h', letter, ..] => (*letter, 3),

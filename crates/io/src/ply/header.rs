@@ -3,7 +3,7 @@
 use ply_rs_bw::ply::Encoding;
 
 use crate::text::{Scalar, decode, line_length};
-use crate::{Place, ReadError};
+use crate::{Parsed, Place};
 
 pub(super) struct Property {
     pub name: String,
@@ -26,7 +26,7 @@ pub(super) struct Header {
     pub bytes: usize,
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Header, ReadError> {
+pub(super) fn parse(bytes: &[u8]) -> Parsed<Header> {
     let (mut encoding, mut elements) = (None, Vec::<Element>::new());
     let (mut lines, mut offset, mut ending) = (0, 0, 0);
     while offset < bytes.len() {
@@ -62,7 +62,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Header, ReadError> {
     Err(Place::Line(lines).truncated("`end_header`"))
 }
 
-fn property(words: &[&str], place: Place) -> Result<Property, ReadError> {
+fn property(words: &[&str], place: Place) -> Parsed<Property> {
     let (length, value, name) = match *words {
         ["list", length, value, name, ..] => (Some(scalar(length, place)?), value, name),
         [value, name, ..] => (None, value, name),
@@ -71,6 +71,6 @@ fn property(words: &[&str], place: Place) -> Result<Property, ReadError> {
     Ok(Property { name: name.to_owned(), length, value: scalar(value, place)? })
 }
 
-fn scalar(name: &str, place: Place) -> Result<Scalar, ReadError> {
+fn scalar(name: &str, place: Place) -> Parsed<Scalar> {
     Scalar::named(name).ok_or_else(|| place.unexpected("a type such as `float`", name))
 }

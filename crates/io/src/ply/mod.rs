@@ -9,20 +9,17 @@ use self::header::{Element, Header};
 use self::records::Body;
 use crate::polygon::Polygons;
 use crate::text::{Words, decode};
-use crate::{Place, ReadError};
+use crate::{Parsed, Place};
 
 /// Separates one triangle strip from the next.
 const RESTART: f64 = -1.0;
 
 pub(crate) fn has_magic(bytes: &[u8]) -> bool {
-    bytes
-        .trim_ascii_start()
-        .split(|byte| !byte.is_ascii_graphic())
-        .next()
-        .is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
+    let first = bytes.trim_ascii_start().split(|byte| !byte.is_ascii_graphic()).next();
+    first.is_some_and(|word| word.eq_ignore_ascii_case(b"ply"))
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Polygons, ReadError> {
+pub(crate) fn parse(bytes: &[u8]) -> Parsed<Polygons> {
     let header = header::parse(bytes)?;
     let rest = &bytes[header.bytes..];
     match header.encoding {
@@ -33,7 +30,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Polygons, ReadError> {
     }
 }
 
-fn read(header: &Header, mut body: Body) -> Result<Polygons, ReadError> {
+fn read(header: &Header, mut body: Body) -> Parsed<Polygons> {
     let mut faces = Polygons::default();
     for element in header.elements.iter().filter(|element| element.count > 0) {
         let indices = || find(element, &["vertex_indices", "vertex_index", "vertex_indexes"], true).map(|n| [(n, "i")]);
@@ -55,12 +52,12 @@ fn read(header: &Header, mut body: Body) -> Result<Polygons, ReadError> {
     Ok(faces)
 }
 
-fn find(element: &Element, names: &[&str], is_list: bool) -> Result<usize, ReadError> {
+fn find(element: &Element, names: &[&str], is_list: bool) -> Parsed<usize> {
     let found = element.properties.iter().position(|p| p.length.is_some() == is_list && names.contains(&&*p.name));
     found.ok_or_else(|| element.place.invalid(format!("element `{}` lacks the property `{}`", element.name, names[0])))
 }
 
-fn add_strips(indices: &[f64], place: Place, faces: &mut Polygons) -> Result<(), ReadError> {
+fn add_strips(indices: &[f64], place: Place, faces: &mut Polygons) -> Parsed<()> {
     for strip in indices.split(|&index| index == RESTART || index == f64::from(u32::MAX)) {
         for (i, window) in whole(strip, place)?.windows(3).enumerate() {
             let [a, b, c] = [window[i % 2], window[1 - i % 2], window[2]];
@@ -73,7 +70,7 @@ fn add_strips(indices: &[f64], place: Place, faces: &mut Polygons) -> Result<(),
     Ok(())
 }
 
-fn whole(numbers: &[f64], place: Place) -> Result<Vec<u32>, ReadError> {
+fn whole(numbers: &[f64], place: Place) -> Parsed<Vec<u32>> {
     let index = |&x: &f64| {
         Some(x as u32).filter(|&n| f64::from(n) == x).ok_or_else(|| place.unexpected("a vertex index", &x.to_string()))
     };

@@ -11,8 +11,8 @@ use ply_rs_bw::ply::{
 };
 
 use super::header::Element;
-use crate::text::{Scalar, Words, respelt};
-use crate::{Place, ReadError};
+use crate::text::{INFINITE, Scalar, Words, respelt};
+use crate::{Parsed, Place};
 
 /// What matters of a record. The properties are renamed for it: `x`, `y`, `z`, and `i` for the list of indices.
 #[derive(Default)]
@@ -78,7 +78,7 @@ impl<'text> Body<'_, 'text> {
     }
 
     /// The next number, spelt for ply-rs. Every call takes input or fails, which bounds the loops over counts.
-    fn word(&mut self, scalar: Scalar, is_whole: bool) -> Result<Cow<'text, str>, ReadError> {
+    fn word(&mut self, scalar: Scalar, is_whole: bool) -> Parsed<Cow<'text, str>> {
         match self {
             Self::Text(words) => {
                 let word = words.next().ok_or_else(|| words.place().truncated("a number"))?;
@@ -86,16 +86,14 @@ impl<'text> Body<'_, 'text> {
             }
             Self::Binary { size, rest, is_big_endian } => {
                 let field = rest.split_off(..scalar.size()).ok_or_else(|| Place::Byte(*size).truncated("a number"))?;
-                Ok(respelt(&scalar.decode(field, *is_big_endian).to_string(), is_whole)
-                    .unwrap_or_default()
-                    .into_owned()
-                    .into())
+                let number = scalar.decode(field, *is_big_endian);
+                Ok(if number.is_finite() { number.to_string().into() } else { INFINITE.into() })
             }
         }
     }
 
     /// The next record as one clean line.
-    fn line(&mut self, element: &Element) -> Result<String, ReadError> {
+    fn line(&mut self, element: &Element) -> Parsed<String> {
         let mut line = String::new();
         for property in &element.properties {
             let length = property.length.map(|scalar| self.word(scalar, true)).transpose()?;
@@ -115,8 +113,8 @@ impl<'text> Body<'_, 'text> {
         &mut self,
         element: &Element,
         wanted: &[(usize, &str)],
-        mut take: impl FnMut(Record, Place) -> Result<(), ReadError>,
-    ) -> Result<(), ReadError> {
+        mut take: impl FnMut(Record, Place) -> Parsed<()>,
+    ) -> Parsed<()> {
         let (parser, [binary, text]) =
             (Parser::<Record>::new(), [false, true].map(|is_text| definition(element, wanted, is_text)));
         let text = text.unwrap_or_else(|| ElementDef::new(String::new()));

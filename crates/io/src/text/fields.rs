@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{Words, real};
 use crate::error::shown;
-use crate::{Place, ReadError};
+use crate::{Parsed, Place, ReadError};
 
 pub const CORRECT: &str = "correct the line, or export the spline again";
 /// Products of several numbers of this size are still finite.
@@ -66,7 +66,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The next word as `convert` takes it.
-    pub fn expect<T>(&mut self, expected: &str, convert: impl Fn(&'a str) -> Option<T>) -> Result<T, ReadError> {
+    pub fn expect<T>(&mut self, expected: &str, convert: impl Fn(&'a str) -> Option<T>) -> Parsed<T> {
         let word = self.word().ok_or_else(|| Place::Line(self.last).truncated(expected))?;
         convert(word).ok_or_else(|| self.unexpected(expected, word))
     }
@@ -76,12 +76,12 @@ impl<'a> Fields<'a> {
     }
 
     /// Which of `keywords` is next, in any case.
-    pub fn keyword(&mut self, expected: &str, keywords: &[&str]) -> Result<usize, ReadError> {
+    pub fn keyword(&mut self, expected: &str, keywords: &[&str]) -> Parsed<usize> {
         self.expect(expected, |word| keywords.iter().position(|keyword| keyword.eq_ignore_ascii_case(word)))
     }
 
     /// A count or an index.
-    pub fn whole(&mut self, expected: &str, range: RangeInclusive<usize>) -> Result<usize, ReadError> {
+    pub fn whole(&mut self, expected: &str, range: RangeInclusive<usize>) -> Parsed<usize> {
         let number = self.expect(expected, |word| word.parse().ok())?;
         if range.contains(&number) {
             return Ok(number);
@@ -90,7 +90,7 @@ impl<'a> Fields<'a> {
     }
 
     /// A real number as C or Fortran prints it.
-    pub fn real(&mut self, expected: &str) -> Result<f64, ReadError> {
+    pub fn real(&mut self, expected: &str) -> Parsed<f64> {
         let number: f64 = self.expect(expected, real)?;
         if number.abs() <= LARGEST {
             return Ok(number);
@@ -99,21 +99,17 @@ impl<'a> Fields<'a> {
     }
 
     /// `count` of what `read` gives. The list grows only as the file delivers.
-    pub fn list<T>(
-        &mut self,
-        count: usize,
-        mut read: impl FnMut(&mut Self) -> Result<T, ReadError>,
-    ) -> Result<Vec<T>, ReadError> {
+    pub fn list<T>(&mut self, count: usize, mut read: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         (0..count).map(|_| read(self)).collect()
     }
 
     /// Refuses a record that goes on.
-    pub fn end_line(&mut self) -> Result<(), ReadError> {
+    pub fn end_line(&mut self) -> Parsed<()> {
         self.on_line().map_or(Ok(()), |word| Err(self.unexpected("the end of the line", word)))
     }
 
     /// A line of `x y z w`. If the file `has_weights` not, `w` is 1 whether it is there or not.
-    pub fn point(&mut self, has_weights: bool) -> Result<[f64; 4], ReadError> {
+    pub fn point(&mut self, has_weights: bool) -> Parsed<[f64; 4]> {
         let mut point = [self.real("a coordinate")?, 0.0, 0.0, 1.0];
         for c in 1..4 {
             if !self.is_at_line_end() {
@@ -131,7 +127,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The three degrees that end a line.
-    pub fn degrees(&mut self) -> Result<[usize; 3], ReadError> {
+    pub fn degrees(&mut self) -> Parsed<[usize; 3]> {
         let mut degrees = [0; 3];
         for degree in &mut degrees {
             *degree = if self.is_at_line_end() { 0 } else { self.whole("a degree", 0..=usize::MAX)? };

@@ -66,6 +66,9 @@ pub(crate) fn whole(value: f64) -> Option<usize> {
     Some(value as usize).filter(|&whole| whole as f64 == value)
 }
 
+/// Not every reader has a word for what is not finite, but each rounds this to infinity.
+pub(crate) const INFINITE: &str = "1e999";
+
 /// A number in the plain spelling that every reader takes, which for one that `is_whole` has only a sign and digits.
 pub(crate) fn respelt(word: &str, is_whole: bool) -> Option<Cow<'_, str>> {
     let are_digits = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
@@ -73,6 +76,5 @@ pub(crate) fn respelt(word: &str, is_whole: bool) -> Option<Cow<'_, str>> {
     if unsigned.splitn(if is_whole { 1 } else { 2 }, '.').all(are_digits) {
         return Some(word.into());
     }
-    // Not every reader has a word for what is not finite, but each rounds this to infinity.
-    real(word).map(|value| if value.is_finite() { value.to_string().into() } else { "1e999".into() })
+    real(word).map(|value| if value.is_finite() { value.to_string().into() } else { INFINITE.into() })
 }

@@ -1,8 +1,9 @@
 //! Text as lines of words.
 
-use crate::text::{real, whole};
-use crate::{Place, ReadError};
 use tsolid_mesh::Point;
+
+use crate::text::{real, whole};
+use crate::{Parsed, Place};
 
 pub(crate) fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
@@ -128,7 +129,7 @@ impl<'a> Words<'a> {
 
     /// Runs `read` on records that each end their line, where colours may follow undeclared. Should that fail,
     /// the text may still be just the declared numbers, broken into lines anywhere.
-    pub(crate) fn records<T>(mut self, read: impl Fn(&mut Self) -> Result<T, ReadError>) -> Result<T, ReadError> {
+    pub(crate) fn records<T>(mut self, read: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let mut stream = Self { is_stream: true, ..self.clone() };
         read(&mut self).or_else(|error| read(&mut stream).ok().filter(|_| stream.next().is_none()).ok_or(error))
     }
@@ -140,20 +141,20 @@ impl<'a> Words<'a> {
     }
 
     /// The next word, on any line, as the number that `expected` describes.
-    pub(crate) fn real(&mut self, expected: &str) -> Result<f64, ReadError> {
+    pub(crate) fn real(&mut self, expected: &str) -> Parsed<f64> {
         let word = self.next().ok_or_else(|| self.place().truncated(expected))?;
         real(word).ok_or_else(|| self.place().not_a_number(expected, word))
     }
 
     /// Likewise for a count or an index. Array libraries print even those as reals.
-    pub(crate) fn whole<T: TryFrom<usize>>(&mut self, expected: &str) -> Result<T, ReadError> {
+    pub(crate) fn whole<T: TryFrom<usize>>(&mut self, expected: &str) -> Parsed<T> {
         let word = self.next().ok_or_else(|| self.place().truncated(expected))?;
         let number = word.parse().ok().or_else(|| whole(real(word)?));
         number.and_then(|number| number.try_into().ok()).ok_or_else(|| self.place().not_a_number(expected, word))
     }
 
     /// Three coordinates from this line.
-    pub(crate) fn point(&mut self) -> Result<Point, ReadError> {
+    pub(crate) fn point(&mut self) -> Parsed<Point> {
         let mut point = Point::zeros();
         for x in &mut point {
             let word = self.on_line().ok_or_else(|| self.place().invalid("a vertex needs three coordinates"))?;

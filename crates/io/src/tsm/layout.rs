@@ -1,9 +1,8 @@
 //! Lays a half-edge T-mesh out in the parameter plane.
 
-use crate::ReadError;
-
 use super::SAME_KNOT;
 use super::records::{Link, Records};
+use crate::Parsed;
 use crate::text::{CORRECT, refuse_at};
 
 /// The step in each eighth of a turn from the direction of `u`.
@@ -27,12 +26,12 @@ pub struct Layout {
     pub grips: Vec<(usize, [i32; 2], [f64; 4])>,
 }
 
-fn entry<T: Copy>(records: &[Option<T>], n: usize, what: &str, line: usize) -> Result<T, ReadError> {
+fn entry<T: Copy>(records: &[Option<T>], n: usize, what: &str, line: usize) -> Parsed<T> {
     records.get(n).copied().flatten().ok_or_else(|| refuse_at(line, format!("there is no {what} {n}"), CORRECT))
 }
 
 impl Layout {
-    pub fn new(records: &Records) -> Result<Self, ReadError> {
+    pub fn new(records: &Records) -> Parsed<Self> {
         let link = |n: usize, line: usize| entry(&records.links, n, "link", line);
         let total: f64 = records.intervals.iter().flatten().sum();
         let (mut layout, mut directions) = (Self::default(), vec![None; records.links.len()]);
@@ -99,11 +98,8 @@ impl Layout {
         for extra in &records.extras {
             let (first, its) = entry(&records.vertices, extra.vertex, "vertex", extra.line)?;
             let turn = entry(&directions, first, "link", extra.line)? + 4 - its;
-            layout.grips.push((
-                number(extra.vertex, extra.line)?,
-                STEPS[(extra.eighth + 2 * turn) % 8],
-                grip(extra.grip, extra.line)?,
-            ));
+            let (vertex, step) = (number(extra.vertex, extra.line)?, STEPS[(extra.eighth + 2 * turn) % 8]);
+            layout.grips.push((vertex, step, grip(extra.grip, extra.line)?));
         }
         Ok(layout)
     }

@@ -3,11 +3,11 @@
 mod layout;
 mod records;
 
-use crate::ReadError;
 use tsolid_surface::{Segment, SplineSurface};
 
 use self::layout::Layout;
 use self::records::Records;
+use crate::Parsed;
 use crate::text::{CORRECT, refuse_at};
 
 /// Parameters closer than this share of the domain are the same knot.
@@ -38,7 +38,7 @@ fn knots(values: &[f64], reach: &[[bool; 2]]) -> (Vec<f64>, Vec<[f64; 3]>) {
 }
 
 /// Parses a T-mesh that has no extraordinary point and does not close on itself.
-pub fn parse(text: &str) -> Result<SplineSurface, ReadError> {
+pub fn parse(text: &str) -> Parsed<SplineSurface> {
     let records = Records::read(text)?;
     let Layout { places, edges, faces, grips } = Layout::new(&records)?;
     // Three lines at one knot end every function there. Of a boundary's three, the outer one has no grips.
@@ -56,12 +56,8 @@ pub fn parse(text: &str) -> Result<SplineSurface, ReadError> {
     let mut segments = Vec::new();
     for (vertex, axis) in (0..places.len()).flat_map(|vertex| [(vertex, 0), (vertex, 1)]) {
         let [from, _, to] = indices[1 - axis][vertex];
-        segments.extend(
-            indices[axis][vertex]
-                .map(|line| Segment { axis, line, span: [from, to] })
-                .into_iter()
-                .filter(|_| from < to),
-        );
+        let lines = indices[axis][vertex].into_iter().filter(|_| from < to);
+        segments.extend(lines.map(|line| Segment { axis, line, span: [from, to] }));
     }
     for edge in &edges {
         let (axis, [low, high]) = (1 - edge.along, edge.ends);

@@ -1,7 +1,6 @@
 //! The records of a `.tsm` file. An empty one keeps its number.
 
-use crate::ReadError;
-
+use crate::Parsed;
 use crate::text::{CORRECT, Fields};
 
 /// The most extra grips that a vertex has to one side: a cubic's knot is at most triple.
@@ -42,30 +41,27 @@ pub struct Records {
     pub grips: Vec<Option<[f64; 4]>>,
 }
 
-fn index(words: &mut Fields) -> Result<usize, ReadError> {
+fn index(words: &mut Fields) -> Parsed<usize> {
     words.whole("a record's number", 0..=usize::MAX)
 }
 
 /// A number, or -1 for none.
-fn optional(words: &mut Fields) -> Result<Option<usize>, ReadError> {
+fn optional(words: &mut Fields) -> Parsed<Option<usize>> {
     words.expect("a record's number or -1", |word| if word == "-1" { Some(None) } else { word.parse().ok().map(Some) })
 }
 
-fn unless_empty<T>(
-    words: &mut Fields,
-    read: impl FnOnce(&mut Fields) -> Result<T, ReadError>,
-) -> Result<Option<T>, ReadError> {
+fn unless_empty<T>(words: &mut Fields, read: impl FnOnce(&mut Fields) -> Parsed<T>) -> Parsed<Option<T>> {
     (!words.is_at_line_end()).then(|| read(words)).transpose()
 }
 
-fn link(words: &mut Fields) -> Result<Link, ReadError> {
+fn link(words: &mut Fields) -> Parsed<Link> {
     let (_previous, next, opposite, vertex) = (index(words)?, index(words)?, index(words)?, index(words)?);
     let (has_face, edge, is_corner) = (optional(words)?.is_some(), index(words)?, index(words)? == 0);
     Ok(Link { next, opposite, vertex, edge, has_face, is_corner, line: words.line_number() })
 }
 
 impl Records {
-    pub fn read(text: &str) -> Result<Self, ReadError> {
+    pub fn read(text: &str) -> Parsed<Self> {
         let (mut words, mut all) = (Fields::new(text), Self::default());
         while let Some(tag) = words.word() {
             let words = &mut words;
@@ -95,7 +91,7 @@ impl Records {
         if all.faces.is_empty() { Err(words.refuse("the file has no face", CORRECT)) } else { Ok(all) }
     }
 
-    fn grip_map(&mut self, words: &mut Fields) -> Result<(), ReadError> {
+    fn grip_map(&mut self, words: &mut Fields) -> Parsed<()> {
         match words.on_line() {
             Some("gvp") => self.owners.push(optional(words)?),
             Some("gv") => self.owners.push(None),

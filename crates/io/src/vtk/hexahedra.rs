@@ -8,7 +8,7 @@ use super::piece::{CONVERT, Piece};
 use super::{legacy, vtu};
 use crate::text::{decode, whole};
 use crate::vtk::HEXAHEDRON_ORDER;
-use crate::{Place, ReadError};
+use crate::{Parsed, Place};
 
 /// Room for the line that marks a legacy file, and blank ones before it.
 const FIRST_LINE: usize = 256;
@@ -26,7 +26,7 @@ pub struct Hexahedra {
 }
 
 /// Reads `bytes` if they begin as a VTK file does.
-pub(crate) fn parse(bytes: &[u8]) -> Option<Result<Hexahedra, ReadError>> {
+pub(crate) fn parse(bytes: &[u8]) -> Option<Parsed<Hexahedra>> {
     let is_legacy = legacy::has_magic(decode(&bytes[..bytes.len().min(FIRST_LINE)]).as_bytes());
     (is_legacy || vtu::has_magic(bytes)).then(|| {
         // Binary arrays always hold a zero, in a length or a cell type.
@@ -37,7 +37,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Option<Result<Hexahedra, ReadError>> {
 }
 
 impl Piece<'_> {
-    fn vertices(&self) -> Result<Vec<Point>, ReadError> {
+    fn vertices(&self) -> Parsed<Vec<Point>> {
         match self.coordinates.iter().position(|x| !x.is_finite()) {
             Some(at) => Err(self.mark.place().refuse(format!("point {} is not finite", at / 3), "move the point")),
             None => Ok(self.coordinates.as_chunks::<3>().0.iter().map(|&point| point.into()).collect()),
@@ -45,7 +45,7 @@ impl Piece<'_> {
     }
 
     /// The hexahedra, with point `n` renamed `numbers[n]`.
-    fn cells(&self, numbers: &[u32]) -> Result<Vec<[u32; 8]>, ReadError> {
+    fn cells(&self, numbers: &[u32]) -> Parsed<Vec<[u32; 8]>> {
         let invalid = |cause: String| self.mark.place().refuse(cause, "export the mesh again");
         if self.ends.len() != self.types.len() {
             return Err(invalid(format!("there are {} cells, but {} cell types", self.ends.len(), self.types.len())));
@@ -93,7 +93,7 @@ fn shape(kind: Option<usize>) -> &'static str {
 }
 
 /// Each piece has its own copy of the points that it shares, so those that an earlier piece has are merged.
-fn join(pieces: &[Piece]) -> Result<Hexahedra, ReadError> {
+fn join(pieces: &[Piece]) -> Parsed<Hexahedra> {
     // Adding zero turns -0 into 0.
     let key = |point: &Point| [0, 1, 2].map(|axis| (point[axis] + 0.0).to_bits());
     let (mut mesh, mut earlier, mut known) = (Hexahedra::default(), HashMap::new(), 0);

@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use super::piece::{CONVERT, Mark, Piece};
 use crate::limits::VTK_NUMBERS;
 use crate::text::{Scalar, line_length, real, whole};
-use crate::{Place, ReadError};
+use crate::{Parsed, Place};
 
 pub(super) fn has_magic(bytes: &[u8]) -> bool {
     let start = bytes.iter().filter(|byte| !byte.is_ascii_whitespace()).map(u8::to_ascii_lowercase);
     start.take(12).eq(*b"#vtkdatafile")
 }
 
-pub(super) fn parse(file: &[u8]) -> Result<Piece<'_>, ReadError> {
+pub(super) fn parse(file: &[u8]) -> Parsed<Piece<'_>> {
     let mut cursor = Cursor { file, offset: 0, is_binary: false, numbers: 0 };
     cursor.header()?;
     let (mut coordinates, mut cells, mut types, mut mark) = (None, None, None, cursor.mark());
@@ -61,14 +61,14 @@ impl<'a> Cursor<'a> {
         self.mark().place()
     }
 
-    fn take(&mut self, length: usize) -> Result<&'a [u8], ReadError> {
+    fn take(&mut self, length: usize) -> Parsed<&'a [u8]> {
         let bytes = self.file[self.offset..].get(..length).ok_or_else(|| self.place().truncated("this array does"))?;
         self.offset += length;
         Ok(bytes)
     }
 
     /// The rest of this line, trimmed.
-    fn line(&mut self, expected: &str) -> Result<&'a [u8], ReadError> {
+    fn line(&mut self, expected: &str) -> Parsed<&'a [u8]> {
         match line_length(&self.file[self.offset..]) {
             (_, 0) => Err(self.place().truncated(expected)),
             (_, length) => Ok(self.take(length)?.trim_ascii()),
@@ -94,23 +94,23 @@ impl<'a> Cursor<'a> {
         is_next
     }
 
-    fn word(&mut self, expected: &str) -> Result<Cow<'a, str>, ReadError> {
+    fn word(&mut self, expected: &str) -> Parsed<Cow<'a, str>> {
         match self.next() {
             [] => Err(self.place().truncated(expected)),
             word => Ok(String::from_utf8_lossy(word)),
         }
     }
 
-    fn keyword(&mut self, expected: &str) -> Result<String, ReadError> {
+    fn keyword(&mut self, expected: &str) -> Parsed<String> {
         Ok(self.word(expected)?.to_ascii_lowercase())
     }
 
-    fn count(&mut self) -> Result<usize, ReadError> {
+    fn count(&mut self) -> Parsed<usize> {
         let word = self.word("a count")?;
         word.parse().map_err(|_| self.place().unexpected("a count", &word))
     }
 
-    fn header(&mut self) -> Result<(), ReadError> {
+    fn header(&mut self) -> Parsed<()> {
         // The title before these two lines is free text, and may be missing.
         loop {
             let line = self.line("`ASCII` or `BINARY`, then `DATASET`")?;
@@ -126,7 +126,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn array(&mut self, count: usize, scalar: Scalar) -> Result<Vec<f64>, ReadError> {
+    fn array(&mut self, count: usize, scalar: Scalar) -> Parsed<Vec<f64>> {
         self.numbers = self.numbers.saturating_add(count);
         VTK_NUMBERS.check(self.numbers)?;
         if self.is_binary {
@@ -141,7 +141,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// An array that the name of its type precedes, and whose metadata may follow.
-    fn typed_array(&mut self, count: usize, components: usize) -> Result<Vec<f64>, ReadError> {
+    fn typed_array(&mut self, count: usize, components: usize) -> Parsed<Vec<f64>> {
         let name = self.keyword("a type")?;
         let scalar = match &name[..] {
             // Identifiers are written in 32 bits. A `long` has the writer's size, which is taken to be 64 bits.
@@ -156,7 +156,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The end of each cell, and the nodes of all.
-    fn cells(&mut self) -> Result<[Vec<f64>; 2], ReadError> {
+    fn cells(&mut self) -> Parsed<[Vec<f64>; 2]> {
         let (count, size, mark) = (self.count()?, self.count()?, self.mark());
         if self.accept("offsets") {
             let ends = self.typed_array(count, 1)?.into_iter().skip(1).collect();
@@ -180,7 +180,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A blank line ends the block, unless it stands for a component without a name.
-    fn skip_metadata(&mut self, components: usize) -> Result<(), ReadError> {
+    fn skip_metadata(&mut self, components: usize) -> Parsed<()> {
         const END: &str = "the end of `METADATA`";
         if self.accept("metadata") {
             self.line(END)?;
@@ -193,7 +193,7 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    fn skip_field(&mut self) -> Result<(), ReadError> {
+    fn skip_field(&mut self) -> Parsed<()> {
         self.word("the name of the field")?;
         for _ in 0..self.count()? {
             if self.keyword("the name of an array")? == "null_array" {
@@ -215,7 +215,7 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    fn skip_string(&mut self) -> Result<(), ReadError> {
+    fn skip_string(&mut self) -> Parsed<()> {
         if !self.is_binary {
             return self.line("a string").map(drop);
         }

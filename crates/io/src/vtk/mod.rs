@@ -110,19 +110,12 @@ impl Grid {
             writeln!(out, "<!-- {label} -->")?;
         }
         // Below version 2.2, VTK swaps two edges of a higher-order hexahedron as it reads.
-        writeln!(
-            out,
-            r#"<VTKFile type="UnstructuredGrid" version="2.2" byte_order="LittleEndian" header_type="UInt64">"#
-        )?;
+        let storage = r#"byte_order="LittleEndian" header_type="UInt64""#;
+        writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="2.2" {storage}>"#)?;
         writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">")?;
         let degrees = self.weights.as_ref().map(|_| tricubic::degrees(&self.types));
-        write_data(
-            out,
-            "PointData",
-            points,
-            self.weights.as_deref().map(|w| ("RationalWeights", w)),
-            &self.point_data,
-        )?;
+        let weights = self.weights.as_deref().map(|weights| ("RationalWeights", weights));
+        write_data(out, "PointData", points, weights, &self.point_data)?;
         write_data(out, "CellData", cells, degrees.as_deref().map(|d| ("HigherOrderDegrees", d)), &self.cell_data)?;
         writeln!(out, "<Points>")?;
         write_array(out, "Float64", "Points", 3, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;

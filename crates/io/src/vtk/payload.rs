@@ -5,7 +5,7 @@ use base64::engine::{Engine, GeneralPurpose, GeneralPurposeConfig};
 use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 
 use super::piece::Mark;
-use crate::ReadError;
+use crate::Parsed;
 use crate::text::Scalar;
 
 const BASE64: GeneralPurpose =
@@ -36,7 +36,7 @@ impl<'a> Payload<'a> {
     }
 
     /// The array's bytes, of which there must be `size`.
-    pub(super) fn read(&mut self, size: usize) -> Result<Vec<u8>, ReadError> {
+    pub(super) fn read(&mut self, size: usize) -> Parsed<Vec<u8>> {
         let mark = self.mark;
         let corrupt =
             |cause: &str| mark.place().refuse(cause, "copy the file again in binary mode, or export it again");
@@ -55,12 +55,12 @@ impl<'a> Payload<'a> {
         if bytes.len() == size { Ok(bytes) } else { Err(mismatch()) }
     }
 
-    fn length(&mut self) -> Result<usize, ReadError> {
+    fn length(&mut self) -> Parsed<usize> {
         let Storage { header, is_big_endian, .. } = self.storage;
         Ok(header.decode(&self.take(header.size())?, is_big_endian) as usize)
     }
 
-    fn take(&mut self, length: usize) -> Result<Vec<u8>, ReadError> {
+    fn take(&mut self, length: usize) -> Parsed<Vec<u8>> {
         let bytes = if self.is_base64 { self.decode(length) } else { self.rest.split_off(..length).map(Vec::from) };
         bytes.ok_or_else(|| self.mark.place().refuse("this array is cut short or damaged", "copy or export it again"))
     }

@@ -2,7 +2,7 @@
 
 use super::tricubic::{BEZIER_HEXAHEDRON, LAGRANGE_HEXAHEDRON, ORDER};
 use super::{Grid, HEXAHEDRON_ORDER};
-use crate::ReadError;
+use crate::Parsed;
 
 /// A cell with its nodes numbered as [`Grid`] takes them, not as VTK stores them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub enum GridCell {
 
 impl Grid {
     /// Parses the first piece of a `.vtu` file. The weights of rational cells become the data `RationalWeights`.
-    pub fn parse_vtu(bytes: &[u8]) -> Result<Self, ReadError> {
+    pub fn parse_vtu(bytes: &[u8]) -> Parsed<Self> {
         super::vtu::parse_grid(bytes)
     }
 

@@ -3,7 +3,7 @@
 use super::payload::{Payload, Storage};
 use super::piece::{CONVERT, Mark, Piece};
 use super::xml::{self, Element};
-use crate::ReadError;
+use crate::Parsed;
 use crate::limits::{BYTES, VTK_NUMBERS};
 use crate::text::{Scalar, real};
 use crate::vtk::Grid;
@@ -12,14 +12,14 @@ pub(super) fn has_magic(bytes: &[u8]) -> bool {
     bytes.trim_ascii_start().starts_with(b"<") && bytes.windows(8).any(|tag| tag.eq_ignore_ascii_case(b"<VTKFile"))
 }
 
-pub(super) fn parse(file: &[u8]) -> Result<Vec<Piece<'_>>, ReadError> {
+pub(super) fn parse(file: &[u8]) -> Parsed<Vec<Piece<'_>>> {
     let root = xml::parse(file)?;
     let (grid, mut arrays) = open(&root)?;
     grid.all("Piece").filter(|piece| !piece.has("NumberOfCells", "0")).map(|piece| arrays.piece(piece)).collect()
 }
 
 /// The first piece, with cells of any type and all its data.
-pub(crate) fn parse_grid(file: &[u8]) -> Result<Grid, ReadError> {
+pub(crate) fn parse_grid(file: &[u8]) -> Parsed<Grid> {
     let root = xml::parse(file)?;
     let (grid, mut arrays) = open(&root)?;
     let piece = grid.child("Piece")?;
@@ -38,7 +38,7 @@ pub(crate) fn parse_grid(file: &[u8]) -> Result<Grid, ReadError> {
     Ok(grid)
 }
 
-fn open<'r, 'a>(root: &'r Element<'a>) -> Result<(&'r Element<'a>, Arrays<'a>), ReadError> {
+fn open<'r, 'a>(root: &'r Element<'a>) -> Parsed<(&'r Element<'a>, Arrays<'a>)> {
     let grid = root.all("UnstructuredGrid").next();
     let grid = grid.ok_or_else(|| root.mark.place().refuse("the data set is not an `UnstructuredGrid`", CONVERT))?;
     let appended = root.all("AppendedData").next();
@@ -69,7 +69,7 @@ struct Arrays<'a> {
 }
 
 impl<'a> Arrays<'a> {
-    fn piece(&mut self, piece: &Element<'a>) -> Result<Piece<'a>, ReadError> {
+    fn piece(&mut self, piece: &Element<'a>) -> Parsed<Piece<'a>> {
         let (points, count, cells) =
             (piece.count("NumberOfPoints")?, piece.count("NumberOfCells")?, piece.child("Cells")?);
         let named = |name: &str| {
@@ -86,12 +86,12 @@ impl<'a> Arrays<'a> {
         })
     }
 
-    fn spend(&mut self, numbers: usize) -> Result<(), ReadError> {
+    fn spend(&mut self, numbers: usize) -> Parsed<()> {
         self.numbers = self.numbers.saturating_add(numbers);
         if self.is_bounded { VTK_NUMBERS.check(self.numbers) } else { BYTES.check(self.numbers) }
     }
 
-    fn read(&mut self, array: &Element<'a>, count: usize) -> Result<Vec<f64>, ReadError> {
+    fn read(&mut self, array: &Element<'a>, count: usize) -> Parsed<Vec<f64>> {
         self.spend(count)?;
         let (bytes, is_base64) = if array.has("format", "appended") {
             (self.appended.get(array.count("offset")?..).unwrap_or_default(), !self.is_appended_raw)
@@ -114,7 +114,7 @@ impl<'a> Arrays<'a> {
     }
 }
 
-fn read_text(array: &Element, count: usize) -> Result<Vec<f64>, ReadError> {
+fn read_text(array: &Element, count: usize) -> Parsed<Vec<f64>> {
     let number = |word: &[u8]| {
         let mark = Mark { offset: word.as_ptr().addr() - array.mark.file.as_ptr().addr(), ..array.mark };
         let word = String::from_utf8_lossy(word);

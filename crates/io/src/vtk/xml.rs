@@ -7,7 +7,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::piece::Mark;
-use crate::ReadError;
+use crate::Parsed;
 use crate::limits::{XML_DEPTH, XML_ELEMENTS};
 
 pub(super) struct Element<'a> {
@@ -34,7 +34,7 @@ impl<'a> Element<'a> {
         self.attribute(name).is_some_and(|found| found.eq_ignore_ascii_case(value))
     }
 
-    pub(super) fn count(&self, name: &str) -> Result<usize, ReadError> {
+    pub(super) fn count(&self, name: &str) -> Parsed<usize> {
         let value = self.attribute(name).unwrap_or_default();
         value.parse().map_err(|_| self.mark.place().unexpected(&format!("a count as `{name}`"), &value))
     }
@@ -43,13 +43,13 @@ impl<'a> Element<'a> {
         self.children.iter().filter(|child| child.is(name))
     }
 
-    pub(super) fn child(&self, name: &'static str) -> Result<&Self, ReadError> {
+    pub(super) fn child(&self, name: &'static str) -> Parsed<&Self> {
         self.all(name).next().ok_or_else(|| self.mark.place().invalid(format!("this element has no `{name}`")))
     }
 }
 
 /// The root element. Reading stops at `AppendedData`, whose raw bytes are not XML.
-pub(super) fn parse(file: &[u8]) -> Result<Element<'_>, ReadError> {
+pub(super) fn parse(file: &[u8]) -> Parsed<Element<'_>> {
     let mark = |offset: u64| Mark { file, offset: offset as usize };
     let truncated = || mark(file.len() as u64).place().truncated("`</VTKFile>`");
     // The parser refuses what is not UTF-8, as a comment beside raw data may be. The mask keeps every offset.
