@@ -1,4 +1,4 @@
-//! Analysis on surfaces with extraordinary points. `--nocapture` prints the figures of `docs/extraordinary.md`.
+//! Analysis on surfaces with extraordinary points. `--nocapture` prints the figures of `docs/results.md`.
 
 use std::f64::consts::TAU;
 

@@ -248,7 +248,7 @@ mod tests {
         closely_sampled: Option<usize>,
     ) {
         let ball = tsolid_fixtures::ball();
-        let soup = Soup { vertices: ball.vertices.into_iter().map(Point::from).collect(), triangles: ball.triangles };
+        let soup = Soup::new(ball.vertices, ball.triangles);
         let target = Target::new(&inspect(soup).surface.unwrap(), 0.1);
         let noise = |n: usize, salt: f64| Point::from_fn(|c, _| ((3 * n + c) as f64 * salt).sin());
         let positions: Vec<Point> = positions.iter().enumerate().map(|(n, p)| p + noise(n, 12.9898) * shake).collect();

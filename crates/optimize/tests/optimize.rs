@@ -38,7 +38,7 @@ fn pillowing_keeps_the_boundary_and_its_refinement() {
 #[test]
 fn a_tangled_mesh_comes_out_valid_and_on_the_surface() {
     let mesh = ball();
-    let soup = Soup { vertices: mesh.vertices.into_iter().map(Point::from).collect(), triangles: mesh.triangles };
+    let soup = Soup::new(mesh.vertices, mesh.triangles);
     let surface = inspect(soup).surface.unwrap();
     let frame = surface.frame();
     let target = Target::new(&surface.mapped(|p| frame.to_unit(p)), 0.01);

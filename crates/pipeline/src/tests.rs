@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use tsolid_fixtures::{Mesh, ball, cuboid};
-use tsolid_mesh::{Point, Soup, inspect};
+use tsolid_mesh::{Soup, inspect};
 use tsolid_polycube::{Polycube, box_polycube};
 
 use crate::budget::Budget;
@@ -14,8 +14,7 @@ use crate::selection::Selection;
 use crate::*;
 
 fn part(Mesh { vertices, triangles }: Mesh) -> Part {
-    let surface =
-        inspect(Soup { vertices: vertices.into_iter().map(Point::from).collect(), triangles }).surface.unwrap();
+    let surface = inspect(Soup::new(vertices, triangles)).surface.unwrap();
     Part::new(Description::new(surface.clone(), surface.creases()))
 }
 

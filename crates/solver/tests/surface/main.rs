@@ -1,4 +1,4 @@
-//! Analysis on surfaces, against mathematics. `--nocapture` prints the figures of `docs/surface-analysis.md`.
+//! Analysis on surfaces, against mathematics. `--nocapture` prints the figures of `docs/results.md`.
 
 mod membranes;
 mod patch;

@@ -1,4 +1,4 @@
-//! Cubic splines on quad meshes with extraordinary points. `docs/extraordinary.md` describes the constructions.
+//! Cubic splines on quad meshes with extraordinary points. `docs/surface-methods.md` describes the constructions.
 
 mod basis;
 mod capping;
