@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
-use tsolid_bezier::{Face, Patch, Point, Spline, SubFace, side_nodes};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_bezier::{Face, Patch, Point, Spline, SubFace, bernstein, side_nodes};
 
 use crate::{Fault, Flaw, fault};
 
@@ -16,6 +16,8 @@ const JOINED_REACH: f64 = 0.25;
 const APART_REACH: f64 = 1e-3;
 /// The cosine between the normals of two faces that look at each other is below this.
 const FACING: f64 = -0.8;
+/// At two points that should be one, functions have at least this share of their values in common.
+const SAME_VALUES: f64 = 0.7;
 const CENTRE: [f64; 2] = [0.5; 2];
 
 /// How the elements of a spline meet.
@@ -110,12 +112,16 @@ fn repeats(patches: &[[Patch; 6]]) -> Vec<Flaw> {
         .collect()
 }
 
-/// The functions that do not vanish on a face.
-fn functions_on(spline: &Spline, face: Face) -> FxHashSet<u32> {
+/// The functions that do not vanish on a face, with their values at a point of its patch.
+fn functions_on(spline: &Spline, face: Face, at: [f64; 2]) -> FxHashMap<u32, f64> {
     let (element, nodes) = (&spline.elements()[face.element], side_nodes::<16>(face.side));
-    let is_present = |row: [f64; 64]| nodes.iter().any(|&n| row[n].abs() > spline.closeness());
-    let pairs = element.functions.iter().zip(&element.rows);
-    pairs.filter(|(_, row)| is_present(spline.rows()[**row as usize].dense())).map(|(&function, _)| function).collect()
+    let [s, t] = at.map(bernstein::values);
+    let value = |(&function, &row): (&u32, &u32)| {
+        let row = spline.rows()[row as usize].dense();
+        let is_present = nodes.iter().any(|&n| row[n].abs() > spline.closeness());
+        is_present.then(|| (function, (0..16).map(|n| s[n % 4] * t[n / 4] * row[nodes[n]]).sum()))
+    };
+    element.functions.iter().zip(&element.rows).filter_map(value).collect()
 }
 
 /// The boundary faces that look at another from very near, before or behind it, each with that distance.
@@ -147,12 +153,16 @@ fn cracks(
             let at = may_reach.then(|| theirs.nearest(centre))?;
             let distance = (theirs.at(at) - centre).norm();
             let are_joined = || {
-                let [ours, theirs] = [*face, other].map(|face| functions_on(spline, face));
-                let (share, near) =
-                    (ours.intersection(&theirs).count() as f64 / ours.len() as f64, &neighbours[face.element]);
-                // The two sides of a sharp groove share functions too, but their elements meet, or both meet a third.
-                let is_diagonal = share < 0.75 && neighbours[other.element].iter().any(|third| near.contains(third));
-                share > 0.5 && !near.contains(&other.element) && !is_diagonal
+                let (ours, theirs) = (functions_on(spline, *face, CENTRE), functions_on(spline, other, at));
+                let shared: Vec<f64> = ours.iter().filter_map(|(a, own)| Some(own.min(*theirs.get(a)?))).collect();
+                // The two sides of a sharp groove or ridge share functions too. But their elements meet, or else both
+                // meet a third and the functions have other values there.
+                let near = &neighbours[face.element];
+                let is_fold = || {
+                    neighbours[other.element].iter().any(|third| near.contains(third))
+                        && shared.iter().sum::<f64>() < SAME_VALUES
+                };
+                2 * shared.len() > ours.len() && !near.contains(&other.element) && !is_fold()
             };
             let is_crack = normal(theirs, at).normalize().dot(&outward) < FACING
                 && (distance <= APART_REACH * width || distance <= reach && are_joined());
