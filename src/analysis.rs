@@ -16,8 +16,8 @@ use crate::import::open_solid;
 use crate::input::unreadable;
 use crate::observer::Silent;
 use crate::options::time_limit_complaint;
-use crate::report::no_fidelity;
 use crate::surface::{self, holds_surface};
+use crate::verdict::no_fidelity;
 use crate::{Error, Observer, Report, Stage};
 
 /// The settings of an analysis.

@@ -12,11 +12,12 @@ use tsolid_mesh::{Inspection, Surface};
 use tsolid_pipeline::{Description, Part, Pipeline, Results, Settings};
 use tsolid_polycube::Polycube;
 use tsolid_skeleton::Skeleton;
+use tsolid_tmesh::Census;
 
 use crate::directory::History;
 use crate::input::{read_text, unreadable};
 use crate::observer::Clock;
-use crate::{Error, Observer, Options, Report, SharpAngle, Stage, messages};
+use crate::{Accuracy, Creases, Error, Observer, Options, Report, SharpAngle, Stage, Status, messages};
 
 pub struct Build<'a> {
     options: &'a Options,
@@ -95,6 +96,31 @@ impl<'a> Build<'a> {
             report.faults.extend((!fitted.certificate.holds()).then_some(remedy));
         }
         report
+    }
+}
+
+impl Report {
+    /// A failed report of a build that has no spline.
+    pub(crate) fn empty(options: &Options, history: &History) -> Self {
+        Self {
+            status: Status::Failed,
+            method: history.method.unwrap_or(options.method),
+            basis: options.basis,
+            tolerance: options.tolerance,
+            elements: 0,
+            control_points: 0,
+            hausdorff: 0.0,
+            accuracy: Accuracy::default(),
+            jacobian_min_gauss: 0.0,
+            jacobian_mean: 0.0,
+            kink_max_degrees: None,
+            kink_at_creases_degrees: None,
+            nodes: Census::default(),
+            creases: Creases::default(),
+            faults: Vec::new(),
+            candidates: history.candidates.clone(),
+            seconds: history.seconds.clone(),
+        }
     }
 }
 

@@ -37,6 +37,7 @@ mod options;
 mod report;
 mod solid;
 mod surface;
+mod verdict;
 mod view;
 
 pub use analysis::{Analysis, AnalysisOptions};

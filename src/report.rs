@@ -3,13 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use tsolid_base::coordinates;
 use tsolid_bezier::Spline;
-use tsolid_certify::{Certificate, SMOOTH_DEGREES, hausdorff, listed};
+use tsolid_certify::{Certificate, hausdorff, listed};
 use tsolid_tmesh::Census;
 
-use crate::directory::{Directory, History};
-use crate::{Accuracy, Basis, Creases, Error, Fault, Method, Observer, Options, Stage};
+use crate::{Accuracy, Basis, Creases, Fault, Method, Stage};
 
 /// Whether a result may be relied on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -86,27 +84,6 @@ pub struct Report {
 }
 
 impl Report {
-    /// The report if it is certified. One that is not faithful is an error if `strict`, and else gets a warning.
-    pub(crate) fn accepted(self, strict: bool, observer: &dyn Observer) -> Result<Self, Error> {
-        match self.infidelity() {
-            _ if self.status != Status::Certified => return Err(Error::NotCertified(Box::new(self))),
-            Some(_) if strict => return Err(Error::NotFaithful(Box::new(self))),
-            Some(warning) => observer.warning(&warning),
-            None => {}
-        }
-        Ok(self)
-    }
-
-    /// Repeats the verdict on the spline in `directory` for whoever goes on to use it. If `strict`, it must be faithful.
-    pub(crate) fn recall(directory: &Directory, strict: bool, observer: &dyn Observer) -> Result<(), Error> {
-        match directory.read("report", Stage::Fit).and_then(|report: Self| report.accepted(strict, observer)) {
-            Err(error) if strict => return Err(error),
-            Err(_) => observer.warning("this spline is not certified; `tsolid check` says why"),
-            Ok(_) => {}
-        }
-        Ok(())
-    }
-
     /// Why a certified solid may not be taken for the part, with the remedy.
     pub(crate) fn infidelity(&self) -> Option<String> {
         (self.status == Status::Certified && !self.accuracy.faithful).then(|| match self.accuracy.size {
@@ -121,25 +98,6 @@ impl Report {
         })
     }
 
-    /// The same for a new solid, whose lost creases and kinks get their warnings first.
-    pub(crate) fn concluded(self, strict: bool, observer: &dyn Observer) -> Result<Self, Error> {
-        let Creases { found, length_kept, lost, .. } = &self.creases;
-        if let Some(longest) = lost.first() {
-            let (count, percent, place) = (lost.len(), 100.0 * (1.0 - length_kept), coordinates(longest.place));
-            observer.warning(&format!(
-                "{count} of {found} sharp curves ({percent:.1}% of their length) are rounded within the tolerance, \
-                 the longest near {place}; report.json lists them"
-            ));
-        }
-        if let Some(degrees) = self.kink_at_creases_degrees.filter(|&degrees| degrees > SMOOTH_DEGREES) {
-            observer.warning(&format!(
-                "edges that end on a crease keep kinks of up to {degrees:.2e}°, since --g1 leaves the points on \
-                 creases alone; with --sharp-angle off the whole boundary is G1"
-            ));
-        }
-        self.accepted(strict, observer)
-    }
-
     /// Takes the measured figures, the faults and the status from a `certificate`.
     pub(crate) fn fill(&mut self, spline: &Spline, certificate: &Certificate) {
         (self.status, self.faults) = (Status::of(certificate), certificate.faults.clone());
@@ -149,32 +107,4 @@ impl Report {
         (self.jacobian_min_gauss, self.jacobian_mean) = (certificate.jacobian_min(), certificate.jacobian_mean);
         (self.kink_max_degrees, self.kink_at_creases_degrees) = certificate.kinks.map(Into::into).unzip();
     }
-
-    /// A failed report of a build that has no spline.
-    pub(crate) fn empty(options: &Options, history: &History) -> Self {
-        Self {
-            status: Status::Failed,
-            method: history.method.unwrap_or(options.method),
-            basis: options.basis,
-            tolerance: options.tolerance,
-            elements: 0,
-            control_points: 0,
-            hausdorff: 0.0,
-            accuracy: Accuracy::default(),
-            jacobian_min_gauss: 0.0,
-            jacobian_mean: 0.0,
-            kink_max_degrees: None,
-            kink_at_creases_degrees: None,
-            nodes: Census::default(),
-            creases: Creases::default(),
-            faults: Vec::new(),
-            candidates: history.candidates.clone(),
-            seconds: history.seconds.clone(),
-        }
-    }
-}
-
-/// The refusal of a strict analysis or export whose spline was not built from a mesh.
-pub(crate) fn no_fidelity() -> Error {
-    Error::Usage("--strict needs the directory of a solid, whose mesh it can be faithful to; leave the flag out".into())
 }

@@ -18,7 +18,7 @@ use crate::directory::is_same_file;
 pub use self::options::{ExportOptions, Format, Hanging};
 use crate::directory::{Directory, History, failed, names};
 use crate::observer::Silent;
-use crate::report::no_fidelity;
+use crate::verdict::no_fidelity;
 use crate::{Error, Observer, Options, Report, Solid, Stage, import, is_spline_file, surface};
 
 /// A spline file has no mesh, so triangles within this share of the tolerance of its boundary stand in for one.

@@ -50,6 +50,8 @@ impl<'a> Element<'a> {
 
 /// The root element. Reading stops at `AppendedData`, whose raw bytes are not XML.
 pub(super) fn parse(file: &[u8]) -> Parsed<Element<'_>> {
+    // The parser leaves a byte-order mark out of its offsets.
+    let file = file.strip_prefix("\u{feff}".as_bytes()).unwrap_or(file);
     let mark = |offset: u64| Mark { file, offset: offset as usize };
     let truncated = || mark(file.len() as u64).place().truncated("`</VTKFile>`");
     // The parser refuses what is not UTF-8, as a comment beside raw data may be. The mask keeps every offset.
