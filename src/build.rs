@@ -17,7 +17,7 @@ use tsolid_tmesh::Census;
 use crate::directory::History;
 use crate::input::{read_text, unreadable};
 use crate::observer::Clock;
-use crate::{Accuracy, Creases, Error, Observer, Options, Report, SharpAngle, Stage, Status, messages};
+use crate::{Accuracy, Creases, Error, Method, Observer, Options, Report, SharpAngle, Stage, Status, messages};
 
 pub struct Build<'a> {
     options: &'a Options,
@@ -42,6 +42,9 @@ impl<'a> Build<'a> {
         hexahedra: Option<Polycube>,
         found: &Inspection,
     ) -> Result<(Description, Part), Error> {
+        if self.options.method == Method::Hexahedra && hexahedra.is_none() {
+            return Err(messages::error(tsolid_pipeline::Error::NoHexahedra, &[]));
+        }
         found.repairs.iter().for_each(|repair| self.clock.observer.warning(repair));
         let sharp = sharp_edges(&surface, self.options)?;
         let description = match &self.options.features {

@@ -63,8 +63,6 @@ impl<'a> Job<'a> {
         let (mut found, hexahedra) = read(mesh, &self.options)?;
         let surface = found.surface.take().ok_or_else(|| refuse(&self.directory, mesh, &found))?;
         let (description, part) = build.describe(surface, hexahedra, &found)?;
-        // A method that does not suit the part is refused before the directory is made.
-        build.run(&part, Stage::Mesh..=Stage::Mesh)?;
         self.transact(Stage::Mesh..=last, &mut build, |build, work| {
             Store { work, history: &mut build.history, part: &part }.mesh(&description, &found)?;
             run_and_store(build, &part, Stage::Mesh..=last, work)

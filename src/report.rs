@@ -16,7 +16,7 @@ use crate::{Accuracy, Basis, Creases, Fault, Method, Stage};
 pub enum Status {
     /// det J > 0 is proven on every element, the boundary is within the tolerance and does not cross itself, and the
     /// volume is within five tolerances. [`Accuracy::faithful`] says whether the solid is true to thin walls and bores too.
-    /// With [`Options::g1`], it has no kink away from creases either.
+    /// With [`Options::g1`](crate::Options::g1), it has no kink away from creases either.
     Certified,
     /// Anything less.
     Failed,
@@ -65,7 +65,7 @@ pub struct Report {
     pub jacobian_min_gauss: f64,
     /// Their mean.
     pub jacobian_mean: f64,
-    /// With [`Options::g1`], the largest jump of the boundary's normal on the edges that touch no crease.
+    /// With [`Options::g1`](crate::Options::g1), the largest jump of the boundary's normal on the edges that touch no crease.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kink_max_degrees: Option<f64>,
     /// The same on the edges that end on a crease. These may keep a kink at a corner or at an extraordinary point.

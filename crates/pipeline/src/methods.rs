@@ -77,10 +77,14 @@ fn sized(context: Context, variant: Variant, factors: &[f64]) -> Vec<(Variant, f
 }
 
 /// Cells on creases often meet a tight tolerance with the size that a looser one gives, though beyond the usual one they lose features.
-fn creased_grids(context: Context) -> Vec<(Variant, f64)> {
+pub fn loose_cell(context: Context) -> Option<f64> {
     let looser = (Settings::USUAL_TOLERANCE / context.settings.tolerance).min(2.0).sqrt();
-    let factors = (looser > 1.15).then_some(FACTORS[0] * looser).into_iter().chain(FACTORS);
-    sized(context, Variant::Creased, &Vec::from_iter(factors))
+    (looser > 1.15).then(|| cell_size(context, FACTORS[0] * looser, context.settings.tolerance))
+}
+
+fn creased_grids(context: Context) -> Vec<(Variant, f64)> {
+    let loose = loose_cell(context).map(|size| (Variant::Creased, size));
+    loose.into_iter().chain(sized(context, Variant::Creased, &FACTORS)).collect()
 }
 
 fn numbers(fields: Option<&Fields>) -> std::ops::Range<usize> {

@@ -69,7 +69,8 @@ impl<'a> Pipeline<'a> {
     /// Runs some `stages`. A spline that is not certified is no error here: its certificate has the verdict.
     pub fn run(&mut self, stages: RangeInclusive<Stage>) -> Result<(), Error> {
         let context = self.context;
-        if context.method() == Method::Hexahedra && context.part.hexahedra.is_none() {
+        let lacks_hexahedra = context.method() == Method::Hexahedra && context.part.hexahedra.is_none();
+        if lacks_hexahedra && stages.contains(&Stage::Polycube) {
             return Err(Error::NoHexahedra);
         }
         self.prepare(&stages)?;
@@ -165,7 +166,8 @@ impl<'a> Pipeline<'a> {
                     attempt.err().inspect(|error| _ = selection.settle(Outcome::Stopped(error.clone()), &self.budget));
                 continue;
             };
-            let (score, elements, jacobian) = (fitted.score(), spline.elements().len(), certificate.jacobian_min());
+            let (score, elements, jacobian) =
+                (Score::new(certificate, &fitted.creases), spline.elements().len(), certificate.jacobian_min());
             let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
             let number = selection
                 .settle(Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false }, &self.budget);

@@ -7,7 +7,7 @@ use tsolid_polycube::Polycube;
 
 use crate::budget::Budget;
 use crate::candidate::Entry;
-use crate::methods::{BlockMethod, build};
+use crate::methods::{BlockMethod, build, loose_cell};
 use crate::refinement::StoppingRule;
 use crate::trial::Meshes;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
@@ -39,6 +39,10 @@ impl<'a> Selection<'a> {
         let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true };
         if !context.part.features.curves.is_empty() {
             selection.enter_all();
+            // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
+            let loose = loose_cell(context);
+            let order = |Entry { plan, .. }: &Entry| (plan.method == Method::Skeleton, Some(plan.cell_size) != loose);
+            selection.entries.sort_by_key(order);
         }
         selection
     }
