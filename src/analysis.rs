@@ -1,7 +1,5 @@
 //! Analyses the spline of a directory or a file, and writes `solution.json` and `solution.vtu`.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -11,7 +9,7 @@ use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector
 use tsolid_view::grids;
 
 use crate::directory::names::SOLUTION;
-use crate::directory::{Directory, Transaction, failed, is_same_file};
+use crate::directory::{Directory, Transaction, failed, is_same_file, read_up_to};
 use crate::import::open_solid;
 use crate::input::unreadable;
 use crate::observer::Silent;
@@ -19,6 +17,9 @@ use crate::options::time_limit_complaint;
 use crate::surface::{self, holds_surface};
 use crate::verdict::no_fidelity;
 use crate::{Error, Observer, Report, Stage};
+
+/// Four times what a vector of the most unknowns takes.
+const MOST_ANSWER_BYTES: u64 = 32 * AnalysisOptions::MOST_UNKNOWNS as u64;
 
 /// The settings of an analysis.
 #[derive(Clone, Debug, PartialEq)]
@@ -180,7 +181,8 @@ impl<'a> Analysis<'a> {
             return Err(Error::Usage(format!("{} {cause}", self.directory.0.display())));
         }
         let explain = |error| self.explain(error, problem, answer);
-        let vector = answer.map(|path| read_petsc_vector(&answer_bytes(path)?).map_err(explain)).transpose()?;
+        let bytes = answer.map(|path| read_up_to(path, MOST_ANSWER_BYTES).map_err(failed("read", path))).transpose()?;
+        let vector = bytes.map(|bytes| read_petsc_vector(&bytes).map_err(explain)).transpose()?;
         let is_surface = holds_surface(self.source());
         let solid = (!is_surface).then(|| self.read(problem)).transpose()?;
         let transaction = Transaction::begin(&self.directory, SOLUTION)?;
@@ -231,12 +233,4 @@ pub(crate) fn blame(error: tsolid_solver::Error, [problem, spline, answer]: [&Pa
         tsolid_solver::Error::Answer(reason) => Error::refused(answer, reason),
         other => Error::Unsolved(other.to_string()),
     }
-}
-
-fn answer_bytes(path: &Path) -> Result<Vec<u8>, Error> {
-    /// Four times what the most unknowns take. This also ends an endless stream.
-    const MOST_BYTES: u64 = 32 * AnalysisOptions::MOST_UNKNOWNS as u64;
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)).map_err(failed("read", path))?;
-    Ok(bytes)
 }

@@ -30,8 +30,8 @@ pub struct Build<'a> {
 impl<'a> Build<'a> {
     /// Checks the options, and starts the clock.
     pub fn start(options: &'a Options, observer: &'a dyn Observer) -> Result<Self, Error> {
-        let (clock, (history, results)) =
-            (Clock { observer, started: Instant::now(), time_limit: options.time_limit }, Default::default());
+        let clock = Clock { observer, started: Instant::now(), time_limit: options.time_limit };
+        let (history, results) = Default::default();
         Ok(Self { options, settings: options.settings()?, clock, history, results })
     }
 
@@ -47,19 +47,15 @@ impl<'a> Build<'a> {
         }
         found.repairs.iter().for_each(|repair| self.clock.observer.warning(repair));
         let sharp = sharp_edges(&surface, self.options)?;
-        let description = match &self.options.features {
-            None => Description::new(surface, sharp),
-            Some(path) => {
-                let laid = features(path, &surface, self.options.tolerance)?;
-                Description::new(surface, sharp).with_features(laid).map_err(|place| {
-                    let place = coordinates(place);
-                    Error::refused(
-                        path,
-                        format!("a region that is moved holds a sharp edge near {place}; keep it to one smooth patch"),
-                    )
-                })?
-            }
-        };
+        let lay = |path| features(path, &surface, self.options.tolerance).map(|laid| (path, laid));
+        let laid = self.options.features.as_deref().map(lay).transpose()?;
+        let mut description = Description::new(surface, sharp);
+        if let Some((path, laid)) = laid {
+            description = description.with_features(laid).map_err(|place| {
+                let cause = format!("a region that is moved holds a sharp edge near {}", coordinates(place));
+                Error::refused(path, format!("{cause}; keep it to one smooth patch"))
+            })?;
+        }
         let description = description.with_hexahedra(hexahedra);
         let (part, seconds) = (Part::new(description.clone()), self.clock.started.elapsed().as_secs_f64());
         let line =
@@ -137,27 +133,28 @@ fn sharp_edges(surface: &Surface, options: &Options) -> Result<Vec<[u32; 2]>, Er
         });
     };
     let segments = read_segments(path).map_err(|error| unreadable(path, error))?;
-    surface.edges_along(&segments).map_err(|[from, to]| {
-        let [from, to] = [from, to].map(coordinates);
-        let reason =
-            format!("the line from {from} to {to} does not run along edges of the mesh; join the mesh's own vertices");
-        Error::Refused { path: path.clone(), reason }
+    surface.edges_along(&segments).map_err(|ends| {
+        let [from, to] = ends.map(coordinates);
+        let cause = format!("the line from {from} to {to} does not run along edges of the mesh");
+        Error::refused(path, format!("{cause}; join the mesh's own vertices"))
     })
 }
 
 /// Reads a features file, and lays its features on the surface.
 fn features(path: &Path, surface: &Surface, tolerance: f64) -> Result<Laid, Error> {
     let text = read_text(path)?;
-    let request = json::check_header("features", text.as_bytes(), true)
-        .and_then(|()| Ok(serde_json::from_str::<Request>(&text)?));
-    let laid = request.map_err(|error| match error {
-        json::Error::Malformed(_) => format!("{error}; a features file has `curves` and `points`, as the manual shows"),
-        json::Error::Format(..) => format!("{error}; give a features file"),
-        json::Error::Version(_) => error.to_string(),
-    });
-    let laid = laid
-        .and_then(|own| own.lay_on(surface, tolerance * surface.frame().size).map_err(|error| error.explained(None)));
-    laid.map_err(|reason| Error::refused(path, reason))
+    let refuse = |error: json::Error| {
+        let remedy = match error {
+            json::Error::Malformed(_) => "; a features file has `curves` and `points`, as the manual shows",
+            json::Error::Format(..) => "; give a features file",
+            json::Error::Version(_) => "",
+        };
+        Error::refused(path, format!("{error}{remedy}"))
+    };
+    json::check_header("features", text.as_bytes(), true).map_err(refuse)?;
+    let request: Request = serde_json::from_str(&text).map_err(|error| refuse(error.into()))?;
+    let laid = request.lay_on(surface, tolerance * surface.frame().size);
+    laid.map_err(|error| Error::refused(path, error.explained(None)))
 }
 
 /// The skeleton from the file at `path`, if it suits the part.
@@ -186,7 +183,6 @@ fn skeleton(path: &Path) -> Result<Skeleton, Error> {
         true => serde_json::from_str(&text).map(|staged: Staged| staged.result),
         false => serde_json::from_str(&text),
     };
-    let reason =
-        |error| format!("{error}; a skeleton has `nodes`, as [x, y, z], and `branches`, as lists of their numbers");
-    parsed.map_err(|error| Error::refused(path, reason(error)))
+    let remedy = "a skeleton has `nodes`, as [x, y, z], and `branches`, as lists of their numbers";
+    parsed.map_err(|error| Error::refused(path, format!("{error}; {remedy}")))
 }

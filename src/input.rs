@@ -1,7 +1,5 @@
 //! Reads a mesh file, and says whether it is a solid.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use tsolid_io::{Model, ReadError, read_model};
@@ -9,8 +7,8 @@ use tsolid_mesh::{Inspection, Problem, Repairs, Soup, inspect_with};
 use tsolid_polycube::{Polycube, hexahedral_polycube};
 use tsolid_view::grids;
 
-use crate::directory::failed;
-use crate::{Error, Options, directory};
+use crate::directory::{failed, label, read_up_to, write};
+use crate::{Error, Options};
 
 pub fn unreadable(path: &Path, error: ReadError) -> Error {
     match error {
@@ -22,8 +20,7 @@ pub fn unreadable(path: &Path, error: ReadError) -> Error {
 /// The content of a small file that a person may have written.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     const LARGEST: u64 = 16 << 20;
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)).map_err(failed("read", path))?;
+    let bytes = read_up_to(path, LARGEST + 1).map_err(failed("read", path))?;
     if bytes.len() as u64 > LARGEST {
         return Err(Error::refused(path, "the file is over 16 MiB; is it the right one?"));
     }
@@ -32,12 +29,11 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
 
 /// The verdict on the surface in a file, and its cells if it is a hexahedral mesh.
 pub fn read(path: &Path, options: &Options) -> Result<(Inspection, Option<Polycube>), Error> {
-    let refuse = |reason: String| Error::refused(path, reason);
     let (soup, blocks) = match read_model(path).map_err(|error| unreadable(path, error))? {
         Model::Triangles(soup) => (soup, None),
         Model::Hexahedra(mesh) => {
-            let blocks = hexahedral_polycube(&mesh.vertices, &mesh.cells)
-                .map_err(|error| refuse(format!("{error}; export a conforming mesh of whole hexahedra")))?;
+            let refuse = |error| Error::refused(path, format!("{error}; export a conforming mesh of whole hexahedra"));
+            let blocks = hexahedral_polycube(&mesh.vertices, &mesh.cells).map_err(refuse)?;
             (blocks.boundary_triangles(), Some(blocks))
         }
     };
@@ -73,5 +69,5 @@ pub fn reasons(problems: &[Problem]) -> String {
 
 /// Draws the vertices, edges and triangles at fault in the VTK file `path`. The cell data `problem` counts from 0.
 pub fn draw_defects(found: &Inspection, path: &Path) -> Result<(), Error> {
-    directory::draw(path, "defects", &grids::defects(&found.problems))
+    write(path, |out| grids::defects(&found.problems).write_labelled_vtu(&label("defects"), out))
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use tsolid_bezier::Spline;
 use tsolid_certify::Certificate;
 use tsolid_mesh::{Inspection, Soup, Surface};
-use tsolid_pipeline::{Description, Part, STAGES, find_skeleton};
+use tsolid_pipeline::{Description, Found, Part, STAGES, find_skeleton};
 use tsolid_skeleton::Skeleton;
 
 use crate::build::{Build, checked};
@@ -77,12 +77,11 @@ impl<'a> Job<'a> {
             match stage {
                 Stage::Mesh => return Err(Error::Usage("the mesh stage needs a mesh file".into())),
                 Stage::Polycube => {
-                    results.fields =
-                        part.uses_fields(method).then(|| history.load(home, Stage::Field).map(Arc::new)).transpose()?;
+                    let fields = part.uses_fields(method).then(|| history.load(home, Stage::Field));
+                    results.fields = fields.transpose()?.map(Arc::new);
                     if part.uses_skeleton(method) {
-                        let stored =
-                            home.path("skeleton").exists().then(|| history.load(home, Stage::Skeleton)).transpose()?;
-                        results.skeleton = self.skeleton(stored.unwrap_or_default(), &part)?;
+                        let stored = home.path("skeleton").exists().then(|| history.load(home, Stage::Skeleton));
+                        results.skeleton = self.skeleton(stored.transpose()?.unwrap_or_default(), &part)?;
                     }
                 }
                 Stage::Tmesh => results.polycube = Some(history.load(home, Stage::Polycube)?),
@@ -96,11 +95,11 @@ impl<'a> Job<'a> {
     }
 
     /// The `stored` skeleton, which the user may have edited. Without one, a new one is found unless the options name a file.
-    fn skeleton(&self, stored: Skeleton, part: &Part) -> Result<Option<Result<Skeleton, String>>, Error> {
+    fn skeleton(&self, stored: Skeleton, part: &Part) -> Result<Option<Found>, Error> {
         if stored.branches.is_empty() {
             return Ok(self.options.skeleton.is_none().then(|| find_skeleton(part)));
         }
-        // The flow's own skeleton may graze a wall that is thinner than its resolution, and is none the worse for it.
+        // A computed skeleton may graze a wall that is thinner than its resolution, and is none the worse for it.
         let own = |refusal| find_skeleton(part).ok().filter(|own| *own == stored).ok_or(refusal);
         Ok(Some(Ok(checked(stored.clone(), part, &self.directory.path("skeleton")).or_else(own)?)))
     }
@@ -138,16 +137,14 @@ impl<'a> Job<'a> {
         method: Method,
         started: Instant,
     ) -> Result<Report, Error> {
-        let found = tsolid_mesh::inspect(Soup {
-            vertices: boundary.vertices().to_vec(),
-            triangles: boundary.triangles().to_vec(),
-        });
+        let soup = Soup { vertices: boundary.vertices().to_vec(), triangles: boundary.triangles().to_vec() };
         let description = Description::new(boundary, Vec::new());
         let (mut build, part) = (Build::start(&self.options, self.observer)?, Part::new(description.clone()));
         let certificate = Certificate::new(spline, Some(&part.reference), build.settings.criteria());
         let report = self.transact(Stage::Mesh..=Stage::Fit, &mut build, |build, work| {
             let mut store = Store { work, history: &mut build.history, part: &part };
-            store.mesh(&description, &found).and_then(|()| store.spline(spline, &certificate))?;
+            store.mesh(&description, &tsolid_mesh::inspect(soup))?;
+            store.spline(spline, &certificate)?;
             build.history.add_seconds(Stage::Fit, started.elapsed().as_secs_f64());
             let mut report = Report { method, ..build.report() };
             report.fill(spline, &certificate);

@@ -33,14 +33,12 @@ fn outcome(outcome: &Outcome) -> String {
         Outcome::Chosen => "chosen".into(),
         Outcome::Stopped(stop) => error(stop.clone(), &[]).to_string(),
         Outcome::Finished { elements, jacobian, fault, is_faithful, is_best } => {
-            let (chosen, but) =
-                (if *is_best { "chosen: " } else { "" }, if *is_faithful { "" } else { ", but not faithful" });
-            match fault {
-                Some(fault) => format!("{chosen}failed with {elements} elements: {fault}"),
-                None => format!(
-                    "{chosen}certified with {elements} elements and a worst scaled Jacobian of {jacobian:.2}{but}"
-                ),
+            let chosen = if *is_best { "chosen: " } else { "" };
+            if let Some(fault) = fault {
+                return format!("{chosen}failed with {elements} elements: {fault}");
             }
+            let but = if *is_faithful { "" } else { ", but not faithful" };
+            format!("{chosen}certified with {elements} elements and a worst scaled Jacobian of {jacobian:.2}{but}")
         }
     }
 }
@@ -76,9 +74,7 @@ pub fn error(error: pipeline::Error, candidates: &[Candidate]) -> Error {
             (Stage::Polycube, format!("no block structure was found ({last}); {remedy}"))
         }
         TooManyCells(cells) => (Stage::Tmesh, format!("the blocks need {cells} cells; raise --max-elements")),
-        TooManyElements(count) => {
-            (Stage::Extract, format!("the T-mesh has {count} Bézier elements; raise --max-elements"))
-        }
+        TooManyElements(n) => (Stage::Extract, format!("the T-mesh has {n} Bézier elements; raise --max-elements")),
         Inverted(some, all) => (Stage::Fit, format!("{some} of {all} elements stay folded")),
         Failed(stage, reason) => (stage, reason),
     };

@@ -25,7 +25,7 @@ pub(crate) struct Silent;
 
 impl Observer for Silent {}
 
-/// Passes the pipeline's news on to an observer, and keeps the time limit.
+/// Passes the pipeline's progress on to an observer, and keeps the time limit.
 pub(crate) struct Clock<'a> {
     pub observer: &'a dyn Observer,
     pub started: Instant,

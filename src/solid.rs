@@ -47,10 +47,8 @@ impl Solid {
         observer: &dyn Observer,
     ) -> Result<Self, Error> {
         let mut build = Build::start(options, observer)?;
-        let mut found = inspect_soup(
-            Soup { vertices: vertices.iter().map(|&vertex| vertex.into()).collect(), triangles: triangles.into() },
-            options,
-        );
+        let vertices = vertices.iter().map(|&vertex| vertex.into()).collect();
+        let mut found = inspect_soup(Soup { vertices, triangles: triangles.into() }, options);
         let surface = found.surface.take().ok_or_else(|| Error::Invalid(reasons(&found.problems)))?;
         let part = build.describe(surface, None, &found)?.1;
         build.run(&part, crate::Stage::Mesh..=crate::Stage::Fit)?;

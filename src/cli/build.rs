@@ -34,7 +34,7 @@ pub fn run(source: Source, last: Stage) -> anyhow::Result<()> {
     let (mut options, terminal) = (Options::default(), Terminal::default());
     source.flags.apply(&mut options, Stage::Mesh)?;
     if source.supervised {
-        options = super::batch::enlist()?;
+        options = super::batch::receive_options()?;
     }
     let result = Job::new(&source.output, options).observed_by(&terminal).build_until(&source.mesh, last);
     Ok(terminal.conclude(result, &source.output)?)

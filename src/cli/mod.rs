@@ -30,6 +30,7 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use tsolid::Stage;
+
 /// Turns a closed triangle mesh into a certified solid T-spline for isogeometric analysis.
 #[derive(Parser)]
 #[command(name = "tsolid", version, after_help = AFTER_HELP)]
@@ -152,10 +153,8 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let Arguments { command, threads, json, quiet } = match manual::grouped(Arguments::command())
-        .try_get_matches()
-        .and_then(|words| Arguments::from_arg_matches(&words))
-    {
+    let words = manual::grouped(Arguments::command()).try_get_matches();
+    let Arguments { command, threads, json, quiet } = match words.and_then(|own| Arguments::from_arg_matches(&own)) {
         Ok(arguments) => arguments,
         Err(answer) => return output::answer_instead(&answer),
     };

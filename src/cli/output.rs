@@ -4,7 +4,7 @@
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -13,6 +13,7 @@ use tsolid_io::json::{VERSION, format};
 use super::failure::Failure;
 use super::progress;
 
+#[derive(Default)]
 struct State {
     is_json: bool,
     is_quiet: bool,
@@ -24,14 +25,7 @@ struct State {
 }
 
 fn state() -> MutexGuard<'static, State> {
-    static STATE: Mutex<State> = Mutex::new(State {
-        is_json: false,
-        is_quiet: false,
-        has_printed: false,
-        document: None,
-        warnings: Vec::new(),
-        broken: None,
-    });
+    static STATE: LazyLock<Mutex<State>> = LazyLock::new(Mutex::default);
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -59,7 +53,7 @@ pub fn show(kind: &str, body: &impl Serialize, text: &str) {
     if is_json() {
         state().document = Some(document(kind, body));
     } else {
-        print(&tame(text));
+        print(&without_controls(text));
     }
 }
 
@@ -91,11 +85,11 @@ pub fn warn(message: &str) {
 
 fn to_standard_error(text: &str) {
     // One write keeps the line whole in a log that several processes share.
-    progress::aside(|| _ = io::stderr().write_all((tame(text) + "\n").as_bytes()));
+    progress::aside(|| _ = io::stderr().write_all((without_controls(text) + "\n").as_bytes()));
 }
 
 /// Keeps control characters in a file's name or content away from the terminal.
-fn tame(text: &str) -> String {
+fn without_controls(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
 }
 

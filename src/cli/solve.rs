@@ -55,9 +55,8 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
             return Err(Error::Usage(format!("{} {cause}", arguments.spline.display())));
         }
         (false, Some(_)) => {
-            return Err(Error::Usage(
-                "-o goes with a BEXT or IGA file; a build's solution stays in its directory".into(),
-            ));
+            let complaint = "-o goes with a BEXT or IGA file; a build's solution stays in its directory";
+            return Err(Error::Usage(complaint.into()));
         }
         (_, None) => &arguments.spline,
     };

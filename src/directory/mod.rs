@@ -24,7 +24,7 @@ const LARGEST_FILE: u64 = 4 << 30;
 
 const BUFFER_BYTES: usize = 1 << 17;
 
-/// A folder, and the files that are being written in it or below it.
+/// A folder, and the files that are being written in it.
 #[derive(Clone)]
 pub struct Directory(pub PathBuf, Syncs);
 
@@ -39,11 +39,6 @@ impl Directory {
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.join(format!("{name}.json"))
-    }
-
-    /// Where a transaction on this directory keeps its new files.
-    pub fn work(&self) -> Self {
-        Self(self.0.join(".tsolid-work"), self.1.clone())
     }
 
     /// Writes a file of a working directory, which no reader sees before the transaction has brought it to the disk.
@@ -69,16 +64,15 @@ impl Directory {
     }
 
     /// The content of `NAME.json`, which the stage `maker` writes.
-    pub fn bytes(&self, name: &str, maker: Stage) -> Result<Vec<u8>, Error> {
+    fn bytes(&self, name: &str, maker: Stage) -> Result<Vec<u8>, Error> {
         recover(self)?;
-        let (path, mut bytes) = (self.path(name), Vec::new());
+        let path = self.path(name);
         match fs::metadata(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(self.refuse(name, maker, "the file is missing")),
             Ok(found) if found.len() > LARGEST_FILE => Err(self.refuse(name, maker, "the file is over 4 GiB")),
             Ok(found) if !found.is_file() => Err(self.refuse(name, maker, "this is not a file")),
-            _ => File::open(&path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(failed("read", &path)),
-        }?;
-        Ok(bytes)
+            _ => fs::read(&path).map_err(failed("read", &path)),
+        }
     }
 
     /// Reads `NAME.json`, which the stage `maker` writes.
@@ -87,7 +81,7 @@ impl Directory {
     }
 
     /// Parses the content of `NAME.json`.
-    pub fn parse<T: DeserializeOwned>(&self, name: &str, maker: Stage, bytes: &[u8]) -> Result<T, Error> {
+    fn parse<T: DeserializeOwned>(&self, name: &str, maker: Stage, bytes: &[u8]) -> Result<T, Error> {
         json::parse(name, bytes).map_err(|error| match &error {
             json::Error::Malformed(cause) => {
                 // A file that ends inside a number has an invalid number, and not an early end.
@@ -100,22 +94,25 @@ impl Directory {
         })
     }
 
-    pub fn refuse(&self, name: &str, maker: Stage, cause: &str) -> Error {
+    fn refuse(&self, name: &str, maker: Stage, cause: &str) -> Error {
         Error::Refused { path: self.path(name), reason: format!("{cause}; run `tsolid {maker}` to write it") }
     }
 }
 
-fn label(name: &str) -> String {
+/// What marks a VTK file as one of the format `tsolid-NAME`.
+pub fn label(name: &str) -> String {
     format!("format={:?} version=\"{}\"", json::format(name), json::VERSION)
-}
-
-/// Writes a VTK file of the format `tsolid-NAME`.
-pub fn draw(path: &Path, name: &str, grid: &Grid) -> Result<(), Error> {
-    write(path, |out| grid.write_labelled_vtu(&label(name), out))
 }
 
 pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     write_atomically(path, content).map_err(failed("write", path))
+}
+
+/// The first `most` bytes of a file, or all if it has fewer. This also ends an endless stream.
+pub fn read_up_to(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn is_same_file(a: &Path, b: &Path) -> bool {

@@ -1,7 +1,6 @@
 //! Which files of an output directory are ours.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::Path;
 
 use tsolid_io::json::format;
@@ -57,10 +56,7 @@ pub fn is_foreign(path: &Path) -> bool {
 /// Whether there is something at `path` other than an empty file or one with `mark` in its first `most` bytes.
 pub fn lacks_mark(path: &Path, mark: &[u8], most: u64) -> bool {
     let Ok(metadata) = fs::metadata(path) else { return path.is_symlink() };
-    let is_marked = |length: u64| {
-        let mut bytes = Vec::new();
-        _ = File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes));
-        bytes.windows(mark.len()).any(|window| window == mark)
-    };
+    let has_mark = |bytes: Vec<u8>| bytes.windows(mark.len()).any(|window| window == mark);
+    let is_marked = |length: u64| super::read_up_to(path, length).is_ok_and(has_mark);
     !(metadata.is_file() && (metadata.len() == 0 || is_marked(HEAD.min(most)) || is_marked(most)))
 }

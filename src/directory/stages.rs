@@ -11,7 +11,7 @@ use tsolid_field::{Field, critical_points};
 use tsolid_io::json::{fingerprint, has_fingerprint};
 use tsolid_io::vtk::Grid;
 use tsolid_mesh::{Features, Inspection, Rings};
-use tsolid_pipeline::{Description, Fields, Part, Results, STAGES, Stored};
+use tsolid_pipeline::{Description, Fields, Fitted, Part, Results, STAGES, Stored};
 use tsolid_view::grids;
 
 use super::Directory;
@@ -104,8 +104,8 @@ impl Store<'_> {
 
     /// The first stage's files, from what was `found` in the mesh.
     pub fn mesh(&mut self, description: &Description, found: &Inspection) -> Result<(), Error> {
-        let Part { reference, frame, unit, features: features @ Features { corners, curves, .. }, genus, .. } =
-            self.part;
+        let Part { reference, frame, unit, features, genus, .. } = self.part;
+        let Features { corners, curves, .. } = features;
         let summary = json!({
             "triangles": found.triangles, "components": found.components, "genus": genus, "frame": frame,
             "repairs": found.repairs, "corners": corners.len(), "curves": curves.len(), "patches": features.patch_count(),
@@ -146,12 +146,11 @@ impl Store<'_> {
                 let (singular, nodes) = rayon::join(|| mesh.tmesh().roots().singular_edges(), || mesh.tmesh().census());
                 self.work.draw("singular", &grids::singular_graph(mesh, &singular, frame))?;
                 let summary = json!({"nodes": nodes, "singular_edges": singular.len(), "jacobian_min_corner": quality.jacobian()});
-                let picture = || {
-                    std::mem::take(
-                        grids::control_mesh(mesh, frame).cell_data("jacobian_min_corner", quality.jacobians.clone()),
-                    )
-                };
-                self.write(stage, mesh, summary, picture)
+                self.write(stage, mesh, summary, || {
+                    let mut picture = grids::control_mesh(mesh, frame);
+                    picture.cell_data("jacobian_min_corner", quality.jacobians.clone());
+                    picture
+                })
             }
             (Stage::Extract, Results { tspline: Some(tspline), .. }) => {
                 let spline = &tspline.spline;
@@ -159,11 +158,9 @@ impl Store<'_> {
                 let summary = json!({"elements": elements, "control_points": points, "distinct_rows": rows});
                 self.write(stage, tspline, summary, || grids::bezier_corners(spline, frame))
             }
-            (Stage::Fit, Results { fitted: Some(fitted), .. }) => {
-                self.spline(&fitted.spline, &fitted.certificate)?;
-                self.write(stage, &fitted.control, fitted.control.tmesh().census(), || {
-                    grids::control_mesh(&fitted.control, frame)
-                })
+            (Stage::Fit, Results { fitted: Some(Fitted { control, spline, certificate, .. }), .. }) => {
+                self.spline(spline, certificate)?;
+                self.write(stage, control, control.tmesh().census(), || grids::control_mesh(control, frame))
             }
             _ => return Ok(()),
         }?;

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use super::{Directory, failed, names};
 use crate::Error;
 
+const WORK: &str = ".tsolid-work";
 const COMMITTED: &str = ".tsolid-committed";
 
 /// Sole use of a directory. Dropping it without [`Transaction::commit`] leaves the directory as it was.
@@ -83,7 +84,8 @@ impl Transaction {
     /// Starts work that will write the files `names`, none of which may be someone else's.
     pub fn begin(home: &Directory, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
         fs::create_dir_all(&home.0).map_err(failed("create", &home.0))?;
-        let transaction = Self { _lock: lock(home)?, home: home.clone(), work: home.work() };
+        let work = Directory(home.0.join(WORK), home.1.clone());
+        let transaction = Self { _lock: lock(home)?, home: home.clone(), work };
         finish(home)?;
         if let Some(path) = names.into_iter().map(|name| home.0.join(name)).find(|path| names::is_foreign(path)) {
             return Err(in_the_way(&path));

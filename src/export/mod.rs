@@ -13,10 +13,8 @@ use tsolid_convert::{Figures, Patches, Settings, Triangulation, certified_quadra
 use tsolid_io::{Document, abaqus, extraction, gismo, gmsh, iges, obj, stl, vtk, write_atomically};
 use tsolid_pipeline::Part;
 
-use crate::directory::is_same_file;
-
 pub use self::options::{ExportOptions, Format, Hanging};
-use crate::directory::{Directory, History, failed, names};
+use crate::directory::{Directory, History, failed, is_same_file, names};
 use crate::observer::Silent;
 use crate::verdict::no_fidelity;
 use crate::{Error, Observer, Options, Report, Solid, Stage, import, is_spline_file, surface};

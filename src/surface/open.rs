@@ -1,6 +1,5 @@
 //! Opens a surface in any format, which the content decides.
 
-use std::io::Read;
 use std::path::Path;
 
 use tsolid_bezier::bivariate::BezierSurface;
@@ -12,7 +11,7 @@ use tsolid_surface::{SplineSurface, TSpline, nurbs};
 use super::explain;
 use crate::Error;
 use crate::directory::names::HEAD;
-use crate::directory::{Directory, recover};
+use crate::directory::{Directory, read_up_to, recover};
 use crate::input::unreadable;
 
 /// A surface of a million elements takes less.
@@ -38,11 +37,9 @@ pub fn holds_surface(path: &Path) -> bool {
     if path.is_dir() {
         return recover(&directory).is_ok() && directory.path("surface").exists() && !directory.path("mesh").exists();
     }
+    let is_surface = |head: Vec<u8>| tsolid_io::extraction::is_surface(&tsolid_io::to_text(&head));
     // A pipe can be read only once.
-    let mut head = Vec::new();
-    let is_read = path.is_file()
-        && std::fs::File::open(path).and_then(|file| file.take(64 * HEAD).read_to_end(&mut head)).is_ok();
-    is_read && tsolid_io::extraction::is_surface(&tsolid_io::to_text(&head))
+    path.is_file() && read_up_to(path, 64 * HEAD).is_ok_and(is_surface)
 }
 
 pub fn text(path: &Path) -> Result<String, Error> {
@@ -74,16 +71,11 @@ pub fn faces(path: &Path, text: &str) -> Result<Vec<Result<Face, iges::Unread>>,
 fn nurbs(path: &Path, text: &str, options: &SurfaceImport) -> Result<SplineSurface, Error> {
     let faces = faces(path, text)?;
     let chosen = options.face.or((faces.len() == 1).then_some(1)).and_then(|number| faces.get(number.checked_sub(1)?));
-    match chosen {
-        None => Err(Error::Usage(format!(
-            "{} has the faces 1 to {}; choose one with --face, or use `tsolid surface untrim` or `merge`",
-            path.display(),
-            faces.len()
-        ))),
-        Some(face) => {
-            TSpline::from_nurbs(&patch(path, face)?, options.degree).map(SplineSurface::TSpline).map_err(explain(path))
-        }
-    }
+    let Some(face) = chosen else {
+        let remedy = "choose one with --face, or use `tsolid surface untrim` or `merge`";
+        return Err(Error::Usage(format!("{} has the faces 1 to {}; {remedy}", path.display(), faces.len())));
+    };
+    TSpline::from_nurbs(&patch(path, face)?, options.degree).map(SplineSurface::TSpline).map_err(explain(path))
 }
 
 /// The surface of a face that is not trimmed, or only to a rectangle of its parameters.
@@ -93,11 +85,9 @@ pub fn patch(path: &Path, face: &Result<Face, iges::Unread>) -> Result<nurbs::Nu
 }
 
 fn quads(path: &Path, bytes: &[u8], options: &SurfaceImport, usual: Smoothness) -> Result<SplineSurface, Error> {
+    let unknown = "this is not JSON, IGES, TSM, IGA or a quad mesh in OBJ, OFF or PLY; export one of those";
     let mesh = tsolid_io::parse_quads(bytes).map_err(|error| match error {
-        tsolid_io::ReadError::UnknownFormat => Error::refused(
-            path,
-            "this is not JSON, IGES, TSM, IGA or a quad mesh in OBJ, OFF or PLY; export one of those",
-        ),
+        tsolid_io::ReadError::UnknownFormat => Error::refused(path, unknown),
         other => unreadable(path, other),
     })?;
     let grid = TSpline::from_grid(&mesh.points, &mesh.faces, options.degree.unwrap_or(3));
@@ -124,7 +114,8 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
     if source.is_dir() && !path.exists() {
         return Err(Error::refused(path, "the file is missing; run `tsolid surface import` to write it"));
     }
-    let bytes = tsolid_io::read_bytes(path, MOST_BYTES).map_err(|error| unreadable(path, error))?;
+    let refuse = |error| unreadable(path, error);
+    let bytes = tsolid_io::read_bytes(path, MOST_BYTES).map_err(refuse)?;
     let text = tsolid_io::to_text(&bytes);
     let only = |flags: &[&str]| {
         let given = [
@@ -141,14 +132,11 @@ pub fn surface(source: &Path, options: &SurfaceImport, usual: Smoothness) -> Res
     match text.trim_start() {
         _ if is_iges(&text) => only(&["degree", "face"]).and_then(|()| nurbs(path, &text, options)),
         start if start.starts_with('{') || source.is_dir() => only(&[]).and_then(|()| json(path, "surface", &text)),
-        start if start.starts_with("#TS") => {
-            only(&[]).and_then(|()| tsolid_io::tsm::parse(&text).map_err(|error| unreadable(path, error)))
+        start if start.starts_with("#TS") => only(&[]).and_then(|()| tsolid_io::tsm::parse(&text).map_err(refuse)),
+        _ if tsolid_io::extraction::is_surface(&text) => {
+            only(&[])?;
+            tsolid_io::extraction::parse_surface(&text).map(SplineSurface::Extracted).map_err(refuse)
         }
-        _ if tsolid_io::extraction::is_surface(&text) => only(&[]).and_then(|()| {
-            tsolid_io::extraction::parse_surface(&text)
-                .map(SplineSurface::Extracted)
-                .map_err(|error| unreadable(path, error))
-        }),
         _ => only(&["degree", "smooth", "space"]).and_then(|()| quads(path, &bytes, options, usual)),
     }
 }

@@ -43,9 +43,9 @@ fn cubic(source: &Path) -> Result<BezierSurface, Error> {
 
 /// The spline's boundary as triangles, which take the place of a build's input mesh.
 fn boundary(spline: &Spline) -> Result<Boundary, Error> {
-    tsolid_convert::stand_in(spline, tsolid_convert::Settings::default().chord, Options::default().tolerance).map_err(|error| {
-        Error::NoSurface(format!("it bounds no solid ({error}); keep the surface from crossing itself, and a path from bending within the section's reach"))
-    })
+    let remedy = "keep the surface from crossing itself, and a path from bending within the section's reach";
+    tsolid_convert::stand_in(spline, tsolid_convert::Settings::default().chord, Options::default().tolerance)
+        .map_err(|error| Error::NoSurface(format!("it bounds no solid ({error}); {remedy}")))
 }
 
 impl SurfaceJob {

@@ -80,14 +80,10 @@ pub fn scene(directory: &Directory, on_damage: &dyn Fn(Error)) -> Scene {
     };
     scene.tables.extend(report.iter().filter(|report| report.elements > 0).flat_map(tables));
     scene.tables.extend(optional(directory, "solution", on_damage).as_ref().map(analysis));
-    let fault = |fault: &crate::Fault| Fault {
-        text: fault.to_string(),
-        layer: "bezier".into(),
-        place: fault.place,
-        element: fault.element,
-    };
-    scene.faults =
-        report.iter().flat_map(|report| report.faults.iter().chain(&report.accuracy.deviations)).map(fault).collect();
+    for fault in report.iter().flat_map(|report| report.faults.iter().chain(&report.accuracy.deviations)) {
+        let (text, place, element) = (fault.to_string(), fault.place, fault.element);
+        scene.faults.push(Fault { text, layer: "bezier".into(), place, element });
+    }
     let History { seconds, candidates, .. } = match report {
         Some(Report { seconds, candidates, .. }) => History { seconds, candidates, ..History::default() },
         None => history(directory),

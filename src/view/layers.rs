@@ -67,9 +67,8 @@ fn damaged(directory: &Directory, name: &str, cause: impl std::fmt::Display) -> 
 
 fn grid(directory: &Directory, name: &str) -> Result<Grid, Error> {
     if name == "skeleton" {
-        return directory
-            .read(name, Stage::Skeleton)
-            .map(|staged: StageFile<Skeleton>| grids::skeleton(&staged.result));
+        let staged: StageFile<Skeleton> = directory.read(name, Stage::Skeleton)?;
+        return Ok(grids::skeleton(&staged.result));
     }
     let path = path(directory, name);
     let bytes = std::fs::read(&path).map_err(failed("read", &path))?;
@@ -83,14 +82,10 @@ fn read(directory: &Directory, name: &str, input: Option<&Layer>) -> Result<Opti
     // The other files, if there are any, are of another mesh than the one refused.
     let layer = Layer::new(name, title, &grid, input.filter(|_| !is_refusal));
     let layer = layer.map_err(|cause| damaged(directory, name, cause))?;
-    let fault = grid.points().first().filter(|_| is_refusal).map(|&place| Fault {
-        text: format!(
-            "the last mesh was refused for a defect near {}; `tsolid inspect` lists them all",
-            tsolid_base::coordinates(place)
-        ),
-        layer: name.into(),
-        place: Some(place),
-        element: None,
+    let fault = grid.points().first().filter(|_| is_refusal).map(|&place| {
+        let near = tsolid_base::coordinates(place);
+        let text = format!("the last mesh was refused for a defect near {near}; `tsolid inspect` lists them all");
+        Fault { text, layer: name.into(), place: Some(place), element: None }
     });
     let is_blank = layer.is_empty() || (name == "field" && !layer.has_colourings());
     Ok((!is_blank).then_some((layer, fault)))

@@ -8,7 +8,9 @@ const CREASED: [f64; 3] = [32_000.0, 8_000.0, 100_000.0];
 
 pub struct Budget {
     /// What is left of each of [`CREASED`].
-    creased: [f64; 3],
+    trials: f64,
+    attempts: f64,
+    fits: f64,
     /// The elements left to fit for the sake of fidelity, once a solid is certified that is not faithful.
     fidelity: Option<f64>,
     max_elements: usize,
@@ -17,27 +19,28 @@ pub struct Budget {
 impl Budget {
     pub fn new(&Settings { tolerance, max_elements, .. }: &Settings) -> Self {
         let scale = (Settings::USUAL_TOLERANCE / tolerance).sqrt().max(1.0);
-        Self { creased: CREASED.map(|work| work * scale), fidelity: None, max_elements }
+        let [trials, attempts, fits] = CREASED.map(|work| work * scale);
+        Self { trials, attempts, fits, fidelity: None, max_elements }
     }
 
     /// Pays for building a candidate with creases, and says whether another may be built.
     pub fn spend_on_trial(&mut self, cells: usize) -> bool {
-        self.creased[0] -= cells as f64;
-        self.creased[0] >= 0.0
+        self.trials -= cells as f64;
+        self.trials >= 0.0
     }
 
     pub fn spend_on_attempt(&mut self, cells: usize) {
-        self.creased[1] -= cells as f64;
+        self.attempts -= cells as f64;
     }
 
     pub fn spend_on_fit(&mut self, elements: usize) {
-        self.creased[2] -= elements as f64;
+        self.fits -= elements as f64;
         self.fidelity.iter_mut().for_each(|left| *left -= elements as f64);
     }
 
     /// Whether another candidate with creases may be finished.
     pub fn allows_creased_attempt(&self) -> bool {
-        self.creased[1] >= 0.0 && self.creased[2] >= 0.0
+        self.attempts >= 0.0 && self.fits >= 0.0
     }
 
     /// From now on there is a certified solid to fall back on, so all further fits together get the limit of elements.

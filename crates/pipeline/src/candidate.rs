@@ -11,7 +11,7 @@ use crate::{Context, Error, Plan, Roots, Trial, Variant};
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
 
-/// How far a candidate came. One that ends at any of the first three was dearer than another.
+/// How far a candidate came. One that ends at any of the first three was dearer than another, or was withdrawn.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Outcome {
     /// It is not built, and would have about this many cells.
@@ -73,12 +73,8 @@ pub struct Entry {
 impl Entry {
     pub fn new(context: Context, plan: Plan) -> Self {
         let growth = if plan.variant == Variant::Creased { CREASED_GROWTH } else { 1.0 };
-        Self {
-            plan,
-            outcome: Outcome::Planned(growth * cells(context.part, plan.cell_size)),
-            meshes: None,
-            is_withdrawn: false,
-        }
+        let outcome = Outcome::Planned(growth * cells(context.part, plan.cell_size));
+        Self { plan, outcome, meshes: None, is_withdrawn: false }
     }
 
     /// The elements that it is expected to need, if it is still in the running. This is a lower bound until its trial.
@@ -94,10 +90,6 @@ impl Entry {
 
     pub fn score(&self) -> Option<Score> {
         self.cost().map(Score::Predicted)
-    }
-
-    pub fn is_planned(&self) -> bool {
-        matches!(self.outcome, Outcome::Planned(_))
     }
 
     /// Takes it out of the running, with the outcome that it has.

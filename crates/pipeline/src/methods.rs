@@ -18,8 +18,6 @@ const FINER_GRIDS: [f64; 2] = [0.38, 0.29];
 
 /// A way to cut a solid into blocks.
 pub trait BlockMethod: Sync {
-    fn method(&self) -> Method;
-
     /// The variants and cell sizes to consider, among those that keep creases or among those that do not.
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)>;
 
@@ -32,25 +30,26 @@ pub trait BlockMethod: Sync {
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String>;
 }
 
-pub type Methods<'a> = Vec<Box<dyn BlockMethod + 'a>>;
+/// The methods with their names, in the order in which they propose.
+pub type Methods<'a> = Vec<(Method, Box<dyn BlockMethod + 'a>)>;
 
 /// The methods that a build may use.
 pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Option<&'a Found>) -> Methods<'a> {
     let mut all: Methods = vec![
-        Box::new(Harmonic(fields)),
-        Box::new(Boolean(fields)),
-        Box::new(Skeleton { skeleton, scaffolds: Default::default() }),
-        Box::new(Voxel(OnceLock::new())),
-        Box::new(Hexahedra),
+        (Method::Harmonic, Box::new(Harmonic(fields))),
+        (Method::Boolean, Box::new(Boolean(fields))),
+        (Method::Skeleton, Box::new(Skeleton { skeleton, scaffolds: Default::default() })),
+        (Method::Voxel, Box::new(Voxel(OnceLock::new()))),
+        (Method::Hexahedra, Box::new(Hexahedra)),
     ];
-    all.retain(|own| [own.method(), Method::Auto].contains(&context.method()));
+    all.retain(|&(name, _)| [name, Method::Auto].contains(&context.method()));
     all
 }
 
 /// The blocks of a `plan`, reshaped for the user's features.
 pub fn build(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
-    let (part, is_creased, is_skeleton) =
-        (context.part, plan.variant == Variant::Creased, plan.method == Method::Skeleton);
+    let Context { part, .. } = context;
+    let (is_creased, is_skeleton) = (plan.variant == Variant::Creased, plan.method == Method::Skeleton);
     if is_creased && part.features.curves.len() > MOST_CURVES {
         return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
     }
@@ -94,10 +93,6 @@ fn numbers(fields: Option<&Fields>) -> std::ops::Range<usize> {
 struct Harmonic<'a>(Option<&'a Fields>);
 
 impl BlockMethod for Harmonic<'_> {
-    fn method(&self) -> Method {
-        Method::Harmonic
-    }
-
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         numbers(self.0).filter(|_| !is_creased).flat_map(|n| sized(context, Variant::Field(n), &FACTORS[..2])).collect()
     }
@@ -119,21 +114,14 @@ impl BlockMethod for Harmonic<'_> {
 struct Boolean<'a>(Option<&'a Fields>);
 
 impl BlockMethod for Boolean<'_> {
-    fn method(&self) -> Method {
-        Method::Boolean
-    }
-
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         if is_creased {
             return creased_grids(context);
         }
-        let rings = numbers(self.0)
-            .filter(|_| context.part.genus > 0)
-            .flat_map(|n| sized(context, Variant::Rings(n), &FACTORS[..1]));
+        let rings = numbers(self.0).filter(|_| context.part.genus > 0).map(Variant::Rings);
         // Without creases, boxes have nothing over the voxel grid, which is surer of the topology.
-        rings
-            .chain(sized(context, Variant::Plain, if context.method() == Method::Auto { &[] } else { &GRID_FACTORS }))
-            .collect()
+        let boxes = sized(context, Variant::Plain, if context.method() == Method::Auto { &[] } else { &GRID_FACTORS });
+        rings.flat_map(|variant| sized(context, variant, &FACTORS[..1])).chain(boxes).collect()
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
@@ -152,10 +140,6 @@ struct Skeleton<'a> {
 }
 
 impl BlockMethod for Skeleton<'_> {
-    fn method(&self) -> Method {
-        Method::Skeleton
-    }
-
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         match (is_creased, context.method() == Method::Auto) {
             // Tubes seldom suit a machined part, but the rims of a region have a branch made for them.
@@ -172,14 +156,10 @@ impl BlockMethod for Skeleton<'_> {
         let skeleton = self.skeleton.ok_or("there is no skeleton to work from")?.as_ref()?;
         let (surface, is_carved) = (context.part.without_relief(), variant == Variant::Carved);
         let measure = || {
-            let (unit, proceed) =
-                (skeleton.mapped(|p| context.part.frame.to_unit(p)), || context.proceed("sampling on a grid", 0.0));
-            match is_carved {
-                true => {
-                    Scaffold::carved(surface, &unit, grid_cell(context), &proceed).map_err(|error| error.to_string())
-                }
-                false => Ok(Scaffold::new(surface, &unit)),
-            }
+            let unit = skeleton.mapped(|p| context.part.frame.to_unit(p));
+            let proceed = || context.proceed("sampling on a grid", 0.0);
+            let carved = || Scaffold::carved(surface, &unit, grid_cell(context), &proceed);
+            if is_carved { carved().map_err(|error| error.to_string()) } else { Ok(Scaffold::new(surface, &unit)) }
         };
         let scaffold = self.scaffolds[usize::from(is_carved)].get_or_init(measure).as_ref()?;
         scaffold.polycube(cell_size).map_err(|error| error.to_string())
@@ -190,10 +170,6 @@ impl BlockMethod for Skeleton<'_> {
 struct Voxel(OnceLock<Result<Voxels, String>>);
 
 impl BlockMethod for Voxel {
-    fn method(&self) -> Method {
-        Method::Voxel
-    }
-
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         if is_creased {
             return creased_grids(context);
@@ -213,15 +189,11 @@ impl BlockMethod for Voxel {
 struct Hexahedra;
 
 impl BlockMethod for Hexahedra {
-    fn method(&self) -> Method {
-        Method::Hexahedra
-    }
-
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         let Some(given) = &context.part.hexahedra else { return Vec::new() };
+        let variant = if is_creased { Variant::Creased } else { Variant::Plain };
         // The first factor leaves the given cells whole.
-        let sizes =
-            sized(context, if is_creased { Variant::Creased } else { Variant::Plain }, &[f64::INFINITY, 1.5, 0.85]);
+        let sizes = sized(context, variant, &[f64::INFINITY, 1.5, 0.85]);
         sizes.into_iter().map(|(variant, size)| (variant, size.min(given.cell_size))).collect()
     }
 

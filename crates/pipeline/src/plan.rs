@@ -57,9 +57,8 @@ pub fn cell_size(context: Context, factor: f64, tolerance: f64) -> f64 {
     // Thinner solids get long or flat cells, unless short ones are few. Those bend better.
     let scale = following.max((2.0 * tolerance).min((context.part.area / FEW_FACES).sqrt()));
     let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
-    growing
-        .find(|&size| 1.5 * cells(context.part, size) <= context.settings.max_elements as f64 || size > 0.5)
-        .unwrap_or(1.0)
+    let is_affordable = |size: f64| 1.5 * cells(context.part, size) <= context.settings.max_elements as f64;
+    growing.find(|&size| is_affordable(size) || size > 0.5).unwrap_or(1.0)
 }
 
 /// The cells that a grid usually gets.

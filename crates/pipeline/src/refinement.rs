@@ -197,10 +197,8 @@ pub fn fit_and_refine(
                     budget.note_certified();
                 }
                 progress.note_fitted(fitted);
-                if misses.is_empty()
-                    || progress.fruitless >= MOST_FRUITLESS
-                    || rule.prefers_rival(&tspline, misses, excess)
-                {
+                let is_futile = misses.is_empty() || progress.fruitless >= MOST_FRUITLESS;
+                if is_futile || rule.prefers_rival(&tspline, misses, excess) {
                     break;
                 }
             }
@@ -239,13 +237,11 @@ pub fn fit_and_refine(
             // There may still be room for a certified solid.
             finer = refine(context, &tspline, &short)?;
         }
-        match finer.filter(|(finer, _)| budget.allows_fit(finer.spans.len())) {
-            Some(finer) => (tspline, refined) = finer,
-            None => {
-                limit = Limit::Elements;
-                break;
-            }
-        }
+        let Some(finer) = finer.filter(|(finer, _)| budget.allows_fit(finer.spans.len())) else {
+            limit = Limit::Elements;
+            break;
+        };
+        (tspline, refined) = finer;
     }
     let nearest = || Fitted::new(context, &progress.nearest.map_or(tspline, |nearest| nearest.1));
     Ok(Fitted { limit, ..progress.best.unwrap_or_else(nearest) })

@@ -15,11 +15,9 @@ use crate::methods::methods;
 use crate::refinement::{StoppingRule, fit_and_refine};
 use crate::score::Score;
 use crate::selection::Selection;
+use crate::stages::{self, find_skeleton};
 use crate::trial::Meshes;
-use crate::{
-    Candidate, Context, Error, Fields, Fitted, Found, Method, Monitor, Outcome, Part, Settings, Stage, Trial,
-    find_skeleton, stages,
-};
+use crate::{Candidate, Context, Error, Fields, Fitted, Found, Method, Monitor, Outcome, Part, Settings, Stage, Trial};
 
 /// What each stage has made. To start at a later stage, put in the result of the one before.
 #[derive(Default)]
@@ -61,9 +59,9 @@ pub struct Pipeline<'a> {
 impl<'a> Pipeline<'a> {
     /// A build that has done nothing yet.
     pub fn new(part: &'a Part, settings: &'a Settings, monitor: &'a dyn Monitor) -> Self {
-        let (context, (results, candidates, seconds, tried)) =
-            (Context { part, settings, monitor, stage: Stage::Polycube }, Default::default());
-        Self { results, candidates, seconds, context, budget: Budget::new(settings), tried }
+        let context = Context { part, settings, monitor, stage: Stage::Polycube };
+        let (results, candidates, seconds) = Default::default();
+        Self { results, candidates, seconds, context, budget: Budget::new(settings), tried: None }
     }
 
     /// Runs some `stages`. A spline that is not certified is no error here: its certificate has the verdict.
@@ -86,6 +84,7 @@ impl<'a> Pipeline<'a> {
         self.finish(stages, StoppingRule::Alone)
     }
 
+    /// Counts the time of a stage, and tells the monitor if it has a result.
     fn conclude(&mut self, stage: Stage, seconds: f64, result: Result<(), Error>) -> Result<(), Error> {
         *self.seconds.entry(stage).or_default() += seconds;
         result.map(|()| self.context.monitor.finished(stage, &self.results, seconds))
@@ -96,11 +95,9 @@ impl<'a> Pipeline<'a> {
         let (context @ Context { part, settings, .. }, last) = (self.context, *stages.end());
         let is_required = last == Stage::Skeleton || settings.method == Method::Skeleton;
         let is_wanted = stages.contains(&Stage::Skeleton) && (is_required || part.uses_skeleton(settings.method));
-        let given = &self.results.skeleton;
+        let find = |_| self.results.skeleton.clone().unwrap_or_else(|| find_skeleton(part));
         let fields = || stages.contains(&Stage::Field).then(|| timed(context, Stage::Field, stages::fields));
-        let skeleton = || {
-            is_wanted.then(|| timed(context, Stage::Skeleton, |_| given.clone().unwrap_or_else(|| find_skeleton(part))))
-        };
+        let skeleton = || is_wanted.then(|| timed(context, Stage::Skeleton, find));
         let target = || stages.contains(&Stage::Polycube).then(|| part.target(settings.tolerance));
         let (fields, (skeleton, _)) = rayon::join(fields, || rayon::join(skeleton, target));
         if let Some((fields, seconds)) = fields {
@@ -108,12 +105,11 @@ impl<'a> Pipeline<'a> {
             self.conclude(Stage::Field, seconds, result)?;
         }
         let Some((found, seconds)) = skeleton else { return Ok(()) };
-        let result = match found {
-            Err(reason) if is_required => Err(Error::NoSkeleton(reason)),
-            found => Ok(found),
-        };
-        let result = result.map(|found| self.results.skeleton = Some(found));
-        self.conclude(Stage::Skeleton, seconds, result)
+        if is_required && let Err(reason) = found {
+            return self.conclude(Stage::Skeleton, seconds, Err(Error::NoSkeleton(reason)));
+        }
+        self.results.skeleton = Some(found);
+        self.conclude(Stage::Skeleton, seconds, Ok(()))
     }
 
     fn choose(&mut self, selection: &mut Selection) -> Result<(), Error> {
@@ -128,59 +124,59 @@ impl<'a> Pipeline<'a> {
 
     /// Runs those of the `stages` that follow the choice of blocks.
     fn finish(&mut self, stages: RangeInclusive<Stage>, rule: StoppingRule) -> Result<(), Error> {
-        for stage in
-            [Stage::Tmesh, Stage::Optimize, Stage::Extract, Stage::Fit].into_iter().filter(|own| stages.contains(own))
-        {
+        let later = [Stage::Tmesh, Stage::Optimize, Stage::Extract, Stage::Fit];
+        later.into_iter().filter(|stage| stages.contains(stage)).try_for_each(|stage| {
             let (result, seconds) = timed(self.context, stage, |context| self.step(context, rule));
-            let missing = || Err(Error::Failed(stage, "the stage before it has not run".into()));
-            self.conclude(stage, seconds, result.unwrap_or_else(missing))?;
+            self.conclude(stage, seconds, result)
+        })
+    }
+
+    /// Runs one of them, from the result of the one before.
+    fn step(&mut self, context: Context, rule: StoppingRule) -> Result<(), Error> {
+        let Results { polycube, tmesh, smoothed, quality, tspline, fitted, .. } = &mut self.results;
+        let (tried, missing) = (&mut self.tried, context.failed("the stage before it has not run"));
+        match context.stage {
+            Stage::Tmesh => *tmesh = Some(stages::tmesh(context, polycube.as_ref().ok_or(missing)?, tried.as_ref())?),
+            Stage::Optimize => {
+                let (mesh, figures) = stages::optimize(context, tmesh.as_ref().ok_or(missing)?, tried.take())?;
+                (*smoothed, *quality) = (Some(mesh), Some(figures));
+            }
+            Stage::Extract => *tspline = Some(stages::extract(context, smoothed.as_ref().ok_or(missing)?)?),
+            _ => *fitted = Some(fit_and_refine(context, tspline.clone().ok_or(missing)?, rule, &mut self.budget)?),
         }
         Ok(())
     }
 
-    /// Runs one of them, unless the result before it is missing.
-    fn step(&mut self, context: Context, rule: StoppingRule) -> Option<Result<(), Error>> {
-        let Results { polycube, tmesh, smoothed, quality, tspline, fitted, .. } = &mut self.results;
-        Some(match context.stage {
-            Stage::Tmesh => {
-                stages::tmesh(context, polycube.as_ref()?, self.tried.as_ref()).map(|new| *tmesh = Some(new))
-            }
-            Stage::Optimize => stages::optimize(context, tmesh.as_ref()?, self.tried.take())
-                .map(|new| (*smoothed, *quality) = Some(new).unzip()),
-            Stage::Extract => stages::extract(context, smoothed.as_ref()?).map(|new| *tspline = Some(new)),
-            _ => fit_and_refine(context, tspline.clone()?, rule, &mut self.budget).map(|new| *fitted = Some(new)),
-        })
-    }
-
     /// Finishes the best candidate, and falls back to the next for as long as the result is not good.
     fn attempt_in_turn(&mut self, selection: &mut Selection) -> Result<(), Error> {
-        let (mut best, mut stopped): (Option<(Score, Option<usize>, Results)>, _) = (None, None);
+        // The best attempt so far, with its place among the candidates.
+        let mut best: Option<(Score, Option<usize>, Results)> = None;
         let (fields, skeleton) = (self.results.fields.clone(), self.results.skeleton.clone());
         // Every attempt takes a candidate out of the selection, or ends it.
-        while stopped.is_none() && best.is_none() || selection.has_more() && !self.context.monitor.is_out_of_time() {
+        let last = loop {
             self.results = Results { fields: fields.clone(), skeleton: skeleton.clone(), ..Results::default() };
-            let attempt =
-                self.choose(selection).and_then(|()| self.finish(Stage::Tmesh..=Stage::Fit, selection.stopping_rule()));
-            let Some(fitted @ Fitted { spline, certificate, .. }) = &self.results.fitted else {
-                stopped =
-                    attempt.err().inspect(|error| _ = selection.settle(Outcome::Stopped(error.clone()), &self.budget));
-                continue;
-            };
-            let (score, elements, jacobian) =
-                (Score::new(certificate, &fitted.creases), spline.elements().len(), certificate.jacobian_min());
-            let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
-            let number = selection
-                .settle(Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false }, &self.budget);
-            let had_faithful = matches!(best, Some((Score::Faithful(_), ..)));
-            if best.as_ref().is_none_or(|best| score < best.0) {
-                best = Some((score, number, std::mem::take(&mut self.results)));
+            let chosen = self.choose(selection);
+            let attempt = chosen.and_then(|()| self.finish(Stage::Tmesh..=Stage::Fit, selection.stopping_rule()));
+            let mut is_enough = false;
+            if let Err(error) = &attempt {
+                selection.settle(Outcome::Stopped(error.clone()), &self.budget);
+            } else if let Some(Fitted { spline, certificate, creases, .. }) = &self.results.fitted {
+                let (elements, jacobian) = (spline.elements().len(), certificate.jacobian_min());
+                let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
+                let outcome = Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false };
+                let (score, number) = (Score::new(certificate, creases), selection.settle(outcome, &self.budget));
+                let had_faithful = matches!(best, Some((Score::Faithful(_), ..)));
+                is_enough = had_faithful || score <= Score::GOOD || !self.budget.allows_fit(elements);
+                if best.as_ref().is_none_or(|best| score < best.0) {
+                    best = Some((score, number, std::mem::take(&mut self.results)));
+                }
             }
-            if had_faithful || score <= Score::GOOD || !self.budget.allows_fit(elements) {
-                break;
+            if is_enough || !selection.has_more() || self.context.monitor.is_out_of_time() {
+                break attempt;
             }
-        }
+        };
         self.candidates = selection.candidates();
-        let Some((_, number, results)) = best else { return stopped.map_or(Ok(()), Err) };
+        let Some((_, number, results)) = best else { return last };
         if let Some(Outcome::Finished { is_best, .. }) = number.map(|n| &mut self.candidates[n].outcome) {
             *is_best = true;
         }

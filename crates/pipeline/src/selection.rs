@@ -7,7 +7,7 @@ use tsolid_polycube::Polycube;
 
 use crate::budget::Budget;
 use crate::candidate::Entry;
-use crate::methods::{BlockMethod, build, loose_cell};
+use crate::methods::{BlockMethod, Methods, build, loose_cell};
 use crate::refinement::StoppingRule;
 use crate::trial::Meshes;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
@@ -19,7 +19,7 @@ const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
 pub struct Selection<'a> {
     context: Context<'a>,
-    methods: &'a [Box<dyn BlockMethod + 'a>],
+    methods: &'a Methods<'a>,
     entries: Vec<Entry>,
     /// The entry that [`Selection::choose`] last returned, until it is settled.
     current: Option<usize>,
@@ -35,7 +35,7 @@ fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(context: Context<'a>, methods: &'a [Box<dyn BlockMethod + 'a>]) -> Self {
+    pub fn new(context: Context<'a>, methods: &'a Methods<'a>) -> Self {
         let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true };
         if !context.part.features.curves.is_empty() {
             selection.enter_all();
@@ -48,8 +48,8 @@ impl<'a> Selection<'a> {
     }
 
     fn enter_all(&mut self) {
-        for method in self.methods {
-            let plan = |(variant, cell_size)| Plan { method: method.method(), variant, cell_size };
+        for (name, method) in self.methods {
+            let plan = |(variant, cell_size)| Plan { method: *name, variant, cell_size };
             let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
             let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));
             if !self.is_creased && !screened.is_empty() {
@@ -106,8 +106,8 @@ impl<'a> Selection<'a> {
     /// Builds an entry, and revises the plans in its light.
     fn build(&mut self, n: usize, budget: &mut Budget) {
         let (context, plan) = (self.context, self.entries[n].plan);
-        let method = self.methods.iter().find(|method| method.method() == plan.method).ok_or_else(String::new);
-        self.entries[n].lay_out(context, method.and_then(|method| build(context, &**method, plan)));
+        let method = self.methods.iter().find(|(name, _)| *name == plan.method).ok_or_else(String::new);
+        self.entries[n].lay_out(context, method.and_then(|(_, method)| build(context, &**method, plan)));
         let Outcome::Built(roots) = self.entries[n].outcome else { return };
         if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases()) {
             self.entries[n].settle(Outcome::Rejected(roots));
@@ -141,7 +141,8 @@ impl<'a> Selection<'a> {
             }
             let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
             let tried = best(entries, |entry| matches!(entry.outcome, Outcome::Tried(_)));
-            let readiest = tried.or(best(entries, |entry| !entry.is_planned())).filter(|_| is_out_of_time);
+            let built = best(entries, |entry| matches!(entry.outcome, Outcome::Built(_)));
+            let readiest = tried.or(built).filter(|_| is_out_of_time);
             let n = readiest.or(best(entries, |_| true)).ok_or(Error::NoBlocks { is_out_of_time })?;
             let entry = &mut self.entries[n];
             match entry.outcome {
@@ -160,13 +161,10 @@ impl<'a> Selection<'a> {
 
     /// How long the candidate last chosen is worth fitting, given what would be finished next.
     pub fn stopping_rule(&self) -> StoppingRule {
-        let rival =
-            self.current.and_then(|n| best(&self.entries, |entry| is_fallback(self.entries[n].plan, entry.plan)));
-        let cost = rival.and_then(|n| self.entries[n].cost()).map(|cost| cost as usize);
-        if self.is_creased {
-            StoppingRule::Creased(cost)
-        } else {
-            cost.map_or(StoppingRule::Alone, StoppingRule::Rival)
+        let rival = |n: usize| best(&self.entries, |entry| is_fallback(self.entries[n].plan, entry.plan));
+        match self.current.and_then(rival).and_then(|n| self.entries[n].cost()).map(|cost| cost as usize) {
+            cost if self.is_creased => StoppingRule::Creased(cost),
+            cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
         }
     }
 

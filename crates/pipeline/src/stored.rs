@@ -82,10 +82,8 @@ impl Stored for TSpline {
     }
 
     fn is_in_range(&self) -> bool {
-        let TSpline { spline, .. } = self;
-        tmesh(&self.tmesh)
-            && spline.points().iter().all(numbers)
-            && spline.rows().iter().all(|row| numbers(&row.dense()))
+        let TSpline { tmesh: mesh, spline, .. } = self;
+        tmesh(mesh) && spline.points().iter().all(numbers) && spline.rows().iter().all(|row| numbers(&row.dense()))
     }
 }
 

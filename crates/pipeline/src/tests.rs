@@ -7,7 +7,7 @@ use tsolid_mesh::{Soup, inspect};
 use tsolid_polycube::{Polycube, box_polycube};
 
 use crate::budget::Budget;
-use crate::methods::BlockMethod;
+use crate::methods::{BlockMethod, Methods};
 use crate::refinement::StoppingRule;
 use crate::score::Score;
 use crate::selection::Selection;
@@ -36,10 +36,6 @@ impl Monitor for Clock {
 struct Boxes<'a>(&'a Mutex<Vec<(Variant, f64)>>);
 
 impl BlockMethod for Boxes<'_> {
-    fn method(&self) -> Method {
-        Method::Voxel
-    }
-
     fn proposals(&self, _: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         [0.05, 0.5, 0.125].map(|size| (if is_creased { Variant::Creased } else { Variant::Plain }, size)).into()
     }
@@ -55,7 +51,7 @@ impl BlockMethod for Boxes<'_> {
 fn candidates_are_built_cheapest_first_and_round_their_creases_only_when_the_work_is_spent() {
     let (part, settings, built) = (part(cuboid()), settings(Method::Auto), Mutex::default());
     let context = Context { part: &part, settings: &settings, monitor: &Clock(false), stage: Stage::Polycube };
-    let methods: [Box<dyn BlockMethod>; 1] = [Box::new(Boxes(&built))];
+    let methods: Methods = vec![(Method::Voxel, Box::new(Boxes(&built)))];
     let (mut selection, mut budget) = (Selection::new(context, &methods), Budget::new(&settings));
     let mut next = |selection: &mut Selection, fitted: usize| {
         let plan = selection.choose(&mut budget).map(|(plan, ..)| (plan.variant, plan.cell_size));
@@ -108,10 +104,8 @@ fn a_box_comes_out_exact_with_its_twelve_creases() {
 #[test]
 fn rounded_edges_are_reported_as_lost_with_their_lengths() {
     let Creases { length_kept, lost, .. } = build(&part(cuboid()), &settings(Method::Harmonic), false).unwrap().creases;
-    assert_eq!(
-        (length_kept, Vec::from_iter(lost.iter().map(|crease| crease.length))),
-        (0.0, [[2.0; 4], [1.0; 4], [0.5; 4]].concat())
-    );
+    let lengths = Vec::from_iter(lost.iter().map(|crease| crease.length));
+    assert_eq!((length_kept, lengths), (0.0, [[2.0; 4], [1.0; 4], [0.5; 4]].concat()));
 }
 
 #[test]

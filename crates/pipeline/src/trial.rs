@@ -24,7 +24,7 @@ const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
 /// What the boxes of a skeleton miss they seldom reach later, so a flaw in their trial counts this many times.
-const SKELETON_DISTRUST: f64 = 3.0;
+const SKELETON_PENALTY: f64 = 3.0;
 
 /// The root cells of a candidate, with their layers. Their number already rules out many.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,7 +108,7 @@ impl Trial {
         let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let mut cost = roots.least_cost() + MENDING * (misses + poor);
         if plan.kind() == (Method::Skeleton, Variant::Plain) {
-            cost += (SKELETON_DISTRUST - 1.0) * (cost - roots.cells as f64);
+            cost += (SKELETON_PENALTY - 1.0) * (cost - roots.cells as f64);
         }
         Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), cost }
     }

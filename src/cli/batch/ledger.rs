@@ -126,7 +126,7 @@ impl Ledger {
         let is_our_json: fn(&Path) -> bool = |path| read_document(path, &["summary"]).is_ok();
         for (path, is_ours) in [(&json, is_our_json), (&csv, has_our_heads)] {
             if path.symlink_metadata().is_ok() && !(path.is_file() && is_ours(path)) {
-                bail!(Failure::refused(path, "this tsolid did not write the file; move it, or choose another -o",));
+                bail!(Failure::refused(path, "this tsolid did not write the file; move it, or choose another -o"));
             }
         }
         Ok([json, csv])

@@ -23,7 +23,7 @@ use super::flags::Flags;
 use super::summary::{Entry, Status, Summary};
 use super::table::table;
 use super::{output, progress};
-pub use worker::enlist;
+pub use worker::receive_options;
 
 /// A build finishes its first result even past the time limit, so it is taken to hang only well after that:
 /// at twice the limit and these seconds.
@@ -74,8 +74,8 @@ pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<()> {
     let mut options = Options::default();
     flags.apply(&mut options, Stage::Mesh)?;
     let settings = options.digest()?;
-    let patience = kill_after.unwrap_or(2.0 * options.time_limit + GRACE);
-    if patience.is_nan() || patience <= 0.0 {
+    let seconds = kill_after.unwrap_or(2.0 * options.time_limit + GRACE);
+    if seconds.is_nan() || seconds <= 0.0 {
         bail!(Failure::usage("--kill-after must be a positive number of seconds"));
     }
     let meshes = names::assign(list::gather(meshes, from.as_deref())?);
@@ -84,7 +84,7 @@ pub fn run(arguments: Arguments, threads: Option<u16>) -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let jobs = jobs.map_or(cores / usize::from(threads.unwrap_or(1)), usize::from).min(share.len()).max(1);
     let threads = threads.map_or((cores / jobs).clamp(1, 1024), usize::from);
-    let worker = Worker::new(&options, until, threads, Duration::try_from_secs_f64(patience).unwrap_or(Duration::MAX))?;
+    let worker = Worker::new(&options, until, threads, Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))?;
     let batch = Batch { ledger: Ledger::open(output, &settings, until)?, worker, force, retry };
 
     // An interrupted batch must not leave the summary of an earlier one standing.
@@ -120,17 +120,15 @@ impl Batch {
         let content = match ledger::digest(&mesh.path) {
             Ok(content) => content,
             Err(error) => {
-                let entry =
-                    Entry::without_result(Status::Error, format!("cannot read {}: {error}", mesh.path.display()));
-                return self.ledger.record(mesh, "", entry);
+                let message = format!("cannot read {}: {error}", mesh.path.display());
+                return self.ledger.record(mesh, "", Entry::without_result(Status::Error, message));
             }
         };
+        let directory = self.ledger.directory_of(mesh);
         if let Some(record) = self.ledger.recall(mesh).filter(|_| !self.force) {
             if let Some(other) = record.rival(mesh, &content) {
-                let message = format!(
-                    "{} holds the result for {other}; give both meshes to one batch, or replace it with --force",
-                    self.ledger.directory_of(mesh).display()
-                );
+                let remedy = "give both meshes to one batch, or replace it with --force";
+                let message = format!("{} holds the result for {other}; {remedy}", directory.display());
                 return Ok(mesh.label(Entry::without_result(Status::Error, message)));
             }
             // Other outcomes cost little to find again, or may be the machine's fault.
@@ -139,7 +137,7 @@ impl Batch {
                 return Ok(Entry { skipped: true, ..mesh.label(record.entry) });
             }
         }
-        self.ledger.record(mesh, &content, self.worker.build(&mesh.path, &self.ledger.directory_of(mesh)))
+        self.ledger.record(mesh, &content, self.worker.build(&mesh.path, &directory))
     }
 }
 

@@ -19,7 +19,7 @@ use crate::cli::failure::{Failure, cannot};
 use crate::cli::summary::{Entry, Status};
 
 /// The child's side: the options that the batch sends.
-pub fn enlist() -> Result<Options> {
+pub fn receive_options() -> Result<Options> {
     let misuse = |error: io::Error| Error::Usage(format!("--supervised is for `tsolid batch`: {error}"));
     let mut line = String::new();
     io::stdin().read_line(&mut line).map_err(misuse)?;
@@ -36,16 +36,16 @@ pub struct Worker {
     program: PathBuf,
     options: String,
     flags: [String; 2],
-    patience: Duration,
+    kill_after: Duration,
 }
 
 impl Worker {
-    pub fn new(options: &Options, until: Stage, threads: usize, patience: Duration) -> Result<Self> {
+    pub fn new(options: &Options, until: Stage, threads: usize, kill_after: Duration) -> Result<Self> {
         Ok(Self {
             program: std::env::current_exe().with_context(cannot("find", "tsolid".as_ref()))?,
             options: serde_json::to_string(options).map_err(|error| Failure::usage(error.to_string()))? + "\n",
             flags: [format!("--until={until}"), format!("--threads={threads}")],
-            patience,
+            kill_after,
         })
     }
 
@@ -62,27 +62,25 @@ impl Worker {
         command.args(["build", "--supervised", "--json", "--quiet"]).args(&self.flags).arg(output).arg("--").arg(mesh);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         // Held here because waiting would close it, and so end the child before it has its exit code out.
-        let mut lifeline = child.stdin.take();
-        let heard = self.listen(&mut child, lifeline.as_mut());
+        let mut stdin = child.stdin.take();
+        let heard = self.listen(&mut child, stdin.as_mut());
         if !matches!(heard, Ok(Some(_))) {
             child.kill()?;
         }
         let status = child.wait()?;
-        Ok(match heard? {
-            Some([stdout, stderr]) => interpret(status, &stdout, &stderr),
-            None => Entry::without_result(
-                Status::Timeout,
-                format!("killed after {} s; raise --kill-after", self.patience.as_secs_f64()),
-            ),
-        })
+        let Some([stdout, stderr]) = heard? else {
+            let message = format!("killed after {} s; raise --kill-after", self.kill_after.as_secs_f64());
+            return Ok(Entry::without_result(Status::Timeout, message));
+        };
+        Ok(interpret(status, &stdout, &stderr))
     }
 
     /// The child's standard output and error, unless it takes too long.
-    fn listen(&self, child: &mut Child, lifeline: Option<&mut impl Write>) -> io::Result<Option<[Vec<u8>; 2]>> {
+    fn listen(&self, child: &mut Child, stdin: Option<&mut impl Write>) -> io::Result<Option<[Vec<u8>; 2]>> {
         let (stdout, stderr) = (drain(child.stdout.take())?, drain(child.stderr.take())?);
         // A child that has died already says why by its status.
-        _ = lifeline.map(|pipe| pipe.write_all(self.options.as_bytes()));
-        let heard = |stream: Receiver<Vec<u8>>| stream.recv_timeout(self.patience).ok();
+        _ = stdin.map(|pipe| pipe.write_all(self.options.as_bytes()));
+        let heard = |stream: Receiver<Vec<u8>>| stream.recv_timeout(self.kill_after).ok();
         Ok(heard(stdout).and_then(|stdout| Some([stdout, heard(stderr)?])))
     }
 }

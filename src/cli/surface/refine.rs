@@ -52,15 +52,14 @@ pub struct Arguments {
 
 /// Points of two or three coordinates. `height` gives the missing one of each.
 fn points(flag: &str, text: &str, height: impl Fn(usize) -> f64) -> Result<Vec<[f64; 3]>, Failure> {
+    let remedy = "write x,y or x,y,z, with spaces between points";
     let point = |(n, word): (usize, &str)| {
         let numbers: Option<Vec<f64>> =
             word.split(',').map(|x| x.parse().ok().filter(|x: &f64| x.abs() <= 1e50)).collect();
         match numbers.as_deref() {
             Some(&[x, y]) => Ok([x, y, height(n)]),
             Some(&[x, y, z]) => Ok([x, y, z]),
-            _ => Err(Failure::usage(format!(
-                "--{flag}: {word:?} is not a point; write x,y or x,y,z, with spaces between points"
-            ))),
+            _ => Err(Failure::usage(format!("--{flag}: {word:?} is not a point; {remedy}"))),
         }
     };
     text.split([' ', ';']).filter(|word| !word.is_empty()).enumerate().map(point).collect()
