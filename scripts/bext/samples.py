@@ -72,9 +72,8 @@ def read_bext2(words: Iterator[str]) -> Spline:
     listed = [(b[4:], take(words, int, b[2]), take(words, int, b[3])) for b in blocks for _ in range(b[1])]
     sizes = [take(words, int, 2) for _ in range(take(words, int, 2)[0])]
     table = [take(words, float, length) for count, length in sizes for _ in range(count)]
-    return Spline(
-        points, [Element(p, {n - 1: table[v - 1] for n, v in zip(ns, vs, strict=True)}) for p, ns, vs in listed]
-    )
+    elements = [Element(p, {n - 1: table[v - 1] for n, v in zip(ns, vs, strict=True)}) for p, ns, vs in listed]
+    return Spline(points, elements)
 
 
 def read(path: Path) -> Spline:

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-PATIENCE = 120.0
+TIMEOUT = 120.0
 FLAGS = [
     "--headless",
     "--remote-debugging-pipe",
@@ -79,7 +79,7 @@ class Tab:
         self.count += 1
         request = {"id": self.count, "method": method, "params": params, **self.session}
         os.write(self.commands, json.dumps(request).encode() + b"\0")
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while (answer := self.receive(deadline)).get("id") != self.count:
             pass
         if "error" in answer:
@@ -89,7 +89,7 @@ class Tab:
     def open(self, page: Path) -> None:
         self.events.clear()
         self.call("Page.navigate", url=page.as_uri())
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while not self.reported("Page.loadEventFired"):
             self.receive(deadline)
 
@@ -104,10 +104,8 @@ class Tab:
 
     def drag(self, start: tuple[float, float], end: tuple[float, float], shift: bool = False) -> None:
         for kind, (x, y) in [("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end)]:
-            buttons = int(kind != "mouseReleased")
-            self.call(
-                "Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", buttons=buttons, modifiers=8 * shift
-            )
+            state = {"button": "left", "buttons": int(kind != "mouseReleased"), "modifiers": 8 * shift}
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **state)
 
     def screenshot(self, path: Path) -> None:
         path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot", optimizeForSpeed=True)["data"]))

@@ -19,14 +19,13 @@ def is_picked(where: str, centre: Vector, normal: Vector) -> bool:
 
 def write_deck(folder: Path, mesh: Tetrahedra, problem: dict[str, Any]) -> int:
     """Returns the number of unknowns."""
-    if any(
-        set(entry) != {"where", "displacement"} or entry["displacement"] != [0] * 3 for entry in problem["boundary"]
-    ):
+    boundary = problem["boundary"]
+    if any(set(entry) != {"where", "displacement"} or entry["displacement"] != [0] * 3 for entry in boundary):
         raise SystemExit("only clamped faces can be compared: give each boundary a displacement of [0, 0, 0]")
     clamped = {
         node
         for nodes, centre, normal in mesh.boundary()
-        if any(is_picked(entry["where"], centre, normal) for entry in problem["boundary"])
+        if any(is_picked(entry["where"], centre, normal) for entry in boundary)
         for node in nodes
     }
     material, force = problem["material"], problem["body_force"]

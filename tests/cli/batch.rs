@@ -67,11 +67,8 @@ fn a_shortfall_stands_until_a_retry_is_asked_for() {
 fn shards_share_out_the_meshes_and_leave_one_summary() {
     let names = ["a/p.stl", "b/p.stl", "q.stl", "r.stl", "s.stl"];
     let sandbox = boxes(&names);
-    sandbox.write("list", &format!("\u{feff}{}\r\n\r\n", names.join("\r\n")));
-    let shard = |meshes: &str, n: u32| -> Value {
-        let line = format!("batch {meshes} -o runs --until mesh --json --shard {n}/3");
-        serde_json::from_str(&sandbox.expect(0, &line).stdout).unwrap()
-    };
+    sandbox.write("list", format!("\u{feff}{}\r\n\r\n", names.join("\r\n")));
+    let shard = |meshes: &str, n: u32| sandbox.report(0, &format!("batch {meshes} -o runs --until mesh --shard {n}/3"));
     assert_eq!(shard("s.stl r.stl q.stl b/p.stl a/p.stl", 1)["counts"]["done"], 2);
     assert_eq!(column(&sandbox.json("runs/summary.json"), "status"), "done pending pending done pending");
     let counts = std::thread::scope(|scope| {
@@ -98,7 +95,7 @@ fn odd_names_are_built_and_stay_text_in_the_csv() {
     let takes_latin = std::fs::copy(sandbox.path("box.stl"), sandbox.path("").join(latin)).is_ok();
     let mut list = (cases.map(|(name, _)| name).join("\0") + "\0@gone\0").into_bytes();
     list.extend(latin.as_encoded_bytes());
-    std::fs::write(sandbox.path("list"), list).unwrap();
+    sandbox.write("list", list);
     for _ in 0..2 {
         sandbox.expect(4, "batch --from list -o runs --until mesh");
     }
@@ -113,14 +110,14 @@ fn nothing_of_another_is_replaced() {
     let sandbox = boxes(&["a/p.stl"]);
     for name in ["summary.json", "summary.csv"] {
         sandbox.write(name, "{}");
-        assert!(sandbox.expect(3, "batch box.stl -o .").stderr.contains(name));
+        sandbox.says(3, "batch box.stl -o .", &[name]);
         assert_eq!(sandbox.read(name), "{}");
         std::fs::remove_file(sandbox.path(name)).unwrap();
     }
-    sandbox.write("p.off", &sandbox.read("ball.off"));
+    sandbox.write("p.off", sandbox.read("ball.off"));
     sandbox.expect(0, "batch a/p.stl -o runs --until mesh");
     let first = sandbox.read("runs/p/mesh.json");
-    assert!(sandbox.expect(4, "batch p.off -o runs --until mesh").stderr.contains("--force"));
+    sandbox.says(4, "batch p.off -o runs --until mesh", &["--force"]);
     assert_eq!(sandbox.read("runs/p/mesh.json"), first);
 }
 

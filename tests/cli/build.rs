@@ -25,13 +25,13 @@ pub fn volume(spline: &Spline) -> f64 {
 #[track_caller]
 pub fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
     sandbox.expect(0, format!("build {mesh} -o out {flags}").trim());
-    let (report, surface) =
-        (sandbox.json("out/report.json"), tsolid::inspect(&sandbox.path(mesh)).unwrap().surface.unwrap());
+    let report = sandbox.json("out/report.json");
+    let surface = tsolid::inspect(&sandbox.path(mesh)).unwrap().surface.unwrap();
     let number = |key: &str| report[key].as_f64().unwrap();
     assert_eq!(report["status"], "certified");
     assert!(number("hausdorff") <= number("tolerance") && number("jacobian_min_gauss") >= 0.15, "{mesh}: {report}");
 
-    let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
+    let spline = sandbox.spline("out");
     assert_eq!(report["elements"], spline.elements().len());
     let shell = (0.5 * number("hausdorff") + 1e-12) * surface.frame().size * surface.area();
     assert!((volume(&spline) - surface.volume()).abs() < shell, "{mesh}");
@@ -44,8 +44,8 @@ pub fn certify(sandbox: &Sandbox, mesh: &str, flags: &str) -> Value {
 #[test]
 fn the_harmonic_method_certifies_the_fixtures() {
     let sandbox = Sandbox::new();
-    sandbox.write("fork.off", &fork().to_off());
-    sandbox.write("tripod.off", &tripod().to_off());
+    sandbox.write("fork.off", fork().to_off());
+    sandbox.write("tripod.off", tripod().to_off());
     let meshes =
         "ball.off torus.off genus2.off genus3.off branching.off box.stl plate_with_hole.obj fork.off tripod.off";
     for mesh in meshes.split(' ') {
@@ -65,7 +65,7 @@ fn the_voxel_method_certifies_handles_and_long_slivers() {
 fn cavities_and_separate_bodies_need_the_voxel_method_and_auto_finds_it() {
     let sandbox = Sandbox::new();
     for mesh in ["hollow_ball.ply", "two_bodies.off"] {
-        assert!(sandbox.expect(4, &format!("build {mesh} -o out --method harmonic")).stderr.contains("2 shells"));
+        sandbox.says(4, &format!("build {mesh} -o out --method harmonic"), &["2 shells"]);
         assert_eq!(sandbox.json("out/report.json")["status"], "failed");
         assert_eq!(certify(&sandbox, mesh, "")["method"], "voxel");
     }
@@ -78,9 +78,8 @@ fn auto_says_what_became_of_each_candidate() {
     let outcome = |candidate: &Value| candidate["outcome"].as_str().unwrap().to_owned();
     let chosen: Vec<_> = candidates.iter().filter(|candidate| outcome(candidate).starts_with("chosen")).collect();
     assert_eq!((chosen.len(), &chosen[0]["method"]), (1, &report["method"]));
-    assert!(
-        ["harmonic", "voxel"].iter().all(|method| candidates.iter().any(|candidate| candidate["method"] == *method))
-    );
+    let has = |method: &str| candidates.iter().any(|candidate| candidate["method"] == method);
+    assert!(has("harmonic") && has("voxel"));
 }
 
 #[test]
@@ -88,7 +87,7 @@ fn random_smooth_solids_of_every_genus_are_certified() {
     let sandbox = Sandbox::new();
     for (seed, genus) in (0..12).map(|seed| (seed, seed as usize % 6)) {
         let name = format!("random_{seed}_genus_{genus}.off");
-        sandbox.write(&name, &random_solid(seed, genus).to_off());
+        sandbox.write(&name, random_solid(seed, genus).to_off());
         certify(&sandbox, &name, if seed < 6 { "" } else { "--method voxel" });
     }
 }
@@ -102,7 +101,7 @@ fn orientation_scale_and_offset_do_not_matter() {
         };
         let lines = vertices.iter().map(moved).map(|[x, y, z]| format!("v {x} {y} {z}\n"));
         let faces = triangles.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
-        sandbox.write("moved.obj", &lines.chain(faces).collect::<String>());
+        sandbox.write("moved.obj", lines.chain(faces).collect::<String>());
         certify(&sandbox, "moved.obj", &format!("--method {method}"));
     }
 }
@@ -110,10 +109,7 @@ fn orientation_scale_and_offset_do_not_matter() {
 #[test]
 fn a_tight_tolerance_is_met_by_local_refinement() {
     let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --tolerance 0.003");
-    assert!(
-        report["nodes"]["edge_junctions"].as_u64().unwrap() > 0
-            && report["nodes"]["face_junctions"].as_u64().unwrap() > 0
-    );
+    assert!(["edge_junctions", "face_junctions"].iter().all(|kind| report["nodes"][kind].as_u64().unwrap() > 0));
 }
 
 #[test]
@@ -122,23 +118,22 @@ fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
     for basis in ["weighted", "truncated"] {
         let report = certify(&sandbox, "box.stl", &format!("--method harmonic --tolerance 0.003 --basis {basis}"));
         assert!(report["basis"] == basis && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
-        let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
-        let weights =
-            (0..spline.elements().len()).flat_map(|element| spline.net(element).points()).map(|point| point[3]);
-        assert!(weights.into_iter().all(|weight| (weight - 1.0).abs() < 1e-13));
+        let spline = sandbox.spline("out");
+        let mut points = (0..spline.elements().len()).flat_map(|element| spline.net(element).points());
+        assert!(points.all(|point| (point[3] - 1.0).abs() < 1e-13));
     }
 }
 
 #[test]
 fn the_element_limit_leaves_the_best_result_and_names_the_place() {
     let sandbox = Sandbox::new();
-    let outcome = sandbox.expect(4, "build box.stl -o out --tolerance 0.001 --max-elements 600 --sharp-angle off");
-    assert!(outcome.stderr.contains("--max-elements") && outcome.stderr.contains(" near ("), "{outcome:?}");
+    let line = "build box.stl -o out --tolerance 0.001 --max-elements 600 --sharp-angle off";
+    sandbox.says(4, line, &["--max-elements", " near ("]);
     let report = sandbox.json("out/report.json");
     assert_eq!(report["status"], "failed");
     assert!((1..=600).contains(&report["elements"].as_u64().unwrap()) && report["faults"][0]["place"].is_array());
     assert_eq!(report["elements"], sandbox.json("out/spline.json")["elements"].as_array().unwrap().len());
-    assert!(sandbox.path("out/bezier.vtu").exists() && !sandbox.path("out/.tsolid-attempt").exists());
+    assert!(sandbox.path("out/bezier.vtu").exists() && !sandbox.path("out/.tsolid-work").exists());
     sandbox.expect(4, "check out");
 }
 
@@ -146,9 +141,8 @@ fn the_element_limit_leaves_the_best_result_and_names_the_place() {
 fn the_time_limit_leaves_the_best_result() {
     let sandbox = Sandbox::new();
     for method in ["harmonic", "voxel", "auto"] {
-        let outcome =
-            sandbox.expect(4, &format!("build box.stl -o out --method {method} --time-limit 1e-9 --sharp-angle off"));
-        assert!(outcome.stderr.contains("--time-limit"), "{outcome:?}");
+        let line = format!("build box.stl -o out --method {method} --time-limit 1e-9 --sharp-angle off");
+        sandbox.says(4, &line, &["--time-limit"]);
         assert!(sandbox.path("out/spline.json").exists());
     }
 }

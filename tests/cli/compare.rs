@@ -15,8 +15,8 @@ fn report() -> Value {
 #[track_caller]
 fn compare(code: i32, baseline: &Value, current: &Value, flags: &str) -> String {
     let sandbox = Sandbox::new();
-    sandbox.write("old.json", &baseline.to_string());
-    sandbox.write("new.json", &current.to_string());
+    sandbox.write("old.json", baseline.to_string());
+    sandbox.write("new.json", current.to_string());
     sandbox.expect(code, format!("compare old.json new.json {flags}").trim_end()).stdout
 }
 
@@ -82,8 +82,8 @@ fn fidelity_regresses_by_a_share_of_each_limit_or_with_the_verdict() {
     };
     let baseline = measured(true, [0.001, 0.02, 0.01]);
     compare(0, &baseline, &measured(true, [-0.00225, 0.045, 0.015]), "");
-    for (figure, errors) in [("volume", [-0.0023, 0.0, 0.0]), ("wall", [0.0, 0.046, 0.0]), ("bore", [0.0, 0.0, 0.016])]
-    {
+    let cases = [("volume", [-0.0023, 0.0, 0.0]), ("wall", [0.0, 0.046, 0.0]), ("bore", [0.0, 0.0, 0.016])];
+    for (figure, errors) in cases {
         assert!(compare(4, &baseline, &measured(true, errors), "").contains(&format!("regression: new: {figure}")));
     }
     let unfaithful = measured(false, [0.001, 0.02, 0.01]);

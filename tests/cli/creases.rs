@@ -1,19 +1,14 @@
 //! Sharp features, and the Boolean method.
 
 use serde_json::{Value, json};
-use tsolid_bezier::Spline;
 use tsolid_extraction::TSpline;
 
 use crate::Sandbox;
 use crate::build::{certify, volume};
 
-fn spline(sandbox: &Sandbox) -> Spline {
-    serde_json::from_str(&sandbox.read("out/spline.json")).unwrap()
-}
-
 #[track_caller]
 fn assert_is_the_box(sandbox: &Sandbox) {
-    let spline = spline(sandbox);
+    let spline = sandbox.spline("out");
     for face in spline.boundary() {
         let (low, high) = spline.net(face.element).patch(face.side).bounds();
         let is_on = |axis: usize, plane: f64| (low[axis] - plane).abs().max((high[axis] - plane).abs()) < 1e-12;
@@ -48,12 +43,11 @@ fn creases_are_found_on_machined_parts_alone() {
 fn a_file_of_lines_chooses_the_creases() {
     let sandbox = Sandbox::new();
     let corners = "v 0 0 0\nv 2 0 0\nv 2 1 0\nv 0 1 0\nv 1 1 0.25\n";
-    sandbox.write("rim.obj", &format!("{corners}l 1 2 3 4 1\n"));
+    sandbox.write("rim.obj", format!("{corners}l 1 2 3 4 1\n"));
     assert_eq!(counts(&sandbox, "box.stl --creases rim.obj"), [4, 4, 2]);
     for (lines, cause) in [("l 1 5", "from (0, 0, 0) to (1, 1, 0.25)"), ("l 1 9", "line 6"), ("", "no line")] {
-        sandbox.write("bad.obj", &format!("{corners}{lines}\n"));
-        let message = sandbox.expect(3, "mesh box.stl -o found --creases bad.obj").stderr;
-        assert!(message.contains("bad.obj") && message.contains(cause), "{message}");
+        sandbox.write("bad.obj", format!("{corners}{lines}\n"));
+        sandbox.says(3, "mesh box.stl -o found --creases bad.obj", &["bad.obj", cause]);
     }
 }
 
@@ -61,12 +55,10 @@ fn a_file_of_lines_chooses_the_creases() {
 fn a_box_is_reproduced_exactly_in_every_basis() {
     let sandbox = Sandbox::new();
     for flags in ["", "--method boolean --basis weighted", "--method voxel --basis truncated"] {
-        assert_eq!(
-            certify(&sandbox, "box.stl", flags)["creases"],
-            json!({"found": 12, "length_kept": 1.0, "lost": []})
-        );
+        let report = certify(&sandbox, "box.stl", flags);
+        assert_eq!(report["creases"], json!({"found": 12, "length_kept": 1.0, "lost": []}));
         assert_is_the_box(&sandbox);
-        assert!((volume(&spline(&sandbox)) - 1.0).abs() < 1e-12);
+        assert!((volume(&sandbox.spline("out")) - 1.0).abs() < 1e-12);
     }
 }
 
@@ -92,8 +84,7 @@ fn rings_have_the_fewest_extraordinary_points() {
 #[test]
 fn creases_that_are_rounded_are_named() {
     let sandbox = Sandbox::new();
-    let outcome = sandbox.expect(0, "build box.stl -o out --method harmonic --tolerance 0.02");
-    assert!(outcome.stderr.contains("warning: 12 of 12 sharp curves"), "{outcome:?}");
+    sandbox.says(0, "build box.stl -o out --method harmonic --tolerance 0.02", &["warning: 12 of 12 sharp curves"]);
     assert_eq!(sandbox.json("out/report.json")["creases"]["lost"][0]["length"], 2.0);
 }
 
@@ -106,7 +97,7 @@ fn creases_stay_sharp_and_faces_flat_across_t_junctions() {
         let coarse: TSpline = serde_json::from_value(file["result"].take()).unwrap();
         let marked: Vec<usize> = coarse.boundary().iter().step_by(23).map(|face| face.element).collect();
         file["result"] = serde_json::to_value(coarse.carried_to(coarse.finer_tmesh(&marked)).unwrap()).unwrap();
-        sandbox.write("out/extract.json", &file.to_string());
+        sandbox.write("out/extract.json", file.to_string());
         sandbox.expect(0, "fit out");
         let report = sandbox.json("out/report.json");
         assert!(report["nodes"]["edge_junctions"].as_u64().unwrap() > 0 && report["creases"]["length_kept"] == 1.0);

@@ -1,12 +1,6 @@
 //! From a solid to the files of other programs. `.ci/readers` gives them to those programs.
 
-use serde_json::Value;
-
 use crate::Sandbox;
-
-fn json(sandbox: &Sandbox, line: &str) -> Value {
-    serde_json::from_str(&sandbox.expect(0, &format!("{line} --json")).stdout).unwrap()
-}
 
 #[test]
 fn every_format_is_written_and_the_same_on_any_threads() {
@@ -14,7 +8,7 @@ fn every_format_is_written_and_the_same_on_any_threads() {
     sandbox.expect(0, "build ball.off -o out --tolerance 0.03 --method harmonic");
     let names = ["bext", "iga", "bext2", "gismo", "vtu", "abaqus", "gmsh", "stl", "obj", "iges"];
     for (name, extension) in names.into_iter().zip("bext iga bxt xml vtu inp msh stl obj IGS".split(' ')) {
-        let result = json(&sandbox, &format!("export out -o a.{extension} --threads 3"));
+        let result = sandbox.report(0, &format!("export out -o a.{extension} --threads 3"));
         assert!(result["format"] == "tsolid-export" && result["file_format"] == name, "{result}");
         sandbox.expect(0, &format!("export out --format {name} -o again --threads 1"));
         let [first, second] = [&format!("a.{extension}"), "again"].map(|file| std::fs::read(sandbox.path(file)));
@@ -23,15 +17,15 @@ fn every_format_is_written_and_the_same_on_any_threads() {
     let piped = sandbox.expect(0, "export out --format iga -o -");
     assert!(piped.stdout == sandbox.read("a.iga") && piped.stderr.contains("exported"));
     for file in ["a.stl", "a.obj"] {
-        let inspection = json(&sandbox, &format!("inspect {file}"));
+        let inspection = sandbox.report(0, &format!("inspect {file}"));
         // STL repeats its vertices, so welding them is the one repair that it needs.
         let repairs = inspection["repairs"].as_array().unwrap().len();
         assert!(inspection["genus"] == 0 && repairs == usize::from(file == "a.stl"), "{inspection}");
     }
     sandbox.expect(0, "check a.bxt");
 
-    assert!(json(&sandbox, "export out -o b.bxt")["hausdorff"].as_f64().unwrap() <= 0.03);
-    let [loose, tight] = ["0.1", "0.004"].map(|t| json(&sandbox, &format!("export a.iga -o b.bxt --tolerance {t}")));
+    assert!(sandbox.report(0, "export out -o b.bxt")["hausdorff"].as_f64().unwrap() <= 0.03);
+    let [loose, tight] = ["0.1", "0.004"].map(|t| sandbox.report(0, &format!("export a.iga -o b.bxt --tolerance {t}")));
     assert!(tight["hausdorff"].as_f64().unwrap() <= 0.004 && tight["elements"].as_u64() >= loose["elements"].as_u64());
 
     sandbox.write("kept", "earlier");
@@ -40,14 +34,14 @@ fn every_format_is_written_and_the_same_on_any_threads() {
         ("vtu --refine 4000000000", "lower --refine"),
         ("obj --chord 1e-9 --max-elements 2000", "raise --chord"),
     ] {
-        assert!(sandbox.expect(4, &format!("export out -o kept --format {flags}")).stderr.contains(cause));
+        sandbox.says(4, &format!("export out -o kept --format {flags}"), &[cause]);
     }
     assert_eq!(sandbox.read("kept"), "earlier");
-    assert!(sandbox.expect(2, "export out -o out/bezier.vtu").stderr.contains("a file of the build"));
+    sandbox.says(2, "export out -o out/bezier.vtu", &["a file of the build"]);
     sandbox.expect(2, "export out -o b.inp --nodes 27");
     sandbox.expect(1, "export out -o nowhere/a.iga");
-    sandbox.write("out/report.json", &sandbox.read("out/report.json").replace("\"certified\"", "\"failed\""));
-    assert!(sandbox.expect(0, "export out -o b.iga").stderr.contains("not certified"));
+    sandbox.write("out/report.json", sandbox.read("out/report.json").replace("\"certified\"", "\"failed\""));
+    sandbox.says(0, "export out -o b.iga", &["not certified"]);
 }
 
 #[test]
@@ -62,7 +56,7 @@ fn wrong_usage_is_told_before_anything_is_read() {
         ("-o a.stl --chord NaN", "above 0"),
         ("-o a.stl --max-elements 0", "from 1"),
     ] {
-        assert!(sandbox.expect(2, &format!("export out {flags}")).stderr.contains(remedy), "{flags}");
+        sandbox.says(2, &format!("export out {flags}"), &[remedy]);
     }
-    assert!(sandbox.expect(3, "export out -o a.stl").stderr.contains("spline.json"));
+    sandbox.says(3, "export out -o a.stl", &["spline.json"]);
 }

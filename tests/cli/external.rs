@@ -1,7 +1,5 @@
 //! Handing a system to another solver. `.ci/petsc` does the same with PETSc itself.
 
-use serde_json::Value;
-
 use crate::Sandbox;
 use crate::import::{HEATED, bar};
 
@@ -10,14 +8,13 @@ const SOLVE: &str = "solve bar.iga --problem problem.json";
 #[test]
 fn a_system_is_written_and_only_its_answer_replaces_the_solution() {
     let sandbox = Sandbox::new();
-    sandbox.write("bar.iga", &bar(|point| point));
+    sandbox.write("bar.iga", bar(|point| point));
     // Without a load, the answer is zero.
     sandbox.write("problem.json", r#"{"physics": "poisson", "boundary": [{"where": "all", "value": 0}]}"#);
-    let written = sandbox.expect(0, &format!("{SOLVE} --write-system system --json")).stdout;
-    let rows = serde_json::from_str::<Value>(&written).unwrap()["rows"].as_u64().unwrap() as usize;
+    let rows = sandbox.report(0, &format!("{SOLVE} --write-system system"))["rows"].as_u64().unwrap() as usize;
     let zeros = |count: usize| [[1_211_214, count as u32].map(u32::to_be_bytes).concat(), vec![0; 8 * count]].concat();
     for (name, bytes) in [("zeros", &zeros(rows)[..]), ("other", &zeros(rows + 1)), ("cut", &zeros(rows)[..99])] {
-        std::fs::write(sandbox.path(name), bytes).unwrap();
+        sandbox.write(name, bytes);
     }
     sandbox.expect(0, &format!("{SOLVE} -o out --read-solution zeros"));
     assert!(sandbox.json("out/solution.json")["steps"][0]["solver"] == "external");
@@ -39,12 +36,10 @@ fn a_system_is_written_and_only_its_answer_replaces_the_solution() {
 #[test]
 fn what_is_not_one_linear_system_is_refused() {
     let sandbox = Sandbox::new();
-    sandbox.write("bar.iga", &bar(|point| point));
-    sandbox.write(
-        "problem.json",
-        r#"{"physics": "modes", "count": 1, "material": {"young": 1, "poisson": 0, "density": 1}}"#,
-    );
-    assert!(sandbox.expect(3, &format!("{SOLVE} --write-system system")).stderr.contains("no linear system"));
+    sandbox.write("bar.iga", bar(|point| point));
+    let modes = r#"{"physics": "modes", "count": 1, "material": {"young": 1, "poisson": 0, "density": 1}}"#;
+    sandbox.write("problem.json", modes);
+    sandbox.says(3, &format!("{SOLVE} --write-system system"), &["no linear system"]);
     for flags in ["system --adapt 0.1", "system --read-solution answer", "problem.json", "./bar.iga"] {
         sandbox.expect(2, &format!("{SOLVE} --write-system {flags}"));
     }
@@ -54,5 +49,5 @@ fn what_is_not_one_linear_system_is_refused() {
 #[cfg(unix)]
 #[test]
 fn an_endless_problem_file_is_refused() {
-    assert!(Sandbox::new().expect(3, "solve out --problem /dev/zero").stderr.contains("beyond the limit"));
+    Sandbox::new().says(3, "solve out --problem /dev/zero", &["beyond the limit"]);
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use serde_json::{Value, json};
-use tsolid_bezier::{Point, Spline};
+use tsolid_bezier::Point;
 
 use crate::Sandbox;
 use crate::build::{certify, volume};
@@ -17,7 +17,7 @@ fn polygon() -> f64 {
 #[track_caller]
 fn faithful(sandbox: &Sandbox, mesh: &str, expected: f64) -> Vec<[Point; 2]> {
     let report = certify(sandbox, mesh, "--strict");
-    let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
+    let spline = sandbox.spline("out");
     let error = volume(&spline) / expected - 1.0;
     assert!(report["faithful"] == true && error.abs() < 0.002, "{mesh}: {error}");
     assert!((report["volume_error"].as_f64().unwrap() - error).abs() < 2e-5);
@@ -35,8 +35,8 @@ fn assert_bore(boundary: &[[Point; 2]], radius: f64, share: f64) {
     let wall = boundary.iter().filter(|[point, normal]| point.xy().normalize().dot(&normal.xy()) < -0.9);
     let errors: Vec<f64> =
         wall.map(|[point, _]| point.xy().norm() / (radius * (polygon() / PI).sqrt()) - 1.0).collect();
-    let (mean, worst) =
-        (errors.iter().sum::<f64>() / errors.len() as f64, errors.iter().fold(0.0, |a, b| b.abs().max(a)));
+    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+    let worst = errors.iter().fold(0.0, |a, b| b.abs().max(a));
     assert!(errors.len() >= 100 && mean.abs() < share / 3.0 && worst < share, "mean {mean}, worst {worst}");
 }
 
@@ -48,7 +48,7 @@ fn a_slender_rod_keeps_its_volume_and_rings_as_a_beam() {
         "physics": "modes", "count": 2, "material": {"young": 1, "poisson": 0, "density": 1},
         "boundary": [{"where": "nz < -0.9", "displacement": [0, 0, 0]}],
     });
-    sandbox.write("modes.json", &problem.to_string());
+    sandbox.write("modes.json", problem.to_string());
     assert_eq!(sandbox.expect(0, "solve out --problem modes.json --strict").stderr, "");
     // Euler and Bernoulli's cantilever, whose radius of gyration is half its radius.
     let expected = 1.875_104_f64.powi(2) / (TAU * 150.0 * 150.0) * 0.5 * (polygon() / PI).sqrt();
@@ -70,7 +70,7 @@ fn a_small_hole_keeps_its_bore() {
 #[test]
 fn faces_stay_flat_beside_a_fillet() {
     let sandbox = Sandbox::new();
-    sandbox.write("angle.off", &tsolid_fixtures::filleted_angle().to_off());
+    sandbox.write("angle.off", tsolid_fixtures::filleted_angle().to_off());
     let boundary = faithful(&sandbox, "angle.off", 40.0 * (112.0 * 8.0 + 16.0 - 4.0 * polygon()));
     let inner =
         |[p, n]: &[Point; 2]| [0, 1].into_iter().find(|&a| n[a] > 0.9 && p[a] < 20.0 && p[1 - a] > 13.0).map(|a| p[a]);
@@ -97,7 +97,7 @@ fn distort(sandbox: &Sandbox, spline: &Value, code: i32, shift: impl Fn(f64) -> 
         let factor = 1.0 + shift(x.hypot(y)) / x.hypot(y).max(1e-300);
         (point[0], point[1]) = ((factor * x).into(), (factor * y).into());
     }
-    sandbox.write("out/spline.json", &spline.to_string());
+    sandbox.write("out/spline.json", spline.to_string());
     sandbox.write("out/report.json", &sandbox.expect(code, "check out --json").stdout);
     sandbox.json("out/report.json")
 }
@@ -108,7 +108,7 @@ fn a_swollen_solid_is_never_passed_in_silence() {
     certify(&sandbox, "slender_rod.off", "");
     let spline = sandbox.json("out/spline.json");
     let problem = json!({"physics": "poisson", "source": 1, "boundary": [{"where": "nz < -0.9", "value": 0}]});
-    sandbox.write("heat.json", &problem.to_string());
+    sandbox.write("heat.json", problem.to_string());
     let commands = ["check out", "solve out --problem heat.json", "export out -o rod.iga"];
 
     let report = distort(&sandbox, &spline, 0, |radius| 0.01 * radius);
@@ -122,7 +122,7 @@ fn a_swollen_solid_is_never_passed_in_silence() {
     }
     sandbox.expect(0, "view out");
     assert!(sandbox.read("out/report.html").contains("\"verdict\":\"unfaithful\""));
-    assert!(sandbox.expect(4, "check rod.iga --mesh slender_rod.off --strict").stderr.contains("not faithful"));
+    sandbox.says(4, "check rod.iga --mesh slender_rod.off --strict", &["not faithful"]);
 
     // That is still only a twentieth of the distance that is allowed.
     let report = distort(&sandbox, &spline, 4, |radius| 0.04 * radius);
@@ -149,8 +149,8 @@ fn a_report_without_the_figures_still_opens_and_is_not_trusted() {
     let added =
         ["faithful", "volume_error", "wall_error", "bore_error", "deviations", "size", "distance", "hausdorff_bound"];
     added.iter().for_each(|&field| _ = report.as_object_mut().unwrap().remove(field).unwrap());
-    sandbox.write("out/report.json", &report.to_string());
-    assert!(sandbox.expect(0, "export out -o box.iga").stderr.contains("`tsolid check` measures it"));
+    sandbox.write("out/report.json", report.to_string());
+    sandbox.says(0, "export out -o box.iga", &["`tsolid check` measures it"]);
     assert_eq!(sandbox.expect(0, "view out").stderr, "");
     sandbox.expect(0, "check out --strict");
 }

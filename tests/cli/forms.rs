@@ -51,8 +51,8 @@ fn every_format_gives_the_same_solid_on_standard_input() {
 fn lines_are_counted_through_a_large_file() {
     let sandbox = Sandbox::new();
     // The odd length of the first line puts a CR at the end of every part that is read.
-    sandbox.write("a.stl", &format!("solid{}vertex 0,5 0 0\r\n", "\r\n".repeat(400_000)));
-    assert!(sandbox.expect(3, "inspect a.stl").stderr.contains("line 400001: the comma"));
+    sandbox.write("a.stl", format!("solid{}vertex 0,5 0 0\r\n", "\r\n".repeat(400_000)));
+    sandbox.says(3, "inspect a.stl", &["line 400001: the comma"]);
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_problem_saved_on_windows_reads_like_a_clean_one() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "build box.stl -o out");
     let solve = |file: &[u8]| {
-        std::fs::write(sandbox.path("problem.json"), file).unwrap();
+        sandbox.write("problem.json", file);
         sandbox.expect(0, "solve out --problem problem.json");
         sandbox.json("out/solution.json")["probes"].clone()
     };
@@ -82,7 +82,6 @@ fn a_problem_saved_on_windows_reads_like_a_clean_one() {
         (" ".repeat(9 << 20), "beyond the limit"),
     ] {
         sandbox.write("problem.json", &file);
-        let complaint = sandbox.expect(3, "solve out --problem problem.json").stderr;
-        assert!(complaint.contains(advice), "{complaint}");
+        sandbox.says(3, "solve out --problem problem.json", &[advice]);
     }
 }

@@ -33,9 +33,9 @@ fn creases_stay_sharp() {
 fn a_kinked_boundary_is_not_certified() {
     let sandbox = Sandbox::new();
     assert!(certify(&sandbox, "ball.off", "--method harmonic").get("kink_max_degrees").is_none());
-    assert!(sandbox.expect(2, "fit out --g1").stderr.contains("tsolid extract"));
+    sandbox.says(2, "fit out --g1", &["tsolid extract"]);
     let mut options = sandbox.json("out/options.json");
     options["g1"] = true.into();
-    sandbox.write("out/options.json", &options.to_string());
-    assert!(sandbox.expect(4, "check out").stderr.contains("not G1"));
+    sandbox.write("out/options.json", options.to_string());
+    sandbox.says(4, "check out", &["not G1"]);
 }

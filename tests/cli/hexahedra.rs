@@ -23,8 +23,8 @@ fn cubes(cells: &[[i32; 3]]) -> String {
 fn the_given_cells_are_the_blocks_and_the_stages_give_the_same_bytes() {
     let sandbox = Sandbox::new();
     let ring: Vec<[i32; 3]> = (0..9).filter(|&n| n != 4).map(|n| [n % 3, n / 3, 0]).collect();
-    sandbox.write("ring.vtk", &cubes(&ring));
-    let found: serde_json::Value = serde_json::from_str(&sandbox.expect(0, "inspect ring.vtk --json").stdout).unwrap();
+    sandbox.write("ring.vtk", cubes(&ring));
+    let found = sandbox.report(0, "inspect ring.vtk");
     assert!(found["genus"] == 1 && (found["volume"].as_f64().unwrap() - 8.0).abs() < 1e-12, "{found}");
 
     sandbox.expect(0, "build ring.vtk -o out");
@@ -42,10 +42,9 @@ fn the_given_cells_are_the_blocks_and_the_stages_give_the_same_bytes() {
 #[test]
 fn cells_that_form_no_solid_are_refused_with_their_place() {
     let sandbox = Sandbox::new();
-    sandbox.write("twice.vtk", &cubes(&[[0, 0, 0], [1, 0, 0], [1, 0, 0]]));
-    let complaint = sandbox.expect(3, "build twice.vtk -o out").stderr;
-    assert!(complaint.contains("hexahedron 2") && complaint.contains("(1.5, 0.5, 0.5)"), "{complaint}");
-    sandbox.write("hinged.vtk", &cubes(&[[0, 0, 0], [1, 1, 0]]));
-    assert!(sandbox.expect(3, "build hinged.vtk -o out").stderr.contains("(1, 1, 0.5)"));
-    assert!(sandbox.expect(2, "build box.stl -o out --method hexahedra").stderr.contains("hexahedral"));
+    sandbox.write("twice.vtk", cubes(&[[0, 0, 0], [1, 0, 0], [1, 0, 0]]));
+    sandbox.says(3, "build twice.vtk -o out", &["hexahedron 2", "(1.5, 0.5, 0.5)"]);
+    sandbox.write("hinged.vtk", cubes(&[[0, 0, 0], [1, 1, 0]]));
+    sandbox.says(3, "build hinged.vtk -o out", &["(1, 1, 0.5)"]);
+    sandbox.says(2, "build box.stl -o out --method hexahedra", &["hexahedral"]);
 }

@@ -1,8 +1,6 @@
 //! Splines in other programs' files.
 
-use serde_json::Value;
-
-use crate::Sandbox;
+use crate::{Sandbox, utf16};
 
 pub const HEATED: &str =
     r#"{"physics": "poisson", "source": -2, "exact": "x^2", "boundary": [{"where": "all", "value": "x^2"}]}"#;
@@ -19,19 +17,17 @@ pub fn bar(change: impl Fn([f64; 3]) -> [f64; 3]) -> String {
 #[test]
 fn a_left_handed_file_in_utf16_is_certified_solved_and_exported() {
     let sandbox = Sandbox::new();
-    let text = format!("\u{feff}{}", bar(|[x, y, z]| [-x, y, z]).replace('\n', "\r\n"));
-    std::fs::write(sandbox.path("bar.txt"), text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
-        .unwrap();
-    let report: Value = serde_json::from_str(&sandbox.expect(0, "check bar.txt --json").stdout).unwrap();
+    sandbox.write("bar.txt", utf16(&bar(|[x, y, z]| [-x, y, z])));
+    let report = sandbox.report(0, "check bar.txt");
     assert!(report["format"] == "tsolid-check" && report["status"] == "certified" && report["mirrored"] == 2);
     assert!(report["partition_of_unity"].as_f64().unwrap() < 1e-15 && report["hausdorff"].is_null());
 
     sandbox.write("heated.json", HEATED);
-    assert!(sandbox.expect(2, "solve bar.txt --problem heated.json").stderr.contains("-o DIR"));
-    assert!(sandbox.expect(0, "solve bar.txt --problem heated.json -o out").stderr.contains("left-handed"));
+    sandbox.says(2, "solve bar.txt --problem heated.json", &["-o DIR"]);
+    sandbox.says(0, "solve bar.txt --problem heated.json -o out", &["left-handed"]);
     assert!(sandbox.json("out/solution.json")["error"]["h1"].as_f64().unwrap() < 1e-10);
     sandbox.write("out/spline.json", "{}");
-    assert!(sandbox.expect(2, "solve bar.txt --problem heated.json -o out").stderr.contains("holds a build"));
+    sandbox.says(2, "solve bar.txt --problem heated.json -o out", &["holds a build"]);
 
     sandbox.expect(0, "export bar.txt -o first.bext");
     assert_eq!(sandbox.expect(0, "export first.bext -o second.bext").stderr, "");
@@ -44,10 +40,10 @@ fn the_distance_to_a_mesh_is_held_to_the_tolerance() {
     let sandbox = Sandbox::new();
     let corners: String = (0..8).map(|n| format!("{} {} {}\n", 2 * (n % 2), n / 2 % 2, n / 4)).collect();
     let faces = "4 0 2 3 1\n4 4 5 7 6\n4 0 1 5 4\n4 2 6 7 3\n4 0 4 6 2\n4 1 3 7 5\n";
-    sandbox.write("bar.off", &format!("OFF\n8 6 0\n{corners}{faces}"));
-    sandbox.write("bar.iga", &bar(|[x, y, z]| [x, y, 1.1 * z]));
+    sandbox.write("bar.off", format!("OFF\n8 6 0\n{corners}{faces}"));
+    sandbox.write("bar.iga", bar(|[x, y, z]| [x, y, 1.1 * z]));
     assert!(sandbox.expect(0, "check bar.iga --mesh bar.off --tolerance 0.06").stdout.contains("0.05000"));
-    assert!(sandbox.expect(4, "check bar.iga --mesh bar.off --tolerance 0.04").stderr.contains("distance"));
+    sandbox.says(4, "check bar.iga --mesh bar.off --tolerance 0.04", &["distance"]);
     sandbox.expect(2, "check bar.iga --tolerance 0.06");
     sandbox.expect(2, "check . --mesh bar.off");
 }
@@ -57,20 +53,20 @@ fn a_degenerate_corner_is_solved_but_not_certified_and_an_overlap_is_neither() {
     let sandbox = Sandbox::new();
     sandbox.write("heated.json", HEATED);
     let dented = |depth: f64| bar(|[x, y, z]| if x + y == 0.0 { [depth, depth, z] } else { [x, y, z] });
-    sandbox.write("flat.iga", &dented(0.5));
-    assert!(sandbox.expect(4, "check flat.iga").stderr.contains("det J is 0 on the border of 1 of 2 elements"));
-    assert!(sandbox.expect(0, "solve flat.iga --problem heated.json -o out").stderr.contains("not certified"));
+    sandbox.write("flat.iga", dented(0.5));
+    sandbox.says(4, "check flat.iga", &["det J is 0 on the border of 1 of 2 elements"]);
+    sandbox.says(0, "solve flat.iga --problem heated.json -o out", &["not certified"]);
     assert!(sandbox.json("out/solution.json")["error"]["h1"].as_f64().unwrap() < 1e-8);
 
-    sandbox.write("dented.iga", &dented(0.7));
-    assert!(sandbox.expect(4, "check dented.iga").stderr.contains("not proven on 1 of 2"));
-    assert!(sandbox.expect(3, "solve dented.iga --problem heated.json -o out").stderr.contains("inverted"));
+    sandbox.write("dented.iga", dented(0.7));
+    sandbox.says(4, "check dented.iga", &["not proven on 1 of 2"]);
+    sandbox.says(3, "solve dented.iga --problem heated.json -o out", &["inverted"]);
 
-    sandbox.write("folded.iga", &bar(|[x, y, z]| [x % 1.5, y, z]));
-    assert!(sandbox.expect(4, "check folded.iga").stderr.contains("overlap"));
-    assert!(sandbox.expect(3, "solve folded.iga --problem heated.json -o out").stderr.contains("overlap"));
+    sandbox.write("folded.iga", bar(|[x, y, z]| [x % 1.5, y, z]));
+    sandbox.says(4, "check folded.iga", &["overlap"]);
+    sandbox.says(3, "solve folded.iga --problem heated.json -o out", &["overlap"]);
 
-    sandbox.write("quartic.iga", &bar(|point| point).replace("8 1 1 1", "8 4 1 1"));
-    assert!(sandbox.expect(3, "check quartic.iga").stderr.contains("quartic.iga: unreadable at line 16"));
+    sandbox.write("quartic.iga", bar(|point| point).replace("8 1 1 1", "8 4 1 1"));
+    sandbox.says(3, "check quartic.iga", &["quartic.iga: unreadable at line 16"]);
     sandbox.expect(1, "check missing.bext");
 }

@@ -15,18 +15,15 @@ fn a_solid_in_memory_is_the_one_that_a_build_stores() {
     let solid = Solid::build(&vertices, &soup.triangles, &options).unwrap();
     solid.export(Format::Iga, ExportOptions::default()).to_writer(&mut iga).unwrap();
     assert!(iga == sandbox.read("out.iga").as_bytes());
-    assert!(
-        solid.export(Format::Bext2, ExportOptions::default()).to_writer(Vec::new()).unwrap().hausdorff < Some(0.02)
-    );
+    let quadratic = solid.export(Format::Bext2, ExportOptions::default()).to_writer(Vec::new()).unwrap();
+    assert!(quadratic.hausdorff < Some(0.02));
 
     assert_eq!(solid.certify(0.02).unwrap().hausdorff, solid.report().hausdorff);
     assert!(matches!(solid.certify(1e-5), Err(Error::NotCertified(_))));
     let [before, at, after] = [0.499, 0.5, 0.501].map(|v| solid.evaluate(0, [0.3, v, 0.7]).unwrap());
     assert!((0..3).all(|c| ((after.position[c] - before.position[c]) / 0.002 - at.tangents[1][c]).abs() < 1e-5));
-    assert_eq!(
-        (solid.evaluate(solid.report().elements, [0.5; 3]), solid.evaluate(0, [0.5, 0.5, f64::NAN])),
-        (None, None)
-    );
+    assert_eq!(solid.evaluate(solid.report().elements, [0.5; 3]), None);
+    assert_eq!(solid.evaluate(0, [0.5, 0.5, f64::NAN]), None);
 
     let refusal =
         |triangles: &[[u32; 3]]| Solid::build(&vertices, triangles, &options).err().map(|error| error.exit_code());
@@ -55,6 +52,6 @@ fn a_directory_of_the_first_release_is_checked_viewed_exported_solved_and_resume
     }
     // Its fingerprints still tell a file that has been changed.
     sandbox.copy_fixtures("first_release");
-    sandbox.write("first_release/tmesh.json", &sandbox.read("first_release/tmesh.json").replacen("0.", "0.0", 1));
-    assert!(sandbox.expect(3, "fit first_release").stderr.contains("stale"));
+    sandbox.write("first_release/tmesh.json", sandbox.read("first_release/tmesh.json").replacen("0.", "0.0", 1));
+    sandbox.says(3, "fit first_release", &["stale"]);
 }

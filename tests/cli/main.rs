@@ -28,13 +28,13 @@ use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
+use tsolid_bezier::Spline;
 
 /// A scratch directory in which `tsolid` runs.
 struct Sandbox(TempDir);
 
 #[derive(Debug)]
 struct Outcome {
-    code: i32,
     stdout: String,
     stderr: String,
 }
@@ -64,12 +64,16 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn write(&self, name: &str, content: &str) {
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.path(name), content).unwrap();
     }
 
     fn json(&self, name: &str) -> Value {
         serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    fn spline(&self, directory: &str) -> Spline {
+        serde_json::from_str(&self.read(&format!("{directory}/spline.json"))).unwrap()
     }
 
     /// `tsolid` with the words of `line`.
@@ -84,8 +88,30 @@ impl Sandbox {
     fn expect(&self, code: i32, line: &str) -> Outcome {
         let output = self.command(line).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        let outcome = Outcome { code: output.status.code().unwrap(), stdout, stderr };
-        assert_eq!(outcome.code, code, "tsolid {line}: {outcome:?}");
+        let outcome = Outcome { stdout, stderr };
+        assert_eq!(output.status.code(), Some(code), "tsolid {line}: {outcome:?}");
         outcome
     }
+
+    /// The same, and expects each of the `phrases` on standard error.
+    #[track_caller]
+    fn says(&self, code: i32, line: &str, phrases: &[&str]) {
+        let stderr = self.expect(code, line).stderr;
+        assert!(phrases.iter().all(|phrase| stderr.contains(phrase)), "tsolid {line}: no {phrases:?} in {stderr}");
+    }
+
+    /// The document that a command prints with `--json`.
+    #[track_caller]
+    fn report(&self, code: i32, line: &str) -> Value {
+        serde_json::from_str(&self.expect(code, &format!("{line} --json")).stdout).unwrap()
+    }
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+/// `text` as Windows saves it, with a byte-order mark and CR LF.
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect()
 }

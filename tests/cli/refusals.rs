@@ -1,14 +1,12 @@
 //! Bad input gets its exit code, its cause and its place.
 
-use serde_json::Value;
-
 use crate::Sandbox;
 
 const OPEN_TETRAHEDRON: &str = "v 0 0 0\nv 2 0 0\nv 0 2 0\nv 0 0 2\nf 1 3 2\nf 1 2 4\nf 1 4 3\n";
 
 #[test]
 fn inspect_describes_a_solid() {
-    let found: Value = serde_json::from_str(&Sandbox::new().expect(0, "inspect box.stl --json").stdout).unwrap();
+    let found = Sandbox::new().report(0, "inspect box.stl");
     let fields = ["solid", "vertices", "triangles", "components", "genus", "volume", "problems"]
         .map(|key| found[key].to_string());
     assert_eq!(fields, ["true", "8", "12", "1", "0", "1.0", "[]"]);
@@ -18,11 +16,10 @@ fn inspect_describes_a_solid() {
 fn an_open_mesh_is_refused_with_its_place_and_a_picture() {
     let sandbox = Sandbox::new();
     sandbox.write("open.obj", OPEN_TETRAHEDRON);
-    let complaint = sandbox.expect(3, "build open.obj -o out").stderr;
-    assert!(complaint.contains("open.obj: the mesh is open: 3 edges") && complaint.contains("near ("), "{complaint}");
+    sandbox.says(3, "build open.obj -o out", &["open.obj: the mesh is open: 3 edges", "near ("]);
     assert_eq!(std::fs::read_dir(sandbox.path("out")).unwrap().count(), 1);
     assert!(sandbox.read("out/defects.vtu").contains("NumberOfCells=\"3\""));
-    let found: Value = serde_json::from_str(&sandbox.expect(3, "inspect open.obj --json").stdout).unwrap();
+    let found = sandbox.report(3, "inspect open.obj");
     assert_eq!((&found["solid"], &found["problems"][0]["kind"]), (&false.into(), &"open".into()));
 }
 
@@ -30,10 +27,10 @@ fn an_open_mesh_is_refused_with_its_place_and_a_picture() {
 fn holes_are_filled_on_request_and_that_is_said() {
     let sandbox = Sandbox::new();
     sandbox.write("open.obj", OPEN_TETRAHEDRON);
-    assert!(sandbox.expect(3, "mesh open.obj -o out").stderr.contains("--fill-holes"));
-    assert!(sandbox.expect(0, "mesh open.obj -o out --fill-holes").stderr.contains("1 hole"));
+    sandbox.says(3, "mesh open.obj -o out", &["--fill-holes"]);
+    sandbox.says(0, "mesh open.obj -o out --fill-holes", &["1 hole"]);
     assert!(!sandbox.path("out/defects.vtu").exists());
-    let found: Value = serde_json::from_str(&sandbox.expect(0, "inspect open.obj --json --fill-holes").stdout).unwrap();
+    let found = sandbox.report(0, "inspect open.obj --fill-holes");
     assert!((found["volume"].as_f64().unwrap() - 8.0 / 6.0).abs() < 1e-12);
 }
 
@@ -42,8 +39,8 @@ fn inspect_draws_crossing_triangles() {
     let sandbox = Sandbox::new();
     let faces = "f -4 -2 -3\nf -4 -3 -1\nf -4 -1 -2\nf -3 -2 -1\n";
     let corners = ["v 0 0 0\nv 2 0 0\nv 0 2 0\nv 0 0 2\n", "v .5 .5 .5\nv 3 .5 .5\nv .5 3 .5\nv .5 .5 3\n"];
-    sandbox.write("two.obj", &corners.map(|corners| format!("{corners}{faces}")).concat());
-    assert!(sandbox.expect(3, "inspect two.obj --defects crossing.vtu").stderr.contains("near ("));
+    sandbox.write("two.obj", corners.map(|corners| format!("{corners}{faces}")).concat());
+    sandbox.says(3, "inspect two.obj --defects crossing.vtu", &["near ("]);
     // The slanted face of the first cuts the three upright ones of the second.
     assert!(sandbox.read("crossing.vtu").contains("NumberOfCells=\"4\""));
 }
@@ -51,10 +48,10 @@ fn inspect_draws_crossing_triangles() {
 #[test]
 fn an_unreadable_mesh_is_refused_with_its_line() {
     let sandbox = Sandbox::new();
-    sandbox.write("bad.obj", &OPEN_TETRAHEDRON.replace("v 0 2 0", "v 0 two 0"));
-    assert!(sandbox.expect(3, "build bad.obj -o out").stderr.contains("line 3"));
+    sandbox.write("bad.obj", OPEN_TETRAHEDRON.replace("v 0 2 0", "v 0 two 0"));
+    sandbox.says(3, "build bad.obj -o out", &["line 3"]);
     assert!(sandbox.expect(3, "inspect bad.obj --json").stdout.contains("\"unreadable\""));
-    assert!(sandbox.expect(1, "build missing.obj -o out").stderr.contains("missing.obj"));
+    sandbox.says(1, "build missing.obj -o out", &["missing.obj"]);
 }
 
 #[test]
@@ -72,7 +69,7 @@ fn wrong_usage_exits_2() {
         sandbox.expect(2, &format!("build ball.off -o out {flags}"));
     }
     sandbox.expect(0, "mesh ball.off -o out");
-    assert!(sandbox.expect(2, "fit out --method voxel").stderr.contains("polycube stage"));
+    sandbox.says(2, "fit out --method voxel", &["polycube stage"]);
 }
 
 #[test]
@@ -89,6 +86,6 @@ fn damaged_and_newer_stage_files_are_refused() {
     ];
     for (content, cause) in damaged {
         sandbox.write("out/tmesh.json", &content);
-        assert!(sandbox.expect(3, "optimize out").stderr.contains(cause));
+        sandbox.says(3, "optimize out", &[cause]);
     }
 }

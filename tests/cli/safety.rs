@@ -41,7 +41,7 @@ fn a_killed_build_leaves_no_verdict_and_costs_no_earlier_result() {
     let good = contents(&sandbox);
     assert!(!good.contains_key(".tsolid-work"));
     let child = start_building(&sandbox);
-    assert!(sandbox.expect(1, "build box.stl -o out").stderr.contains("another tsolid is working there"));
+    sandbox.says(1, "build box.stl -o out", &["another tsolid is working there"]);
     kill(child);
     let mut left = contents(&sandbox);
     left.remove(".tsolid-work");
@@ -62,12 +62,10 @@ fn a_write_that_fails_changes_nothing() {
         for line in ["build box.stl -o out --tolerance 0.04", "fit out", "solve out --problem problem.json --refine 1"]
         {
             let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {line}");
-            let mut shell = Command::new("sh");
-            let output =
-                shell.args(["-c", &script, env!("CARGO_BIN_EXE_tsolid")]).current_dir(sandbox.path("")).output();
-            let (code, complaint) = output.map(|output| (output.status.code(), output.stderr)).unwrap();
-            let complaint = String::from_utf8(complaint).unwrap();
-            assert!(code == Some(1) && complaint.contains("cannot write"), "{line}: {complaint}");
+            let words = ["-c", &script, env!("CARGO_BIN_EXE_tsolid")];
+            let output = Command::new("sh").args(words).current_dir(sandbox.path("")).output().unwrap();
+            let complaint = String::from_utf8(output.stderr).unwrap();
+            assert!(output.status.code() == Some(1) && complaint.contains("cannot write"), "{line}: {complaint}");
             assert!(contents(&sandbox) == good, "{line}");
         }
     }
@@ -80,8 +78,7 @@ fn files_of_others_are_never_touched_even_under_our_names() {
     let theirs = ["out/mesh.vtu", "out/report.json", "out/solution.json", "out/defects.vtu"];
     theirs.iter().for_each(|name| sandbox.write(name, "mine"));
     for name in &theirs[..2] {
-        let complaint = sandbox.expect(1, "build box.stl -o out --tolerance 0.05").stderr;
-        assert!(complaint.contains(&name[4..]) && complaint.contains("did not write"), "{complaint}");
+        sandbox.says(1, "build box.stl -o out --tolerance 0.05", &[&name[4..], "did not write"]);
         assert_eq!(sandbox.read(name), "mine");
         std::fs::remove_file(sandbox.path(name)).unwrap();
     }
@@ -89,7 +86,7 @@ fn files_of_others_are_never_touched_even_under_our_names() {
     sandbox.write("problem.json", PROBLEM);
     sandbox.expect(1, "solve out --problem problem.json");
     sandbox.write("open.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
-    assert!(sandbox.expect(3, "build open.obj -o out").stderr.contains("no picture of the defects"));
+    sandbox.says(3, "build open.obj -o out", &["no picture of the defects"]);
     assert!(theirs[2..].iter().all(|name| sandbox.read(name) == "mine"));
 }
 
@@ -97,19 +94,16 @@ fn files_of_others_are_never_touched_even_under_our_names() {
 fn a_stage_file_from_another_run_is_stale_and_a_reformatted_one_is_not() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "build box.stl -o out --tolerance 0.05 --until tmesh");
-    sandbox.write(
-        "out/polycube.json",
-        &format!("\u{feff}{}", sandbox.read("out/polycube.json").replace(",\"", ",\r\n \"")),
-    );
+    let reformatted = sandbox.read("out/polycube.json").replace(",\"", ",\r\n \"");
+    sandbox.write("out/polycube.json", format!("\u{feff}{reformatted}"));
     sandbox.expect(0, "optimize out");
 
     let old = sandbox.read("out/tmesh.json");
     sandbox.expect(0, "polycube out --method voxel");
     sandbox.write("out/tmesh.json", &old);
-    let complaint = sandbox.expect(3, "optimize out").stderr;
-    assert!(complaint.contains("stale") && complaint.contains("`tsolid tmesh`"), "{complaint}");
+    sandbox.says(3, "optimize out", &["stale", "`tsolid tmesh`"]);
 
     sandbox.expect(0, "mesh ball.off -o out");
     sandbox.write("out/tmesh.json", &old);
-    assert!(sandbox.expect(3, "optimize out").stderr.contains("another mesh.json"));
+    sandbox.says(3, "optimize out", &["another mesh.json"]);
 }

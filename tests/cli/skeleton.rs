@@ -1,7 +1,7 @@
 //! The skeleton method, and the features that a user wants kept, measured from `spline.json` alone.
 
 use serde_json::Value;
-use tsolid_bezier::{Patch, Point, Spline};
+use tsolid_bezier::{Patch, Point};
 use tsolid_mesh::nearest_fraction;
 
 use crate::Sandbox;
@@ -9,7 +9,7 @@ use crate::Sandbox;
 const TOLERANCE: f64 = 0.015;
 
 fn boundary(sandbox: &Sandbox) -> Vec<Patch> {
-    let spline: Spline = serde_json::from_str(&sandbox.read("out/spline.json")).unwrap();
+    let spline = sandbox.spline("out");
     spline.boundary().into_iter().map(|face| spline.net(face.element).patch(face.side)).collect()
 }
 
@@ -19,14 +19,10 @@ fn point(value: &Value) -> Point {
 
 /// Each corner of the boundary faces, with the number of faces that have it.
 fn valences(patches: &[Patch]) -> Vec<(Point, usize)> {
-    let corners: Vec<Point> = patches
-        .iter()
-        .flat_map(|patch| [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|at| patch.at(at)))
-        .collect();
-    corners
-        .iter()
-        .map(|&corner| (corner, corners.iter().filter(|&other| (other - corner).norm() < 1e-9).count()))
-        .collect()
+    let of_patch = |patch: &Patch| [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|at| patch.at(at));
+    let corners: Vec<Point> = patches.iter().flat_map(of_patch).collect();
+    let valence = |corner: Point| corners.iter().filter(|&other| (other - corner).norm() < 1e-9).count();
+    corners.iter().map(|&corner| (corner, valence(corner))).collect()
 }
 
 fn build(sandbox: &Sandbox, mesh: &str, features: &str, method: &str) -> Value {
@@ -42,9 +38,8 @@ fn assert_on_edges(sandbox: &Sandbox, features: &Value, size: f64) {
         (0..64).map(|n| [0, 1].map(|end| edge(n / 16, (n % 16 + end) as f64 / 16.0))).collect::<Vec<_>>()
     };
     let pieces: Vec<[Point; 2]> = boundary(sandbox).iter().flat_map(pieces).collect();
-    for pair in
-        features["curves"].as_array().unwrap().iter().flat_map(|curve| curve["points"].as_array().unwrap().windows(2))
-    {
+    let curves = features["curves"].as_array().unwrap();
+    for pair in curves.iter().flat_map(|curve| curve["points"].as_array().unwrap().windows(2)) {
         let (from, to) = (point(&pair[0]), point(&pair[1]));
         for place in [from, to] {
             let follows = |&[a, b]: &[Point; 2]| {
@@ -78,9 +73,8 @@ fn a_region_is_extruded_or_removed() {
         let sandbox = Sandbox::new();
         assert_on_edges(&sandbox, &build(&sandbox, "torus.off", features, "skeleton"), 2.8);
         assert_eq!(sandbox.json("out/report.json")["creases"]["length_kept"], 1.0);
-        let samples = boundary(&sandbox)
-            .into_iter()
-            .flat_map(|patch| (0..81).map(move |n| patch.at([n % 9, n / 9].map(|i| f64::from(i) / 8.0))));
+        let sample = |patch: Patch| (0..81).map(move |n| patch.at([n % 9, n / 9].map(|i| f64::from(i) / 8.0)));
+        let samples = boundary(&sandbox).into_iter().flat_map(sample);
         let furthest = samples.filter(|p| p.y.hypot(p.z - 0.04) < 0.08).map(|p| p.x).fold(0.0, f64::max);
         assert!((furthest - reach).abs() < TOLERANCE * 2.8, "{furthest} against {reach}");
     }
@@ -102,7 +96,7 @@ fn each_singular_point_appears_with_its_valence_and_check_holds_the_spline_to_th
     for p in spline["points"].as_array_mut().unwrap() {
         (p[0], p[1]) = (p[1].clone(), (-p[0].as_f64().unwrap()).into());
     }
-    sandbox.write("out/spline.json", &spline.to_string());
+    sandbox.write("out/spline.json", spline.to_string());
     let complaint = sandbox.expect(4, "check out").stderr;
     assert!(complaint.contains("features file") && !complaint.contains("distance"), "{complaint}");
 }
@@ -116,8 +110,7 @@ fn a_bad_features_file_is_refused_with_its_place() {
         (r#"{"format": "tsolid-features", "version": 2, "ribbons": []}"#, "upgrade"),
     ] {
         sandbox.write("features.json", content);
-        let complaint = sandbox.expect(3, "build ball.off -o out --features features.json").stderr;
-        assert!(complaint.contains(reason), "{complaint}");
+        sandbox.says(3, "build ball.off -o out --features features.json", &[reason]);
     }
 }
 
@@ -127,36 +120,31 @@ fn the_stages_give_the_same_bytes_and_write_the_singular_graph() {
     sandbox.expect(0, "build branching.off -o out --method skeleton --tolerance 0.02 --threads 3");
     sandbox.expect(0, "mesh branching.off -o staged --tolerance 0.02");
     assert!(sandbox.expect(0, "skeleton staged").stdout.contains("3 tips, 1 junctions"));
-    for stage in
-        ["polycube staged --method skeleton", "tmesh staged", "optimize staged", "extract staged", "fit staged"]
-    {
-        sandbox.expect(0, &format!("{stage} --threads 1"));
+    for stage in ["polycube --method skeleton", "tmesh", "optimize", "extract", "fit"] {
+        sandbox.expect(0, &format!("{stage} staged --threads 1"));
     }
     assert!(sandbox.read("out/spline.json") == sandbox.read("staged/spline.json"));
     let edges = &sandbox.json("out/optimize.json")["summary"]["singular_edges"];
-    assert!(
-        edges.as_u64() > Some(0) && sandbox.read("out/singular.vtu").contains(&format!("NumberOfCells=\"{edges}\""))
-    );
+    assert!(edges.as_u64() > Some(0));
+    assert!(sandbox.read("out/singular.vtu").contains(&format!("NumberOfCells=\"{edges}\"")));
 }
 
 #[test]
 fn the_user_may_supply_or_edit_the_skeleton() {
     let sandbox = Sandbox::new();
-    let corners: String = (0..16)
-        .map(|n| f64::from(n) * std::f64::consts::PI / 8.0)
-        .map(|a| format!("v {} {} 0\n", a.cos(), a.sin()))
-        .collect();
-    sandbox.write("ring.obj", &format!("{corners}l 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 1\n"));
+    let angles = (0..16).map(|n| f64::from(n) * std::f64::consts::PI / 8.0);
+    let corners: String = angles.map(|a| format!("v {} {} 0\n", a.cos(), a.sin())).collect();
+    sandbox.write("ring.obj", format!("{corners}l 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 1\n"));
     sandbox.expect(0, "build torus.off -o out --method skeleton --skeleton ring.obj --tolerance 0.02");
     assert!(valences(&boundary(&sandbox)).iter().all(|corner| corner.1 == 4));
 
     let mut file = sandbox.json("out/skeleton.json");
     assert_eq!(file["result"]["nodes"].as_array().unwrap().len(), 16);
     file["result"]["nodes"][0] = serde_json::json!([0.25, 0, 0]);
-    sandbox.write("out/skeleton.json", &file.to_string());
-    assert!(sandbox.expect(3, "polycube out").stderr.contains("leaves the solid near (0.25, 0, 0)"));
+    sandbox.write("out/skeleton.json", file.to_string());
+    sandbox.says(3, "polycube out", &["leaves the solid near (0.25, 0, 0)"]);
     file["result"]["nodes"][0] = serde_json::json!([1.1, 0, 0]);
-    sandbox.write("out/skeleton.json", &file.to_string());
+    sandbox.write("out/skeleton.json", file.to_string());
     sandbox.expect(0, "polycube out");
-    assert!(sandbox.expect(4, "build hollow_ball.ply -o out2 --method skeleton").stderr.contains("cavity"));
+    sandbox.says(4, "build hollow_ball.ply -o out2 --method skeleton", &["cavity"]);
 }

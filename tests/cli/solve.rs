@@ -1,6 +1,6 @@
 //! From a mesh to a stress field.
 
-use crate::Sandbox;
+use crate::{Sandbox, utf16};
 
 const HEAT: &str = r#"{"physics": "heat", "material": {"conductivity": 2}, "source": 12,
     "boundary": [{"where": "z < 0", "temperature": 0}], "probes": [[0, 0, 0.5]]}"#;
@@ -19,7 +19,7 @@ fn the_example_of_the_readme_concentrates_stress_at_the_hole() {
     assert!(["displacement", "stress", "von_mises"].iter().all(|name| picture.contains(&format!("Name=\"{name}\""))));
 
     // Without lateral contraction a thick plate is in plane stress, for which the factor is tabulated.
-    sandbox.write("plane.json", &sandbox.read("plate_in_tension.json").replace("0.3}", "0}"));
+    sandbox.write("plane.json", sandbox.read("plate_in_tension.json").replace("0.3}", "0}"));
     sandbox.expect(0, "solve out --problem plane.json");
     let factor = sandbox.json("out/solution.json")["probes"][0]["stress"][0].as_f64().unwrap() / 2e6;
     // Roark's Formulas for Stress and Strain, table 17.1, for a hole of half the width and the stress on the net section.
@@ -32,9 +32,7 @@ fn threads_and_encodings_do_not_change_a_solution() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "build ball.off -o out --tolerance 0.03");
     sandbox.write("plain.json", HEAT);
-    let units = format!("\u{feff}{}", HEAT.replace('\n', "\r\n"));
-    std::fs::write(sandbox.path("wide.json"), units.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
-        .unwrap();
+    sandbox.write("wide.json", utf16(HEAT));
     let [first, second] = ["plain.json --threads 1", "wide.json --threads 3"].map(|rest| {
         sandbox.expect(0, &format!("solve out --adapt 0.15 --problem {rest}"));
         sandbox.read("out/solution.vtu")
@@ -46,19 +44,16 @@ fn threads_and_encodings_do_not_change_a_solution() {
 fn exit_codes_tell_a_bad_problem_from_a_limit() {
     let sandbox = Sandbox::new();
     sandbox.write("heat.json", HEAT);
-    assert!(sandbox.expect(3, "solve out --problem heat.json").stderr.contains("spline.json"));
+    sandbox.says(3, "solve out --problem heat.json", &["spline.json"]);
     sandbox.expect(0, "build ball.off -o out --tolerance 0.03");
     sandbox.expect(1, "solve out --problem absent.json");
     sandbox.expect(2, "solve out --problem heat.json --adapt 2");
 
-    assert!(
-        sandbox.expect(4, "solve out --problem heat.json --adapt 1e-6 --max-unknowns 3000").stderr.contains("near (")
-    );
+    sandbox.says(4, "solve out --problem heat.json --adapt 1e-6 --max-unknowns 3000", &["near ("]);
     assert_eq!(sandbox.json("out/solution.json")["status"], "failed");
     for (text, cause) in [(HEAT.replace("z < 0", "z < -7"), "picks none"), (HEAT.replace("12,", "12"), "line 2")] {
         sandbox.write("bad.json", &text);
-        let message = sandbox.expect(3, "solve out --problem bad.json").stderr;
-        assert!(message.contains("bad.json") && message.contains(cause), "{message}");
+        sandbox.says(3, "solve out --problem bad.json", &["bad.json", cause]);
         assert!(sandbox.path("out/solution.json").exists());
     }
     sandbox.expect(4, "solve out --problem heat.json --time-limit 1e-9");

@@ -22,11 +22,8 @@ fn stages_and_thread_counts_give_the_same_bytes() {
             assert!(sandbox.path(&format!("staged/{stage}.vtu")).exists());
             assert_eq!(sandbox.json(&format!("staged/{stage}.json"))["format"], format!("tsolid-{stage}"));
         }
-        let spline = sandbox.read("threads1/spline.json");
-        assert!(
-            spline == sandbox.read("threads3/spline.json") && spline == sandbox.read("staged/spline.json"),
-            "{mesh}"
-        );
+        let spline = |directory: &str| sandbox.read(&format!("{directory}/spline.json"));
+        assert!(spline("threads1") == spline("threads3") && spline("threads1") == spline("staged"), "{mesh}");
         assert_eq!(sandbox.json("staged/report.json")["method"], method);
     }
 }
@@ -41,7 +38,7 @@ fn running_a_stage_again_removes_the_later_files_and_no_others() {
         assert!(!sandbox.path("out").join(gone).exists(), "{gone}");
     }
     assert_eq!(sandbox.read("out/notes.txt"), "mine");
-    assert!(sandbox.expect(3, "fit out").stderr.contains("tsolid extract"));
+    sandbox.says(3, "fit out", &["tsolid extract"]);
 }
 
 #[test]
@@ -61,12 +58,12 @@ fn check_measures_the_spline_and_trusts_no_report() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "build ball.off -o out --tolerance 0.03");
     assert!(sandbox.expect(0, "check out").stdout.starts_with("certified"));
-    assert!(sandbox.expect(4, "check out --tolerance 0.0001").stderr.contains("distance"));
+    sandbox.says(4, "check out --tolerance 0.0001", &["distance"]);
 
     let mut spline = sandbox.json("out/spline.json");
     spline["points"][0][0] = (-5.0 * spline["points"][0][0].as_f64().unwrap()).into();
-    sandbox.write("out/spline.json", &spline.to_string());
-    assert!(sandbox.expect(4, "check out").stderr.contains("det J > 0 is not proven"));
+    sandbox.write("out/spline.json", spline.to_string());
+    sandbox.says(4, "check out", &["det J > 0 is not proven"]);
 }
 
 #[test]
@@ -84,10 +81,8 @@ fn check_finds_a_boundary_that_crosses_itself() {
         element["functions"].as_array_mut().unwrap().iter_mut().for_each(|a| *a = (a.as_u64().unwrap() + count).into());
         spline["elements"].as_array_mut().unwrap().push(element);
     }
-    sandbox.write("out/spline.json", &spline.to_string());
+    sandbox.write("out/spline.json", spline.to_string());
     let complaint = sandbox.expect(4, "check out").stderr;
-    assert!(
-        complaint.contains("crosses itself") && !complaint.contains("det J") && !complaint.contains("distance"),
-        "{complaint}"
-    );
+    assert!(complaint.contains("crosses itself"), "{complaint}");
+    assert!(!complaint.contains("det J") && !complaint.contains("distance"), "{complaint}");
 }

@@ -2,28 +2,17 @@
 
 use serde_json::{Value, json};
 
-use crate::Sandbox;
+use crate::{Sandbox, number};
 
 impl Sandbox {
-    /// The document that a command prints.
-    #[track_caller]
-    pub fn report(&self, code: i32, line: &str) -> Value {
-        serde_json::from_str(&self.expect(code, &format!("{line} --json")).stdout).unwrap()
-    }
-
     /// A bent grid of 4×4 quads over the unit square, in `grid.off`.
     fn write_grid(&self) {
         let point = |n: u32| [n % 5, n / 5].map(|i| f64::from(i) / 4.0);
-        let points = (0..25)
-            .map(point)
-            .map(|[x, y]| format!("{} {} 0\n", x + 0.3 * x * (1.0 - x) * y, y + 0.1 * (3.0 * x).sin()));
+        let line = |[x, y]: [f64; 2]| format!("{} {} 0\n", x + 0.3 * x * (1.0 - x) * y, y + 0.1 * (3.0 * x).sin());
+        let points = (0..25).map(point).map(line);
         let faces = (0..16).map(|n| n + n / 4).map(|n| format!("4 {n} {} {} {}\n", n + 1, n + 6, n + 5));
-        self.write("grid.off", &format!("OFF\n25 16 0\n{}", points.chain(faces).collect::<String>()));
+        self.write("grid.off", format!("OFF\n25 16 0\n{}", points.chain(faces).collect::<String>()));
     }
-}
-
-pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }
 
 #[test]
@@ -33,10 +22,9 @@ fn patch_tests_hold_for_every_scheme_and_degree_and_for_hybrid_degree() {
     let field = json!(["0.1 + 0.2*x - 0.3*y", "0.4*x + 0.1*y"]);
     let problem = json!({"physics": "elasticity", "material": {"young": 1, "poisson": 0.3}, "exact": field,
         "boundary": [{"where": "all", "displacement": field}]});
-    sandbox.write("patch.json", &problem.to_string());
-    for (degree, scheme) in
-        (2..=5).flat_map(|degree| ["analysis-suitable", "truncated", "weighted"].map(|scheme| (degree, scheme)))
-    {
+    sandbox.write("patch.json", problem.to_string());
+    let schemes = ["analysis-suitable", "truncated", "weighted"];
+    for (degree, scheme) in (2..=5).flat_map(|degree| schemes.map(|scheme| (degree, scheme))) {
         sandbox.expect(0, &format!("surface import grid.off -o s --degree {degree}"));
         for step in [format!("--elements 5,10 --scheme {scheme}"), "--region 0,0;4,3 --parametric --raise".into()] {
             let refined = sandbox.report(0, &format!("surface refine s {step}"));
@@ -82,10 +70,8 @@ fn adaptive_refinement_recovers_the_optimal_rate_on_the_l_shaped_domain() {
     sandbox.expect(0, "surface refine l --estimate l_shape_problem.json --levels 5");
     assert!(!sandbox.path("l/solution.json").exists());
     let adapted = sandbox.report(0, "solve l --problem l_shape_problem.json");
-    assert!(
-        number(&adapted["unknowns"]) < number(&fine["unknowns"])
-            && number(&adapted["error"]["h1"]) < number(&fine["error"]["h1"])
-    );
+    assert!(number(&adapted["unknowns"]) < number(&fine["unknowns"]));
+    assert!(number(&adapted["error"]["h1"]) < number(&fine["error"]["h1"]));
 }
 
 #[test]
@@ -117,9 +103,7 @@ fn a_trimmed_face_becomes_a_surface_or_is_named() {
     let face = &sandbox.report(0, "surface untrim trimmed_one.igs -o face --method extension")["faces"][0];
     assert!(face["corners_cut"] == 1 && number(&face["error"]) <= 0.005, "{face}");
     assert_eq!(sandbox.report(0, "surface check face")["control_points"], face["control_points"]);
-    assert!(
-        sandbox.expect(4, "surface untrim trimmed_one.igs -o face --max-points 20").stderr.contains("face 1 (entity")
-    );
+    sandbox.says(4, "surface untrim trimmed_one.igs -o face --max-points 20", &["face 1 (entity"]);
     sandbox.expect(0, "surface check face");
 }
 
@@ -132,8 +116,8 @@ fn what_cannot_be_done_is_refused_and_costs_nothing() {
     sandbox.expect(0, "surface refine weighted --elements 9");
     sandbox.expect(0, "export l -o l.iga");
     let stored = sandbox.read("l/surface.json");
-    sandbox.write("later.json", &stored.replace("\"version\":1", "\"version\":2"));
-    sandbox.write("loose.json", &stored.replace("\"segments\":[", "\"segments\":[[0,6.5,3.25,4],"));
+    sandbox.write("later.json", stored.replace("\"version\":1", "\"version\":2"));
+    sandbox.write("loose.json", stored.replace("\"segments\":[", "\"segments\":[[0,6.5,3.25,4],"));
     let refusals = [
         (3, "surface refine l --elements 99", "no element 99"),
         (3, "surface refine l --region 7,7;8,8", "no element is selected"),
@@ -152,7 +136,7 @@ fn what_cannot_be_done_is_refused_and_costs_nothing() {
         (2, "surface sweep l --path straight_path.json -o l", "holds a surface"),
     ];
     for (code, line, words) in refusals {
-        assert!(sandbox.expect(code, line).stderr.contains(words), "{line}");
+        sandbox.says(code, line, &[words]);
     }
     assert_eq!(sandbox.read("l/surface.json"), stored);
 }

@@ -3,30 +3,19 @@
 use std::f64::consts::PI;
 
 use serde_json::json;
+use tsolid_bezier::Point;
 use tsolid_bezier::bivariate::Seams;
-use tsolid_bezier::{Point, Spline};
 use tsolid_surface::SplineSurface;
 
-use crate::Sandbox;
-use crate::surface::number;
-
-/// By Gauss's rule of three points.
-fn volume(sandbox: &Sandbox, directory: &str) -> f64 {
-    let spline: Spline = serde_json::from_value(sandbox.json(&format!("{directory}/spline.json"))).unwrap();
-    let rule = [(0.5 - 0.15_f64.sqrt(), 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + 0.15_f64.sqrt(), 5.0 / 18.0)];
-    let points = || (0..27).map(|n| [rule[n % 3], rule[n / 3 % 3], rule[n / 9]]);
-    let nets = (0..spline.elements().len()).map(|element| spline.net(element));
-    nets.flat_map(|net| {
-        points().map(move |at| at[0].1 * at[1].1 * at[2].1 * net.jet(at.map(|own| own.0)).1.determinant())
-    })
-    .sum()
-}
+use crate::build::volume;
+use crate::{Sandbox, number};
 
 #[test]
 fn a_swept_torus_has_its_exact_volume() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.report(0, "surface sweep disc.off --path circle_path.json -o torus")["method"], "sweep");
-    assert!((volume(&sandbox, "torus") / (6.0 * PI * PI) - 1.0).abs() < 1e-3, "{}", volume(&sandbox, "torus"));
+    let found = volume(&sandbox.spline("torus"));
+    assert!((found / (6.0 * PI * PI) - 1.0).abs() < 1e-3, "{found}");
     assert_eq!(sandbox.json("torus/mesh.json")["summary"]["genus"], 1);
     sandbox.expect(0, "check torus");
 }
@@ -36,13 +25,13 @@ fn a_section_with_t_junctions_keeps_its_area_along_a_path_in_space() {
     let sandbox = Sandbox::new();
     sandbox.expect(0, "surface refine l_shape.json -o l --curve 0,0 --levels 3 --scheme truncated");
     sandbox.expect(0, "surface sweep l --path straight_path.json -o prism");
-    assert!((volume(&sandbox, "prism") - 3.0).abs() < 1e-12);
+    assert!((volume(&sandbox.spline("prism")) - 3.0).abs() < 1e-12);
     sandbox
-        .write("bent.json", &json!({"degree": 3, "points": [[0, 0, 0], [0, 0, 6], [6, 0, 6], [6, 6, 6]]}).to_string());
+        .write("bent.json", json!({"degree": 3, "points": [[0, 0, 0], [0, 0, 6], [6, 0, 6], [6, 6, 6]]}).to_string());
     sandbox.expect(0, "surface sweep l --path bent.json -o bent");
-    sandbox.write("kinked.json", &json!({"degree": 1, "points": [[0, 0, 0], [0, 0, 6], [6, 0, 6]]}).to_string());
-    assert!(sandbox.expect(3, "surface sweep l --path kinked.json -o kinked").stderr.contains("corner near (0, 0,"));
-    sandbox.write("tight.json", &json!({"degree": 2, "points": [[0, 0, 0], [0, 0, 0.5], [0.5, 0, 0.5]]}).to_string());
+    sandbox.write("kinked.json", json!({"degree": 1, "points": [[0, 0, 0], [0, 0, 6], [6, 0, 6]]}).to_string());
+    sandbox.says(3, "surface sweep l --path kinked.json -o kinked", &["corner near (0, 0,"]);
+    sandbox.write("tight.json", json!({"degree": 2, "points": [[0, 0, 0], [0, 0, 0.5], [0.5, 0, 0.5]]}).to_string());
     sandbox.expect(4, "surface sweep l --path tight.json -o tight --spans 4");
 }
 
@@ -52,9 +41,9 @@ fn a_swept_wrench_carries_its_load() {
     sandbox.expect(0, "surface sweep wrench.off --path straight_path.json -o wrench --spans 1");
     let problem = json!({"physics": "elasticity", "material": {"young": 2e5, "poisson": 0.3}, "body_force": [0, -1, 0],
         "boundary": [{"where": "x^2 + y^2 < 1.01", "displacement": [0, 0, 0]}]});
-    sandbox.write("load.json", &problem.to_string());
+    sandbox.write("load.json", problem.to_string());
     let solution = sandbox.report(0, "solve wrench --problem load.json");
-    assert!((number(&solution["reactions"][0]["value"][1]) / volume(&sandbox, "wrench") - 1.0).abs() < 1e-6);
+    assert!((number(&solution["reactions"][0]["value"][1]) / volume(&sandbox.spline("wrench")) - 1.0).abs() < 1e-6);
     assert!(number(&solution["value_max"]["at"][0]) > 12.0);
 }
 
@@ -67,7 +56,7 @@ fn a_filled_surface_is_the_boundary_exactly() {
         let mut stored = sandbox.json("bean/surface.json");
         stored.as_object_mut().unwrap().retain(|key, _| key == "unstructured");
         let bezier = serde_json::from_value::<SplineSurface>(stored).unwrap().extract().unwrap();
-        let spline: Spline = serde_json::from_value(sandbox.json("solid/spline.json")).unwrap();
+        let spline = sandbox.spline("solid");
         assert_eq!(spline.boundary().len(), bezier.elements().len());
         for (element, net) in Seams::new(&bezier).nets().iter().enumerate() {
             let own: Point = net.jet([0.3, 0.8])[0];
@@ -76,5 +65,5 @@ fn a_filled_surface_is_the_boundary_exactly() {
         sandbox.expect(0, "surface refine bean --region -0.6,-9,0;0.6,9,9");
     }
     sandbox.expect(0, "surface import bean.off -o smooth --smooth g1");
-    assert!(sandbox.expect(3, "surface fill smooth -o solid").stderr.contains("--smooth c0"));
+    sandbox.says(3, "surface fill smooth -o solid", &["--smooth c0"]);
 }

@@ -50,10 +50,8 @@ fn the_page_shows_what_is_there_and_goes_when_that_changes() {
     sandbox.expect(0, "view out --png a.png --colour jacobian --cut y=0.4 --direction -1,2,1 --size 96x64");
     assert_eq!(std::fs::read(sandbox.path("a.png")).unwrap()[12..24], *b"IHDR\0\0\0\x60\0\0\0\x40");
     sandbox.write("out/bezier.vtu", &sandbox.read("out/bezier.vtu")[..2000]);
-    assert!(
-        sandbox.expect(3, "view out --png a.png --stage bezier").stderr.contains("bezier.vtu: the file is damaged")
-    );
-    assert!(sandbox.expect(0, "view out").stderr.contains("left out"));
+    sandbox.says(3, "view out --png a.png --stage bezier", &["bezier.vtu: the file is damaged"]);
+    sandbox.says(0, "view out", &["left out"]);
     assert!(stages(&data(&sandbox, "out/report.html")).ends_with(&["fit", "solution"]));
 }
 
@@ -64,7 +62,7 @@ fn files_of_others_are_kept_and_wrong_wishes_are_explained() {
     sandbox.expect(0, "mesh box.stl -o out");
     sandbox.write("out/report.html", theirs);
     for line in ["view out", "view out -o out/report.html", "view out --png out/report.html"] {
-        assert!(sandbox.expect(1, line).stderr.contains("move that away"));
+        sandbox.says(1, line, &["move that away"]);
     }
     sandbox.expect(0, "mesh box.stl -o out");
     assert_eq!(sandbox.read("out/report.html"), theirs);
@@ -79,7 +77,7 @@ fn files_of_others_are_kept_and_wrong_wishes_are_explained() {
         ("--cut x=2", "from 0 to 1"),
         ("--cut w", "x, y or z"),
     ] {
-        assert!(sandbox.expect(2, &format!("view out --png a.png {flags}")).stderr.contains(complaint), "{flags}");
+        sandbox.says(2, &format!("view out --png a.png {flags}"), &[complaint]);
     }
     assert!(!sandbox.path("a.png").exists());
 }
