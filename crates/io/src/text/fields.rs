@@ -48,7 +48,7 @@ impl<'a> Fields<'a> {
 
     /// The next word of this line.
     pub fn on_line(&mut self) -> Option<&'a str> {
-        self.words.on_line().and_then(|word| self.taken(word))
+        self.words.before_line_end().and_then(|word| self.taken(word))
     }
 
     /// The next word, on any line.
@@ -108,7 +108,7 @@ impl<'a> Fields<'a> {
         self.on_line().map_or(Ok(()), |word| Err(self.unexpected("the end of the line", word)))
     }
 
-    /// A line of `x y z w`. If the file `has_weights` not, `w` is 1 whether it is there or not.
+    /// A line of `x y z w`. Unless the file `has_weights`, `w` is 1 and may be left out.
     pub fn point(&mut self, has_weights: bool) -> Parsed<[f64; 4]> {
         let mut point = [self.real("a coordinate")?, 0.0, 0.0, 1.0];
         for c in 1..4 {

@@ -76,5 +76,7 @@ pub(crate) fn respelt(word: &str, is_whole: bool) -> Option<Cow<'_, str>> {
     if unsigned.splitn(if is_whole { 1 } else { 2 }, '.').all(are_digits) {
         return Some(word.into());
     }
-    real(word).map(|value| if value.is_finite() { value.to_string().into() } else { INFINITE.into() })
+    // Without its exponent, a real number could take 300 digits.
+    let spelt = |value: f64| if is_whole { value.to_string() } else { format!("{value:e}") };
+    real(word).map(|value| if value.is_finite() { spelt(value).into() } else { INFINITE.into() })
 }

@@ -114,6 +114,11 @@ impl<'a> Words<'a> {
         &self.text[start..self.offset]
     }
 
+    /// The next word of this line, in a format that does not continue lines.
+    pub(crate) fn before_line_end(&mut self) -> Option<&'a str> {
+        self.has_word().then(|| self.word())
+    }
+
     /// The next word of this line, or of the one that a final backslash joins to it.
     pub(crate) fn on_line(&mut self) -> Option<&'a str> {
         while self.has_word() {

@@ -30,17 +30,18 @@ fn binary_stl(count: u32) -> Vec<u8> {
     bytes
 }
 
-fn binary_ply(order: &str) -> Vec<u8> {
+fn binary_ply(order: &str, is_wide: bool) -> Vec<u8> {
+    let (list, length, index) = if is_wide { ("uint64 int64", 8, 8) } else { ("uchar ushort", 1, 2) };
     let mut bytes = format!(
-        "ply\nformat binary_{order}_endian 1.0\nelement face 4\nproperty list uchar ushort vertex_index\n\
+        "ply\nformat binary_{order}_endian 1.0\nelement face 4\nproperty list {list} vertex_index\n\
          element extra 1\nproperty list int char tags\n\
          element vertex 4\nproperty double x\nproperty float y\nproperty short z\nend_header\n"
     )
     .into_bytes();
     let mut put = |little: &[u8]| if order == "big" { bytes.extend(little.iter().rev()) } else { bytes.extend(little) };
     for face in FACES {
-        put(&[3]);
-        face.iter().for_each(|&v| put(&(v as u16).to_le_bytes()));
+        put(&3_u64.to_le_bytes()[..length]);
+        face.iter().for_each(|&v| put(&(v as u64).to_le_bytes()[..index]));
     }
     put(&1i32.to_le_bytes());
     put(&[7]);
@@ -53,7 +54,7 @@ fn binary_ply(order: &str) -> Vec<u8> {
 }
 
 fn tetrahedra() -> Vec<Vec<u8>> {
-    let mut files = vec![binary_stl(4), binary_stl(0), binary_ply("little"), binary_ply("big")];
+    let mut files = vec![binary_stl(4), binary_stl(0), binary_ply("little", false), binary_ply("big", false)];
     files.push([binary_stl(4), vec![0; 120]].concat());
     files.push([b"# caf\xE9\n", OBJ.as_bytes(), b"\x1A"].concat());
     files.push(OFF.replace("COFF\n", "OFF").into());
@@ -73,6 +74,21 @@ fn content_decides_the_format() {
         assert!((found.volume.unwrap() - 1.0).abs() < 1e-12, "{}", file.escape_ascii());
         assert!(found.repairs.iter().all(|repair| repair.starts_with("welded")), "{}", file.escape_ascii());
     }
+}
+
+#[test]
+fn binary_ply_with_64_bit_lists_reads_like_the_plain_file() {
+    for order in ["little", "big"] {
+        let [plain, wide] = [false, true].map(|is_wide| parse_mesh(&binary_ply(order, is_wide), None).unwrap());
+        assert_eq!((wide.vertices, wide.triangles), (plain.vertices, plain.triangles));
+    }
+}
+
+#[test]
+fn obj_keeps_its_vertices_in_order_with_the_unused_ones() {
+    let soup = parse_mesh(b"v 0 0 0\nv 1 0 0\nv 2 0 0\nv 3 0 0\nf 4 1 -2\nv 4 0 0", None).unwrap();
+    assert_eq!(soup.vertices, [0.0, 1.0, 2.0, 3.0, 4.0].map(|x| Point::new(x, 0.0, 0.0)));
+    assert_eq!(soup.triangles, [[3, 0, 2]]);
 }
 
 #[test]

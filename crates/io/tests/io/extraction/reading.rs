@@ -75,6 +75,7 @@ fn line_ends_comments_sets_and_fortran_change_nothing() {
         for form in [
             text.replace('\n', "\r\n"),
             text.replace('\n', "\r"),
+            text.replace('\n', " $C:\\parts\\\n"),
             format!("# ü\n\n{}{sets}", text.replace('\n', " # a remark\n\n\t")),
             text.replace("0.25", "2.5D-01").trim_end().to_uppercase(),
         ] {
