@@ -84,7 +84,7 @@ impl Accuracy {
 
     /// The largest of the three errors, each over its limit. It is at most 1 for a faithful solid.
     pub(crate) fn excess(&self, tolerance: f64) -> f64 {
-        let Limits { volume, wall, bore, .. } = Limits::new(tolerance);
+        let Limits { volume, wall, bore } = Limits::new(tolerance);
         let errors = [(self.volume_error, volume), (self.wall_error, wall), (self.bore_error, bore)];
         let excess = errors.map(|(error, limit)| error.map_or(f64::INFINITY, |error| error.abs() / limit));
         excess.into_iter().fold(0.0, f64::max)

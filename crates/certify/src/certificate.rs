@@ -4,8 +4,8 @@ use rayon::prelude::*;
 use tsolid_base::bounds;
 use tsolid_bezier::Spline;
 
-use crate::jacobian::doubt;
-use crate::kink::{Kink, Kinks};
+use crate::jacobian::unproven;
+use crate::kink::{Kink, largest_kinks};
 use crate::{
     Accuracy, Fault, Fidelity, Flaw, Limits, MEASURING_ERROR, Reference, Seams, WITHIN, crossings, distances, hausdorff,
 };
@@ -64,7 +64,7 @@ impl Certificate {
         let examine = |element: usize| {
             let net = spline.net(element);
             let flawed = |(place, is_degenerate)| (Flaw { element, place }, is_degenerate);
-            (net.gauss_jacobians(), doubt(&net, spline.closeness()).map(flawed))
+            (net.gauss_jacobians(), unproven(&net, spline.closeness()).map(flawed))
         };
         let (gauss, doubts): (Vec<[f64; 8]>, Vec<_>) = (0..count).into_par_iter().map(examine).unzip();
         let (low, high) = bounds(spline.positions());
@@ -77,7 +77,7 @@ impl Certificate {
         let is_near = measured.as_ref().is_none_or(|measured| measured.largest() <= size);
         let near = reference.filter(|_| is_near);
         let fidelity = near.map(|reference| reference.fidelity(patches, tolerance));
-        let kinks = near.filter(|_| g1).map(|reference| Kinks::measure(patches, reference, CREASE_REACH * allowed));
+        let kinks = near.filter(|_| g1).map(|reference| largest_kinks(patches, reference, CREASE_REACH * allowed));
         let degrees = |kink: Option<Kink>| kink.map_or(0.0, |kink| kink.degrees);
         let accuracy = measured.as_ref().map(|measured| Accuracy::new(measured, fidelity.as_ref(), size, tolerance));
 
@@ -100,10 +100,10 @@ impl Certificate {
             far: measured.map_or(Vec::new(), |measured| measured.far),
             crossings: if is_near { crossings(patches, MEASURING_ERROR * tolerance * size) } else { Vec::new() },
             astray: reference.map_or(Vec::new(), |reference| reference.astray(patches, WITHIN * tolerance * size)),
-            kinks: kinks.as_ref().map(|kinks| [kinks.clear, kinks.at_creases].map(degrees)),
+            kinks: kinks.map(|kinks| kinks.map(degrees)),
             fidelity,
         };
-        certificate.faults = certificate.list_faults(&doubts, kinks.and_then(|kinks| kinks.clear));
+        certificate.faults = certificate.list_faults(&doubts, kinks.and_then(|[clear, _]| clear));
         certificate.accuracy.faithful =
             near.is_some() && certificate.holds() && certificate.accuracy.deviations.is_empty();
         certificate

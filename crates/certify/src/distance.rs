@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tsolid_base::bounds;
+use tsolid_base::{bounds, intern};
 use tsolid_bezier::{Face, Patch};
 use tsolid_mesh::{FINEST_SLACK, Farthest, Point, Soup, Surface, TriangleTree};
 
@@ -15,11 +15,14 @@ const NEGLIGIBLE: f64 = 0.4;
 /// The share of the tolerance by which the triangles of a first, rough look at a face may stray.
 const ROUGH: f64 = 0.1;
 
+/// Distances, each with its place.
+type Found = Vec<(f64, Flaw)>;
+
 /// How far a boundary and a surface are from each other.
 #[derive(Clone, Debug)]
 pub struct Distances {
     /// The largest distance found at each face, and all that come near to what is allowed.
-    pub found: Vec<(f64, Flaw)>,
+    pub found: Found,
     /// No point of either is further from the other. It is infinite if some distance exceeds the surface's size.
     pub bound: f64,
     /// The places that keep the bound from being within what is allowed, the worst first.
@@ -43,7 +46,7 @@ fn largest(found: &[Farthest]) -> Option<Farthest> {
 
 /// Measures the distance from `surface`, which `tree` holds, both ways, and holds it against what is `allowed`.
 pub fn distances(patches: &[(Face, Patch)], surface: &Surface, tree: &TriangleTree, allowed: f64) -> Distances {
-    let (error, wreckage) = (MEASURING_ERROR * allowed, allowed.max(surface.frame().size));
+    let (error, gross_error) = (MEASURING_ERROR * allowed, allowed.max(surface.frame().size));
     let sampled = |(face, patch): &(Face, Patch)| {
         let measured = |place: Point| {
             (tree.closest(place).map_or(f64::INFINITY, |hit| hit.distance), Flaw { element: face.element, place })
@@ -52,12 +55,12 @@ pub fn distances(patches: &[(Face, Patch)], surface: &Surface, tree: &TriangleTr
     };
     let (mut found, mut bound): (Vec<_>, _) = (patches.par_iter().flat_map_iter(sampled).collect(), f64::INFINITY);
     // A boundary that strays by more than the solid's size has huge triangles, which make every query slow.
-    let pieces = if most(&found) > wreckage { Vec::new() } else { pieces(patches, error) };
+    let pieces = if most(&found) > gross_error { Vec::new() } else { pieces(patches, error) };
     if !pieces.is_empty() {
         found = Vec::from_iter(found.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)));
         found.extend(from_boundary(patches, &pieces, tree, most(&found), allowed));
     }
-    if !pieces.is_empty() && most(&found) <= wreckage {
+    if !pieces.is_empty() && most(&found) <= gross_error {
         let known = most(&found).min(WITHIN * allowed - error);
         let floor = known.max(NEGLIGIBLE * allowed);
         // A triangle that is longer than a tile would bring much of the boundary into it.
@@ -69,7 +72,7 @@ pub fn distances(patches: &[(Face, Patch)], surface: &Surface, tree: &TriangleTr
         let finer = surface.triangles().par_iter().any(|t| edges(t) > longest).then(|| surface.bisected(longest));
         let surface = finer.as_ref().unwrap_or(surface);
         let centre = |t: &[u32; 3]| t.iter().map(|&v| surface.vertices()[v as usize] / 3.0).sum();
-        let measure = |tile| from_surface(tile, surface, &pieces, [known, floor], allowed);
+        let measure = |tile: Tile<_>| from_surface(&tile.items, surface, &pieces, known, allowed);
         let tiles: Vec<_> = tiles(&pieces, surface.triangles().to_vec(), centre).into_par_iter().map(measure).collect();
         let slack =
             pieces.iter().map(|piece| FINEST_SLACK * (piece.bounds.1 - piece.bounds.0).norm()).fold(error, f64::max);
@@ -85,13 +88,7 @@ pub fn distances(patches: &[(Face, Patch)], surface: &Surface, tree: &TriangleTr
 }
 
 /// The distances from the `pieces` of the `patches` to the surface, where one of `known` has been seen.
-fn from_boundary(
-    patches: &[(Face, Patch)],
-    pieces: &[Piece],
-    tree: &TriangleTree,
-    known: f64,
-    allowed: f64,
-) -> Vec<(f64, Flaw)> {
+fn from_boundary(patches: &[(Face, Patch)], pieces: &[Piece], tree: &TriangleTree, known: f64, allowed: f64) -> Found {
     let search = |piece: &Piece, known: f64, floor: f64, slack: f64| {
         let mut soup = Soup::default();
         piece.cut(0.0, &mut soup);
@@ -102,10 +99,10 @@ fn from_boundary(
         // Most faces are so much nearer than the worst that a rough look shows it.
         let coarse = Piece::new(patch, rough, STEPS);
         let clear = known - coarse.deviation - rough;
-        let glance =
+        let rough_look =
             (coarse.squares() < fine.squares() && clear > 2.0 * rough).then(|| search(&coarse, clear, clear, rough));
         let is_clear = |found: &Vec<Farthest>| largest(found).is_some_and(|worst| worst.distance <= clear);
-        let mut found = glance.filter(is_clear).unwrap_or_else(|| search(fine, known, NEGLIGIBLE * allowed, error));
+        let mut found = rough_look.filter(is_clear).unwrap_or_else(|| search(fine, known, NEGLIGIBLE * allowed, error));
         let worst = largest(&found);
         found.retain(|farthest| farthest.distance > WITHIN * allowed && Some(*farthest) != worst);
         let flaw = move |farthest: Farthest| (farthest.distance, Flaw { element: fine.element, place: farthest.point });
@@ -115,22 +112,11 @@ fn from_boundary(
 }
 
 /// A bound on the distance from the triangles of a tile to those of the `pieces`, and the distances that exceed most.
-fn from_surface(
-    tile: Tile<[u32; 3]>,
-    surface: &Surface,
-    pieces: &[Piece],
-    [known, floor]: [f64; 2],
-    allowed: f64,
-) -> (f64, Vec<(f64, Flaw)>) {
+fn from_surface(tile: &[[u32; 3]], surface: &Surface, pieces: &[Piece], known: f64, allowed: f64) -> (f64, Found) {
     let (mut theirs, mut numbers) = (Soup::default(), FxHashMap::default());
-    let mut number = |v: u32| {
-        *numbers.entry(v).or_insert_with(|| {
-            theirs.vertices.push(surface.vertices()[v as usize]);
-            theirs.vertices.len() as u32 - 1
-        })
-    };
-    theirs.triangles = tile.items.iter().map(|triangle| triangle.map(&mut number)).collect();
-    let (extent, error) = (bounds(&theirs.vertices), MEASURING_ERROR * allowed);
+    let mut number = |v: u32| intern(&mut numbers, &mut theirs.vertices, v, || surface.vertices()[v as usize]);
+    theirs.triangles = tile.iter().map(|triangle| triangle.map(&mut number)).collect();
+    let (extent, error, floor) = (bounds(&theirs.vertices), MEASURING_ERROR * allowed, known.max(NEGLIGIBLE * allowed));
     let near = |extent, reach: f64| pieces.iter().filter(move |piece| are_near(&piece.bounds, &extent, reach));
     let within = |reach: f64| {
         let (mut ours, mut owners) = (Soup::default(), Vec::new());

@@ -1,4 +1,4 @@
-//! The Jacobian of one element: its samples, and the proof that it is positive.
+//! The proof that the Jacobian of one element is positive, or zero only on its border.
 
 use tsolid_bezier::{Net, Point, Verdict, bernstein};
 
@@ -21,7 +21,7 @@ fn core(net: &Net) -> Net {
 }
 
 /// Where det J > 0 is not proven on an element, and whether it is only degenerate.
-pub fn doubt(net: &Net, closeness: f64) -> Option<(Point, bool)> {
+pub fn unproven(net: &Net, closeness: f64) -> Option<(Point, bool)> {
     let at = match net.prove() {
         Verdict::Positive => return None,
         Verdict::Inverted(at) | Verdict::Undecided(at) => at,

@@ -21,7 +21,7 @@ pub struct Kink {
     /// Where it is.
     pub flaw: Flaw,
     /// The edge's start, middle and end.
-    pub edge: [Point; 3],
+    edge: [Point; 3],
 }
 
 fn normal(patch: &Patch, at: [f64; 2]) -> Point {
@@ -30,7 +30,7 @@ fn normal(patch: &Patch, at: [f64; 2]) -> Point {
 }
 
 /// Four kinks for each face. An edge without a neighbour or without a normal has one of 180°.
-pub fn kinks(patches: &[(Face, Patch)]) -> Vec<Kink> {
+fn kinks(patches: &[(Face, Patch)]) -> Vec<Kink> {
     let boxed = |(n, (_, patch)): (usize, &(Face, Patch))| {
         let (low, high) = patch.bounds();
         let margin = Point::repeat(MARGIN * (high - low).amax());
@@ -64,28 +64,18 @@ fn kink((face, patch): &(Face, Patch), edge: usize, near: &[(&Patch, &Bounds)]) 
     Kink { degrees, flaw: Flaw { element: face.element, place }, edge: [0.0, 0.5, 1.0].map(|t| patch.at(along(t))) }
 }
 
-/// The largest kinks of a boundary, its creases aside.
-#[derive(Default)]
-pub struct Kinks {
-    /// On the edges that touch no crease.
-    pub clear: Option<Kink>,
-    /// On those that end on one.
-    pub at_creases: Option<Kink>,
-}
-
-impl Kinks {
-    pub fn measure(patches: &[(Face, Patch)], reference: &Reference, reach: f64) -> Self {
-        let segments: Vec<[u32; 3]> = reference.sharp.iter().map(|&[a, b]| [a, b, b]).collect();
-        let sharp = TriangleTree::new(reference.surface.vertices(), &segments);
-        let mut largest = Self::default();
-        for kink in kinks(patches) {
-            let slot = match kink.edge.map(|point| sharp.closest(point).is_some_and(|hit| hit.distance <= reach)) {
-                [true, true, true] => continue,
-                [false, _, false] => &mut largest.clear,
-                _ => &mut largest.at_creases,
-            };
-            *slot = slot.filter(|known| known.degrees >= kink.degrees).or(Some(kink));
-        }
-        largest
+/// The largest kink on the edges that touch no crease, and on those that end on one. The creases themselves are left out.
+pub fn largest_kinks(patches: &[(Face, Patch)], reference: &Reference, reach: f64) -> [Option<Kink>; 2] {
+    let segments: Vec<[u32; 3]> = reference.sharp.iter().map(|&[a, b]| [a, b, b]).collect();
+    let sharp = TriangleTree::new(reference.surface.vertices(), &segments);
+    let [mut clear, mut at_creases]: [Option<Kink>; 2] = [None; 2];
+    for kink in kinks(patches) {
+        let slot = match kink.edge.map(|point| sharp.closest(point).is_some_and(|hit| hit.distance <= reach)) {
+            [true, true, true] => continue,
+            [false, _, false] => &mut clear,
+            _ => &mut at_creases,
+        };
+        *slot = slot.filter(|known| known.degrees >= kink.degrees).or(Some(kink));
     }
+    [clear, at_creases]
 }

@@ -24,7 +24,6 @@ use crate::distance::{Distances, distances};
 pub use crate::fault::{Fault, Flaw, fault, listed};
 pub use crate::fidelity::Limits;
 use crate::fidelity::{Deviation, Fidelity};
-pub use crate::kink::kinks;
 pub use crate::reference::Reference;
 pub use crate::seams::Seams;
 

@@ -71,18 +71,15 @@ impl Reference {
         };
         let outlines: Vec<(usize, Vec<Point>)> = patches.par_iter().map(outline).collect();
         let nearest = |place: Point| {
-            let gap = |piece: &[Point]| {
-                (piece[0].lerp(&piece[1], nearest_fraction(piece[0], piece[1], place)) - place).norm()
-            };
-            let gaps = outlines
-                .iter()
-                .map(|(element, outline)| (outline.windows(2).map(gap).fold(f64::INFINITY, f64::min), *element));
+            let gap = |a: Point, b: Point| (a.lerp(&b, nearest_fraction(a, b, place)) - place).norm();
+            let least =
+                |line: &[Point]| line.windows(2).map(|ends| gap(ends[0], ends[1])).fold(f64::INFINITY, f64::min);
+            let gaps = outlines.iter().map(|(element, outline)| (least(outline), *element));
             let (gap, element) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
             (gap, Flaw { element, place })
         };
-        let samples = self.curve_points.par_iter();
-        let mut flaws: Vec<Flaw> =
-            samples.map(|&place| nearest(place)).filter(|miss| miss.0 > allowed).map(|miss| miss.1).collect();
+        let found = self.curve_points.par_iter().map(|&place| nearest(place));
+        let mut flaws: Vec<Flaw> = found.filter(|miss| miss.0 > allowed).map(|miss| miss.1).collect();
         for &(at, wanted) in &self.singular_points {
             let corners = outlines.iter().flat_map(|(_, outline)| outline[1..].iter().skip(PIECES - 1).step_by(PIECES));
             let near: Vec<&Point> = corners.filter(|corner| (*corner - at).norm() <= allowed).collect();

@@ -34,7 +34,7 @@ pub struct Seams {
     /// Faces that are only a curve or a point.
     pub collapsed: Vec<Flaw>,
     /// Which face does not meet its neighbours in halves, quarters and so on, if any.
-    pub misfit: Option<String>,
+    misfit: Option<String>,
 }
 
 fn normal(patch: &Patch, at: [f64; 2]) -> Point {

@@ -9,7 +9,7 @@ use tsolid_mesh::{Point, Soup};
 
 /// The usual range of steps along a face's side. A face that needs more keeps its larger [`Piece::deviation`].
 pub const STEPS: RangeInclusive<u32> = 2..=256;
-/// The most squares of a whole boundary, beside the least that each face has. Only wreckage needs so many.
+/// The most squares of a whole boundary, beside the least that each face has. Only a grossly wrong fit needs so many.
 const MOST_SQUARES: f64 = 4e7;
 /// About how many squares of two triangles a tile has.
 const TILE: usize = 16_000;

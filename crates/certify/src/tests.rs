@@ -64,7 +64,7 @@ fn the_distance_is_that_of_the_whole_boundary() {
 }
 
 #[test]
-fn wreckage_is_measured_from_the_boundary_alone() {
+fn a_grossly_wrong_boundary_is_measured_one_way() {
     let (ball, patches) = (unit_ball(), sphere(|p| p * 1e6));
     let found = distances(&patches, &ball, &TriangleTree::new(ball.vertices(), ball.triangles()), 1e4);
     assert_eq!(found.bound, f64::INFINITY);

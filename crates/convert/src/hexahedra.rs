@@ -15,6 +15,8 @@ const SAMPLES: [f64; 3] = [0.21, 0.5, 0.79];
 
 /// Hexahedra with nodes in their slots.
 pub struct HexahedralMesh {
+    /// The kind of every cell.
+    pub nodes: Nodes,
     /// The position of each node.
     pub points: Vec<Point>,
     /// The nodes of each cell, and the rules of those that hang.
@@ -70,8 +72,7 @@ impl HexahedralMesh {
                 let net = net(&lattice, &points, settings.nodes, cell);
                 (least_jacobian(&net), (net.prove() != Verdict::Positive).then_some(cell))
             };
-            let (jacobians, unproven): (Vec<f64>, Vec<Option<usize>>) =
-                (0..cells.all.len()).into_par_iter().map(examine).unzip();
+            let (jacobians, unproven): (Vec<_>, Vec<_>) = (0..cells.all.len()).into_par_iter().map(examine).unzip();
             let unproven: Vec<usize> = unproven.into_iter().flatten().collect();
             let can_mend = |cell: &&usize| atlas.nets[cells.all[**cell].element].prove() == Verdict::Positive;
             let poor = lattice.with_masters(unproven.iter().filter(can_mend).copied().collect());
@@ -92,7 +93,7 @@ impl HexahedralMesh {
             smooth_faces: None,
         };
         let (elements, suspect) = (cells.all.iter().map(|cell| cell.element).collect(), unproven.first().copied());
-        Ok(Self { points, lattice, elements, jacobians, boundary, regions, figures, suspect })
+        Ok(Self { nodes: settings.nodes, points, lattice, elements, jacobians, boundary, regions, figures, suspect })
     }
 
     /// Each hanging node, and the sum of free nodes that it equals.
@@ -100,14 +101,14 @@ impl HexahedralMesh {
         (0..).zip(&self.lattice.rules).filter(|(_, rule)| !rule.is_empty())
     }
 
-    /// `keeper` names the place of the constraints, in a format whose readers do not apply them.
-    pub fn warnings(&self, keeper: Option<&str>) -> Vec<String> {
+    /// What the user must know. `section` names the place of the constraints, in a format whose readers do not apply them.
+    pub fn warnings(&self, section: Option<&str>) -> Vec<String> {
         let folded = self.suspect.zip(self.figures.unproven).map(|(cell, count)| {
             let place = tsolid_base::coordinates(self.points[self.lattice.nodes[cell][0] as usize]);
             format!("det J > 0 is not proven on {count} cells, one of them at {place}; try --refine or more --nodes")
         });
-        let hanging = keeper.zip(self.figures.constraints.filter(|&count| count > 0)).map(|(keeper, count)| {
-            format!("{count} nodes hang, and the mesh has cracks unless you apply the constraints in {keeper}")
+        let hanging = section.zip(self.figures.constraints.filter(|&count| count > 0)).map(|(section, count)| {
+            format!("{count} nodes hang, and the mesh has cracks unless you apply the constraints in {section}")
         });
         folded.into_iter().chain(hanging).collect()
     }

@@ -8,6 +8,7 @@ use std::cell::LazyCell;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use tsolid_base::intern;
 use tsolid_bezier::{Element, Point, Row, Spline};
 use tsolid_certify::{Certificate, Criteria, Reference, listed};
 
@@ -16,7 +17,7 @@ use crate::cells::Cells;
 use crate::hexahedra::{deviation, least_jacobian};
 use crate::lattice::{Joint, Lattice};
 use crate::shape::{ELEVATION, INTERPOLATION, Shape, indices, on_every_axis, parameters};
-use crate::{Error, Figures, Settings};
+use crate::{Error, Figures, Settings, counted};
 
 /// A smaller relative jump in a derivative is rounding.
 const SMOOTH: f64 = 1e-7;
@@ -28,20 +29,10 @@ const LESS_TRUE: f64 = 1.25;
 pub struct QuadraticSpline {
     /// The distinct rows, of 27 Bernstein coefficients.
     pub rows: Vec<[f64; 27]>,
-    /// The same spline in degree 3, with the same numbers for its rows.
+    /// The same spline in degree 3, with the same numbers for its rows. Each element's functions ascend.
     pub elevated: Spline,
     /// What was measured.
     pub figures: Figures,
-}
-
-pub struct Quadratic {
-    pub lattice: Lattice,
-    /// The distinct rows, of 27 Bernstein coefficients.
-    pub rows: Vec<[f64; 27]>,
-    /// The same spline in degree 3, with the same numbers for its rows. Each element's functions ascend.
-    pub elevated: Spline,
-    /// The share of the cells' inner faces across which every function is C1.
-    pub smooth_faces: f64,
 }
 
 /// The weight of the first cell's inner points in the face's, if the spline is C1 across the joint.
@@ -97,37 +88,34 @@ fn bezier_point(atlas: &Atlas, cells: &Cells, (cell, slot): (usize, usize)) -> [
     (origin + sum).push(1.0).into()
 }
 
-impl Quadratic {
-    pub fn new(atlas: &Atlas, cells: &Cells) -> Result<Self, Error> {
-        let mut lattice = Lattice::new(atlas, cells, Shape::Bernstein);
-        let smooth = smoothen(atlas, cells, &mut lattice)?;
-        let free: Vec<usize> = (0..lattice.rules.len()).filter(|&node| lattice.rules[node].is_empty()).collect();
-        let points = free.par_iter().map(|&node| bezier_point(atlas, cells, lattice.homes[node])).collect();
+/// The spline on these `cells`, not yet measured against the cubic, and its nodes.
+pub fn on_cells(atlas: &Atlas, cells: &Cells) -> Result<(QuadraticSpline, Lattice), Error> {
+    let mut lattice = Lattice::new(atlas, cells, Shape::Bernstein);
+    let smooth = smoothen(atlas, cells, &mut lattice)?;
+    let free: Vec<usize> = (0..lattice.rules.len()).filter(|&node| lattice.rules[node].is_empty()).collect();
+    let points = free.par_iter().map(|&node| bezier_point(atlas, cells, lattice.homes[node])).collect();
 
-        let (mut rows, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut element = |nodes: &[u32; 27]| {
-            let terms = |slot: usize| lattice.terms(nodes[slot]).map(move |(node, x)| (node, slot, x));
-            let mut entries: Vec<(u32, usize, f64)> = (0..27).flat_map(terms).collect();
-            entries.sort_by_key(|entry| entry.0);
-            let function = |entries: &[(u32, usize, f64)]| {
-                let mut row = [0.0; 27];
-                entries.iter().for_each(|&(_, slot, x)| row[slot] = x);
-                let number = *numbers.entry(row.map(f64::to_bits)).or_insert_with(|| {
-                    rows.push(row);
-                    rows.len() as u32 - 1
-                });
-                (free.partition_point(|&node| node < entries[0].0 as usize) as u32, number)
-            };
-            let (functions, rows) = entries.chunk_by(|a, b| a.0 == b.0).map(function).unzip();
-            Element::tricubic(functions, rows)
+    let (mut rows, mut numbers) = (Vec::new(), FxHashMap::default());
+    let mut element = |nodes: &[u32; 27]| {
+        let terms = |slot: usize| lattice.terms(nodes[slot]).map(move |(node, x)| (node, slot, x));
+        let mut entries: Vec<(u32, usize, f64)> = (0..27).flat_map(terms).collect();
+        entries.sort_by_key(|entry| entry.0);
+        let function = |entries: &[(u32, usize, f64)]| {
+            let mut row = [0.0; 27];
+            entries.iter().for_each(|&(_, slot, x)| row[slot] = x);
+            let number = intern(&mut numbers, &mut rows, row.map(f64::to_bits), || row);
+            (free.partition_point(|&node| node < entries[0].0 as usize) as u32, number)
         };
-        let elements = lattice.nodes.iter().map(&mut element).collect();
-        let cubic = rows.iter().map(|&row| Row::Dense(on_every_axis::<4, 64>(&ELEVATION, row).to_vec())).collect();
-        let elevated = Spline::new(points, cubic, elements).map_err(|error| Error::Spline(error.to_string()))?;
-        let inner = 6 * cells.all.len() - cells.boundary(atlas).len();
-        let smooth_faces = if inner == 0 { 1.0 } else { (2 * smooth) as f64 / inner as f64 };
-        Ok(Self { lattice, rows, elevated, smooth_faces })
-    }
+        let (functions, rows) = entries.chunk_by(|a, b| a.0 == b.0).map(function).unzip();
+        Element::tricubic(functions, rows)
+    };
+    let elements = lattice.nodes.iter().map(&mut element).collect();
+    let cubic = rows.iter().map(|&row| Row::Dense(on_every_axis::<4, 64>(&ELEVATION, row).to_vec())).collect();
+    let elevated = Spline::new(points, cubic, elements).map_err(|error| Error::Spline(error.to_string()))?;
+    let inner = 6 * cells.all.len() - cells.boundary(atlas).len();
+    let smooth_faces = if inner == 0 { 1.0 } else { (2 * smooth) as f64 / inner as f64 };
+    let figures = Figures { smooth_faces: Some(smooth_faces), ..counted(cells.all.len(), elevated.points().len()) };
+    Ok((QuadraticSpline { rows, elevated, figures }, lattice))
 }
 
 /// A quadratic spline near `spline`.
@@ -141,24 +129,17 @@ pub fn approximate(
 ) -> Result<QuadraticSpline, Error> {
     let atlas = Atlas::new(spline)?;
     let (cells, (quadratic, rejected)) = Cells::improve(&atlas, settings, |cells| {
-        let quadratic = Quadratic::new(&atlas, cells)?;
+        let (quadratic, lattice) = on_cells(&atlas, cells)?;
         let rejected = judge(&quadratic.elevated);
-        let (count, poor) = (rejected.len(), quadratic.lattice.with_masters(rejected));
-        Ok(((quadratic, count), poor))
+        Ok(((quadratic, rejected.len()), lattice.with_masters(rejected)))
     })?;
-    let Quadratic { rows, elevated, smooth_faces, .. } = quadratic;
+    let QuadraticSpline { rows, elevated, mut figures } = quadratic;
     if rejected > 0 {
         return Err(Error::FellShort(format!("a quadratic spline of {} elements is not certified", cells.all.len())));
     }
     let jacobians = (0..cells.all.len()).into_par_iter().map(|cell| least_jacobian(&elevated.net(cell)));
-    let figures = Figures {
-        elements: cells.all.len(),
-        points: elevated.points().len(),
-        deviation: Some(deviation(&atlas, &cells, |cell| elevated.net(cell))),
-        jacobian_min_gauss: Some(jacobians.reduce(|| 1.0, f64::min)),
-        smooth_faces: Some(smooth_faces),
-        ..Figures::default()
-    };
+    figures.deviation = Some(deviation(&atlas, &cells, |cell| elevated.net(cell)));
+    figures.jacobian_min_gauss = Some(jacobians.reduce(|| 1.0, f64::min));
     Ok(QuadraticSpline { rows, elevated, figures })
 }
 

@@ -14,7 +14,7 @@ pub enum Nodes {
 }
 
 /// The slots in the order of VTK and Abaqus. The first 8 or 20 are the smaller cells'.
-pub const VTK_ORDER: [usize; 27] =
+const VTK_ORDER: [usize; 27] =
     [0, 2, 8, 6, 18, 20, 26, 24, 1, 5, 7, 3, 19, 23, 25, 21, 9, 11, 17, 15, 12, 14, 10, 16, 4, 22, 13];
 /// The distance between neighbouring slots along each axis.
 pub const STRIDE: [usize; 3] = [1, 3, 9];
@@ -41,15 +41,12 @@ pub fn parameters(slot: usize) -> [f64; 3] {
 }
 
 /// 0 at a corner, 1 on an edge, 2 on a face and 3 inside.
-pub fn dimension(slot: usize) -> usize {
+fn dimension(slot: usize) -> usize {
     indices(slot).iter().filter(|&&i| i == 1).count()
 }
 
-/// Applies `matrix` along each axis. `COUNT` is the cube of `ROWS`.
-pub fn on_every_axis<const ROWS: usize, const COUNT: usize>(
-    matrix: &[[f64; 3]; ROWS],
-    values: [f64; 27],
-) -> [f64; COUNT] {
+/// Applies `matrix` along each axis. `N` is the cube of `M`.
+pub fn on_every_axis<const M: usize, const N: usize>(matrix: &[[f64; 3]; M], values: [f64; 27]) -> [f64; N] {
     // Each pass maps the fastest axis and makes it the slowest.
     let pass = |values: Vec<f64>, _| {
         let map = |row: &[f64; 3], line: &[f64]| row[0] * line[0] + row[1] * line[1] + row[2] * line[2];

@@ -6,9 +6,9 @@ use tsolid_mesh::TriangleTree;
 use crate::atlas::Atlas;
 use crate::cells::Cells;
 use crate::hexahedra::HexahedralMesh;
-use crate::quadratic::Quadratic;
+use crate::quadratic::{approximate, on_cells};
 use crate::shape::{Shape, indices};
-use crate::{Error, Nodes, Settings, Triangulation};
+use crate::{Error, Nodes, QuadraticSpline, Settings, Triangulation};
 
 /// The range of each coordinate. Together they make an L, whose inner edge hangs on the first box.
 const BOXES: [[[f64; 2]; 3]; 8] = [
@@ -51,9 +51,9 @@ fn settings(conforming: bool, nodes: Nodes) -> Settings {
 }
 
 /// The cells of `mesh` with their nodes at `points`, as a spline of their own.
-fn as_spline(mesh: &HexahedralMesh, points: &[Point], nodes: Nodes) -> Spline {
+fn as_spline(mesh: &HexahedralMesh, points: &[Point]) -> Spline {
     let count = mesh.elements.len();
-    let nets = (0..count).flat_map(|cell| crate::hexahedra::net(&mesh.lattice, points, nodes, cell).points());
+    let nets = (0..count).flat_map(|cell| crate::hexahedra::net(&mesh.lattice, points, mesh.nodes, cell).points());
     let plain = solid(&vec![BOXES[0]; count], 0.0);
     Spline::new(nets.collect(), plain.rows().to_vec(), plain.elements().to_vec()).unwrap()
 }
@@ -65,9 +65,8 @@ fn jiggled(number: usize) -> Point {
 #[test]
 fn no_motion_of_the_free_nodes_opens_a_gap() {
     let spline = solid(&BOXES, 1.0);
-    for (conforming, nodes) in
-        [(false, Nodes::Eight), (false, Nodes::Twenty), (false, Nodes::TwentySeven), (true, Nodes::Twenty)]
-    {
+    let hanging = [Nodes::Eight, Nodes::Twenty, Nodes::TwentySeven].map(|nodes| (false, nodes));
+    for (conforming, nodes) in hanging.into_iter().chain([(true, Nodes::Twenty)]) {
         let mesh = HexahedralMesh::new(&spline, &settings(conforming, nodes)).unwrap();
         assert_eq!((mesh.figures.constraints == Some(0), mesh.figures.unproven), (conforming, Some(0)));
         assert!(mesh.constraints().flat_map(|(_, rule)| rule).all(|term| !mesh.lattice.hangs(term.0)));
@@ -78,7 +77,7 @@ fn no_motion_of_the_free_nodes_opens_a_gap() {
         let points: Vec<Point> = (0..mesh.points.len() as u32).map(moved).collect();
         let mut boundary: Vec<_> = mesh.boundary.iter().map(|face| face.0).collect();
         boundary.sort_unstable();
-        assert_eq!(as_spline(&mesh, &points, nodes).boundary(), boundary, "{nodes:?}");
+        assert_eq!(as_spline(&mesh, &points).boundary(), boundary, "{nodes:?}");
         assert_eq!(mesh.regions.len(), 8);
     }
 }
@@ -120,8 +119,8 @@ fn the_quadratic_is_a_gap_free_partition_of_unity_and_c1_where_it_conforms() {
     for (conforming, boxes) in [(false, &BOXES[..]), (true, &BOXES[..6])] {
         let atlas = Atlas::new(&solid(boxes, 1.0)).unwrap();
         let cells = Cells::new(&atlas, &settings(conforming, Nodes::Twenty)).unwrap();
-        let Quadratic { rows, mut elevated, smooth_faces, .. } = Quadratic::new(&atlas, &cells).unwrap();
-        assert_eq!(smooth_faces == 1.0, conforming);
+        let QuadraticSpline { rows, mut elevated, figures } = on_cells(&atlas, &cells).unwrap().0;
+        assert_eq!(figures.smooth_faces == Some(1.0), conforming);
         for (element, slot) in elevated.elements().iter().flat_map(|e| (0..27).map(move |slot| (e, slot))) {
             let column = || element.rows.iter().map(|&row| rows[row as usize][slot]);
             assert!((column().sum::<f64>() - 1.0).abs() < 1e-14 && column().all(|x| x >= 0.0), "{:?}", indices(slot));
@@ -144,22 +143,17 @@ fn the_quadratic_is_a_gap_free_partition_of_unity_and_c1_where_it_conforms() {
 fn on_a_grid_the_quadratic_has_the_b_splines() {
     let atlas = Atlas::new(&solid(&BOXES[..1], 1.0)).unwrap();
     let cells = Cells::new(&atlas, &Settings { refine: 2, ..Settings::default() }).unwrap();
-    let quadratic = Quadratic::new(&atlas, &cells).unwrap();
-    assert_eq!(quadratic.elevated.points().len(), 6 * 6 * 6);
-    assert!(
-        quadratic.elevated.elements().iter().all(|element| element.functions.len() == Shape::Bernstein.slots().len())
-    );
+    let quadratic = on_cells(&atlas, &cells).unwrap().0.elevated;
+    assert_eq!(quadratic.points().len(), 6 * 6 * 6);
+    assert!(quadratic.elements().iter().all(|element| element.functions.len() == Shape::Bernstein.slots().len()));
 }
 
 #[test]
-fn the_judge_of_the_quadratic_gets_halvings_and_the_last_word() {
+fn rejected_elements_of_the_quadratic_are_halved_or_end_in_an_error() {
     let spline = solid(&BOXES[..1], 1.0);
     let finer = |quadratic: &Spline| if quadratic.elements().len() < 8 { vec![0] } else { Vec::new() };
-    assert_eq!(crate::quadratic::approximate(&spline, &Settings::default(), finer).unwrap().figures.elements, 8);
-    assert!(matches!(
-        crate::quadratic::approximate(&spline, &Settings::default(), |_| vec![0]),
-        Err(Error::FellShort(_))
-    ));
+    assert_eq!(approximate(&spline, &Settings::default(), finer).unwrap().figures.elements, 8);
+    assert!(matches!(approximate(&spline, &Settings::default(), |_| vec![0]), Err(Error::FellShort(_))));
 }
 
 #[test]

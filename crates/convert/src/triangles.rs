@@ -69,9 +69,8 @@ impl Triangulation {
         let steps: Vec<f64> = nets.par_iter().map(steps).collect();
         let count: f64 = steps.iter().map(|steps| 2.0 * steps * steps).sum();
         if count > settings.max_elements as f64 {
-            return Err(Error::FellShort(format!(
-                "there would be {count:.0} triangles; raise --chord or --max-elements"
-            )));
+            let reason = format!("there would be {count:.0} triangles; raise --chord or --max-elements");
+            return Err(Error::FellShort(reason));
         }
         let (mut vertices, mut triangles): (Vec<Point>, _) = (Vec::new(), Vec::new());
         for (net, steps) in nets.iter().zip(steps) {
@@ -90,9 +89,8 @@ impl Triangulation {
 /// solid is so slender that their volume would be off by a good part of the `tolerance`.
 pub fn stand_in(spline: &Spline, chord: f64, tolerance: f64) -> Result<Surface, Error> {
     let within = |chord: f64| {
-        let Triangulation { soup, warning, .. } =
-            Triangulation::of_boundary(spline, &Settings { chord, ..Settings::default() })?;
-        inspect(soup).surface.ok_or_else(|| Error::Spline(warning.unwrap_or_default()))
+        let boundary = Triangulation::of_boundary(spline, &Settings { chord, ..Settings::default() })?;
+        inspect(boundary.soup).surface.ok_or_else(|| Error::Spline(boundary.warning.unwrap_or_default()))
     };
     let rough = within(chord)?;
     let needed = 0.5 * tolerance * rough.volume() / (rough.area() * rough.frame().size);

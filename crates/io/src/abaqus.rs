@@ -21,9 +21,9 @@ pub fn export(spline: &Spline, settings: &Settings) -> Result<Document<'static>,
     if settings.nodes == Nodes::TwentySeven {
         return Err(Error::Settings("abaqus takes --nodes 8 or 20, as CalculiX has no element of 27".into()));
     }
-    let (mesh, slots) = (HexahedralMesh::new(spline, settings)?, settings.nodes.slots());
+    let mesh = HexahedralMesh::new(spline, settings)?;
     let warnings = mesh.warnings(None);
-    Ok(Document::new(mesh.figures.clone(), move |out| write(&mesh, slots, out)).warning(warnings))
+    Ok(Document::new(mesh.figures.clone(), move |out| write(&mesh, out)).warning(warnings))
 }
 
 fn field(value: f64) -> String {
@@ -31,7 +31,8 @@ fn field(value: f64) -> String {
     std::iter::once(Exact(value).to_string()).chain(shorter).find(|text| text.len() <= FIELD).unwrap_or_default()
 }
 
-fn write(mesh: &HexahedralMesh, slots: &[usize], out: &mut dyn Write) -> io::Result<()> {
+fn write(mesh: &HexahedralMesh, out: &mut dyn Write) -> io::Result<()> {
+    let slots = mesh.nodes.slots();
     writeln!(out, "** A mesh from tsolid. Include it in a deck that has the material, the section and the steps.")?;
     writeln!(out, "*NODE, NSET=NALL")?;
     for (number, point) in (1..).zip(&mesh.points) {
@@ -42,12 +43,12 @@ fn write(mesh: &HexahedralMesh, slots: &[usize], out: &mut dyn Write) -> io::Res
         let entries = std::iter::once(number).chain(slots.iter().map(|&slot| nodes[slot] + 1));
         writeln!(out, "{}", wrapped(entries, ", ", LINE).replace('\n', ",\n"))?;
     }
-    write_sets(mesh, slots, "BOUNDARY", &mesh.boundary, out)?;
+    write_sets(mesh, "BOUNDARY", &mesh.boundary, out)?;
     for ((number, region), faces) in (1..).zip(&mesh.regions).zip(mesh.boundary.chunk_by(|a, b| a.1 == b.1)) {
         let ([x, y, z], normal) = (<[f64; 3]>::from(region.centre), region.normal);
         writeln!(out, "** REGION{number}: area {:.3e}, centre ({x:.4e}, {y:.4e}, {z:.4e})", region.area)?;
         writeln!(out, "** mean normal ({:.2}, {:.2}, {:.2})", normal.x, normal.y, normal.z)?;
-        write_sets(mesh, slots, &format!("REGION{number}"), faces, out)?;
+        write_sets(mesh, &format!("REGION{number}"), faces, out)?;
     }
     if mesh.constraints().next().is_some() {
         writeln!(out, "*EQUATION")?;
@@ -61,15 +62,9 @@ fn write(mesh: &HexahedralMesh, slots: &[usize], out: &mut dyn Write) -> io::Res
 }
 
 /// A hanging node follows its face, and may not be prescribed as well, so the node set leaves it out.
-fn write_sets(
-    mesh: &HexahedralMesh,
-    slots: &[usize],
-    name: &str,
-    faces: &[(Face, usize)],
-    out: &mut dyn Write,
-) -> io::Result<()> {
+fn write_sets(mesh: &HexahedralMesh, name: &str, faces: &[(Face, usize)], out: &mut dyn Write) -> io::Result<()> {
     let on_face = |(face, _): &(Face, usize)| {
-        let nodes = &mesh.lattice.nodes[face.element];
+        let (nodes, slots) = (&mesh.lattice.nodes[face.element], mesh.nodes.slots());
         side_nodes::<9>(face.side).into_iter().filter(|slot| slots.contains(slot)).map(|slot| nodes[slot])
     };
     let nodes: BTreeSet<u32> = faces.iter().flat_map(on_face).filter(|&node| !mesh.lattice.hangs(node)).collect();

@@ -1,9 +1,9 @@
-//! Why a mesh file was not read.
+//! Why a file was not read.
 
 use std::path::PathBuf;
 use std::{fmt, io};
 
-/// A failure to read a mesh. Every variant but `Io` refuses the content.
+/// A failure to read a mesh or a spline. Every variant but `Io` refuses the content.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
     /// The file could not be opened or read.

@@ -16,13 +16,13 @@ const QUADRANGLE: [usize; 9] = [0, 2, 8, 6, 1, 5, 7, 3, 4];
 
 /// A hexahedral mesh, with a physical group of outward quadrangles for each region of the boundary.
 pub fn export(spline: &Spline, settings: &Settings) -> Result<Document<'static>, Error> {
-    let (mesh, nodes) = (HexahedralMesh::new(spline, settings)?, settings.nodes);
+    let mesh = HexahedralMesh::new(spline, settings)?;
     let warnings = mesh.warnings(Some("the section $Constraints"));
-    Ok(Document::new(mesh.figures.clone(), move |out| write(&mesh, nodes, out)).warning(warnings))
+    Ok(Document::new(mesh.figures.clone(), move |out| write(&mesh, out)).warning(warnings))
 }
 
-fn write(mesh: &HexahedralMesh, nodes: Nodes, out: &mut dyn Write) -> io::Result<()> {
-    let (cell_type, face_type, face_nodes) = match nodes {
+fn write(mesh: &HexahedralMesh, out: &mut dyn Write) -> io::Result<()> {
+    let (cell_type, face_type, face_nodes) = match mesh.nodes {
         Nodes::Eight => (5, 3, 4),
         Nodes::Twenty => (17, 16, 8),
         Nodes::TwentySeven => (12, 10, 9),
@@ -41,7 +41,7 @@ fn write(mesh: &HexahedralMesh, nodes: Nodes, out: &mut dyn Write) -> io::Result
         writeln!(out, "{number} {face_type} 2 {0} {0} {list}", region + 1)?;
     }
     for (number, cell) in (mesh.boundary.len() + 1..).zip(cells) {
-        let list = spaced(HEXAHEDRON[..nodes as usize].iter().map(|&slot| cell[slot] + 1));
+        let list = spaced(HEXAHEDRON[..mesh.nodes as usize].iter().map(|&slot| cell[slot] + 1));
         writeln!(out, "{number} {cell_type} 2 {solid} 1 {list}")?;
     }
     writeln!(out, "$EndElements")?;

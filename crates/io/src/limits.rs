@@ -27,10 +27,7 @@ pub(crate) const XML_ELEMENTS: Limit = Limit { most: 1_000_000, things: "XML ele
 impl Limit {
     pub(crate) fn check(self, count: impl TryInto<u64>) -> Parsed<()> {
         let Self { most, things, remedy } = self;
-        if count.try_into().is_ok_and(|count| count <= most) {
-            Ok(())
-        } else {
-            Err(ReadError::TooLarge { most, things, remedy })
-        }
+        let is_within = count.try_into().is_ok_and(|count| count <= most);
+        if is_within { Ok(()) } else { Err(ReadError::TooLarge { most, things, remedy }) }
     }
 }

@@ -18,15 +18,12 @@ use crate::{Document, Parsed, Place, ReadError};
 fn statements(text: &str, lists: &[&str], mut take: impl FnMut(bool, &[&str], Place) -> Parsed<()>) -> Parsed<()> {
     let (mut words, mut own) = (Words::new(text), Vec::new());
     while let Some(keyword) = words.next() {
-        let is_vertex = keyword.eq_ignore_ascii_case("v");
+        let (is_vertex, letters) = (keyword.eq_ignore_ascii_case("v"), keyword.as_bytes());
         if is_vertex || lists.iter().any(|list| keyword.eq_ignore_ascii_case(list)) {
             own.clear();
             own.extend(std::iter::from_fn(|| words.on_line()).take(if is_vertex { 3 } else { usize::MAX }));
             take(is_vertex, &own, words.place())?;
-        } else if matches!(
-            keyword.as_bytes(),
-            [b'v' | b'V' | b'f' | b'F', b'-' | b'+' | b'.' | b',' | b';' | b'0'..=b'9', ..]
-        ) {
+        } else if let [b'v' | b'V' | b'f' | b'F', b'-' | b'+' | b'.' | b',' | b';' | b'0'..=b'9', ..] = *letters {
             // A number is joined to the keyword, and a vertex passed over would shift every later index.
             return Err(words.place().unexpected("`v` or `f`, then a space", keyword));
         }
@@ -58,7 +55,7 @@ fn find_fault(text: &str, lists: &[&str], count: usize) -> Parsed<()> {
     })
 }
 
-/// The vertices in the file's order, each of whose `lists` is handed to `take` with its place.
+/// The vertices in the file's order. Each statement among `lists` is handed to `take` as indices, with its place.
 fn load(text: &str, lists: &[&str], mut take: impl FnMut(&[u32], Place) -> Parsed<()>) -> Parsed<Vec<Point>> {
     let (mut cleaned, mut count, mut found) = (String::with_capacity(text.len()), 0, Vec::new());
     statements(text, lists, |is_vertex, words, place| {

@@ -56,7 +56,7 @@ pub fn read_model(path: &Path) -> Parsed<Model> {
 }
 
 fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Parsed<Soup> {
-    let mut reader = stl::TextReader::new();
+    let mut reader = stl::TextReader::default();
     while let added @ 1.. = source.append(&mut bytes, CHUNK)? {
         // Cut where a line begins, so never between CR and LF.
         let is_cut = |&at: &usize| bytes[..at].ends_with(b"\n") || (bytes[..at].ends_with(b"\r") && bytes[at] != b'\n');
@@ -65,8 +65,7 @@ fn stream_stl(mut source: Source, mut bytes: Vec<u8>) -> Parsed<Soup> {
             bytes.drain(..cut);
         }
     }
-    reader.feed(&decode(&bytes))?;
-    reader.finish()
+    reader.finish(&decode(&bytes))
 }
 
 /// Reads the segments of the lines in an OBJ file.
@@ -126,9 +125,7 @@ fn parse_surface(bytes: &[u8], extension: Option<&str>) -> Parsed<Soup> {
     } else if stl::is_first_word(first) && stl::looks_binary(bytes) {
         stl::parse_inexact(bytes)
     } else if stl::is_first_word(first) {
-        let mut reader = stl::TextReader::new();
-        reader.feed(&text)?;
-        reader.finish()
+        stl::TextReader::default().finish(&text)
     } else if off::around_keyword(first).is_some() {
         off::parse(&text)?.triangulate()
     } else if first.parse::<u64>().is_ok() {

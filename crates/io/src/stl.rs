@@ -95,20 +95,16 @@ pub(crate) fn is_first_word(word: &str) -> bool {
 }
 
 /// Reads every `solid` of a text file, some lines at a time, since the text is far larger than its triangles.
+#[derive(Default)]
 pub(crate) struct TextReader {
     faces: Polygons,
     face: Vec<u32>,
     lines: usize,
-    end: Place,
 }
 
 impl TextReader {
-    pub(crate) fn new() -> Self {
-        Self { faces: Polygons::default(), face: Vec::new(), lines: 0, end: Place::Line(1) }
-    }
-
-    /// Takes the next whole lines.
-    pub(crate) fn feed(&mut self, text: &str) -> Parsed<()> {
+    /// Takes the next whole lines, and tells where they end.
+    pub(crate) fn feed(&mut self, text: &str) -> Parsed<Place> {
         let mut words = Words::after(self.lines, text);
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
@@ -124,12 +120,14 @@ impl TextReader {
                 skip_name(&mut words);
             }
         }
-        (self.lines, self.end) = (words.lines(), words.place());
-        Ok(())
+        self.lines = words.lines();
+        Ok(words.place())
     }
 
-    pub(crate) fn finish(self) -> Parsed<Soup> {
-        if self.face.is_empty() { self.faces.triangulate() } else { Err(self.end.truncated("`endloop`")) }
+    /// Takes the last lines.
+    pub(crate) fn finish(mut self, text: &str) -> Parsed<Soup> {
+        let end = self.feed(text)?;
+        if self.face.is_empty() { self.faces.triangulate() } else { Err(end.truncated("`endloop`")) }
     }
 }
 

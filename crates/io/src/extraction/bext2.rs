@@ -58,8 +58,8 @@ pub fn read(mut words: Fields) -> Parsed<Imported> {
     for Listed { line, degrees, functions, vectors } in listed {
         let mut row = |number: u32| {
             let vector = &table[number as usize];
-            if vector.len() != columns(degrees) {
-                let (found, needed) = (vector.len(), columns(degrees));
+            let (found, needed) = (vector.len(), columns(degrees));
+            if found != needed {
                 let cause = format!("vector {} has {found} coefficients, and the element needs {needed}", number + 1);
                 return Err(refuse_at(line, cause, CORRECT));
             }

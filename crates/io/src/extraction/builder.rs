@@ -8,8 +8,9 @@ use tsolid_bezier::bernstein::elevate;
 use tsolid_bezier::{Element, Row, Spline};
 
 use super::{Dialect, Imported, Source};
+use crate::Parsed;
+use crate::limits::Limit;
 use crate::text::{CORRECT, refuse_at};
-use crate::{Parsed, ReadError};
 
 pub const MOST_POINTS: usize = 50_000_000;
 pub const MOST_ELEMENTS: usize = 5_000_000;
@@ -65,10 +66,8 @@ impl Builder {
         if let Some(&number) = self.known.get(&hash).filter(|&&number| self.rows[number as usize].dense() == row) {
             return Ok(number);
         }
-        if self.rows.len() == MOST_ROWS {
-            let (most, things) = (MOST_ROWS as u64, "distinct rows");
-            return Err(ReadError::TooLarge { most, things, remedy: "export a coarser spline" });
-        }
+        let limit = Limit { most: MOST_ROWS as u64, things: "distinct rows", remedy: "export a coarser spline" };
+        limit.check(self.rows.len() + 1)?;
         let number = self.rows.len() as u32;
         self.known.insert(hash, number);
         self.rows.push(Row::Dense(row.to_vec()));

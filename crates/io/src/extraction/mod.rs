@@ -10,13 +10,11 @@ mod write;
 use serde::Serialize;
 use tsolid_bezier::Spline;
 
-use crate::Parsed;
-
 pub use self::bext2::export as bext2;
 pub use self::iga::{is_surface, parse_surface};
 pub use self::write::{bext, iga, iga_of_surface};
-use crate::ReadError;
 use crate::text::Fields;
+use crate::{Parsed, ReadError};
 
 /// The longest file that is read.
 pub const MOST_BYTES: u64 = 4 << 30;

@@ -80,15 +80,12 @@ fn boundary(file: &File, entry: &Entry, base: &Entry, surface: &NurbsSurface) ->
             chains => return Ok(Loop { curves: chains?.concat() }),
         }
     }
-    let mut chain = Vec::new();
+    let (mut chain, orders) = (Vec::new(), surface.degree()[0] + surface.degree()[1] + 2);
     for (number, is_reversed) in in_space {
         let part = read(number)?;
         let part = if is_reversed { part.iter().rev().map(Curve::reversed).collect() } else { part };
         for curve in &part {
-            file.spend(
-                PROJECTION_COST * curve.points().len() * (surface.degree()[0] + surface.degree()[1] + 2),
-                entry,
-            )?;
+            file.spend(PROJECTION_COST * curve.points().len() * orders, entry)?;
             chain.push(curves::place(file, entry, curve)?);
         }
     }

@@ -40,7 +40,7 @@ impl From<ReadError> for Fault {
 }
 
 fn malformed(line: usize, cause: impl Into<String>) -> ReadError {
-    ReadError::Malformed { place: Place::Line(line), cause: cause.into(), remedy: "export the IGES file again" }
+    Place::Line(line).refuse(cause, "export the IGES file again")
 }
 
 /// Every face in the order of the directory: trimmed and bounded surfaces, and the surfaces that none of them uses.

@@ -2,6 +2,7 @@
 
 use super::malformed;
 use crate::Parsed;
+use crate::error::shown;
 
 pub(super) struct Parameters {
     data: Vec<u8>,
@@ -37,10 +38,7 @@ impl Parameters {
         let letters = self.data[start..end].iter().filter(|&&x| x != b' ');
         let word: String = letters.map(|&x| if matches!(x, b'D' | b'd') { 'E' } else { char::from(x) }).collect();
         let number = if word.is_empty() { Some(0.0) } else { word.parse().ok().filter(|x: &f64| x.is_finite()) };
-        number.ok_or_else(|| {
-            let shown: String = word.chars().take(24).flat_map(char::escape_debug).collect();
-            malformed(self.line(), format!("expected a number, found `{shown}`"))
-        })
+        number.ok_or_else(|| malformed(self.line(), format!("expected a number, found `{}`", shown(&word))))
     }
 
     /// The next count, flag or pointer.

@@ -37,11 +37,8 @@ fn nurbs(entry: &Entry, parameters: &mut Parameters, whole: bool) -> Result<Nurb
     let surface = NurbsSurface::new(degree, knots, points).map_err(|error| entry.invalid(error))?;
     let domain = surface.domain();
     let ranges = [parameters.range(domain[0])?, parameters.range(domain[1])?];
-    if whole || ranges == domain {
-        Ok(surface)
-    } else {
-        surface.restricted(ranges).map_err(|error| entry.invalid(error))
-    }
+    let is_whole = whole || ranges == domain;
+    if is_whole { Ok(surface) } else { surface.restricted(ranges).map_err(|error| entry.invalid(error)) }
 }
 
 fn single_curve(file: &File, entry: &Entry, parameters: &mut Parameters) -> Result<Curve, Fault> {

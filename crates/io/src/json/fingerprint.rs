@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 /// Takes the CRC-32 of what passes through it.
-pub struct Fingerprinting<'a>(pub &'a mut dyn Write, pub crc32fast::Hasher);
+pub struct Fingerprinting<W>(pub W, pub crc32fast::Hasher);
 
-impl Write for Fingerprinting<'_> {
+impl<W: Write> Write for Fingerprinting<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.0.write(bytes)?;
         bytes[..count].split(|byte| !byte.is_ascii_graphic()).for_each(|run| self.1.update(run));
@@ -17,7 +17,7 @@ impl Write for Fingerprinting<'_> {
     }
 }
 
-impl Fingerprinting<'_> {
+impl<W> Fingerprinting<W> {
     pub fn digits(&self) -> String {
         format!("{:08x}", self.1.clone().finalize())
     }
@@ -25,8 +25,7 @@ impl Fingerprinting<'_> {
 
 /// The fingerprint of a file's content.
 pub fn fingerprint(bytes: &[u8]) -> String {
-    let mut sink = io::sink();
-    let mut taking = Fingerprinting(&mut sink, crc32fast::Hasher::new());
+    let mut taking = Fingerprinting(io::sink(), crc32fast::Hasher::new());
     _ = taking.write_all(bytes);
     taking.digits()
 }

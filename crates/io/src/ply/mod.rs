@@ -21,12 +21,10 @@ pub(crate) fn has_magic(bytes: &[u8]) -> bool {
 
 pub(crate) fn parse(bytes: &[u8]) -> Parsed<Polygons> {
     let header = header::parse(bytes)?;
-    let rest = &bytes[header.bytes..];
+    let (rest, is_big_endian) = (&bytes[header.bytes..], header.encoding == Encoding::BinaryBigEndian);
     match header.encoding {
         Encoding::Ascii => Words::after(header.lines, &decode(rest)).records(|words| read(&header, Body::Text(words))),
-        order => {
-            read(&header, Body::Binary { size: bytes.len(), rest, is_big_endian: order == Encoding::BinaryBigEndian })
-        }
+        _ => read(&header, Body::Binary { size: bytes.len(), rest, is_big_endian }),
     }
 }
 
@@ -39,12 +37,8 @@ fn read(header: &Header, mut body: Body) -> Parsed<Polygons> {
                 let [x, y, z] = ["x", "y", "z"].map(|name| find(element, &[name], false).map(|n| (n, name)));
                 body.read(element, &[x?, y?, z?], |record, _| faces.vertex(record.point.into()).map(drop))
             }
-            "face" => {
-                body.read(element, &indices()?, |record, place| faces.push(&whole(&record.indices, place)?, place))
-            }
-            "tristrips" => {
-                body.read(element, &indices()?, |record, place| add_strips(&record.indices, place, &mut faces))
-            }
+            "face" => body.read(element, &indices()?, |face, place| faces.push(&whole(&face.indices, place)?, place)),
+            "tristrips" => body.read(element, &indices()?, |all, place| add_strips(&all.indices, place, &mut faces)),
             _ if element.properties.is_empty() => Ok(()),
             _ => body.read(element, &[], |_, _| Ok(())),
         }?;

@@ -115,16 +115,13 @@ impl<'text> Body<'_, 'text> {
         wanted: &[(usize, &str)],
         mut take: impl FnMut(Record, Place) -> Parsed<()>,
     ) -> Parsed<()> {
-        let (parser, [binary, text]) =
-            (Parser::<Record>::new(), [false, true].map(|is_text| definition(element, wanted, is_text)));
-        let text = text.unwrap_or_else(|| ElementDef::new(String::new()));
+        let (ply, binary) = (Parser::<Record>::new(), definition(element, wanted, false));
+        let text = definition(element, wanted, true).unwrap_or_else(|| ElementDef::new(String::new()));
         for _ in 0..element.count {
             let record = match (&mut *self, &binary) {
-                (Self::Binary { rest, is_big_endian: true, .. }, Some(own)) => {
-                    parser.read_big_endian_element(rest, own)
-                }
-                (Self::Binary { rest, .. }, Some(own)) => parser.read_little_endian_element(rest, own),
-                _ => parser.read_ascii_element(&self.line(element)?, &text),
+                (Self::Binary { rest, is_big_endian: true, .. }, Some(own)) => ply.read_big_endian_element(rest, own),
+                (Self::Binary { rest, .. }, Some(own)) => ply.read_little_endian_element(rest, own),
+                _ => ply.read_ascii_element(&self.line(element)?, &text),
             };
             let fault = |error: ply_rs_bw::parser::ParseError| match error.kind() {
                 std::io::ErrorKind::UnexpectedEof => self.place().truncated("a number"),

@@ -19,7 +19,7 @@ pub struct Fields<'a> {
 }
 
 pub fn refuse_at(line: usize, cause: impl Into<String>, remedy: &'static str) -> ReadError {
-    ReadError::Malformed { place: Place::Line(line), cause: cause.into(), remedy }
+    Place::Line(line).refuse(cause, remedy)
 }
 
 impl<'a> Fields<'a> {

@@ -65,15 +65,12 @@ impl Layout {
 
         let apart = |line: usize| refuse_at(line, "the mesh has several parts", "export each to a file of its own");
         let number = |vertex: usize, line: usize| numbers.get(vertex).copied().flatten().ok_or_else(|| apart(line));
-        for (own, direction) in records.links.iter().zip(&directions).filter_map(|(own, direction)| own.zip(*direction))
-        {
+        let reached = records.links.iter().zip(&directions).filter_map(|(own, direction)| own.zip(*direction));
+        for (own, along) in reached {
             let other = link(own.opposite, own.line)?;
             let ends = [number(own.vertex, own.line)?, number(other.vertex, own.line)?];
-            layout.edges.extend((direction < 2).then_some(Edge {
-                along: direction,
-                ends,
-                is_boundary: !(own.has_face && other.has_face),
-            }));
+            let is_boundary = !(own.has_face && other.has_face);
+            layout.edges.extend((along < 2).then_some(Edge { along, ends, is_boundary }));
         }
         let mut is_used = vec![false; records.links.len()];
         for &first in &records.faces {

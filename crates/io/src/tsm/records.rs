@@ -5,6 +5,7 @@ use crate::text::{CORRECT, Fields};
 
 /// The most extra grips that a vertex has to one side: a cubic's knot is at most triple.
 const MOST_EXTRA: usize = 1;
+const DIRECTIONS: [&str; 4] = ["EAST", "NORTH", "WEST", "SOUTH"];
 
 /// A half-edge. It starts at `vertex`, and has its face to the left.
 #[derive(Clone, Copy)]
@@ -63,6 +64,8 @@ fn link(words: &mut Fields) -> Parsed<Link> {
 impl Records {
     pub fn read(text: &str) -> Parsed<Self> {
         let (mut words, mut all) = (Fields::new(text), Self::default());
+        let interval = |words: &mut Fields| index(words).and_then(|_| words.real("a knot interval"));
+        let vertex = |words: &mut Fields| Ok((index(words)?, words.keyword("a direction", &DIRECTIONS)?));
         while let Some(tag) = words.word() {
             let words = &mut words;
             match tag {
@@ -70,17 +73,12 @@ impl Records {
                     return Err(words.refuse("only degree 3 is read", "export a cubic T-spline"));
                 }
                 "force-bezier-end-conditions" if index(words)? == 0 => {
-                    return Err(
-                        words.refuse("the boundary has no Bézier end conditions", "turn them on, and export again")
-                    );
+                    let cause = "the boundary has no Bézier end conditions";
+                    return Err(words.refuse(cause, "turn them on, and export again"));
                 }
                 "f" => all.faces.extend(unless_empty(words, index)?),
-                "e" => all
-                    .intervals
-                    .push(unless_empty(words, |words| index(words).and_then(|_| words.real("a knot interval")))?),
-                "v" => all.vertices.push(unless_empty(words, |words| {
-                    Ok((index(words)?, words.keyword("a direction", &["EAST", "NORTH", "WEST", "SOUTH"])?))
-                })?),
+                "e" => all.intervals.push(unless_empty(words, interval)?),
+                "v" => all.vertices.push(unless_empty(words, vertex)?),
                 "l" => all.links.push(unless_empty(words, link)?),
                 "0m" => all.grip_map(words)?,
                 "0g" => all.grips.push(unless_empty(words, |words| words.point(true))?),

@@ -22,10 +22,7 @@ pub(super) fn parse(file: &[u8]) -> Parsed<Piece<'_>> {
                 let count = cursor.count()?.saturating_mul(3);
                 coordinates = Some(cursor.typed_array(count, 3)?);
             }
-            "cells" => {
-                mark = cursor.mark();
-                cells = Some(cursor.cells()?);
-            }
+            "cells" => (mark, cells) = (cursor.mark(), Some(cursor.cells()?)),
             "cell_types" => {
                 let count = cursor.count()?;
                 types = Some(cursor.array(count, Scalar::Signed(4))?);
@@ -119,11 +116,8 @@ impl<'a> Cursor<'a> {
                 break;
             }
         }
-        if self.accept("unstructured_grid") {
-            Ok(())
-        } else {
-            Err(self.place().refuse("the data set is not an `UNSTRUCTURED_GRID`", CONVERT))
-        }
+        let cause = "the data set is not an `UNSTRUCTURED_GRID`";
+        if self.accept("unstructured_grid") { Ok(()) } else { Err(self.place().refuse(cause, CONVERT)) }
     }
 
     fn array(&mut self, count: usize, scalar: Scalar) -> Parsed<Vec<f64>> {

@@ -25,8 +25,6 @@ pub enum CellKind {
     PolyLine,
     /// Three nodes.
     Triangle,
-    /// Four nodes in cyclic order.
-    Quad,
     /// Eight nodes, with corner (i, j, k) at `i + 2j + 4k`.
     Hexahedron,
     /// Twenty or twenty-seven nodes, in VTK's order.
@@ -34,7 +32,7 @@ pub enum CellKind {
 }
 
 /// VTK goes round the bottom face and then round the top.
-pub(crate) const HEXAHEDRON_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
+const HEXAHEDRON_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
 
 /// Points, cells and named values on them. Mistakes in building are reported by [`write_vtu`](Self::write_vtu).
 #[derive(Clone, Debug, Default)]
@@ -64,7 +62,6 @@ impl Grid {
             (CellKind::Vertex, 1) => self.push(1, nodes),
             (CellKind::PolyLine, 2..) => self.push(4, nodes),
             (CellKind::Triangle, 3) => self.push(5, nodes),
-            (CellKind::Quad, 4) => self.push(9, nodes),
             (CellKind::Hexahedron, 8) => self.push(12, &HEXAHEDRON_ORDER.map(|corner| nodes[corner])),
             (CellKind::QuadraticHexahedron, 20) => self.push(25, nodes),
             (CellKind::QuadraticHexahedron, 27) => self.push(29, nodes),
@@ -113,10 +110,22 @@ impl Grid {
         let storage = r#"byte_order="LittleEndian" header_type="UInt64""#;
         writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="2.2" {storage}>"#)?;
         writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">")?;
-        let degrees = self.weights.as_ref().map(|_| tricubic::degrees(&self.types));
-        let weights = self.weights.as_deref().map(|weights| ("RationalWeights", weights));
-        write_data(out, "PointData", points, weights, &self.point_data)?;
-        write_data(out, "CellData", cells, degrees.as_deref().map(|d| ("HigherOrderDegrees", d)), &self.cell_data)?;
+        let degree = |&vtk_type: &u8| [if vtk_type == tricubic::BEZIER_HEXAHEDRON { 3.0 } else { 1.0 }; 3];
+        let degrees = self.weights.as_ref().map(|_| Vec::from_iter(self.types.iter().flat_map(degree)));
+        for (section, count, role, special, named) in [
+            ("PointData", points, "RationalWeights", &self.weights, &self.point_data),
+            ("CellData", cells, "HigherOrderDegrees", &degrees, &self.cell_data),
+        ] {
+            // VTK heeds the special array only if the section declares it.
+            let declared = if special.is_some() { format!(r#" {role}="{role}""#) } else { String::new() };
+            writeln!(out, "<{section}{declared}>")?;
+            let named = named.iter().map(|(name, values)| (&name[..], values));
+            for (name, values) in special.iter().map(|values| (role, values)).chain(named) {
+                let components = values.len().checked_div(count).unwrap_or(1);
+                write_array(out, "Float64", name, components, values.iter().map(|x| x.to_le_bytes()))?;
+            }
+            writeln!(out, "</{section}>")?;
+        }
         writeln!(out, "<Points>")?;
         write_array(out, "Float64", "Points", 3, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;
         writeln!(out, "</Points>\n<Cells>")?;
@@ -144,23 +153,4 @@ impl Grid {
         }
         Ok(())
     }
-}
-
-/// Writes the arrays on `count` points or cells. VTK heeds the `special` one only if the section declares it.
-fn write_data(
-    out: &mut dyn Write,
-    section: &str,
-    count: usize,
-    special: Option<(&str, &[f64])>,
-    named: &[(String, Vec<f64>)],
-) -> io::Result<()> {
-    match special {
-        Some((role, _)) => writeln!(out, r#"<{section} {role}="{role}">"#)?,
-        None => writeln!(out, "<{section}>")?,
-    }
-    for (name, values) in special.into_iter().chain(named.iter().map(|(name, values)| (&name[..], &values[..]))) {
-        let components = values.len().checked_div(count).unwrap_or(1);
-        write_array(out, "Float64", name, components, values.iter().map(|x| x.to_le_bytes()))?;
-    }
-    writeln!(out, "</{section}>")
 }

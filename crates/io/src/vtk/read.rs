@@ -2,7 +2,6 @@
 
 use super::tricubic::{BEZIER_HEXAHEDRON, LAGRANGE_HEXAHEDRON, ORDER};
 use super::{Grid, HEXAHEDRON_ORDER};
-use crate::Parsed;
 
 /// A cell with its nodes numbered as [`Grid`] takes them, not as VTK stores them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,20 +21,6 @@ pub enum GridCell {
 }
 
 impl Grid {
-    /// Parses the first piece of a `.vtu` file. The weights of rational cells become the data `RationalWeights`.
-    pub fn parse_vtu(bytes: &[u8]) -> Parsed<Self> {
-        super::vtu::parse_grid(bytes)
-    }
-
-    pub(crate) fn from_arrays(coordinates: &[f64], nodes: &[f64], ends: &[f64], types: &[f64]) -> Self {
-        Self {
-            nodes: nodes.iter().map(|&node| if node >= 0.0 { node as u32 } else { u32::MAX }).collect(),
-            ends: ends.iter().map(|&end| end as i64).collect(),
-            types: types.iter().map(|&vtk_type| vtk_type as u8).collect(),
-            ..Self::new(coordinates.as_chunks().0.to_vec())
-        }
-    }
-
     /// The positions.
     pub fn points(&self) -> &[[f64; 3]] {
         &self.points

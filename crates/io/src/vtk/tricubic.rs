@@ -31,8 +31,7 @@ impl Grid {
             points.extend(net.borrow().iter().map(|&[x, y, z, _]| [x, y, z]));
             weights.extend(net.borrow().iter().map(|point| point[3]));
         }
-        let grid = Self { weights: Some(weights), ..Self::new(points) };
-        grid.with_cells_of_64(BEZIER_HEXAHEDRON)
+        Self { weights: Some(weights), ..Self::new(points) }.with_cells_of_64(BEZIER_HEXAHEDRON)
     }
 
     /// One Lagrange hexahedron for each 64 points, which lie at equally spaced parameters and are numbered `i + 4j + 16k`.
@@ -46,9 +45,4 @@ impl Grid {
         }
         self
     }
-}
-
-/// The three degrees of each cell.
-pub(super) fn degrees(types: &[u8]) -> Vec<f64> {
-    types.iter().flat_map(|&vtk_type| [if vtk_type == BEZIER_HEXAHEDRON { 3.0 } else { 1.0 }; 3]).collect()
 }

@@ -18,24 +18,30 @@ pub(super) fn parse(file: &[u8]) -> Parsed<Vec<Piece<'_>>> {
     grid.all("Piece").filter(|piece| !piece.has("NumberOfCells", "0")).map(|piece| arrays.piece(piece)).collect()
 }
 
-/// The first piece, with cells of any type and all its data.
-pub(crate) fn parse_grid(file: &[u8]) -> Parsed<Grid> {
-    let root = xml::parse(file)?;
-    let (grid, mut arrays) = open(&root)?;
-    let piece = grid.child("Piece")?;
-    // What is written out in full takes no more memory than the file does.
-    arrays.is_bounded = arrays.storage.is_compressed || !arrays.appended.is_empty();
-    let Piece { coordinates, connectivity, ends, types, .. } = arrays.piece(piece)?;
-    let mut grid = Grid::from_arrays(&coordinates, &connectivity, &ends, &types);
-    for (section, count) in [("PointData", coordinates.len() / 3), ("CellData", types.len())] {
-        for array in piece.all(section).flat_map(|data| data.all("DataArray")) {
-            let name = array.attribute("Name").unwrap_or_default();
-            let values = arrays.read(array, count.saturating_mul(array.count("NumberOfComponents").unwrap_or(1)))?;
-            _ = if section == "PointData" { grid.point_data(name, values) } else { grid.cell_data(name, values) };
+impl Grid {
+    /// Parses the first piece of a `.vtu` file. The weights of rational cells become the data `RationalWeights`.
+    pub fn parse_vtu(file: &[u8]) -> Parsed<Self> {
+        let root = xml::parse(file)?;
+        let (grid, mut arrays) = open(&root)?;
+        let piece = grid.child("Piece")?;
+        // What is written out in full takes no more memory than the file does.
+        arrays.is_bounded = arrays.storage.is_compressed || !arrays.appended.is_empty();
+        let Piece { coordinates, connectivity, ends, types, .. } = arrays.piece(piece)?;
+        let mut grid = Self::new(coordinates.as_chunks().0.to_vec());
+        grid.nodes = connectivity.iter().map(|&node| if node >= 0.0 { node as u32 } else { u32::MAX }).collect();
+        grid.ends = ends.iter().map(|&end| end as i64).collect();
+        grid.types = types.iter().map(|&vtk_type| vtk_type as u8).collect();
+        for (section, count) in [("PointData", coordinates.len() / 3), ("CellData", types.len())] {
+            for array in piece.all(section).flat_map(|data| data.all("DataArray")) {
+                let name = array.attribute("Name").unwrap_or_default();
+                let components = array.count("NumberOfComponents").unwrap_or(1);
+                let values = arrays.read(array, count.saturating_mul(components))?;
+                _ = if section == "PointData" { grid.point_data(name, values) } else { grid.cell_data(name, values) };
+            }
         }
+        grid.validate().map_err(|mistake| piece.mark.place().invalid(mistake))?;
+        Ok(grid)
     }
-    grid.validate().map_err(|mistake| piece.mark.place().invalid(mistake))?;
-    Ok(grid)
 }
 
 fn open<'r, 'a>(root: &'r Element<'a>) -> Parsed<(&'r Element<'a>, Arrays<'a>)> {
@@ -122,9 +128,6 @@ fn read_text(array: &Element, count: usize) -> Parsed<Vec<f64>> {
     };
     let words = array.text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     let numbers: Vec<f64> = words.take(count + 1).map(number).collect::<Result<_, _>>()?;
-    if numbers.len() == count {
-        Ok(numbers)
-    } else {
-        Err(array.mark.place().invalid(format!("this array should hold {count} numbers")))
-    }
+    let miscounted = || array.mark.place().invalid(format!("this array should hold {count} numbers"));
+    if numbers.len() == count { Ok(numbers) } else { Err(miscounted()) }
 }

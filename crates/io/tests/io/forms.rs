@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use tsolid_io::{Place, ReadError, parse_mesh, to_text};
+use tsolid_io::{parse_mesh, to_text};
 
 type Corners = Vec<[[f64; 3]; 3]>;
 
@@ -139,12 +139,6 @@ fn a_comma_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_number_joined_to_its_keyword_is_not_passed_over() {
-    let error = parse_mesh(b"v 0 0 0\nv-1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3", None).unwrap_err();
-    assert!(matches!(error, ReadError::Malformed { place: Place::Line(2), .. }), "{error}");
-}
-
-#[test]
 fn other_formats_are_named() {
     assert!(refusal(b"\x1F\x8B\x08\0").contains("gzip; unpack"));
     assert!(refusal(b"PK\x03\x04").contains("zip"));
@@ -155,7 +149,8 @@ fn other_formats_are_named() {
 }
 
 #[test]
-fn a_face_with_too_many_corners_is_refused() {
+fn a_face_with_too_many_corners_or_no_ear_is_refused() {
+    assert!(refusal(format!("v 0 0 0\nf{}", " 1".repeat(100_000))).contains("too intricate"));
     assert!(refusal(format!("v 0 0 0\nf{}", " 1".repeat(100_001))).contains("line 2: a face is beyond the limit"));
 }
 

@@ -1,9 +1,12 @@
 //! Two cubes in every form of VTK file.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use tsolid_io::vtk::{CellKind, Grid};
 use tsolid_io::{Hexahedra, Model, ReadError, parse_mesh, parse_model};
 use tsolid_mesh::Point;
+
+use crate::read::damaged;
 
 /// A quadrilateral, a hexahedron and a voxel, on the points of a 2 × 2 × 3 lattice.
 const CELLS: [&[i32]; 3] = [&[0, 1, 3, 2], &[0, 1, 3, 2, 4, 5, 7, 6], &[4, 5, 6, 7, 8, 9, 10, 11]];
@@ -56,23 +59,11 @@ fn legacy(is_binary: bool, has_offsets: bool) -> Vec<u8> {
     .concat()
 }
 
-fn base64(bytes: &[u8]) -> Vec<u8> {
-    let alphabet: Vec<u8> = (b'A'..=b'Z').chain(b'a'..=b'z').chain(b'0'..=b'9').chain(*b"+/").collect();
-    let quad = |chunk: &[u8]| {
-        let bits = (0..3).fold(0, |bits, i| (bits << 8) | usize::from(*chunk.get(i).unwrap_or(&0)));
-        [0, 1, 2, 3].map(|i| if i <= chunk.len() { alphabet[(bits >> (18 - 6 * i)) & 63] } else { b'=' })
-    };
-    bytes.chunks(3).flat_map(quad).collect()
-}
-
 /// `format` is that of the arrays, or the encoding of appended ones.
 fn xml(format: &str, [is_wide, is_big, is_compressed]: [bool; 3]) -> Vec<u8> {
     let field = |value: usize, size: usize| {
-        if is_big {
-            value.to_be_bytes()[size_of::<usize>() - size..].to_vec()
-        } else {
-            value.to_le_bytes()[..size].to_vec()
-        }
+        let little = value.to_le_bytes().into_iter().take(size);
+        if is_big { little.rev().collect() } else { Vec::from_iter(little) }
     };
     let mut appended = Vec::new();
     let mut array = |name: &str, numbers: &[i32]| {
@@ -84,7 +75,8 @@ fn xml(format: &str, [is_wide, is_big, is_compressed]: [bool; 3]) -> Vec<u8> {
             data = blocks.concat();
         }
         let header: Vec<u8> = lengths.iter().flat_map(|&length| field(length, if is_wide { 8 } else { 4 })).collect();
-        let bytes = if format == "raw" { [header, data] } else { [base64(&header), base64(&data)] }.concat();
+        let encode = |part: Vec<u8>| if format == "raw" { part } else { BASE64_STANDARD.encode(part).into() };
+        let bytes = [header, data].map(encode).concat();
         let tail = match format {
             "ascii" => format!("format='ascii'>{}</DataArray>", words(numbers)),
             "binary" => format!("format='binary'>\n{}\n</DataArray>", bytes.escape_ascii()),
@@ -170,11 +162,8 @@ fn refusals_name_the_cause() {
 #[test]
 fn damage_never_panics_or_leaves_a_bad_index() {
     for file in files().into_iter().step_by(3) {
-        for at in 0..file.len() {
-            let changed = [0, b'9', b'<', b'=', 0xFF].map(|byte| [&file[..at], &[byte], &file[at + 1..]].concat());
-            for mesh in changed.iter().map(Vec::as_slice).chain([&file[..at]]).flat_map(read) {
-                assert!(mesh.cells.as_flattened().iter().all(|&v| (v as usize) < mesh.vertices.len()));
-            }
+        for mesh in damaged(&file, &[0, b'9', b'<', b'=', 0xFF]).flat_map(|bytes| read(&bytes)) {
+            assert!(mesh.cells.as_flattened().iter().all(|&v| (v as usize) < mesh.vertices.len()));
         }
     }
 }

@@ -26,10 +26,8 @@ fn extension_meets_half_a_percent_with_up_to_three_corners_cut() {
         let spline = untrimmed.spline.evaluator().unwrap();
         let is_degenerate =
             |[u, v]: &[[f64; 2]; 2]| v.iter().any(|&v| distance(spline.at([u[0], v]), spline.at([u[1], v])) < 1e-9);
-        assert_eq!(
-            untrimmed.spline.mesh().cells().into_iter().filter(is_degenerate).count(),
-            usize::from(corners == 3)
-        );
+        let degenerate = untrimmed.spline.mesh().cells().into_iter().filter(is_degenerate).count();
+        assert_eq!(degenerate, usize::from(corners == 3));
     }
 }
 

@@ -1,4 +1,4 @@
-//! One tetrahedron in every dress, polygons against their area, and damaged files.
+//! One tetrahedron in every format, polygons against their area, and damaged files.
 
 use std::f64::consts::TAU;
 use tsolid_io::{Place, ReadError, parse_mesh, read_mesh};
@@ -67,6 +67,12 @@ fn tetrahedra() -> Vec<Vec<u8>> {
     files
 }
 
+/// `file` with each byte in turn replaced by each of `bytes`, and cut short before it.
+pub fn damaged(file: &[u8], bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    let changed = move |at: usize| bytes.iter().map(move |&byte| [&file[..at], &[byte], &file[at + 1..]].concat());
+    (0..file.len()).flat_map(move |at| changed(at).chain([file[..at].to_vec()]))
+}
+
 #[test]
 fn content_decides_the_format() {
     for (file, extension) in tetrahedra().iter().flat_map(|file| [None, Some("STL"), Some("off")].map(|e| (file, e))) {
@@ -94,24 +100,20 @@ fn obj_keeps_its_vertices_in_order_with_the_unused_ones() {
 #[test]
 fn damage_never_panics_or_leaves_a_bad_index() {
     for file in tetrahedra() {
-        for at in 0..file.len() {
-            let changed =
-                [0, b'\n', b'9', b'-', b'\\', 0xFF].map(|byte| [&file[..at], &[byte], &file[at + 1..]].concat());
-            for soup in changed.iter().map(Vec::as_slice).chain([&file[..at]]).flat_map(|bytes| parse_mesh(bytes, None))
-            {
-                assert!(soup.triangles.as_flattened().iter().all(|&v| (v as usize) < soup.vertices.len()));
-            }
+        for soup in damaged(&file, b"\0\n9-\\\xFF").flat_map(|bytes| parse_mesh(&bytes, None)) {
+            assert!(soup.triangles.as_flattened().iter().all(|&v| (v as usize) < soup.vertices.len()));
         }
     }
 }
 
 #[test]
 fn refusals_name_the_place() {
-    let cases: [(Vec<u8>, Place); 10] = [
+    let cases: [(Vec<u8>, Place); 11] = [
         (OBJ.replace("1. 0", "1,5 0").into(), Place::Line(2)),
         (OBJ.replace("v 0 0 0", "v 0 0").into(), Place::Line(1)),
         (OBJ.replace("f 2 4 3", "f 2 5 3").replace('\n', "\r\n").into(), Place::Line(13)),
         (OBJ.replace("f 2 4 3", "f 2 0 3").into(), Place::Line(13)),
+        (b"v 0 0 0\nv-1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3".into(), Place::Line(2)),
         (OFF.replace("4 4 0", "4 9999999999999999 0").into(), Place::Line(12)),
         (b"OFF BINARY\n".into(), Place::Line(1)),
         (PLY.replace("9 0 1", "4000000000 0 1").into(), Place::Line(17)),
@@ -157,10 +159,4 @@ fn concave_polygons_are_tiled() {
         };
         assert_tiled(&(0..n).map(star).collect::<Vec<_>>());
     }
-}
-
-#[test]
-fn a_huge_earless_polygon_is_refused() {
-    let file = format!("v 0 0 0\nf{}", " 1".repeat(100_000));
-    assert!(parse_mesh(file.as_bytes(), None).unwrap_err().to_string().contains("too intricate"));
 }

@@ -1,5 +1,6 @@
 //! VTK files read back, and atomic writes.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use std::path::Path;
 use std::{fs, io};
 use tsolid_io::vtk::{CellKind, Grid};
@@ -10,13 +11,10 @@ fn written(grid: &Grid) -> io::Result<String> {
     grid.write_vtu(&mut bytes).map(|()| String::from_utf8(bytes).unwrap())
 }
 
-/// The eight-byte items of the array called `name`, decoded bit by bit.
+/// The eight-byte items of the array called `name`.
 fn array<T>(file: &str, name: &str, item: fn([u8; 8]) -> T) -> Vec<T> {
     let text = file.lines().skip_while(|line| !line.contains(&format!("Name=\"{name}\""))).nth(1).unwrap();
-    let alphabet: String = ('A'..='Z').chain('a'..='z').chain('0'..='9').chain(['+', '/']).collect();
-    let digits = text.trim_end_matches('=').chars().map(|c| alphabet.find(c).unwrap() as u8);
-    let bits: Vec<u8> = digits.flat_map(|digit| (0..6).rev().map(move |bit| (digit >> bit) & 1)).collect();
-    let bytes: Vec<u8> = bits.chunks_exact(8).map(|bits| bits.iter().fold(0, |byte, bit| 2 * byte + bit)).collect();
+    let bytes = BASE64_STANDARD.decode(text).unwrap();
     let items = bytes.as_chunks().0;
     assert_eq!(u64::from_le_bytes(items[0]), bytes.len() as u64 - 8);
     items[1..].iter().copied().map(item).collect()
