@@ -9,6 +9,7 @@ use tsolid_optimize::{Start, Target, fit};
 use tsolid_tmesh::ControlMesh;
 
 use crate::budget::Budget;
+use crate::score::{Score, shortfall};
 use crate::{Context, Creases, Error, Part, creases};
 
 /// Each pass refines by at most one level.
@@ -17,8 +18,6 @@ const MOST_PASSES: usize = 12;
 const SHORT_PASSES: usize = 5;
 /// An element whose sampled scaled Jacobian is lower needs more freedom than it has.
 const JACOBIAN_FLOOR: f64 = 0.05;
-/// An inverted element is as bad as a distance of this many tolerances more.
-const INVERTED: f64 = 10.0;
 /// Fine cells slide off a lone spot, so faces beyond this share of the tolerance are refined with those that miss.
 const NEAR_MISS: f64 = 0.8;
 /// How much harder the surface pulls where a measurement has found fault.
@@ -92,11 +91,6 @@ impl StoppingRule {
     }
 }
 
-/// How far a fit is from done: 0 when its distance and its worst Jacobian are in order.
-fn shortfall(distance: f64, jacobian: f64, tolerance: f64) -> f64 {
-    (distance / tolerance - 1.0).max(0.0) + if jacobian > 0.0 { 0.0 } else { INVERTED - jacobian }
-}
-
 /// The places that keep the walls and the bores from being faithful, without the rest of a certificate.
 fn misses_of(tspline: &TSpline, part: &Part, tolerance: f64) -> Vec<Flaw> {
     let Frame { centre, size } = part.frame;
@@ -149,10 +143,11 @@ impl Progress {
     }
 
     fn note_fitted(&mut self, fitted: Fitted) {
-        let rank = |Fitted { certificate, .. }: &Fitted| (!certificate.holds(), certificate.excess());
-        let (new, old) = (rank(&fitted), self.best.as_ref().map(rank));
-        self.fruitless = if old.is_none_or(|old| new.1 < FRUITLESS * old.1) { 0 } else { self.fruitless + 1 };
-        if old.is_none_or(|old| new < old) {
+        let (best, excess) = (self.best.as_ref(), fitted.certificate.excess());
+        let gains = best.is_none_or(|best| excess < FRUITLESS * best.certificate.excess());
+        self.fruitless = if gains { 0 } else { self.fruitless + 1 };
+        let score = |own: &Fitted| Score::new(&own.certificate, &own.creases);
+        if best.is_none_or(|best| score(&fitted) < score(best)) {
             self.best = Some(fitted);
         }
     }

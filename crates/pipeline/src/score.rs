@@ -6,6 +6,8 @@ use crate::Creases;
 
 /// Creases count in a result's favour only above this Jacobian.
 const USABLE_JACOBIAN: f64 = 0.1;
+/// An inverted element is as bad as a distance of this many tolerances more.
+const INVERTED: f64 = 10.0;
 
 /// Lower is better. What is proven comes first, and a figure decides within each grade.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -14,10 +16,17 @@ pub enum Score {
     Faithful(f64),
     /// With the largest of the errors of volume, walls and bores, over its limit.
     Certified(f64),
-    /// Not certified. The figure is the distance, plus the size of the part if an element is inverted.
-    Failed(f64),
+    /// Every element is in order, but the whole is not. The figure is the same.
+    Fitted(f64),
+    /// Some elements are not in order, by this [`shortfall`].
+    Unfitted(f64),
     /// Only blocks so far, which are expected to cost this many elements.
     Predicted(f64),
+}
+
+/// How far a fit is from done: 0 when its distance and its worst Jacobian are in order.
+pub fn shortfall(distance: f64, jacobian: f64, tolerance: f64) -> f64 {
+    (distance / tolerance - 1.0).max(0.0) + if jacobian > 0.0 { 0.0 } else { INVERTED - jacobian }
 }
 
 impl Score {
@@ -31,8 +40,10 @@ impl Score {
             Self::Faithful(-(jacobian + if has_creases { creases.length_kept } else { 0.0 }))
         } else if certificate.holds() {
             Self::Certified(certificate.excess())
+        } else if certificate.flawed_elements().is_empty() {
+            Self::Fitted(certificate.excess())
         } else {
-            Self::Failed(hausdorff(&certificate.accuracy) + if jacobian > 0.0 { 0.0 } else { 1.0 })
+            Self::Unfitted(shortfall(hausdorff(&certificate.accuracy), jacobian, certificate.tolerance))
         }
     }
 }

@@ -9,7 +9,7 @@ use tsolid_polycube::{Polycube, box_polycube};
 use crate::budget::Budget;
 use crate::methods::{BlockMethod, Methods};
 use crate::refinement::StoppingRule;
-use crate::score::Score;
+use crate::score::{Score, shortfall};
 use crate::selection::Selection;
 use crate::*;
 
@@ -72,7 +72,8 @@ fn candidates_are_built_cheapest_first_and_round_their_creases_only_when_the_wor
 #[test]
 fn what_is_proven_outranks_any_figure() {
     let faithful = [Score::Faithful(-1.2), Score::GOOD, Score::Faithful(-0.01)];
-    let others = [Score::Certified(1.1), Score::Certified(50.0), Score::Failed(0.05), Score::Predicted(1.0)];
+    let [far, inverted] = [shortfall(0.05, 0.3, 0.01), shortfall(0.0, -0.01, 0.01)].map(Score::Unfitted);
+    let others = [Score::Certified(50.0), Score::Fitted(1.0), far, inverted, Score::Predicted(1.0)];
     assert!(faithful.into_iter().chain(others).is_sorted_by(|a, b| a < b));
 }
 
