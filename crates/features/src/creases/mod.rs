@@ -83,24 +83,23 @@ mod tests {
     use tsolid_fixtures::{Mesh, cuboid, slender_rod};
     use tsolid_mesh::{Soup, inspect};
     use tsolid_optimize::pillow;
-    use tsolid_polycube::Voxels;
+    use tsolid_polycube::{Voxels, box_polycube};
 
     use super::*;
 
-    /// The sharp features of a mesh, and a grid of cells with those marked on them.
-    fn marked(Mesh { vertices, triangles }: Mesh) -> (Features, ControlMesh) {
+    /// The sharp features of a mesh, and its `blocks` with those marked on them.
+    fn marked(Mesh { vertices, triangles }: Mesh, blocks: fn(&Surface) -> Polycube) -> (Features, ControlMesh) {
         let surface = inspect(Soup::new(vertices, triangles)).surface.unwrap();
         let (frame, sharp) = (surface.frame(), surface.creases());
         let unit = surface.mapped(|point| frame.to_unit(point));
         let features = Features::new(&unit, &sharp);
-        let grid = Voxels::new(&unit, 0.1, &|| true).unwrap().polycube(0.125).unwrap();
-        let roots = creased_roots(&grid, &unit, &features, 0.01).unwrap();
+        let roots = creased_roots(&blocks(&unit), &unit, &features, 0.01).unwrap();
         (features, roots)
     }
 
     #[test]
     fn the_paths_on_a_box_are_its_edges_and_enclose_its_faces() {
-        let (features, roots) = marked(cuboid());
+        let (features, roots) = marked(cuboid(), |unit| box_polycube(unit, &unit.creases(), 0.06).unwrap());
         let (marks, positions) = (roots.tmesh().marks(), roots.root_positions());
         let length = |&([a, b], _): &([u32; 2], _)| (positions[a as usize] - positions[b as usize]).norm();
         assert!((marks.edges.iter().map(length).sum::<f64>() - features.length()).abs() < 1e-9);
@@ -112,7 +111,8 @@ mod tests {
     fn padding_leaves_no_face_with_two_edges_on_one_smooth_curve_and_keeps_the_topology() {
         let mut cylinder = slender_rod();
         cylinder.vertices.iter_mut().for_each(|vertex| vertex[2] /= 100.0);
-        let (features, roots) = marked(cylinder);
+        let (features, roots) =
+            marked(cylinder, |unit| Voxels::new(unit, 0.1, &|| true).unwrap().polycube(0.125).unwrap());
         let pillowed = pillow(&roots).unwrap();
         let padded = pad(pillowed.clone(), &features).unwrap();
         assert!(!padding::flattened_faces(&pillowed, &features).is_empty());
