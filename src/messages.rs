@@ -49,6 +49,7 @@ pub fn candidate(own: &pipeline::Candidate) -> Candidate {
         Variant::Creased => "with creases, ".into(),
         Variant::Field(n) => format!("field {}, ", n + 1),
         Variant::Rings(n) => format!("rings from field {}, ", n + 1),
+        Variant::Swept(n) => format!("sweep {}, ", n + 1),
         Variant::Carved => "carved junctions, ".into(),
     };
     let variant = format!("{variant}cell size {:.4}", own.plan.cell_size);

@@ -42,6 +42,9 @@ pub struct Options {
     pub method: Method,
     /// The two-sided distance allowed between spline and mesh, over the mesh's longest bounding-box edge.
     pub tolerance: f64,
+    /// The longest that an edge of an element may be, in the mesh's units. Without it, only the shape limits them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element_size: Option<f64>,
     /// The blending functions.
     pub basis: Basis,
     /// Whether the boundary must be G1 away from creases, at extraordinary points too.
@@ -75,6 +78,7 @@ impl Default for Options {
         Self {
             method: Method::default(),
             tolerance: 0.01,
+            element_size: None,
             basis: Basis::default(),
             g1: false,
             strict: false,
@@ -98,8 +102,8 @@ impl Options {
     /// What the pipeline needs of these options, if they make sense.
     pub(crate) fn settings(&self) -> Result<Settings, Error> {
         self.validate()?;
-        let Self { method, tolerance, basis, g1, minima, maxima, max_elements, .. } = self.clone();
-        Ok(Settings { method, tolerance, basis, g1, minima, maxima, max_elements })
+        let Self { method, tolerance, element_size, basis, g1, minima, maxima, max_elements, .. } = self.clone();
+        Ok(Settings { method, tolerance, element_size, basis, g1, minima, maxima, max_elements })
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
@@ -109,8 +113,10 @@ impl Options {
             complaint
         } else if matches!(self.sharp_angle, SharpAngle::Degrees(degrees) if !(degrees > 0.0 && degrees <= 180.0)) {
             "--sharp-angle must be above 0 and at most 180 degrees"
-        } else if matches!(self.method, Method::Sweep | Method::Fill) {
-            "sweep and fill start from a spline surface; use `tsolid surface`"
+        } else if self.element_size.is_some_and(|length| !(length.is_finite() && length > 0.0)) {
+            "--element-size must be a positive length, in the mesh's units"
+        } else if self.method == Method::Fill {
+            "fill starts from a spline surface; use `tsolid surface`"
         } else if self.max_elements == 0 {
             "--max-elements must be at least 1"
         } else if self.minima.is_empty() != self.maxima.is_empty() {

@@ -12,6 +12,9 @@ pub struct Flags {
     /// Two-sided distance to the mesh, over its longest bounding-box edge [default: 0.01]
     #[arg(long, value_name = "T", help_heading = "Result")]
     tolerance: Option<f64>,
+    /// The longest edge of an element, in the mesh's units [default: as long as the shape allows]
+    #[arg(long, value_name = "LENGTH", help_heading = "Result")]
+    element_size: Option<f64>,
     /// The blending functions [default: rational]
     #[arg(long, help_heading = "Result")]
     basis: Option<Basis>,
@@ -67,6 +70,7 @@ impl Flags {
             ("--minimum", !self.minimum.is_empty(), Stage::Field),
             ("--maximum", !self.maximum.is_empty(), Stage::Field),
             ("--method", self.method.is_some(), Stage::Polycube),
+            ("--element-size", self.element_size.is_some(), Stage::Polycube),
             ("--basis", self.basis.is_some(), Stage::Extract),
             ("--g1", self.g1 && !options.g1, Stage::Extract),
         ];
@@ -75,6 +79,7 @@ impl Flags {
         }
         options.method = self.method.unwrap_or(options.method);
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
+        options.element_size = self.element_size.or(options.element_size);
         options.basis = self.basis.unwrap_or(options.basis);
         options.g1 |= self.g1;
         options.strict |= self.strict;

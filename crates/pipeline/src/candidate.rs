@@ -6,7 +6,7 @@ use tsolid_polycube::Polycube;
 use crate::plan::cells;
 use crate::score::Score;
 use crate::trial::Meshes;
-use crate::{Context, Error, Plan, Roots, Trial, Variant};
+use crate::{Context, Error, Method, Plan, Roots, Trial, Variant};
 
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
@@ -73,6 +73,8 @@ pub struct Entry {
 impl Entry {
     pub fn new(context: Context, plan: Plan) -> Self {
         let growth = if plan.variant == Variant::Creased { CREASED_GROWTH } else { 1.0 };
+        // A sweep's cells may be of any length, so only building it tells their number.
+        let growth = if plan.method == Method::Sweep { 0.0 } else { growth };
         let outcome = Outcome::Planned(growth * cells(context.part, plan.cell_size));
         Self { plan, outcome, meshes: None, is_withdrawn: false }
     }

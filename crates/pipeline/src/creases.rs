@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tsolid_extraction::TSpline;
 use tsolid_features::KeptCurve;
-use tsolid_features::creases::{creased_roots, pad};
+use tsolid_features::creases::{creased_roots, has_flat_cells, pad};
 use tsolid_mesh::{Curve, Point, nearest_fraction};
 use tsolid_optimize::{Guide, Target, pillow};
 use tsolid_polycube::{Error, Polycube};
@@ -44,9 +44,10 @@ pub fn roots(polycube: &Polycube, part: &Part, tolerance: f64) -> Result<Control
     }
 }
 
-/// The mesh with its pillow layer, with a further one round the patches that need it, and with the user's features marked.
+/// The mesh with a pillow layer if it needs one, with a further one round the patches that need it, and with the user's features marked.
 pub fn layered(mesh: &ControlMesh, part: &Part) -> Result<ControlMesh, String> {
-    let pillowed = if mesh.tmesh().roots().is_pillowed() { Ok(mesh.clone()) } else { pillow(mesh) };
+    let is_needed = !mesh.tmesh().roots().is_pillowed() && has_flat_cells(mesh, &part.features);
+    let pillowed = if is_needed { pillow(mesh) } else { Ok(mesh.clone()) };
     let mesh = pillowed.and_then(|mesh| pad(mesh, &part.features)).map_err(|error| error.to_string())?;
     if part.kept.is_empty() {
         return Ok(mesh);

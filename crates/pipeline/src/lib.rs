@@ -18,6 +18,7 @@ mod selection;
 mod settings;
 mod stages;
 mod stored;
+mod sweeps;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -89,6 +90,11 @@ impl Context<'_> {
 
     fn method(&self) -> Method {
         self.part.method(self.settings.method)
+    }
+
+    /// The longest edge that an element may have, in the unit frame.
+    fn longest_edge(&self) -> f64 {
+        self.settings.element_size.map_or(f64::INFINITY, |length| length / self.part.frame.size)
     }
 
     fn failed(&self, reason: impl ToString) -> Error {

@@ -7,6 +7,7 @@ use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, 
 use tsolid_skeleton::Scaffold;
 
 use crate::plan::{GRID_FACTORS, cell_size, finest_cell, grid_cell};
+use crate::sweeps::Sweeps;
 use crate::{Context, Fields, Found, Method, Plan, Settings, Variant};
 
 /// Finding paths for more sharp curves takes minutes, and they would not all find room.
@@ -36,6 +37,7 @@ pub type Methods<'a> = Vec<(Method, Box<dyn BlockMethod + 'a>)>;
 /// The methods that a build may use.
 pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Option<&'a Found>) -> Methods<'a> {
     let mut all: Methods = vec![
+        (Method::Sweep, Box::new(Sweeps::default())),
         (Method::Harmonic, Box::new(Harmonic(fields))),
         (Method::Boolean, Box::new(Boolean(fields))),
         (Method::Skeleton, Box::new(Skeleton { skeleton, scaffolds: Default::default() })),
@@ -49,12 +51,12 @@ pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Optio
 /// The blocks of a `plan`, reshaped for the user's features.
 pub fn build(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
     let Context { part, .. } = context;
-    let (is_creased, is_skeleton) = (plan.variant == Variant::Creased, plan.method == Method::Skeleton);
-    if is_creased && part.features.curves.len() > MOST_CURVES {
+    let (is_creased, is_skeleton) = (plan.variant.keeps_creases(), plan.method == Method::Skeleton);
+    if plan.variant == Variant::Creased && part.features.curves.len() > MOST_CURVES {
         return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
     }
     let mut polycube = method.blocks(context, plan.variant, plan.cell_size)?;
-    polycube.keeps_creases = is_creased;
+    polycube.keeps_creases = is_creased && !part.features.curves.is_empty();
     if !part.kept.is_empty() {
         let reshaped = part.kept.reshape(&polycube, &part.unit, is_skeleton);
         polycube = reshaped.map_err(|error| error.explained(Some(&part.frame)))?;

@@ -10,6 +10,8 @@ const FEW_FACES: f64 = 2000.0;
 const THIN_SHARE: f64 = 0.05;
 /// But not beyond this many cells in the solid's bounding box, which has 27 times as many voxels.
 const MOST_FINE_CELLS: f64 = 1e5;
+/// Cells are planned with this share of `--element-size`, since the fit stretches some.
+const USUAL_IN_LONGEST: f64 = 0.6;
 /// The factors for [`cell_size`] of a grid without creases. Its cells do not follow the shape, so they must be small.
 pub const GRID_FACTORS: [f64; 4] = [1.1, 0.85, 0.65, 0.5];
 
@@ -26,6 +28,14 @@ pub enum Variant {
     Rings(usize),
     /// Columns along the skeleton's clear tubes, between junctions that are cut from a grid.
     Carved,
+    /// The sweep with this number. It keeps the sharp curves.
+    Swept(usize),
+}
+
+impl Variant {
+    pub(crate) fn keeps_creases(self) -> bool {
+        matches!(self, Self::Creased | Self::Swept(_))
+    }
 }
 
 /// A block structure that could be built.
@@ -56,7 +66,11 @@ pub fn cell_size(context: Context, factor: f64, tolerance: f64) -> f64 {
     let following = (tolerance * 3.0 * context.part.volume / context.part.area).sqrt();
     // Thinner solids get long or flat cells, unless short ones are few. Those bend better.
     let scale = following.max((2.0 * tolerance).min((context.part.area / FEW_FACES).sqrt()));
-    let mut growing = std::iter::successors(Some(factor * scale), |size| Some(size * 1.05)).take(400);
+    let mut growing =
+        std::iter::successors(Some((factor * scale).min(USUAL_IN_LONGEST * context.longest_edge())), |size| {
+            Some(size * 1.05)
+        })
+        .take(400);
     let is_affordable = |size: f64| 1.5 * cells(context.part, size) <= context.settings.max_elements as f64;
     growing.find(|&size| is_affordable(size) || size > 0.5).unwrap_or(1.0)
 }

@@ -37,7 +37,7 @@ fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize
 impl<'a> Selection<'a> {
     pub fn new(context: Context<'a>, methods: &'a Methods<'a>) -> Self {
         let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true };
-        if !context.part.features.curves.is_empty() {
+        {
             selection.enter_all();
             // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
             let loose = loose_cell(context);
@@ -49,6 +49,9 @@ impl<'a> Selection<'a> {
 
     fn enter_all(&mut self) {
         for (name, method) in self.methods {
+            if self.is_creased && *name != Method::Sweep && self.context.part.features.curves.is_empty() {
+                continue;
+            }
             let plan = |(variant, cell_size)| Plan { method: *name, variant, cell_size };
             let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
             let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));

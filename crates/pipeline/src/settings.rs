@@ -24,8 +24,7 @@ pub enum Method {
     Voxel,
     /// The cells of the input, which is a hexahedral mesh
     Hexahedra,
-    /// A section moved along a path, which only a report names
-    #[cfg_attr(feature = "clap", value(skip))]
+    /// A section carried along a line or a curve, round an axis, or through a wall
     Sweep,
     /// The inside of a spline surface, which only a report names
     #[cfg_attr(feature = "clap", value(skip))]
@@ -95,6 +94,8 @@ pub struct Settings {
     pub method: Method,
     /// The distance allowed, over the size of the part.
     pub tolerance: f64,
+    /// The longest edge that an element may have, in the mesh's units.
+    pub element_size: Option<f64>,
     /// The blending functions.
     pub basis: Basis,
     /// Whether the boundary must be G1 away from creases.

@@ -20,7 +20,7 @@ fn part(Mesh { vertices, triangles }: Mesh) -> Part {
 
 fn settings(method: Method) -> Settings {
     let (basis, g1, minima, maxima) = Default::default();
-    Settings { method, tolerance: 0.02, basis, g1, minima, maxima, max_elements: 100_000 }
+    Settings { method, tolerance: 0.02, element_size: None, basis, g1, minima, maxima, max_elements: 100_000 }
 }
 
 /// A clock that says whether time is up.

@@ -36,6 +36,9 @@ pub struct Polycube {
     pub map: Option<SurfaceMap>,
     /// Whether the sharp features are to be laid along its edges.
     pub keeps_creases: bool,
+    /// Whether each block is one cell, which lies on the surface and its creases already and should keep its size.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_fitted: bool,
     /// The primitives that it is made from, if the Boolean method made it.
     pub tree: Option<Boolean>,
 }
@@ -43,7 +46,7 @@ pub struct Polycube {
 impl Polycube {
     /// A polycube whose blocks are trilinear.
     pub fn new(blocks: Complex, vertices: Vec<Point>, cell_size: f64) -> Self {
-        Self { blocks, vertices, cell_size, map: None, keeps_creases: false, tree: None }
+        Self { blocks, vertices, cell_size, map: None, keeps_creases: false, is_fitted: false, tree: None }
     }
 
     /// Whether the parts refer to each other properly, as they may not in an edited file.

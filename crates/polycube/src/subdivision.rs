@@ -10,6 +10,8 @@ use crate::{Complex, Error, Image, Locator, Polycube, corner_offset, side_corner
 const SMOOTHING_SWEEPS: usize = 60;
 /// The power to which a cell keeps its proportions: a thin block should stay thin, though less so.
 const KEPT_PROPORTION: f64 = 0.7;
+/// In the unit frame. The optimiser divides by lengths, in single precision.
+const SHORTEST_EDGE: f64 = 1e-6;
 
 /// Where a cell lies in its block.
 #[derive(Clone, Copy, Debug)]
@@ -85,14 +87,19 @@ impl Subdivision {
 }
 
 impl Polycube {
+    /// The mean length of a block's edges along each axis.
+    fn edge_lengths(&self, block: u32) -> [f64; 3] {
+        let x = self.blocks.cell(block).map(|v| self.vertices[v as usize]);
+        let edges = |a: usize| (0..8).filter(move |c| c >> a & 1 == 0).map(move |c| (x[c | 1 << a] - x[c]).norm());
+        [0, 1, 2].map(|a| edges(a).sum::<f64>() / 4.0)
+    }
+
     /// The mean length of the chord along each axis of each block.
     pub(crate) fn chord_lengths(&self) -> Vec<[f64; 3]> {
         let chords = self.blocks.chords();
         let mut lengths = vec![(0.0, 0.0); 3 * chords.len()];
-        for (corners, chords) in self.blocks.cells().iter().zip(&chords) {
-            let x = corners.map(|v| self.vertices[v as usize]);
-            let edges = |a: usize| (0..8).filter(move |c| c >> a & 1 == 0).map(move |c| (x[c | 1 << a] - x[c]).norm());
-            let mean = [0, 1, 2].map(|a| edges(a).sum::<f64>() / 4.0);
+        for (block, chords) in (0..).zip(&chords) {
+            let mean = self.edge_lengths(block);
             for a in 0..3 {
                 // Blocks vote by the area across the chord, which is how many cells the count affects.
                 let weight = mean[(a + 1) % 3] * mean[(a + 2) % 3] + f64::MIN_POSITIVE;
@@ -106,7 +113,7 @@ impl Polycube {
     /// How many cells of about [`Polycube::cell_size`] each block gets along each axis.
     fn counts(&self, lengths: &[[f64; 3]]) -> Vec<[i32; 3]> {
         let count = |length: f64| (length / self.cell_size).round().clamp(1.0, 1e6) as i32;
-        lengths.iter().map(|lengths| lengths.map(count)).collect()
+        lengths.iter().map(|lengths| if self.is_fitted { [1; 3] } else { lengths.map(count) }).collect()
     }
 
     /// How many cells [`Polycube::subdivide`] would make.
@@ -119,6 +126,9 @@ impl Polycube {
         let lengths = self.chord_lengths();
         let counts = self.counts(&lengths);
         let size = |block: usize| {
+            if self.is_fitted {
+                return self.edge_lengths(block as u32).map(|length| length.max(SHORTEST_EDGE));
+            }
             [0, 1, 2].map(|a| {
                 let r = (lengths[block][a] / f64::from(counts[block][a]) / self.cell_size).max(0.1);
                 self.cell_size * r.powf(KEPT_PROPORTION)

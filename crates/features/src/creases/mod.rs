@@ -14,7 +14,7 @@ use tsolid_mesh::{Features, Point, Surface};
 use tsolid_polycube::{Error, Polycube, Subdivision};
 use tsolid_tmesh::{ControlMesh, Marks};
 
-pub use self::padding::pad;
+pub use self::padding::{has_flat_cells, pad};
 use self::routing::route;
 use self::skin::Skin;
 

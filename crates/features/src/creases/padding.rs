@@ -5,12 +5,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_base::{CurveId, DisjointSets, mean_of};
-use tsolid_mesh::{Features, Point};
+use tsolid_mesh::{Curve, Features, Point};
 use tsolid_polycube::{Complex, Error, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
 
 /// The widest angle, in degrees, that one face may span between two curves.
 const WIDEST: f64 = 125.0;
+/// The same for one cell between two patches.
+const WIDEST_WEDGE: f64 = 150.0;
 /// The thickness that the new cells should have, over that of the cells that they surround.
 const THICKNESS: f64 = 0.7;
 /// How far a vertex moves towards the centres of its cells to make room.
@@ -39,6 +41,27 @@ pub fn flattened_faces(mesh: &ControlMesh, features: &Features) -> Vec<(u32, usi
         (0..4).any(|n| is_flattened(marks, features, [0, 1, 2].map(|k| outline[(n + k) % 4])))
     };
     roots.boundary().filter(has_flat_angle).collect()
+}
+
+/// Whether some cell would have to span too wide an angle, between two of its faces or two of its edges on the surface.
+pub fn has_flat_cells(mesh: &ControlMesh, features: &Features) -> bool {
+    let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
+    let is_narrow = |curve: &Curve| {
+        let is_convex = |(n, [left, right]): (usize, &[Point; 2])| {
+            left.cross(right).dot(&curve.tangent(n)).atan2(left.dot(right)).to_degrees() > 180.0 - WIDEST_WEDGE
+        };
+        curve.normals.iter().enumerate().all(is_convex)
+    };
+    let are_narrow = Vec::from_iter(features.curves.iter().map(is_narrow));
+    let is_flat = |(cell, side): (u32, usize)| {
+        let others = (0..side / 2 * 2).filter(|&other| roots.neighbour(cell, other).is_none());
+        others.into_iter().any(|other| {
+            let ends = side_corners(side).into_iter().filter(|corner| side_corners(other).contains(corner));
+            let ends = Vec::from_iter(ends.map(|corner| roots.cell(cell)[corner]));
+            marks.curve([ends[0], ends[1]]).is_none_or(|curve| are_narrow.get(curve.index()) != Some(&true))
+        })
+    };
+    roots.boundary().any(is_flat) || !flattened_faces(mesh, features).is_empty()
 }
 
 /// Pads a pillowed mesh without T-junctions, wherever one face would span too wide an angle between sharp curves.
