@@ -110,7 +110,7 @@ impl Store<'_> {
             "triangles": found.triangles, "components": found.components, "genus": genus, "frame": frame,
             "repairs": found.repairs, "corners": corners.len(), "curves": curves.len(), "patches": features.patch_count(),
         });
-        self.write(Stage::Mesh, description, summary, || grids::surface(unit, &reference.sharp, frame))
+        self.write(Stage::Mesh, description, summary, || grids::segments(unit, &reference.sharp, frame))
     }
 
     /// `spline.json` and its picture.

@@ -3,13 +3,14 @@
 use rayon::prelude::*;
 use tsolid_base::{DisjointSets, sorted_unique};
 
+use crate::segments::machined_rims;
 use crate::soup::CHUNK;
 use crate::topology::{Edges, ends};
 use crate::triangle::nearest_fraction;
 use crate::{Point, Surface, adjacency};
 
 /// The least dihedral angle of a crease, in degrees. A twelve-sided cylinder stays below it.
-const CREASE_DEGREES: f64 = 35.0;
+pub(crate) const CREASE_DEGREES: f64 = 35.0;
 /// A crease stands out if the other edges of its triangles bend by less than this share of it.
 const CONTRAST: f64 = 0.3;
 /// Machined parts score nearly 1, and scans and coarse smooth meshes below a half.
@@ -98,7 +99,8 @@ impl Surface {
         Ok(sorted_unique(edges))
     }
 
-    /// The sharp edges if they are mostly true creases, which stand out from their sides and divide the surface; else none.
+    /// The sharp edges if they are mostly true creases, which stand out from their sides and divide the surface.
+    /// Otherwise most are noise or facets, and only the rims of machined faces are creases.
     pub fn creases(&self) -> Vec<[u32; 2]> {
         let hinges = self.hinges();
         let angles = self.dihedral_degrees(&hinges);
@@ -116,6 +118,6 @@ impl Surface {
             0.5 * f64::from(patches[a] != patches[b]) + 0.5 * f64::from(bends[a].max(bends[b]) < CONTRAST * angle)
         };
         let is_machined = sharp.iter().map(|edge| self.length(edge.0) * (score(edge) - MACHINED)).sum::<f64>() > 0.0;
-        sharp.into_iter().filter(|_| is_machined).map(|(hinge, _)| hinge.ends).collect()
+        if is_machined { sharp.iter().map(|edge| edge.0.ends).collect() } else { machined_rims(self, &hinges) }
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use tsolid_io::vtk::Grid;
+use tsolid_mesh::FaceKind;
 
 use crate::cells::Sampling;
 use crate::page::packing;
@@ -46,6 +47,9 @@ impl Colouring {
         if name == "jacobian" {
             (low, high) = (if low < 0.0 { -1.0 } else { 0.0 }, 1.0);
             ramp.reverse();
+        }
+        if name == "kind" {
+            (low, high) = (0.0, f64::from(FaceKind::Free as u8));
         }
         let share = |value: &f64| Some((value - low) / (high - low)).filter(|share| share.is_finite()).unwrap_or(0.0);
         let shares: Vec<f64> = values.iter().map(share).collect();
@@ -94,10 +98,11 @@ fn on_cells(array: &str, values: &[f64]) -> Option<Colouring> {
         "estimate" => ("estimate", "estimated error"),
         "functions" => ("functions", "blending functions"),
         "level" if values.iter().any(|&level| level != values[0]) => ("level", "octree level"),
-        "block" => {
+        "kind" => ("kind", "plane, cylinder, cone, blend, free"),
+        "block" | "face" => {
             // Steps of the golden ratio give neighbours different colours.
             let scattered: Vec<f64> = values.iter().map(|block| (block * 0.618_034).fract()).collect();
-            return Some(Colouring::new("block", None, &scattered, true));
+            return Some(Colouring::new(array, None, &scattered, true));
         }
         _ => return None,
     };
@@ -121,6 +126,15 @@ fn on_points(array: &str, values: &[f64], points: usize, sampling: Option<&Sampl
         colouring.shares = sampling.values(|point| colouring.shares[point]);
     }
     Some(colouring)
+}
+
+/// The colourings of a surface's faces, given a triangle of each of the layer's points.
+pub fn of_faces(grid: &Grid, owners: &[usize]) -> Vec<Colouring> {
+    let spread = |(name, values): (&str, &[f64])| {
+        let values: Vec<f64> = owners.iter().map(|&cell| values.get(cell).copied().unwrap_or(0.0)).collect();
+        Some(Colouring { is_per_cell: false, ..on_cells(name, &values)? })
+    };
+    [Colouring::plain()].into_iter().chain(grid.cell_arrays().filter_map(spread)).collect()
 }
 
 /// What a valid grid with points can be coloured by, the most telling first.

@@ -1,11 +1,13 @@
 //! One stage, ready to draw.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 use tsolid_io::vtk::{Grid, GridCell};
 use tsolid_mesh::{Frame, Point};
 
 use crate::cells::{Sampling, across, mean};
-use crate::colouring::{Colouring, colourings};
+use crate::colouring::{Colouring, colourings, of_faces};
 use crate::page::packing;
 use crate::strokes::{Strokes, strokes};
 
@@ -44,6 +46,21 @@ pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
     points.fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
 }
 
+/// Gives each face vertices of its own, so that colours do not run. Returns the old number and a triangle of each.
+fn part_faces(triangles: &mut [[u32; 3]], faces: &[f64]) -> (Vec<u32>, Vec<usize>) {
+    let (mut numbers, mut nodes, mut owners) = (HashMap::new(), Vec::new(), Vec::new());
+    for (n, triangle) in triangles.iter_mut().enumerate() {
+        *triangle = triangle.map(|node| {
+            *numbers.entry((node, faces.get(n).map(|face| face.to_bits()))).or_insert_with(|| {
+                nodes.push(node);
+                owners.push(n);
+                nodes.len() as u32 - 1
+            })
+        });
+    }
+    (nodes, owners)
+}
+
 impl Layer {
     /// The grid of the file `NAME.vtu`, in the frame of the first layer, `input`, or else in its own.
     ///
@@ -57,10 +74,13 @@ impl Layer {
         let unit: Vec<Point> = grid.points().iter().map(|&point| to_unit(&frame, point)).collect();
         let cells: Vec<GridCell> = grid.cells().collect();
         let triangle = |cell: &GridCell| if let GridCell::Triangle(nodes) = cell { Some(*nodes) } else { None };
-        let triangles: Vec<[u32; 3]> = cells.iter().filter_map(triangle).collect();
+        let mut triangles: Vec<[u32; 3]> = cells.iter().filter_map(triangle).collect();
         let (sampling, strokes) = (Sampling::new(grid, &cells)?, strokes(name, grid, &cells, &unit, &triangles));
         let order = sampling.as_ref().map_or(0, |sampling| sampling.order);
+        let faces = grid.cell_arrays().find(|array| array.0 == "face" && order == 0 && !triangles.is_empty());
+        let (nodes, owners) = faces.map(|faces| part_faces(&mut triangles, faces.1)).unwrap_or_default();
         let points = match &sampling {
+            None if faces.is_some() => nodes.iter().map(|&node| unit[node as usize]).collect(),
             Some(sampling) => sampling.positions(&unit),
             None if triangles.is_empty() => Vec::new(),
             None => unit,
@@ -68,7 +88,11 @@ impl Layer {
         let fits = |values: &[f64]| order == 0 && values.len() == 3 * points.len();
         let given = grid.point_arrays().find(|(name, values)| *name == "Normals" && fits(values));
         let normals: Vec<Point> = given.map_or(&[][..], |array| array.1).chunks(3).map(Point::from_row_slice).collect();
-        let mut colourings = if points.is_empty() { Vec::new() } else { colourings(grid, sampling.as_ref()) };
+        let mut colourings = match faces {
+            Some(_) => of_faces(grid, &owners),
+            None if points.is_empty() => Vec::new(),
+            None => colourings(grid, sampling.as_ref()),
+        };
         colourings.extend((colourings.is_empty() && !normals.is_empty()).then(Colouring::plain));
         colourings.extend((name == "bezier" || !normals.is_empty()).then(Colouring::zebra));
         Ok(Self {

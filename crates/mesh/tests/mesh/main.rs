@@ -5,6 +5,7 @@ mod holes;
 mod inspection;
 mod queries;
 mod refinement;
+mod segments;
 mod widths;
 
 use tsolid_fixtures::Mesh;

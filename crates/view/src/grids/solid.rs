@@ -5,7 +5,7 @@ use tsolid_bezier::{Element, Row, Spline};
 use tsolid_certify::Certificate;
 use tsolid_field::{Field, Kind, contour, critical_points, descend, wedges};
 use tsolid_io::vtk::{CellKind, Grid};
-use tsolid_mesh::{Frame, Point, Problem, Rings, Surface};
+use tsolid_mesh::{Frame, Point, Problem, Rings, Segments, Surface};
 use tsolid_polycube::Polycube;
 use tsolid_skeleton::Skeleton;
 use tsolid_solver::Picture;
@@ -20,6 +20,16 @@ pub fn surface(surface: &Surface, sharp: &[[u32; 2]], frame: &Frame) -> Grid {
     let mut grid = grid(surface.vertices(), frame);
     surface.triangles().iter().for_each(|triangle| _ = grid.cell(CellKind::Triangle, triangle));
     sharp.iter().for_each(|edge| _ = grid.cell(CellKind::PolyLine, edge));
+    grid
+}
+
+/// The same, with the number and the kind of each triangle's face. The edges have neither.
+pub fn segments(surface: &Surface, sharp: &[[u32; 2]], frame: &Frame) -> Grid {
+    let (mut grid, Segments { faces, kinds, .. }) = (self::surface(surface, sharp, frame), Segments::new(surface));
+    let values =
+        |of: &dyn Fn(u32) -> f64| faces.iter().map(|&face| of(face)).chain(sharp.iter().map(|_| -1.0)).collect();
+    grid.cell_data("face", values(&f64::from));
+    grid.cell_data("kind", values(&|face| f64::from(kinds[face as usize] as u8)));
     grid
 }
 
