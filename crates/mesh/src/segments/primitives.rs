@@ -114,8 +114,9 @@ impl<'a> Search<'a> {
     fn cone_from(&mut self, start: &[u32]) -> Option<(Cone, Vec<u32>)> {
         let (dual, label) = (self.dual, self.next_label());
         let is_on = |cone: &Cone, t: u32| dual.corners(t).iter().all(|&p| cone.distance(p) <= ON_PRIMITIVE * dual.size);
-        let mut cone =
-            Cone::fit(dual, start).filter(|cone| start.len() == SEED && start.iter().all(|&t| is_on(cone, t)))?;
+        let mut cone = (start.len() >= SEED)
+            .then(|| Cone::fit(dual, start))?
+            .filter(|cone| start.iter().all(|&t| is_on(cone, t)))?;
         let mut best = (cone, start.to_vec());
         for _ in 0..REFITS {
             let region = dual.grow(&mut self.labels, start[0], label, |t| is_on(&cone, t));
@@ -129,21 +130,29 @@ impl<'a> Search<'a> {
         Some(best)
     }
 
-    /// Finds the cylinders and cones.
+    /// Makes a face of the cone through `start` if there is one, and marks all that was looked at as `tried`.
+    fn try_cone(&mut self, start: &[u32], tried: &mut [u32]) -> bool {
+        relabel(tried, start, 0);
+        self.cone_from(start).is_some_and(|(cone, region)| {
+            relabel(tried, &region, 0);
+            let kind = if cone.slope.abs() < LEAST_SLOPE { FaceKind::Cylinder } else { FaceKind::Cone };
+            self.offer(kind, region, Self::is_face)
+        })
+    }
+
+    /// Finds the cylinders and cones: first those that fill the room between planes and sharp edges, then those within it.
     pub fn add_cones(&mut self) {
-        let (mut tried, mut failures) = (vec![false; self.labels.len()], 0);
+        let mut tried = self.labels.clone();
         for &seed in &self.dual.seeds {
-            if failures == MOST_FAILURES || tried[seed as usize] || self.labels[seed as usize] != NONE {
-                continue;
+            if tried[seed as usize] == NONE {
+                self.try_cone(&self.dual.grow(&mut tried, seed, 0, |_| true), &mut tried);
             }
-            let start = self.neighbourhood(seed);
-            let found = self.cone_from(&start);
-            found.iter().flat_map(|own| &own.1).chain(&start).for_each(|&t| tried[t as usize] = true);
-            let is_new = found.is_some_and(|(cone, region)| {
-                let kind = if cone.slope.abs() < LEAST_SLOPE { FaceKind::Cylinder } else { FaceKind::Cone };
-                self.offer(kind, region, Self::is_face)
-            });
-            failures += usize::from(!is_new);
+        }
+        let (mut tried, mut failures) = (self.labels.clone(), 0);
+        for &seed in &self.dual.seeds {
+            if failures < MOST_FAILURES && tried[seed as usize] == NONE {
+                failures += usize::from(!self.try_cone(&self.neighbourhood(seed), &mut tried));
+            }
         }
     }
 
