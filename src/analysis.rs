@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 use tsolid_bezier::Spline;
-use tsolid_solver::{LinearSystem, Problem, Settings, Solution, read_petsc_vector};
+use tsolid_solver::{AUTOMATIC_GOAL, LinearSystem, Problem, Settings, Solution, read_petsc_vector};
 use tsolid_view::grids;
 
 use crate::directory::names::SOLUTION;
@@ -29,6 +29,10 @@ pub struct AnalysisOptions {
     pub refine: u32,
     /// Go on to refine locally until the estimated relative error in the energy norm is within this.
     pub adapt: Option<f64>,
+    /// Whether a solid is refined until its estimated error is under 5%, within a fixed amount of work.
+    ///
+    /// It is on by default, and applies only while `refine` is 0 and there is no `adapt`.
+    pub automatic: bool,
     /// The most unknowns.
     pub max_unknowns: usize,
     /// The seconds after which the analysis stops.
@@ -40,7 +44,7 @@ pub struct AnalysisOptions {
 impl Default for AnalysisOptions {
     fn default() -> Self {
         let max_unknowns = Settings::default().max_unknowns;
-        Self { refine: 0, adapt: None, max_unknowns, time_limit: 1800.0, strict: false }
+        Self { refine: 0, adapt: None, automatic: true, max_unknowns, time_limit: 1800.0, strict: false }
     }
 }
 
@@ -67,6 +71,7 @@ impl AnalysisOptions {
         } else {
             let mut settings = Settings::default();
             (settings.refine, settings.adapt, settings.max_unknowns) = (self.refine, self.adapt, self.max_unknowns);
+            settings.automatic = self.automatic && self.refine == 0 && self.adapt.is_none();
             return Ok(settings);
         };
         Err(Error::Usage(complaint.into()))
@@ -207,6 +212,12 @@ impl<'a> Analysis<'a> {
         let seconds = (started.elapsed().as_secs_f64() * 1e3).round() / 1e3;
         transaction.work.write("solution", &SolutionFile { status, solution: &solution, seconds })?;
         transaction.commit(&SOLUTION)?;
+        if settings.automatic && !is_surface && answer.is_none() && solution.estimate > AUTOMATIC_GOAL {
+            let (percent, goal) = (100.0 * solution.estimate, AUTOMATIC_GOAL);
+            let cause = "where automatic refinement has reached its limit";
+            self.observer
+                .warning(&format!("the estimated error is {percent:.1}%, {cause}; --adapt {goal} goes further"));
+        }
         reached(solution)
     }
 }

@@ -23,9 +23,10 @@ pub struct Arguments {
     /// Exit 4 unless the solid is certified and faithful
     #[arg(long)]
     strict: bool,
-    /// Halve every element this often along each axis
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Accuracy")]
-    refine: u32,
+    /// Halve every element this often along each axis. Without this or --adapt, a solid is refined for a few seconds'
+    /// work, until the estimated error is under 5%; 0 turns that off
+    #[arg(long, value_name = "N", help_heading = "Accuracy")]
+    refine: Option<u32>,
     /// Refine locally until the estimated relative error in the energy norm is within TOL
     #[arg(long, value_name = "TOL", help_heading = "Accuracy")]
     adapt: Option<f64>,
@@ -45,7 +46,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (mut options, terminal) = (AnalysisOptions::default(), Terminal::default());
-    (options.refine, options.adapt, options.strict) = (arguments.refine, arguments.adapt, arguments.strict);
+    (options.refine, options.automatic) = (arguments.refine.unwrap_or(0), arguments.refine.is_none());
+    (options.adapt, options.strict) = (arguments.adapt, arguments.strict);
     (options.max_unknowns, options.time_limit) = (arguments.max_unknowns, arguments.time_limit);
     let (is_file, problem) = (is_spline_file(&arguments.spline), &arguments.problem);
     let directory = match (is_file, &arguments.output) {

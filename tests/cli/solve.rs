@@ -41,6 +41,19 @@ fn threads_and_encodings_do_not_change_a_solution() {
 }
 
 #[test]
+fn a_solid_is_refined_unless_told_otherwise_and_a_limit_is_only_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bar.iga", crate::import::bar(|point| point));
+    let wavy = r#"{"physics": "poisson", "source": "sin(9 * x)", "boundary": [{"where": "all", "value": 0}]}"#;
+    sandbox.write("wavy.json", wavy);
+    let solve = "solve bar.iga -o out --problem wavy.json";
+    let [own, none] = ["", " --refine 0"].map(|flag| sandbox.report(0, &format!("{solve}{flag}")));
+    assert!(own["estimate"].as_f64() < Some(0.05) && none["estimate"].as_f64() > Some(0.05));
+    assert_eq!(none["steps"].as_array().map(Vec::len), Some(1));
+    sandbox.says(0, &format!("{solve} --max-unknowns 100"), &["automatic refinement", "--adapt"]);
+}
+
+#[test]
 fn exit_codes_tell_a_bad_problem_from_a_limit() {
     let sandbox = Sandbox::new();
     sandbox.write("heat.json", HEAT);

@@ -27,6 +27,9 @@ pub use solution::{Errors, Peak, Picture, Probe, Reaction, Solution, Step};
 /// Told the present task and the share of it that is done. Returning false means that time is up.
 pub type Progress<'a> = &'a (dyn Fn(&str, f64) -> bool + Sync);
 
+/// The estimated error that [automatic](Settings::automatic) refinement aims for.
+pub const AUTOMATIC_GOAL: f64 = 0.05;
+
 /// How finely to solve.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -34,6 +37,8 @@ pub struct Settings {
     pub refine: u32,
     /// Go on to refine locally until the estimated relative error in the energy norm is within this.
     pub adapt: Option<f64>,
+    /// Without `adapt`, refine a solid towards [`AUTOMATIC_GOAL`] within a fixed amount of work.
+    pub automatic: bool,
     /// The most unknowns.
     pub max_unknowns: usize,
     /// The most entries of a Cholesky factor. Beyond that, conjugate gradients are faster.
@@ -42,6 +47,6 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { refine: 0, adapt: None, max_unknowns: 1_000_000, factor_entries: 20_000_000 }
+        Self { refine: 0, adapt: None, automatic: false, max_unknowns: 1_000_000, factor_entries: 20_000_000 }
     }
 }

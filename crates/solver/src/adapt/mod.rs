@@ -1,5 +1,6 @@
 //! The one driver of solids and surfaces: solve, estimate, mark and refine.
 
+mod automatic;
 mod projection;
 mod residual;
 pub mod solid;
@@ -39,9 +40,10 @@ impl Estimated {
     }
 }
 
-/// Refines until the estimate is within the `goal`. A solution with a shortfall is the best within the limits.
-fn adapt<D: Discretisation>(mut mesh: D, goal: Option<f64>) -> Result<Solution, Error> {
-    let mut last = mesh.solve()?;
+/// Refines from the `last` solve until the estimate is within the `goal`.
+///
+/// A solution with a shortfall is the best within the limits.
+fn adapt<D: Discretisation>(mut last: Estimated, mut mesh: D, goal: Option<f64>) -> Result<Solution, Error> {
     while let Some(goal) = goal.filter(|&goal| last.solution.estimate > goal) {
         let finer = match last.solution.steps.len() < D::MOST_STEPS {
             true => mesh.refined(&last.marked(goal)),

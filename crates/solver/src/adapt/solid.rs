@@ -3,6 +3,7 @@
 use tsolid_base::coordinates;
 use tsolid_bezier::Spline;
 
+use super::automatic::{Budgeted, prepared};
 use super::residual::squared_errors;
 use super::{Discretisation, adapt, check_size};
 use crate::physics::BoundarySets;
@@ -18,10 +19,19 @@ use crate::{Error, Estimated, LinearSystem, Physics, Problem, Progress, Settings
 ///
 /// A solution with a [`shortfall`](Solution::shortfall) is the best that adaptive refinement reached within the limits.
 pub fn solve(spline: &Spline, problem: &Problem, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
-    adapt(Task::new(spline, problem, settings, progress)?, settings.adapt)
+    let mesh = Mesh::new(spline)?;
+    if !settings.automatic && settings.adapt.is_none() {
+        return Ok(Task::new(mesh, problem, settings, progress)?.solve()?.solution);
+    }
+    let mut run = Budgeted::new(Task::new(prepared(problem, mesh, settings), problem, settings, progress)?)?;
+    if settings.adapt.is_none() {
+        return run.finish();
+    }
+    run.shorten_cells()?;
+    adapt(run.last, run.task, settings.adapt)
 }
 
-/// The system that [`solve`] would solve first, for another solver. The problem must be static.
+/// The system that [`solve`] would solve without adaptive or automatic refinement, for another solver. The problem must be static.
 pub fn linear_system(
     spline: &Spline,
     problem: &Problem,
@@ -29,7 +39,7 @@ pub fn linear_system(
     progress: Progress,
 ) -> Result<LinearSystem, Error> {
     check_static(problem)?;
-    let task = Task::new(spline, problem, settings, progress)?;
+    let task = Task::new(Mesh::new(spline)?, problem, settings, progress)?;
     let model = Model::new(problem, &task.mesh, &task.sets);
     check_size(model.unknowns() as f64, settings)?;
     match problem.physics.components() {
@@ -49,7 +59,7 @@ pub fn solve_with(
     progress: Progress,
 ) -> Result<Solution, Error> {
     check_static(problem)?;
-    adapt(Task { answer: Some(answer), ..Task::new(spline, problem, settings, progress)? }, None)
+    Ok(Task { answer: Some(answer), ..Task::new(Mesh::new(spline)?, problem, settings, progress)? }.solve()?.solution)
 }
 
 fn check_static(problem: &Problem) -> Result<(), Error> {
@@ -69,19 +79,20 @@ fn check_probes(problem: &Problem, mesh: &Mesh) -> Result<(), Error> {
     Ok(())
 }
 
-struct Task<'a> {
-    mesh: Mesh,
-    sets: BoundarySets,
-    problem: &'a Problem,
-    settings: &'a Settings,
+pub(super) struct Task<'a> {
+    pub mesh: Mesh,
+    pub sets: BoundarySets,
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub factor_entries: usize,
     /// Another solver's solution of the linear system.
-    answer: Option<&'a [f64]>,
-    progress: Progress<'a>,
+    pub answer: Option<&'a [f64]>,
+    pub progress: Progress<'a>,
 }
 
 impl<'a> Task<'a> {
     fn new(
-        spline: &Spline,
+        mut mesh: Mesh,
         problem: &'a Problem,
         settings: &'a Settings,
         progress: Progress<'a>,
@@ -89,7 +100,6 @@ impl<'a> Task<'a> {
         if problem.surface.is_some() {
             return Err(Error::Problem("the problem was read for a surface; read it with `Problem::from_json`".into()));
         }
-        let mut mesh = Mesh::new(spline)?;
         let sets = BoundarySets::new(problem, &mesh)?;
         check_probes(problem, &mesh)?;
         // Every cell adds at least one function, which bounds the unknowns before any memory is spent.
@@ -98,12 +108,12 @@ impl<'a> Task<'a> {
         for _ in 0..settings.refine {
             mesh = mesh.refined(&vec![true; mesh.cells.len()]);
         }
-        Ok(Self { mesh, sets, problem, settings, answer: None, progress })
+        Ok(Self { mesh, sets, problem, settings, factor_entries: settings.factor_entries, answer: None, progress })
     }
 
     fn solve_for<const C: usize>(&self) -> Result<Estimated, Error> {
         let model = &Model::new(self.problem, &self.mesh, &self.sets);
-        let (unknowns, factor) = (model.unknowns(), self.settings.factor_entries);
+        let (unknowns, factor) = (model.unknowns(), self.factor_entries);
         check_size(unknowns as f64, self.settings)?;
         let progress = |task: &str, share: f64| (self.progress)(&format!("{task}, {unknowns} unknowns"), share);
         let outcome = match self.problem.physics {

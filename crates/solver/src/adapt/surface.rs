@@ -20,7 +20,8 @@ pub fn analyse_surface(
     // There is about one function for each element, which bounds the unknowns before any memory is spent.
     (how.levels, how.max_elements) = (settings.refine, settings.max_unknowns);
     let surface = if settings.refine > 0 { surface.refined(&Selection::All, &how)? } else { surface };
-    adapt(Task { surface, how: &how, problem, settings, progress }, settings.adapt)
+    let task = Task { surface, how: &how, problem, settings, progress };
+    adapt(task.solve()?, task, settings.adapt)
 }
 
 struct Task<'a> {

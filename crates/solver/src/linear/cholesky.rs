@@ -25,6 +25,13 @@ fn analyse(pattern: SymbolicSparseColMatRef<'_, u32>) -> Option<SymbolicCholesky
     factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).ok()
 }
 
+/// The entries in the factor of a scalar matrix of `count` rows that are coupled within each of the `cliques`.
+pub fn factor_entries(count: usize, cliques: &[Vec<u32>]) -> Option<usize> {
+    let matrix = Symmetric::<0>::new(count, cliques);
+    let starts: Vec<u32> = matrix.starts.iter().map(|&start| start as u32).collect();
+    analyse(pattern(&starts, &matrix.columns)).map(|symbolic| symbolic.len_val())
+}
+
 impl Cholesky {
     /// Whether the factor would have at most `entries`, judging by the pattern of the blocks.
     pub fn fits<const C: usize>(matrix: &Symmetric<C>, entries: usize) -> bool {

@@ -8,6 +8,7 @@ mod matrix;
 mod petsc;
 
 use self::cholesky::Cholesky;
+pub use self::cholesky::factor_entries;
 pub use self::coarse::Aggregates;
 use self::coarse::Coarse;
 pub use self::eigen::lowest_modes;

@@ -6,6 +6,9 @@ use tsolid_bezier::{Face, Point, Spline, SubFace, bernstein};
 
 use crate::Error;
 
+/// The set of a cell's three axes.
+pub const ALL_AXES: u8 = 0b111;
+
 /// A rational tricubic hexahedron.
 #[derive(Clone)]
 pub struct AnalysisCell {
@@ -18,14 +21,27 @@ pub struct AnalysisCell {
 }
 
 impl AnalysisCell {
-    fn child(&self, corner: usize) -> Self {
-        let eighth = |whole: [f64; 64]| (0..3).fold(whole, |part, a| bernstein::half(&part, a, corner >> a & 1 == 1));
-        Self { net: self.net.map(eighth), continuity_probe: eighth(self.continuity_probe), level: self.level + 1 }
+    /// The part at `corner` when the cell is halved along a set of `axes`.
+    fn child(&self, axes: u8, corner: u8) -> Self {
+        let half = |part: [f64; 64], a: usize| bernstein::half(&part, a, corner >> a & 1 == 1);
+        let part = |whole: [f64; 64]| (0..3).filter(|a| axes >> a & 1 == 1).fold(whole, half);
+        let level = self.level + u8::from(axes != 0);
+        Self { net: self.net.map(part), continuity_probe: part(self.continuity_probe), level }
+    }
+
+    fn point(&self, n: usize) -> Point {
+        Point::from_fn(|c, _| self.net[c][n] / self.net[3][n])
+    }
+
+    /// The mean length of the control polygons along an axis.
+    pub fn length(&self, axis: usize) -> f64 {
+        let legs = (0..64).filter(|n| n >> (2 * axis) & 3 < 3);
+        legs.map(|n| (self.point(n + (1 << (2 * axis))) - self.point(n)).norm()).sum::<f64>() / 16.0
     }
 
     /// A box that holds the cell, relative to the mesh's centre.
     pub fn bounds(&self) -> [Point; 2] {
-        bounds((0..64).map(|n| Point::from_fn(|c, _| self.net[c][n] / self.net[3][n]))).into()
+        bounds((0..64).map(|n| self.point(n))).into()
     }
 }
 
@@ -68,27 +84,32 @@ impl Mesh {
 
     /// The mesh with each marked cell cut into eight.
     pub fn refined(&self, marked: &[bool]) -> Self {
-        let pieces = |cell: usize| if marked[cell] { 8 } else { 1 };
-        let first: Vec<usize> =
-            (0..marked.len()).scan(0, |next, cell| Some(std::mem::replace(next, *next + pieces(cell)))).collect();
-        let sources: Vec<(usize, usize)> =
-            (0..marked.len()).flat_map(|cell| (0..pieces(cell)).map(move |corner| (cell, corner))).collect();
-        let piece = |&(cell, corner): &(usize, usize)| {
-            if marked[cell] { self.cells[cell].child(corner) } else { self.cells[cell].clone() }
-        };
+        self.halved(&marked.iter().map(|&own| ALL_AXES * u8::from(own)).collect::<Vec<_>>())
+    }
+
+    /// The mesh with each cell halved along its own set of `axes`.
+    pub fn halved(&self, axes: &[u8]) -> Self {
+        let corners = |cell: usize| (0..8).filter(move |corner| corner & !axes[cell] == 0);
+        let sources: Vec<(usize, u8)> =
+            (0..axes.len()).flat_map(|cell| corners(cell).map(move |corner| (cell, corner))).collect();
+        let number = |cell: usize, corner: u8| sources.partition_point(|&source| source < (cell, corner));
+        let is_halved = |cell: usize, axis: usize| axes[cell] >> axis & 1 == 1;
+        let piece = |&(cell, corner): &(usize, u8)| self.cells[cell].child(axes[cell], corner);
         // The sub-face lies in one child by now.
         let descend = |mut sub_face: SubFace| {
-            let (cell, middle) = (sub_face.face.element, sub_face.at([0.5; 2]));
-            sub_face.face.element = first[cell];
-            if marked[cell] {
-                sub_face.face.element += (0..3).map(|a| usize::from(middle[a] > 0.5) << a).sum::<usize>();
-                sub_face.origin = [0, 1, 2].map(|a| 2.0 * sub_face.origin[a] - f64::from(middle[a] > 0.5));
-                sub_face.lengths = sub_face.lengths.map(|length| 2.0 * length);
+            let (cell, middle, mut corner) = (sub_face.face.element, sub_face.at([0.5; 2]), 0);
+            for a in (0..3).filter(|&a| is_halved(cell, a)) {
+                corner |= u8::from(middle[a] > 0.5) << a;
+                sub_face.origin[a] = 2.0 * sub_face.origin[a] - f64::from(middle[a] > 0.5);
+                (0..2).filter(|&k| sub_face.axes[k] == a).for_each(|k| sub_face.lengths[k] *= 2.0);
             }
+            sub_face.face.element = number(cell, corner);
             sub_face
         };
         let parts = |sub_faces: &[SubFace]| {
-            let is_cut = |k: usize| sub_faces.iter().any(|own| marked[own.face.element] && own.lengths[k].abs() == 1.0);
+            let is_cut = |k: usize| {
+                sub_faces.iter().any(|own| is_halved(own.face.element, own.axes[k]) && own.lengths[k].abs() == 1.0)
+            };
             let [s, t] = [0, 1].map(|k| if is_cut(k) { &[[0.0, 0.5], [0.5, 1.0]][..] } else { &[[0.0, 1.0]] });
             t.iter().flat_map(move |&t| s.iter().map(move |&s| [s, t]))
         };
@@ -96,11 +117,12 @@ impl Mesh {
         let face = |&(face, origin): &(Face, usize)| {
             parts(&[SubFace::whole(face)]).map(move |part| (descend(SubFace::whole(face).part(part)).face, origin))
         };
-        let siblings = |(element, &(cell, corner)): (usize, &(usize, usize))| {
-            (0..3).filter(move |axis| marked[cell] && corner >> axis & 1 == 0).map(move |axis| {
+        let siblings = |(element, &(cell, corner)): (usize, &(usize, u8))| {
+            (0..3).filter(move |&axis| is_halved(cell, axis) && corner >> axis & 1 == 0).map(move |axis| {
                 let lower = SubFace::whole(Face { element, side: 2 * axis + 1 });
                 let mut upper = lower;
-                (upper.face, upper.origin) = (Face { element: element + (1 << axis), side: 2 * axis }, [0.0; 3]);
+                (upper.face, upper.origin) =
+                    (Face { element: number(cell, corner | 1 << axis), side: 2 * axis }, [0.0; 3]);
                 [lower, upper]
             })
         };

@@ -1,5 +1,6 @@
 //! The solver against exact solutions, identities and orders of convergence.
 
+mod automatic;
 mod convergence;
 mod external;
 mod identities;
