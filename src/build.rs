@@ -90,6 +90,7 @@ impl<'a> Build<'a> {
         let mut report = Report::empty(self.options, &self.history);
         if let Some(fitted) = &self.results.fitted {
             (report.nodes, report.creases) = (fitted.control.tmesh().census(), fitted.creases.clone());
+            report.extraordinary_points = Some(fitted.control.tmesh().roots().extraordinary_points());
             report.fill(&fitted.spline, &fitted.certificate);
             let remedy = tsolid_certify::fault(messages::limit(fitted.limit, self.options.g1));
             report.faults.extend((!fitted.certificate.holds()).then_some(remedy));
@@ -114,6 +115,7 @@ impl Report {
             jacobian_mean: 0.0,
             kink_max_degrees: None,
             kink_at_creases_degrees: None,
+            extraordinary_points: None,
             nodes: Census::default(),
             creases: Creases::default(),
             faults: Vec::new(),

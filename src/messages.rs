@@ -6,13 +6,14 @@ use tsolid_skeleton::Skeleton;
 use crate::{Candidate, Error, Stage};
 
 fn creases(roots: &Roots) -> String {
-    roots.kept.map_or(String::new(), |share| format!(" with {:.0}% of the creases", 100.0 * share))
+    let kept = roots.kept.map_or(String::new(), |share| format!(" and {:.0}% of the creases", 100.0 * share));
+    format!(" with {} extraordinary points{kept}", roots.points)
 }
 
 pub fn trial(Trial { roots, jacobian, distance, cost }: &Trial) -> String {
     let (cells, kept) = (roots.cells, creases(roots));
     format!(
-        "{cells} cells with a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}{kept}, predicted cost {cost:.0}"
+        "{cells} cells{kept}, a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}, predicted cost {cost:.0}"
     )
 }
 
@@ -50,9 +51,14 @@ pub fn candidate(own: &pipeline::Candidate) -> Candidate {
         Variant::Field(n) => format!("field {}, ", n + 1),
         Variant::Rings(n) => format!("rings from field {}, ", n + 1),
         Variant::Swept(n) => format!("sweep {}, ", n + 1),
+        Variant::Forked => "forked junctions, ".into(),
         Variant::Carved => "carved junctions, ".into(),
     };
-    let variant = format!("{variant}cell size {:.4}", own.plan.cell_size);
+    let simplified = match own.plan.simplification {
+        0 => String::new(),
+        strength => format!(", simplified at strength {strength}"),
+    };
+    let variant = format!("{variant}cell size {:.4}{simplified}", own.plan.cell_size);
     Candidate { method: own.plan.method, variant, outcome: outcome(&own.outcome) }
 }
 

@@ -71,6 +71,9 @@ pub struct Report {
     /// The same on the edges that end on a crease. These may keep a kink at a corner or at an extraordinary point.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kink_at_creases_degrees: Option<f64>,
+    /// The points of the boundary at which other than four element faces meet, T-junctions aside.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extraordinary_points: Option<usize>,
     /// The nodes of the T-mesh, by kind.
     pub nodes: Census,
     /// The sharp curves.

@@ -1,16 +1,28 @@
 //! The work that a search may spend. It is counted in cells and elements, so that it ends alike on every machine.
 
-use crate::Settings;
+use crate::{Method, Plan, Settings};
 
 /// At the usual tolerance, candidates with creases may take so many cells in trials, so many in attempts to finish them,
 /// and so many elements in all their fits.
 const CREASED: [f64; 3] = [32_000.0, 8_000.0, 100_000.0];
 
-pub struct Budget {
-    /// What is left of each of [`CREASED`].
+/// What is left of each of [`CREASED`].
+#[derive(Clone, Copy)]
+struct Allowance {
     trials: f64,
     attempts: f64,
     fits: f64,
+}
+
+/// Sweeps, simplified blocks and the others each have an allowance, so that failures of one kind do not shut out the next.
+pub fn account(plan: Plan) -> usize {
+    if plan.method == Method::Sweep { 2 } else { usize::from(plan.simplification > 0) }
+}
+
+pub struct Budget {
+    allowances: [Allowance; 3],
+    /// The account of the present attempt.
+    attempt: usize,
     /// The elements left to fit for the sake of fidelity, once a solid is certified that is not faithful.
     fidelity: Option<f64>,
     max_elements: usize,
@@ -20,27 +32,30 @@ impl Budget {
     pub fn new(&Settings { tolerance, max_elements, .. }: &Settings) -> Self {
         let scale = (Settings::USUAL_TOLERANCE / tolerance).sqrt().max(1.0);
         let [trials, attempts, fits] = CREASED.map(|work| work * scale);
-        Self { trials, attempts, fits, fidelity: None, max_elements }
+        Self { allowances: [Allowance { trials, attempts, fits }; 3], attempt: 0, fidelity: None, max_elements }
     }
 
-    /// Pays for building a candidate with creases, and says whether another may be built.
-    pub fn spend_on_trial(&mut self, cells: usize) -> bool {
-        self.trials -= cells as f64;
-        self.trials >= 0.0
+    /// Pays for building a candidate with creases, and says whether another of its [`account`] may be built.
+    pub fn spend_on_trial(&mut self, plan: Plan, cells: usize) -> bool {
+        let left = &mut self.allowances[account(plan)].trials;
+        *left -= cells as f64;
+        *left >= 0.0
     }
 
-    pub fn spend_on_attempt(&mut self, cells: usize) {
-        self.attempts -= cells as f64;
+    pub fn spend_on_attempt(&mut self, plan: Plan, cells: usize) {
+        self.attempt = account(plan);
+        self.allowances[self.attempt].attempts -= cells as f64;
     }
 
     pub fn spend_on_fit(&mut self, elements: usize) {
-        self.fits -= elements as f64;
+        self.allowances[self.attempt].fits -= elements as f64;
         self.fidelity.iter_mut().for_each(|left| *left -= elements as f64);
     }
 
-    /// Whether another candidate with creases may be finished.
+    /// Whether another candidate with creases, of the present attempt's [`account`], may be finished.
     pub fn allows_creased_attempt(&self) -> bool {
-        self.attempts >= 0.0 && self.fits >= 0.0
+        let Allowance { attempts, fits, .. } = self.allowances[self.attempt];
+        attempts >= 0.0 && fits >= 0.0
     }
 
     /// From now on there is a certified solid to fall back on, so all further fits together get the limit of elements.

@@ -5,7 +5,8 @@ use tsolid_polycube::Polycube;
 
 use crate::plan::cells;
 use crate::score::Score;
-use crate::trial::Meshes;
+use crate::trial::{Meshes, price};
+use crate::methods::completed;
 use crate::{Context, Error, Method, Plan, Roots, Trial, Variant};
 
 /// The layers round the patches multiply the cells by about this much.
@@ -66,6 +67,10 @@ pub struct Candidate {
 pub struct Entry {
     pub plan: Plan,
     pub outcome: Outcome,
+    /// Its blocks, from when they are cut until they are laid out.
+    pub blocks: Option<Box<Polycube>>,
+    /// The extraordinary points that it has at the least, while it is planned.
+    pub points: usize,
     pub meshes: Option<Box<Meshes>>,
     is_withdrawn: bool,
 }
@@ -76,14 +81,23 @@ impl Entry {
         // A sweep's cells may be of any length, so only building it tells their number.
         let growth = if plan.method == Method::Sweep { 0.0 } else { growth };
         let outcome = Outcome::Planned(growth * cells(context.part, plan.cell_size));
-        Self { plan, outcome, meshes: None, is_withdrawn: false }
+        Self { plan, outcome, blocks: None, points: context.part.fewest_points(), meshes: None, is_withdrawn: false }
+    }
+
+    /// The entry of a plan whose `blocks` are cut.
+    pub fn with_blocks(context: Context, plan: Plan, blocks: Polycube) -> Self {
+        let mut this = Self { points: blocks.blocks.extraordinary_points(), ..Self::new(context, plan) };
+        if let Outcome::Planned(cells) = &mut this.outcome {
+            *cells = cells.max(blocks.cell_count());
+        }
+        Self { blocks: Some(blocks.into()), ..this }
     }
 
     /// The elements that it is expected to need, if it is still in the running. This is a lower bound until its trial.
     pub fn cost(&self) -> Option<f64> {
         match &self.outcome {
             _ if self.is_withdrawn => None,
-            Outcome::Planned(cells) => Some(*cells),
+            Outcome::Planned(cells) => Some(cells + price(self.points)),
             Outcome::Built(roots) => Some(roots.least_cost()),
             Outcome::Tried(trial) => Some(trial.cost),
             _ => None,
@@ -96,7 +110,7 @@ impl Entry {
 
     /// Takes it out of the running, with the outcome that it has.
     pub fn withdraw(&mut self) {
-        (self.is_withdrawn, self.meshes) = (true, None);
+        (self.is_withdrawn, self.blocks, self.meshes) = (true, None, None);
     }
 
     pub fn settle(&mut self, outcome: Outcome) {
@@ -106,6 +120,7 @@ impl Entry {
 
     /// Cuts its blocks into root cells, and adds their layers.
     pub fn lay_out(&mut self, context: Context, built: Result<Polycube, String>) {
+        let built = built.and_then(|blocks| completed(context, self.plan, blocks));
         let cells = built.as_ref().map_or(0.0, Polycube::cell_count);
         if cells > context.settings.max_elements as f64 {
             return self.settle(Outcome::TooLarge(cells));
@@ -120,7 +135,7 @@ impl Entry {
     pub fn try_out(&mut self, context: Context) {
         let (&Outcome::Built(roots), Some(meshes)) = (&self.outcome, &mut self.meshes) else { return };
         match Trial::run(context, self.plan, meshes, roots) {
-            trial if trial.is_hopeless() => self.settle(Outcome::Hopeless(trial)),
+            trial if trial.is_hopeless(self.plan) && std::env::var("ONLY").is_err() => self.settle(Outcome::Hopeless(trial)),
             trial => self.outcome = Outcome::Tried(trial),
         }
     }

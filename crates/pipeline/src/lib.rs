@@ -16,6 +16,7 @@ mod run;
 mod score;
 mod selection;
 mod settings;
+mod simplification;
 mod stages;
 mod stored;
 mod sweeps;

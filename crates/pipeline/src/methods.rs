@@ -48,15 +48,19 @@ pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Optio
     all
 }
 
-/// The blocks of a `plan`, reshaped for the user's features.
-pub fn build(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
-    let Context { part, .. } = context;
-    let (is_creased, is_skeleton) = (plan.variant.keeps_creases(), plan.method == Method::Skeleton);
-    if plan.variant == Variant::Creased && part.features.curves.len() > MOST_CURVES {
+/// The blocks of a `plan` that is not simplified.
+pub fn cut(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
+    let curves = context.part.features.curves.len();
+    if plan.variant == Variant::Creased && curves > MOST_CURVES {
         return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
     }
-    let mut polycube = method.blocks(context, plan.variant, plan.cell_size)?;
-    polycube.keeps_creases = is_creased && !part.features.curves.is_empty();
+    let polycube = method.blocks(context, plan.variant, plan.cell_size)?;
+    Ok(Polycube { keeps_creases: plan.variant.keeps_creases() && curves > 0, ..polycube })
+}
+
+/// The same, reshaped for the user's features, and with a skeleton's boundary cubes.
+pub fn completed(context: Context, plan: Plan, mut polycube: Polycube) -> Result<Polycube, String> {
+    let (part, is_skeleton) = (context.part, plan.method == Method::Skeleton);
     if !part.kept.is_empty() {
         let reshaped = part.kept.reshape(&polycube, &part.unit, is_skeleton);
         polycube = reshaped.map_err(|error| error.explained(Some(&part.frame)))?;
@@ -137,8 +141,8 @@ impl BlockMethod for Boolean<'_> {
 
 struct Skeleton<'a> {
     skeleton: Option<&'a Found>,
-    /// The solid as measured along the skeleton, with boxes and with carved junctions, when first needed.
-    scaffolds: [OnceLock<Result<Scaffold, String>>; 2],
+    /// The solid as measured along the skeleton, with boxes, forks and carved junctions, when first needed.
+    scaffolds: [OnceLock<Result<Scaffold, String>>; 3],
 }
 
 impl BlockMethod for Skeleton<'_> {
@@ -148,23 +152,26 @@ impl BlockMethod for Skeleton<'_> {
             (true, true) if context.part.plain.is_none() => Vec::new(),
             (true, _) => sized(context, Variant::Creased, &FACTORS),
             (false, true) => sized(context, Variant::Plain, &FACTORS[..1]),
-            (false, false) => {
-                [sized(context, Variant::Plain, &FACTORS), sized(context, Variant::Carved, &GRID_FACTORS)].concat()
-            }
+            (false, false) => [(Variant::Plain, &FACTORS[..]), (Variant::Forked, &FACTORS[..2]), (Variant::Carved, &GRID_FACTORS)]
+                .into_iter()
+                .flat_map(|(variant, factors)| sized(context, variant, factors))
+                .collect(),
         }
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
         let skeleton = self.skeleton.ok_or("there is no skeleton to work from")?.as_ref()?;
-        let (surface, is_carved) = (context.part.without_relief(), variant == Variant::Carved);
-        let measure = || {
-            let unit = skeleton.mapped(|p| context.part.frame.to_unit(p));
-            let proceed = || context.proceed("sampling on a grid", 0.0);
-            let carved = || Scaffold::carved(surface, &unit, grid_cell(context), &proceed);
-            if is_carved { carved().map_err(|error| error.to_string()) } else { Ok(Scaffold::new(surface, &unit)) }
+        let (surface, unit) = (context.part.without_relief(), || skeleton.mapped(|p| context.part.frame.to_unit(p)));
+        let proceed = || context.proceed("sampling on a grid", 0.0);
+        let measured = |n: usize, measure: &dyn Fn() -> Result<Scaffold, tsolid_skeleton::Error>| {
+            self.scaffolds[n].get_or_init(|| measure().map_err(|error| error.to_string())).as_ref()
         };
-        let scaffold = self.scaffolds[usize::from(is_carved)].get_or_init(measure).as_ref()?;
-        scaffold.polycube(cell_size).map_err(|error| error.to_string())
+        let scaffold = match variant {
+            Variant::Forked => measured(1, &|| Scaffold::forked(surface, &unit())),
+            Variant::Carved => measured(2, &|| Scaffold::carved(surface, &unit(), grid_cell(context), &proceed)),
+            _ => measured(0, &|| Ok(Scaffold::new(surface, &unit()))),
+        };
+        scaffold?.polycube(cell_size).map_err(|error| error.to_string())
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tsolid_base::cached;
 use tsolid_certify::Reference;
 use tsolid_features::{Kept, Laid};
-use tsolid_mesh::{Features, Frame, Point, Surface};
+use tsolid_mesh::{Features, Frame, Point, Surface, TriangleTree};
 use tsolid_optimize::Target;
 use tsolid_polycube::Polycube;
 
@@ -74,6 +74,7 @@ pub struct Part {
     /// The surface before regions were removed or extruded, if any were.
     pub(crate) plain: Option<Surface>,
     target: OnceLock<Target>,
+    tree: OnceLock<TriangleTree>,
 }
 
 impl Part {
@@ -88,7 +89,20 @@ impl Part {
         let (features, (area, volume, genus)) =
             rayon::join(|| Features::new(&unit, &sharp), || (unit.area(), unit.volume(), unit.genus()));
         reference.sharp = sharp;
-        Self { reference, frame, unit, features, area, volume, genus, hexahedra, kept, plain, target: OnceLock::new() }
+        Self {
+            reference,
+            frame,
+            unit,
+            features,
+            area,
+            volume,
+            genus,
+            hexahedra,
+            kept,
+            plain,
+            target: OnceLock::new(),
+            tree: OnceLock::new(),
+        }
     }
 
     /// The unit surface as a mesh without creases must meet it. One part has one `tolerance`.
@@ -97,6 +111,16 @@ impl Part {
             let (target, widths) = rayon::join(|| Target::new(&self.unit, tolerance), || self.reference.widths());
             target.following(widths, &self.frame)
         })
+    }
+
+    /// The search tree over the unit surface.
+    pub(crate) fn tree(&self) -> &TriangleTree {
+        cached(&self.tree, || self.unit.tree())
+    }
+
+    /// The extraordinary points that the topology of its boundary asks for, if each has three faces or five.
+    pub(crate) fn fewest_points(&self) -> usize {
+        8 * self.genus.abs_diff(1)
     }
 
     /// The unit surface as it was given.

@@ -26,7 +26,9 @@ pub enum Variant {
     Field(usize),
     /// Tori, from the harmonic field with this number.
     Rings(usize),
-    /// Columns along the skeleton's clear tubes, between junctions that are cut from a grid.
+    /// Columns that fork at the skeleton's junctions: they stand on two opposite sides of each box.
+    Forked,
+    /// Columns along the skeleton's clear tubes, between boxes that are shaped to what is left of the solid.
     Carved,
     /// The sweep with this number. It keeps the sharp curves.
     Swept(usize),
@@ -47,9 +49,15 @@ pub struct Plan {
     pub variant: Variant,
     /// In the unit frame.
     pub cell_size: f64,
+    /// How strongly the method's blocks are simplified, from 0 for not at all.
+    pub simplification: usize,
 }
 
 impl Plan {
+    pub(crate) fn new(method: Method, (variant, cell_size): (Variant, f64)) -> Self {
+        Self { method, variant, cell_size, simplification: 0 }
+    }
+
     pub(crate) fn kind(&self) -> (Method, Variant) {
         (self.method, self.variant)
     }

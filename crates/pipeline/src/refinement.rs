@@ -170,6 +170,7 @@ pub fn fit_and_refine(
         let start =
             if pass == 0 { Start::ControlMesh } else { Start::Spline { suspects: &suspects, refined: &refined } };
         let quality = fit(&mut tspline, start, &mut target, &|share| context.proceed(&task, share));
+        eprintln!("DBG pass {pass} el {count} d {:.4} J {:.2} far {}", quality.distance(), quality.jacobian(), quality.distances.iter().filter(|&&d| d > WITHIN * tolerance).count());
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         refined.clear();
         budget.spend_on_fit(if was_second_fit { 0 } else { count });

@@ -5,15 +5,18 @@
 use rayon::prelude::*;
 use tsolid_polycube::Polycube;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, account};
+use crate::simplification::{STRONGEST, simpler};
 use crate::candidate::Entry;
-use crate::methods::{BlockMethod, Methods, build, loose_cell};
+use crate::methods::{BlockMethod, Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
-use crate::trial::Meshes;
+use crate::trial::{Meshes, price};
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
 /// The cells that the trials of a screening may share. A solid that needs more is seldom one for that method.
 const SCREENING_CELLS: f64 = 40_000.0;
+/// Smaller cells seldom have less than this share of the extraordinary points that larger ones have.
+const FINER_POINTS: f64 = 0.7;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -25,6 +28,8 @@ pub struct Selection<'a> {
     current: Option<usize>,
     /// Whether the candidates that round the sharp curves are yet to be entered.
     is_creased: bool,
+    /// The strongest simplification that is still worth making.
+    strongest: usize,
 }
 
 /// The first of the `entries` with the best score, among those that are eligible.
@@ -36,14 +41,12 @@ fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize
 
 impl<'a> Selection<'a> {
     pub fn new(context: Context<'a>, methods: &'a Methods<'a>) -> Self {
-        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true };
-        {
-            selection.enter_all();
-            // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
-            let loose = loose_cell(context);
-            let order = |Entry { plan, .. }: &Entry| (plan.method == Method::Skeleton, Some(plan.cell_size) != loose);
-            selection.entries.sort_by_key(order);
-        }
+        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true, strongest: STRONGEST };
+        selection.enter_all();
+        // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
+        let loose = loose_cell(context);
+        let order = |Entry { plan, .. }: &Entry| (plan.method == Method::Skeleton, Some(plan.cell_size) != loose);
+        selection.entries.sort_by_key(order);
         selection
     }
 
@@ -52,12 +55,16 @@ impl<'a> Selection<'a> {
             if self.is_creased && *name != Method::Sweep && self.context.part.features.curves.is_empty() {
                 continue;
             }
-            let plan = |(variant, cell_size)| Plan { method: *name, variant, cell_size };
+            let plan = |proposal| Plan::new(*name, proposal);
             let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
             let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));
             if !self.is_creased && !screened.is_empty() {
                 let winner = self.screen(&**method, &screened, &plans);
                 plans.retain(|plan| Some(plan.variant) == winner);
+            }
+            if let Ok(only) = std::env::var("ONLY") {
+                plans
+                    .retain(|plan| format!("{} {:?} {:.4}", plan.method, plan.variant, plan.cell_size).contains(&only));
             }
             for plan in plans {
                 if !self.entries.iter().any(|entry| entry.plan == plan) {
@@ -70,7 +77,7 @@ impl<'a> Selection<'a> {
     /// Tries those of the `plans` with the fewest cells, and at least one. Gives the best variant, if it is worth going on with.
     fn screen(&mut self, method: &dyn BlockMethod, plans: &[Plan], proposed: &[Plan]) -> Option<Variant> {
         let context = self.context;
-        let built: Vec<_> = plans.par_iter().map(|&plan| build(context, method, plan)).collect();
+        let built: Vec<_> = plans.par_iter().map(|&plan| cut(context, method, plan)).collect();
         let cells: Vec<f64> = built.iter().flatten().map(Polycube::cell_count).collect();
         let lay_out = |(built, &plan): (Result<Polycube, String>, &Plan)| {
             let (mut entry, own) = (Entry::new(context, plan), built.as_ref().map_or(0.0, Polycube::cell_count));
@@ -106,24 +113,50 @@ impl<'a> Selection<'a> {
         variant
     }
 
-    /// Builds an entry, and revises the plans in its light.
-    fn build(&mut self, n: usize, budget: &mut Budget) {
+    /// Cuts the blocks of an entry, and enters their simplifications.
+    fn cut(&mut self, n: usize) {
         let (context, plan) = (self.context, self.entries[n].plan);
         let method = self.methods.iter().find(|(name, _)| *name == plan.method).ok_or_else(String::new);
-        self.entries[n].lay_out(context, method.and_then(|(_, method)| build(context, &**method, plan)));
+        let blocks = match method.and_then(|(_, method)| cut(context, &**method, plan)) {
+            Ok(blocks) => blocks,
+            Err(reason) => return self.entries[n].settle(Outcome::NotBuilt(reason)),
+        };
+        let mut all = simpler(context, plan, &blocks, self.strongest);
+        all.insert(0, (plan, blocks));
+        let entries = Vec::from_iter(all.into_iter().map(|(plan, blocks)| Entry::with_blocks(context, plan, blocks)));
+        let fewest = entries.iter().map(|entry| entry.points).min().unwrap_or(0);
+        for entry in self.entries.iter_mut().filter(|entry| entry.blocks.is_none()) {
+            if entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
+                entry.points = entry.points.max((FINER_POINTS * fewest as f64) as usize);
+            }
+            // Every field that finds the rings finds the same ones.
+            let are_rings = matches!([plan.variant, entry.plan.variant], [Variant::Rings(_), Variant::Rings(_)]);
+            if are_rings && matches!(entry.outcome, Outcome::Planned(_)) {
+                entry.withdraw();
+            }
+        }
+        self.entries.splice(n..=n, entries);
+    }
+
+    /// Lays out an entry whose `blocks` are cut, and revises the plans in its light.
+    fn build(&mut self, n: usize, blocks: Polycube, budget: &mut Budget) {
+        let (context, plan) = (self.context, self.entries[n].plan);
+        self.entries[n].lay_out(context, Ok(blocks));
         let Outcome::Built(roots) = self.entries[n].outcome else { return };
         if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases()) {
             self.entries[n].settle(Outcome::Rejected(roots));
         }
-        let is_spent = self.is_creased && !budget.spend_on_trial(roots.cells);
+        let is_spent = self.is_creased && !budget.spend_on_trial(plan, roots.cells);
+        if is_spent && plan.simplification > 0 {
+            self.strongest = 0;
+        }
         for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some()) {
             let Outcome::Planned(cells) = &mut entry.outcome else { continue };
             // There will be more of smaller cells.
-            if entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
+            if plan.simplification == 0 && entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
                 *cells = cells.max(roots.cells as f64 * plan.cell_size / entry.plan.cell_size);
             }
-            // Every field that finds the rings finds the same ones.
-            if is_spent || matches!([plan.variant, entry.plan.variant], [Variant::Rings(_), Variant::Rings(_)]) {
+            if is_spent && account(entry.plan) == account(plan) {
                 entry.withdraw();
             }
         }
@@ -136,10 +169,10 @@ impl<'a> Selection<'a> {
 
     /// The best candidate that is left, or when time is up the readiest.
     pub fn choose(&mut self, budget: &mut Budget) -> Result<(Plan, Trial, Meshes), Error> {
-        // Each turn builds or tries an entry, or is the last.
+        // Each turn cuts, builds or tries an entry, or is the last.
         loop {
             if self.is_creased && best(&self.entries, |_| true).is_none() {
-                self.is_creased = false;
+                (self.is_creased, self.strongest) = (false, STRONGEST);
                 self.enter_all();
             }
             let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
@@ -151,33 +184,46 @@ impl<'a> Selection<'a> {
             match entry.outcome {
                 Outcome::Tried(trial) => {
                     let meshes = entry.meshes.take().ok_or(Error::NoBlocks { is_out_of_time })?;
+                    entry.points = trial.roots.points;
                     entry.settle(Outcome::Chosen);
-                    budget.spend_on_attempt(trial.roots.cells);
+                    budget.spend_on_attempt(entry.plan, trial.roots.cells);
                     self.current = Some(n);
                     return Ok((entry.plan, trial, *meshes));
                 }
                 Outcome::Built(_) => entry.try_out(self.context),
-                _ => self.build(n, budget),
+                _ => match entry.blocks.take() {
+                    Some(blocks) => self.build(n, *blocks, budget),
+                    None => self.cut(n),
+                },
             }
         }
     }
 
     /// How long the candidate last chosen is worth fitting, given what would be finished next.
     pub fn stopping_rule(&self) -> StoppingRule {
-        let rival = |n: usize| best(&self.entries, |entry| is_fallback(self.entries[n].plan, entry.plan));
-        match self.current.and_then(rival).and_then(|n| self.entries[n].cost()).map(|cost| cost as usize) {
+        let Some(Entry { plan, points, .. }) = self.current.map(|n| &self.entries[n]) else { return StoppingRule::Alone };
+        let rival = best(&self.entries, |entry| is_fallback(*plan, entry.plan)).and_then(|n| self.entries[n].cost());
+        match rival.map(|cost| (cost - price(*points)) as usize) {
+            _ if self.context.settings.method != Method::Auto => StoppingRule::Alone,
             cost if self.is_creased => StoppingRule::Creased(cost),
             cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
         }
     }
 
-    /// Records how the candidate last chosen ended, and gives its place among the [`candidates`](Self::candidates).
-    pub fn settle(&mut self, outcome: Outcome, budget: &Budget) -> Option<usize> {
+    /// Records how the candidate last chosen ended, and gives its plan.
+    pub fn settle(&mut self, outcome: Outcome, budget: &Budget) -> Option<Plan> {
         let current = self.current.take()?;
         let (plan, is_spent) = (self.entries[current].plan, self.is_creased && !budget.allows_creased_attempt());
-        self.entries.iter_mut().filter(|entry| is_spent || !is_fallback(plan, entry.plan)).for_each(Entry::withdraw);
+        if plan.simplification > 0 {
+            self.strongest = if is_spent { 0 } else { self.strongest.min(plan.simplification - usize::from(!self.is_creased)) };
+        } else if plan.kind() == GRID {
+            self.strongest = 0;
+        }
+        let is_out = |next: Plan| (is_spent && account(next) == account(plan)) || !is_fallback(plan, next) || next.simplification > self.strongest;
+        let out = Vec::from_iter(self.entries.iter().map(|entry| is_out(entry.plan)));
+        self.entries.iter_mut().zip(out).filter(|own| own.1).for_each(|own| own.0.withdraw());
         self.entries[current].settle(outcome);
-        Some(current)
+        Some(plan)
     }
 
     pub fn candidates(&self) -> Vec<Candidate> {
@@ -186,8 +232,10 @@ impl<'a> Selection<'a> {
 }
 
 /// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a finer one.
+/// A simplification rules out no other blocks.
 fn is_fallback(failed: Plan, next: Plan) -> bool {
     match failed.kind() {
+        _ if failed.simplification > 0 => true,
         (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain) => next.kind() == GRID,
         GRID => next.kind() == GRID && next.cell_size < failed.cell_size,
         _ => true,

@@ -26,11 +26,18 @@ const HOPELESS: f64 = 3.0;
 /// What the boxes of a skeleton miss they seldom reach later, so a flaw in their trial counts this many times.
 const SKELETON_PENALTY: f64 = 3.0;
 
+/// What so many extraordinary `points` cost, in elements.
+pub fn price(points: usize) -> f64 {
+    env("PT", 25.0) * points as f64
+}
+
 /// The root cells of a candidate, with their layers. Their number already rules out many.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Roots {
     /// How many there are.
     pub cells: usize,
+    /// The extraordinary points on their boundary.
+    pub points: usize,
     /// The share of the sharp curves' length that has found a place, if the blocks are meant to keep them.
     pub kept: Option<f64>,
 }
@@ -38,7 +45,7 @@ pub struct Roots {
 impl Roots {
     /// Their cost if the trial finds no flaw.
     pub(crate) fn least_cost(&self) -> f64 {
-        self.cells as f64 + CREASES * (1.0 - self.kept.unwrap_or(1.0))
+        self.cells as f64 + price(self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
     }
 
     pub(crate) fn lacks_creases(&self) -> bool {
@@ -60,8 +67,8 @@ impl Meshes {
         let roots = creases::roots(&polycube, part, settings.tolerance).map_err(|error| error.to_string())?;
         let layered = creases::layered(&roots, part)?;
         let kept = polycube.keeps_creases.then(|| kept_share(&part.features, layered.tmesh().marks()));
-        let cells = layered.nodes().leaves().len();
-        Ok((Self { polycube, roots, layered }, Roots { cells, kept }))
+        let (cells, points) = (layered.nodes().leaves().len(), layered.tmesh().roots().extraordinary_points());
+        Ok((Self { polycube, roots, layered }, Roots { cells, points, kept }))
     }
 }
 
@@ -107,14 +114,17 @@ impl Trial {
             quality.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
         let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let mut cost = roots.least_cost() + MENDING * (misses + poor);
-        if plan.kind() == (Method::Skeleton, Variant::Plain) {
-            cost += (SKELETON_PENALTY - 1.0) * (cost - roots.cells as f64);
+        if matches!(plan.kind(), (Method::Skeleton, Variant::Plain | Variant::Forked)) {
+            cost += (SKELETON_PENALTY - 1.0) * (cost - roots.least_cost());
         }
         Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), cost }
     }
 
     /// Whether these are blocks with creases that are not worth finishing.
-    pub(crate) fn is_hopeless(&self) -> bool {
-        self.roots.kept.is_some_and(|kept| self.cost - CREASES * (1.0 - kept) > HOPELESS * self.roots.cells as f64)
+    pub(crate) fn is_hopeless(&self, plan: Plan) -> bool {
+        plan.variant.keeps_creases() && self.cost - self.roots.least_cost() > (HOPELESS - 1.0) * self.roots.cells as f64
     }
+}
+pub fn env(name: &str, or: f64) -> f64 {
+    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(or)
 }

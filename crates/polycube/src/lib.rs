@@ -6,6 +6,7 @@ mod harmonic;
 mod hexahedra;
 mod layers;
 mod map;
+mod simplify;
 mod skin;
 mod subdivision;
 mod voxel;
@@ -18,6 +19,7 @@ pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use hexahedra::hexahedral_polycube;
 pub use map::{Locator, SurfaceMap};
+pub use simplify::Simplification;
 pub use skin::Skin;
 pub use subdivision::{Piece, Subdivision, trilinear};
 

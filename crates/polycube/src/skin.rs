@@ -46,6 +46,16 @@ impl Skin {
         self.neighbours[vertex as usize].len()
     }
 
+    /// Whether each edge has one face to its left, and the faces round each vertex form one fan.
+    pub fn is_manifold(&self) -> bool {
+        let is_fan = |vertex: u32| {
+            let first = self.neighbours[vertex as usize][0];
+            let next = |&to: &u32| Some(self.left_of([vertex, to])[3]).filter(|&to| to != first);
+            std::iter::successors(Some(first), next).take(self.valence(vertex) + 1).count() == self.valence(vertex)
+        };
+        self.lefts.len() == 4 * self.faces.len() && self.vertices().all(is_fan)
+    }
+
     /// The faces to the left and to the right of an edge.
     pub fn sides(&self, [from, to]: [u32; 2]) -> [usize; 2] {
         [[from, to], [to, from]].map(|edge| self.lefts.get(&edge).copied().unwrap_or(0))
@@ -107,6 +117,13 @@ impl Skin {
 }
 
 impl Complex {
+    /// How many vertices of the boundary have other than four faces round them.
+    pub fn extraordinary_points(&self) -> usize {
+        let mut valences = vec![0_u8; self.vertex_count()];
+        self.boundary().flat_map(|(cell, side)| self.face(cell, side)).for_each(|v| valences[v as usize] += 1);
+        valences.into_iter().filter(|valence| ![0, 4].contains(valence)).count()
+    }
+
     /// The singular graph: each edge that has other than four cells round it, or two on the boundary, with their number.
     pub fn singular_edges(&self) -> Vec<([u32; 2], usize)> {
         let (skin, mut singular) = (Skin::new(self), Vec::new());

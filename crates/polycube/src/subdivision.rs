@@ -69,6 +69,12 @@ impl Subdivision {
         Ok(Self { cells: Complex::try_from(cells)?, vertices, pieces })
     }
 
+    /// Cells that are their own blocks, and have no size to keep.
+    pub(crate) fn of_cells(cells: Complex, vertices: Vec<Point>) -> Self {
+        let piece = |block: u32| Piece { block, index: [0; 3], counts: [1; 3], size: [1.0; 3] };
+        Self { pieces: (0..cells.cells().len() as u32).map(piece).collect(), cells, vertices }
+    }
+
     /// The cells with the chords of some `edges` halved. Each edge has its lower vertex first.
     ///
     /// The pieces of the result refer to these cells as their blocks.

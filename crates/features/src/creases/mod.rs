@@ -3,7 +3,9 @@
 //! Each sharp curve becomes a path of boundary edges, whatever method made the blocks. Where paths crowd each other,
 //! the cells are halved. Once the mesh is pillowed, [`pad`] rings each patch whose outline would flatten a cell.
 
+mod corners;
 mod padding;
+mod paths;
 mod regions;
 mod routing;
 mod skin;

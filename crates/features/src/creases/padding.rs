@@ -3,10 +3,12 @@
 //! A face with two edges on one smooth curve has an angle of 180°. Shrinking the pillow cells of its patch and filling
 //! the gap puts a ring of faces along the outline, so that exactly two meet at each of its vertices.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::{FxHashMap, FxHashSet};
-use tsolid_base::{CurveId, DisjointSets, mean_of};
+use tsolid_base::{CurveId, DisjointSets, RegionId, mean_of, sorted_unique};
 use tsolid_mesh::{Curve, Features, Point};
-use tsolid_polycube::{Complex, Error, side_corners};
+use tsolid_polycube::{Complex, Error, Skin, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
 
 /// The widest angle, in degrees, that one face may span between two curves.
@@ -68,14 +70,67 @@ pub fn has_flat_cells(mesh: &ControlMesh, features: &Features) -> bool {
 pub fn pad(mesh: ControlMesh, features: &Features) -> Result<ControlMesh, Error> {
     let (roots, marks) = (mesh.tmesh().roots(), mesh.tmesh().marks());
     let region = |&(cell, side): &(u32, usize)| marks.region(cell, side);
-    let regions: FxHashSet<_> = flattened_faces(&mesh, features).iter().map(region).collect();
-    if regions.is_empty() {
+    let flattened = flattened_faces(&mesh, features);
+    if flattened.is_empty() {
         return Ok(mesh);
     }
-    let sets = roots.boundary().filter(|face| regions.contains(&region(face))).map(|face| (face.0, region(&face).0));
+    let sets = region_sets(&mesh, features, &flattened);
+    let sets = roots.boundary().filter_map(|face| Some((face.0, *sets.get(&region(&face))?)));
     let mesh = surround(&mesh, &sets.collect())?;
     let bands = bands(&mesh, features);
     if bands.is_empty() { Ok(mesh) } else { surround(&mesh, &bands) }
+}
+
+/// The extraordinary points that a vertex leaves when the sets of the faces round it, in order, are padded.
+fn points_left(sets: &[Option<u32>]) -> usize {
+    let count = sets.len();
+    let Some(start) = (0..count).find(|&n| sets[n] != sets[(n + count - 1) % count]) else {
+        return usize::from(count != 4);
+    };
+    let sets = [&sets[start..], &sets[..start]].concat();
+    let runs = || sets.chunk_by(|a, b| a == b);
+    let valence: usize = runs().map(|run| if run[0].is_some() { 2 } else { run.len() }).sum();
+    usize::from(valence != 4) + runs().filter(|run| run[0].is_some() && run.len() != 2).count()
+}
+
+/// The set of each region that is padded. Regions share one where that leaves fewer extraordinary points.
+fn region_sets(mesh: &ControlMesh, features: &Features, flattened: &[(u32, usize)]) -> BTreeMap<RegionId, u32> {
+    let (skin, marks) = (Skin::new(mesh.tmesh().roots()), mesh.tmesh().marks());
+    let region = |face: usize| marks.region(skin.faces[face].0, skin.faces[face].1);
+    let mut sets =
+        BTreeMap::from_iter(flattened.iter().map(|&(cell, side)| marks.region(cell, side)).map(|own| (own, own.0)));
+    let (mut neighbours, mut parted) = (BTreeSet::new(), BTreeSet::new());
+    for edge in marks.edges.iter().flat_map(|&([a, b], _)| [[a, b], [b, a]]) {
+        let ([a, b, c, d], sides) = (skin.left_of(edge), skin.sides(edge).map(region));
+        neighbours.insert(sides);
+        if [[d, a, b], [a, b, c]].into_iter().any(|angle| is_flattened(marks, features, angle)) {
+            parted.insert(sides);
+        }
+    }
+    let ring = |vertex: u32| {
+        let first = skin.neighbours[vertex as usize].first().copied();
+        let ends = std::iter::successors(first, |&to| Some(skin.left_of([vertex, to])[3])).take(skin.valence(vertex));
+        Vec::from_iter(ends.map(|to| region(skin.sides([vertex, to])[0])))
+    };
+    let rings = Vec::from_iter(sorted_unique(marks.edges.iter().flat_map(|mark| mark.0)).into_iter().map(ring));
+    let rings = Vec::from_iter(
+        rings.into_iter().filter(|ring| ring.len() != 4 || ring.chunk_by(|a, b| a == b).any(|run| run.len() != 2)),
+    );
+    let points = |sets: &BTreeMap<RegionId, u32>| {
+        let left = |ring: &Vec<RegionId>| points_left(&Vec::from_iter(ring.iter().map(|own| sets.get(own).copied())));
+        rings.iter().map(left).sum::<usize>()
+    };
+    let mut least = points(&sets);
+    for &[a, b] in neighbours.iter().chain(&neighbours) {
+        let Some(&set) = sets.get(&a).filter(|&set| sets.get(&b) != Some(set)) else { continue };
+        let mut joined = sets.clone();
+        let old = joined.insert(b, set);
+        joined.values_mut().filter(|own| Some(**own) == old).for_each(|own| *own = set);
+        if parted.iter().all(|[a, b]| a == b || joined.get(a) != joined.get(b)) && points(&joined) < least {
+            (least, sets) = (points(&joined), joined);
+        }
+    }
+    sets
 }
 
 /// A curve with one region on both sides is on no outline. If it flattens a face, the cells along that side form a set.

@@ -45,16 +45,20 @@ fn is_manifold(cells: u8) -> bool {
     is_joined(cells) && is_joined(!cells) && !ROUND_EDGES.into_iter().any(is_chequered)
 }
 
+/// The valence of a vertex with these eight cells, and whether some of its faces look opposite ways.
+fn valence(cells: usize) -> (usize, bool) {
+    let faces = |axis: usize, from: usize| {
+        (0..8).filter(move |c| c >> axis & 1 == from && cells >> c & 1 > cells >> (c ^ 1 << axis) & 1).count()
+    };
+    ((0..6).map(|side| faces(side / 2, side % 2)).sum(), (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0))
+}
+
 /// What a vertex costs, by its eight cells: its distance from valence four, and the singular edges that end at it.
 static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
     std::array::from_fn(|cells| {
-        let faces = |axis: usize, from: usize| {
-            (0..8).filter(move |c| c >> axis & 1 == from && cells >> c & 1 > cells >> (c ^ 1 << axis) & 1).count()
-        };
-        let valence: usize = (0..6).map(|side| faces(side / 2, side % 2)).sum();
         let edges = ROUND_EDGES.iter().filter(|&&face| (cells as u8 & face).count_ones() % 2 == 1).count();
         // With faces that look opposite ways, the boundary must twist hard to lie flat.
-        let is_twisted = (0..3).any(|axis| faces(axis, 0) > 0 && faces(axis, 1) > 0);
+        let (valence, is_twisted) = valence(cells);
         match valence {
             0 => 0.0,
             _ if [0x7e, 0xbd, 0xdb, 0xe7].contains(&cells) => CORNER_CONTACT,
@@ -63,6 +67,11 @@ static VERTEX_COSTS: LazyLock<[f64; 256]> = LazyLock::new(|| {
         }
     })
 });
+
+/// The same in extraordinary points; none where the boundary is not manifold.
+pub fn vertex_irregularity(cells: u8) -> Option<f64> {
+    Some(VERTEX_COSTS[usize::from(cells)]).filter(|&cost| cost < EDGE_CONTACT).map(|cost| cost / CORNER)
+}
 
 impl Cells {
     /// Leaves a solid whose boundary is a manifold with few corners.

@@ -20,7 +20,7 @@ use tsolid_mesh::{Point, Surface};
 
 use crate::{Complex, Error, Polycube, corner_offset};
 pub(crate) use alignment::aligned_axes;
-pub(crate) use annealing::Cells;
+pub(crate) use annealing::{Cells, vertex_irregularity};
 pub(crate) use grid::{Grid, indices, with};
 
 /// Voxels along the edge of the smallest cell asked for.

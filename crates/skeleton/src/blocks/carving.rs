@@ -1,8 +1,8 @@
 //! Junctions cut from a grid, for parts that no box fits, such as a cup. The columns then stand on its faces.
 
 use rustc_hash::FxHashSet;
-use tsolid_mesh::{Point, Repairs, inspect_with};
-use tsolid_polycube::{Skin, Subdivision, Voxels};
+use tsolid_mesh::{Point, Repairs, Surface, TriangleTree, inspect_with};
+use tsolid_polycube::{Simplification, Skin, Subdivision, Voxels};
 
 use super::partition::Partition;
 use crate::Error;
@@ -36,14 +36,21 @@ pub fn keep_clear_tubes(graph: &mut Limbs, probe: &Probe) -> Vec<Profile> {
     }
 }
 
+/// A junction as a solid of its own.
+pub struct Solid {
+    surface: Surface,
+    tree: TriangleTree,
+    voxels: Voxels,
+}
+
 /// A junction on a grid that is fine enough for cells of `cell_size`, if it can be closed where its branches leave.
-pub fn sample(partition: &Partition, region: usize, cell_size: f64, proceed: &dyn Fn() -> bool) -> Option<Voxels> {
+pub fn sample(partition: &Partition, region: usize, cell_size: f64, proceed: &dyn Fn() -> bool) -> Option<Solid> {
     let mut repairs = Repairs::default();
     repairs.fill_holes = true;
-    let closed = [2, 3, 1]
+    let surface = [2, 3, 1]
         .into_iter()
         .find_map(|corners| inspect_with(partition.boundary(region, corners), &repairs).surface)?;
-    Voxels::new(&closed, cell_size, proceed).ok()
+    Some(Solid { voxels: Voxels::new(&surface, cell_size, proceed).ok()?, tree: surface.tree(), surface })
 }
 
 /// The cubes of a carved junction.
@@ -56,8 +63,11 @@ pub struct Carving {
 }
 
 impl Carving {
-    pub fn new(voxels: &Voxels, cell_size: f64) -> Result<Self, Error> {
-        let cubes = voxels.polycube(cell_size)?.subdivide(None)?;
+    pub fn new(Solid { surface, tree, voxels }: &Solid, cell_size: f64) -> Result<Self, Error> {
+        let steps = voxels.polycube(cell_size)?;
+        let worth = std::env::var("CW").map_or(10.0, |x| x.parse().unwrap());
+        let how = Simplification { surface, tree, features: None, point_worth: Some(worth), thickest: 0.0 };
+        let cubes = steps.simplified(how)?.unwrap_or(steps).subdivide(None)?;
         Ok(Self { skin: Skin::new(&cubes.cells), cubes, cell_size, taken: FxHashSet::default() })
     }
 

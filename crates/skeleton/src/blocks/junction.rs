@@ -67,9 +67,22 @@ fn principal_directions(patches: &[Patch], middle: Point) -> Vec<(Point, f64)> {
     (0..3).map(|n| (eigen.eigenvectors.column(n).into_owned(), PRINCIPAL_WEIGHT * gap(n)[0].min(gap(n)[1]))).collect()
 }
 
+/// The first axis leads from the thickest of the `sections` to the others, and the second from one of those to the furthest.
+fn fork_axes(sections: &[Section], heading: &dyn Fn(&Section) -> Point) -> Option<Matrix3<f64>> {
+    let mut sorted = sections.to_vec();
+    sorted.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    let (trunk, branches) = sorted.split_first()?;
+    let along = (branches.iter().map(heading).sum::<Point>().try_normalize(1e-9)? - heading(trunk)).try_normalize(1e-9)?;
+    let offsets = branches.iter().map(|branch| along.cross(&(branch.centre - branches[0].centre)));
+    let third = offsets.max_by(|a, b| a.norm().total_cmp(&b.norm()))?.try_normalize(1e-9)?;
+    Some(Matrix3::from_columns(&[along, third.cross(&along), third]))
+}
+
 impl Junction {
     /// The box that suits a junction's `boundary` round `centre`, and the `sections` at which its branches leave.
-    pub fn new(centre: Point, sections: &[Section], boundary: &[Patch], probe: &Probe) -> Self {
+    ///
+    /// If it `forks`, the branches stand opposite the thickest one, or beside it if they run that way.
+    pub fn new(centre: Point, sections: &[Section], boundary: &[Patch], probe: &Probe, forks: bool) -> Self {
         let cap = |end: &Section| Patch { point: end.centre, normal: end.tangent, area: PI * end.radius.powi(2) };
         let patches: Vec<Patch> = boundary.iter().copied().chain(sections.iter().map(cap)).collect();
         let area = patches.iter().map(|patch| patch.area).sum::<f64>() + f64::MIN_POSITIVE;
@@ -82,8 +95,10 @@ impl Junction {
         let caps: f64 = sections.iter().map(|section| cap(section).area).sum::<f64>().max(0.25 * area);
         let normals = patches.iter().map(|patch| (patch.normal, patch.area / area));
         let headings = sections.iter().map(|section| (heading(section), BRANCH_WEIGHT * cap(section).area / caps));
-        let axes =
-            best_axes(&normals.chain(headings).chain(principal_directions(&patches, middle)).collect::<Vec<_>>());
+        let fork = (forks && sections.len() > 2).then(|| fork_axes(sections, &heading)).flatten();
+        let axes = fork.unwrap_or_else(|| {
+            best_axes(&normals.chain(headings).chain(principal_directions(&patches, middle)).collect::<Vec<_>>())
+        });
 
         let depth = probe.depth(centre);
         let extent = |side: usize| {
@@ -96,7 +111,8 @@ impl Junction {
             let (moment, weight) = moments.fold((1e-3 * area * depth, 1e-3 * area), |a, b| (a.0 + b.0, a.1 + b.1));
             (moment / weight).max(0.5 * depth).max(1e-9) * [-1.0, 1.0][side % 2]
         };
-        let sides = sections.iter().map(|section| side_towards(axes.tr_mul(&heading(section)))).collect();
+        let side = |local: Point| if fork.is_some() { usize::from(local.x > 0.0) } else { side_towards(local) };
+        let sides = sections.iter().map(|section| side(axes.tr_mul(&heading(section)))).collect();
         let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0 };
         let box_area: f64 = (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum();
         this.stretch = (area / box_area).sqrt().clamp(0.8, 2.0);

@@ -15,8 +15,9 @@ mod tube;
 
 use rayon::prelude::*;
 use tsolid_mesh::Surface;
-use tsolid_polycube::{Polycube, Voxels};
+use tsolid_polycube::Polycube;
 
+use self::carving::Solid;
 use self::junction::Junction;
 use self::partition::Partition;
 use self::regions::JunctionRegion;
@@ -34,7 +35,7 @@ const PATCHES: usize = 400;
 pub struct Scaffold {
     probe: Probe,
     junctions: Vec<Junction>,
-    carved: Vec<Voxels>,
+    carved: Vec<Solid>,
     tubes: Vec<Tube>,
     euler: i64,
 }
@@ -42,7 +43,14 @@ pub struct Scaffold {
 impl Scaffold {
     /// Measures the solid along `skeleton`, which [`Skeleton::check`] must have accepted or the flow have made.
     pub fn new(surface: &Surface, skeleton: &Skeleton) -> Self {
-        Self::measure(surface, skeleton, None)
+        Self::measure(surface, skeleton, None, false)
+    }
+
+    /// The same with a fork at each junction of three or more tubes: the thickest on one side, and the others opposite.
+    pub fn forked(surface: &Surface, skeleton: &Skeleton) -> Result<Self, Error> {
+        let scaffold = Self::measure(surface, skeleton, None, true);
+        let has_fork = scaffold.junctions.iter().any(|junction| junction.sides.len() > 2);
+        if has_fork { Ok(scaffold) } else { Err(Error::Graph("there is no junction to fork")) }
     }
 
     /// The same with only the clear tubes as columns, and with the junctions cut from a grid.
@@ -54,11 +62,11 @@ impl Scaffold {
         cell_size: f64,
         proceed: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
-        let scaffold = Self::measure(surface, skeleton, Some((cell_size, proceed)));
+        let scaffold = Self::measure(surface, skeleton, Some((cell_size, proceed)), false);
         if scaffold.carved.is_empty() { Err(Error::Graph("there is no junction to carve")) } else { Ok(scaffold) }
     }
 
-    fn measure(surface: &Surface, skeleton: &Skeleton, grid: Option<(f64, &dyn Fn() -> bool)>) -> Self {
+    fn measure(surface: &Surface, skeleton: &Skeleton, grid: Option<(f64, &dyn Fn() -> bool)>, forks: bool) -> Self {
         let (probe, mut graph) = (Probe::new(surface), Limbs::new(skeleton));
         let spacing = SECTION_SPACING * surface.area().sqrt();
         graph.limbs.iter_mut().for_each(|limb| *limb = limb.resampled(spacing));
@@ -76,7 +84,7 @@ impl Scaffold {
                 carved.push(voxels);
             } else {
                 let junction =
-                    Junction::new(region.centre, &region.cross_sections, &partition.patches(number, PATCHES), &probe);
+                    Junction::new(region.centre, &region.cross_sections, &partition.patches(number, PATCHES), &probe, forks);
                 for (&(limb, end), &side) in region.star.iter().zip(&junction.sides) {
                     supports[limb][end] = Support::Box { junction: junctions.len(), side };
                 }

@@ -1,0 +1,46 @@
+//! The simpler block structures that compete with the one that a method makes.
+
+use rayon::prelude::*;
+use tsolid_polycube::{Polycube, Simplification};
+
+use crate::{Context, Method, Plan, Variant};
+use crate::trial::env;
+
+/// The strongest simplification.
+pub const STRONGEST: usize = 3;
+/// For each strength from 1, [`Simplification::point_worth`] and [`Simplification::thickest`].
+const STRENGTHS: [(f64, f64); STRONGEST] = [(0.08, 0.0), (0.3, 0.3), (1.5, 0.8)];
+/// A stronger simplification is worth a trial if it leaves at most this share of the extraordinary points.
+const FEWER: f64 = 0.9;
+
+/// The simplifications of the `blocks` of a `plan`, up to the `strongest`, that are each clearly simpler than the last.
+pub fn simpler(context: Context, plan: Plan, blocks: &Polycube, strongest: usize) -> Vec<(Plan, Polycube)> {
+    let part = context.part;
+    // What the user has laid out or marked stays as it is.
+    let is_given = plan.method == Method::Hexahedra || !part.kept.is_empty() || part.plain.is_some();
+    if is_given || blocks.is_fitted || blocks.cell_count() > context.settings.max_elements as f64 {
+        return Vec::new();
+    }
+    let is_grid = matches!(plan.kind(), (Method::Voxel | Method::Boolean, Variant::Plain | Variant::Creased));
+    let simplified = |simplification: usize| {
+        let (worth, thickest) = STRENGTHS[simplification - 1];
+        let how = Simplification {
+            surface: &part.unit,
+            tree: part.tree(),
+            features: blocks.keeps_creases.then_some(&part.features),
+            point_worth: is_grid.then_some(worth),
+            thickest: thickest * if is_grid { env("LG", 1.0) } else { 1.0 },
+        };
+        context.proceed("simplifying", 0.0).then_some(())?;
+        Some((Plan { simplification, ..plan }, blocks.simplified(how).ok()??))
+    };
+    let mut all: Vec<(Plan, Polycube)> = (1..=strongest).into_par_iter().filter_map(simplified).collect();
+    let mut last = blocks.blocks.extraordinary_points();
+    all.retain(|(_, own)| {
+        let points = own.blocks.extraordinary_points();
+        let is_simpler = points as f64 <= FEWER * last as f64;
+        last = if is_simpler { points } else { last };
+        is_simpler
+    });
+    all
+}
