@@ -1,13 +1,32 @@
-//! Blocks for parts that are sweeps: a quad layout of the section, carried through the part.
+//! Blocks for parts that are sweeps: a quad layout of the section, carried along a line or round an axis.
+//!
+//! The surface must be in the unit frame. Every sharp curve of a sweep is a path of block edges.
 
+mod axis;
+mod cells;
+mod extrusion;
 mod layout;
+mod profile;
+mod revolution;
+#[cfg(test)]
+mod tests;
+mod turning;
+
+pub use extrusion::Extrusion;
+pub use revolution::Revolution;
 
 /// Why a sweep has no blocks.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The section's outlines could not be filled with quadrilaterals.
-    #[error("the section has no quad layout: {0}; try another --method")]
+    #[error("the section has no quad layout: {0}")]
     Layout(&'static str),
+    /// The cells would be too many.
+    #[error("the sweep needs more than {} cells", cells::MOST_CELLS)]
+    TooFine,
+    /// The cells do not make up the part.
+    #[error("the swept cells do not make up the part, which has faces that touch or are not swept")]
+    Mismatch,
     /// The cells do not form a complex.
     #[error(transparent)]
     Complex(#[from] tsolid_polycube::Error),

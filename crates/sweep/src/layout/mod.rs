@@ -19,8 +19,9 @@ mod tests;
 use rayon::prelude::*;
 
 use self::graph::{Graph, Region};
-pub(crate) use self::outline::{Outline, encloses};
+pub(crate) use self::outline::{Outline, distance, encloses};
 use self::patches::Patches;
+pub(crate) use self::sizes::graded;
 use crate::Error;
 
 /// A position or a direction in the plane.
