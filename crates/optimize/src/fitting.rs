@@ -23,6 +23,9 @@ const MOST_UNTANGLING_ROUNDS: usize = 5;
 const UNFOLDING: Round = Round { steps: 60, ..FITTING };
 /// So when no more elements than this are folded and the surface is met, only they are worked on.
 const FEW_FOLDS: usize = 16;
+/// Round so few elements that miss the surface, all those within so many tolerances are worked on.
+const FEW_MISSES: usize = 4;
+const MISS_REACH: f64 = 3.0;
 /// An element that fails the proof counts as having this scaled Jacobian, if its samples show no lower one.
 const UNPROVEN: f64 = 0.01;
 /// Once a smaller share of the elements is strained, the others are left alone.
@@ -111,7 +114,8 @@ fn repair(
     let (tolerance, mut before) = (target.tolerance, None::<Quality>);
     for phase in 0..MOST_PHASES {
         let quality = proven(whole, spline);
-        let seeds: Vec<usize> = strained(&quality, tolerance).chain(std::mem::take(&mut pending)).collect();
+        let mut seeds: Vec<usize> = strained(&quality, tolerance).chain(std::mem::take(&mut pending)).collect();
+        seeds.extend(round_lone_misses(spline, &quality, tolerance));
         let is_over = |before: Quality| is_settled(&quality, tolerance) || !gains(&before, &quality, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
             return quality;
@@ -167,6 +171,16 @@ fn proven(whole: &Tricubic, spline: &mut Spline) -> Quality {
 fn strained(quality: &Quality, tolerance: f64) -> impl Iterator<Item = usize> {
     (0..quality.jacobians.len())
         .filter(move |&e| quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < STRAINED.1)
+}
+
+/// The elements round the last few misses. Small elements cannot reach into a crevice unless their neighbours follow.
+fn round_lone_misses(spline: &Spline, quality: &Quality, tolerance: f64) -> Vec<usize> {
+    let centre = |element: usize| spline.net(element).patch(0).at([0.5; 2]);
+    let misses = (0..quality.distances.len()).filter(|&e| quality.distances[e] > SETTLED.0 * tolerance);
+    let places = Vec::from_iter(misses.take(FEW_MISSES + 1).map(centre));
+    let is_near = |&e: &usize| places.iter().any(|place| (centre(e) - place).norm() < MISS_REACH * tolerance);
+    let count = if (1..=FEW_MISSES).contains(&places.len()) { quality.distances.len() } else { 0 };
+    (0..count).into_par_iter().filter(is_near).collect()
 }
 
 fn is_settled(quality: &Quality, tolerance: f64) -> bool {

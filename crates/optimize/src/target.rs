@@ -16,7 +16,7 @@ use crate::search::{Hit, NO_HINT};
 /// Emphasis is kept on cubes this many tolerances wide.
 const EMPHASIS_CUBE: f32 = 1.5;
 /// A harder pull would gain little distance for much skew.
-const MOST_EMPHASIS: f32 = 200.0;
+const MOST_EMPHASIS: f32 = 1000.0;
 /// The same for the local tolerance, where it would also draw the rest of a face off the surface.
 const MOST_CENTRING: f32 = 4.0;
 /// Samples that one thread sifts at a time.

@@ -4,10 +4,10 @@ use tsolid_certify::Fault;
 use tsolid_polycube::Polycube;
 
 use crate::plan::cells;
-use crate::score::Score;
-use crate::trial::{Meshes, price};
+use crate::score::{Score, cost};
+use crate::trial::Meshes;
 use crate::methods::completed;
-use crate::{Context, Error, Method, Plan, Roots, Trial, Variant};
+use crate::{Context, Error, Plan, Roots, Trial, Variant};
 
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
@@ -77,27 +77,31 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(context: Context, plan: Plan) -> Self {
-        let growth = if plan.variant == Variant::Creased { CREASED_GROWTH } else { 1.0 };
-        // A sweep's cells may be of any length, so only building it tells their number.
-        let growth = if plan.method == Method::Sweep { 0.0 } else { growth };
-        let outcome = Outcome::Planned(growth * cells(context.part, plan.cell_size));
-        Self { plan, outcome, blocks: None, points: context.part.fewest_points(), meshes: None, is_withdrawn: false }
+        Self::planned(plan, cells(context.part, plan.cell_size), context.part.fewest_points())
     }
 
     /// The entry of a plan whose `blocks` are cut.
     pub fn with_blocks(context: Context, plan: Plan, blocks: Polycube) -> Self {
-        let mut this = Self { points: blocks.blocks.extraordinary_points(), ..Self::new(context, plan) };
-        if let Outcome::Planned(cells) = &mut this.outcome {
-            *cells = cells.max(blocks.cell_count());
-        }
+        let pillow = context.part.area / plan.cell_size.powi(2);
+        let this = Self::planned(plan, blocks.cell_count() + pillow, blocks.blocks.extraordinary_points());
         Self { blocks: Some(blocks.into()), ..this }
+    }
+
+    fn planned(plan: Plan, cells: f64, points: usize) -> Self {
+        let (cells, points) = match plan.variant {
+            // A sweep's cells may be of any length, so only building it tells their number.
+            Variant::Swept(_) => (0.0, 0),
+            Variant::Creased => (CREASED_GROWTH * cells, points),
+            _ => (cells, points),
+        };
+        Self { plan, outcome: Outcome::Planned(cells), blocks: None, points, meshes: None, is_withdrawn: false }
     }
 
     /// The elements that it is expected to need, if it is still in the running. This is a lower bound until its trial.
     pub fn cost(&self) -> Option<f64> {
         match &self.outcome {
             _ if self.is_withdrawn => None,
-            Outcome::Planned(cells) => Some(cells + price(self.points)),
+            Outcome::Planned(cells) => Some(cost(*cells, self.points)),
             Outcome::Built(roots) => Some(roots.least_cost()),
             Outcome::Tried(trial) => Some(trial.cost),
             _ => None,
@@ -135,7 +139,7 @@ impl Entry {
     pub fn try_out(&mut self, context: Context) {
         let (&Outcome::Built(roots), Some(meshes)) = (&self.outcome, &mut self.meshes) else { return };
         match Trial::run(context, self.plan, meshes, roots) {
-            trial if trial.is_hopeless(self.plan) && std::env::var("ONLY").is_err() => self.settle(Outcome::Hopeless(trial)),
+            trial if trial.is_hopeless(self.plan) => self.settle(Outcome::Hopeless(trial)),
             trial => self.outcome = Outcome::Tried(trial),
         }
     }

@@ -170,7 +170,6 @@ pub fn fit_and_refine(
         let start =
             if pass == 0 { Start::ControlMesh } else { Start::Spline { suspects: &suspects, refined: &refined } };
         let quality = fit(&mut tspline, start, &mut target, &|share| context.proceed(&task, share));
-        eprintln!("DBG pass {pass} el {count} d {:.4} J {:.2} far {}", quality.distance(), quality.jacobian(), quality.distances.iter().filter(|&&d| d > WITHIN * tolerance).count());
         let was_second_fit = !std::mem::take(&mut suspects).is_empty();
         refined.clear();
         budget.spend_on_fit(if was_second_fit { 0 } else { count });
@@ -209,6 +208,7 @@ pub fn fit_and_refine(
         let folds = quality.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
         let is_doubtful = pass + 1 >= SHORT_PASSES || progress.stalled >= 2 || folds > 0;
         let gives_up = match rule {
+            StoppingRule::Rival(rival) if progress.best.is_some() => progress.stalled >= 2 || cost > rival,
             _ if progress.best.is_some() => progress.stalled >= 2,
             // No result is worse than a folded one, so it is not worth measuring while so many others wait.
             StoppingRule::Creased(_) if folds > 0 => return Err(Error::Inverted(folds, count)),

@@ -9,6 +9,22 @@ const USABLE_JACOBIAN: f64 = 0.1;
 /// An inverted element is as bad as a distance of this many tolerances more.
 const INVERTED: f64 = 10.0;
 
+/// What extraordinary points cost in elements, by the root of their number: the first ones spoil the most smoothness.
+const POINTS: f64 = 600.0;
+/// So many elements are analysed in no time, and each of them counts for only this much.
+const FEW_ELEMENTS: (f64, f64) = (1000.0, 0.25);
+
+/// What a solid with so many `elements` and extraordinary `points` costs, in elements.
+pub fn cost(elements: f64, points: usize) -> f64 {
+    elements - (1.0 - FEW_ELEMENTS.1) * elements.min(FEW_ELEMENTS.0) + POINTS * (points as f64).sqrt()
+}
+
+/// The elements with which a solid with so many extraordinary `points` reaches a `total` cost.
+pub fn elements_for(total: f64, points: usize) -> f64 {
+    let left = total - cost(0.0, points);
+    (left / FEW_ELEMENTS.1).min(left + (1.0 - FEW_ELEMENTS.1) * FEW_ELEMENTS.0)
+}
+
 /// Lower is better. What is proven comes first, and a figure decides within each grade.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Score {

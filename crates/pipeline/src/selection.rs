@@ -10,13 +10,16 @@ use crate::simplification::{STRONGEST, simpler};
 use crate::candidate::Entry;
 use crate::methods::{BlockMethod, Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
-use crate::trial::{Meshes, price};
+use crate::trial::Meshes;
+use crate::score::elements_for;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
 /// The cells that the trials of a screening may share. A solid that needs more is seldom one for that method.
 const SCREENING_CELLS: f64 = 40_000.0;
 /// Smaller cells seldom have less than this share of the extraordinary points that larger ones have.
 const FINER_POINTS: f64 = 0.7;
+/// After so many attempts with simplified blocks, the solid has shown that it needs its extraordinary points.
+const MOST_FAILURES: usize = 2;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -30,6 +33,8 @@ pub struct Selection<'a> {
     is_creased: bool,
     /// The strongest simplification that is still worth making.
     strongest: usize,
+    /// The attempts with simplified blocks that fell short.
+    simplified_failures: usize,
 }
 
 /// The first of the `entries` with the best score, among those that are eligible.
@@ -41,7 +46,7 @@ fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize
 
 impl<'a> Selection<'a> {
     pub fn new(context: Context<'a>, methods: &'a Methods<'a>) -> Self {
-        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true, strongest: STRONGEST };
+        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true, strongest: STRONGEST, simplified_failures: 0 };
         selection.enter_all();
         // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
         let loose = loose_cell(context);
@@ -162,6 +167,17 @@ impl<'a> Selection<'a> {
         }
     }
 
+    /// Runs the trial of an entry. A simplification that folds the cells would fold smaller ones too, as would a stronger one.
+    fn try_out(&mut self, n: usize) {
+        self.entries[n].try_out(self.context);
+        let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] else { return };
+        if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
+            self.strongest = self.strongest.min(plan.simplification - 1);
+            let is_bolder = |own: Plan| own.kind() == plan.kind() && own.simplification >= plan.simplification && own.cell_size <= plan.cell_size && own != plan;
+            self.entries.iter_mut().filter(|entry| is_bolder(entry.plan) && !matches!(entry.outcome, Outcome::Tried(_))).for_each(Entry::withdraw);
+        }
+    }
+
     /// Whether [`Selection::choose`] may have another candidate.
     pub fn has_more(&self) -> bool {
         best(&self.entries, |_| true).is_some() || self.is_creased
@@ -172,7 +188,7 @@ impl<'a> Selection<'a> {
         // Each turn cuts, builds or tries an entry, or is the last.
         loop {
             if self.is_creased && best(&self.entries, |_| true).is_none() {
-                (self.is_creased, self.strongest) = (false, STRONGEST);
+                (self.is_creased, self.strongest, self.simplified_failures) = (false, STRONGEST, 0);
                 self.enter_all();
             }
             let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
@@ -190,7 +206,7 @@ impl<'a> Selection<'a> {
                     self.current = Some(n);
                     return Ok((entry.plan, trial, *meshes));
                 }
-                Outcome::Built(_) => entry.try_out(self.context),
+                Outcome::Built(_) => self.try_out(n),
                 _ => match entry.blocks.take() {
                     Some(blocks) => self.build(n, *blocks, budget),
                     None => self.cut(n),
@@ -203,7 +219,7 @@ impl<'a> Selection<'a> {
     pub fn stopping_rule(&self) -> StoppingRule {
         let Some(Entry { plan, points, .. }) = self.current.map(|n| &self.entries[n]) else { return StoppingRule::Alone };
         let rival = best(&self.entries, |entry| is_fallback(*plan, entry.plan)).and_then(|n| self.entries[n].cost());
-        match rival.map(|cost| (cost - price(*points)) as usize) {
+        match rival.map(|cost| elements_for(cost, *points) as usize) {
             _ if self.context.settings.method != Method::Auto => StoppingRule::Alone,
             cost if self.is_creased => StoppingRule::Creased(cost),
             cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
@@ -215,9 +231,9 @@ impl<'a> Selection<'a> {
         let current = self.current.take()?;
         let (plan, is_spent) = (self.entries[current].plan, self.is_creased && !budget.allows_creased_attempt());
         if plan.simplification > 0 {
-            self.strongest = if is_spent { 0 } else { self.strongest.min(plan.simplification - usize::from(!self.is_creased)) };
-        } else if plan.kind() == GRID {
-            self.strongest = 0;
+            self.simplified_failures += 1;
+            let is_over = is_spent || (!self.is_creased && self.simplified_failures >= MOST_FAILURES);
+            self.strongest = if is_over { 0 } else { self.strongest.min(plan.simplification) };
         }
         let is_out = |next: Plan| (is_spent && account(next) == account(plan)) || !is_fallback(plan, next) || next.simplification > self.strongest;
         let out = Vec::from_iter(self.entries.iter().map(|entry| is_out(entry.plan)));

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 use tsolid_polycube::{Polycube, Simplification};
 
 use crate::{Context, Method, Plan, Variant};
-use crate::trial::env;
 
 /// The strongest simplification.
 pub const STRONGEST: usize = 3;
@@ -29,7 +28,7 @@ pub fn simpler(context: Context, plan: Plan, blocks: &Polycube, strongest: usize
             tree: part.tree(),
             features: blocks.keeps_creases.then_some(&part.features),
             point_worth: is_grid.then_some(worth),
-            thickest: thickest * if is_grid { env("LG", 1.0) } else { 1.0 },
+            thickest,
         };
         context.proceed("simplifying", 0.0).then_some(())?;
         Some((Plan { simplification, ..plan }, blocks.simplified(how).ok()??))

@@ -5,6 +5,7 @@ use tsolid_optimize::{CHORD_SHARE, Effort, Quality, Target, smooth};
 use tsolid_polycube::Polycube;
 use tsolid_tmesh::ControlMesh;
 
+use crate::score::cost;
 use crate::{Context, Method, Plan, Variant, creases};
 
 /// A further miss of this many tolerances needs no refinement.
@@ -26,11 +27,6 @@ const HOPELESS: f64 = 3.0;
 /// What the boxes of a skeleton miss they seldom reach later, so a flaw in their trial counts this many times.
 const SKELETON_PENALTY: f64 = 3.0;
 
-/// What so many extraordinary `points` cost, in elements.
-pub fn price(points: usize) -> f64 {
-    env("PT", 25.0) * points as f64
-}
-
 /// The root cells of a candidate, with their layers. Their number already rules out many.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Roots {
@@ -45,7 +41,7 @@ pub struct Roots {
 impl Roots {
     /// Their cost if the trial finds no flaw.
     pub(crate) fn least_cost(&self) -> f64 {
-        self.cells as f64 + price(self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
+        cost(self.cells as f64, self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
     }
 
     pub(crate) fn lacks_creases(&self) -> bool {
@@ -74,12 +70,9 @@ impl Meshes {
 
 /// Smooths a layered mesh briefly.
 pub fn untangle(context: Context, task: &str, mesh: &mut ControlMesh, target: &Target) -> Quality {
-    let (part, proceed) = (context.part, &|share| context.proceed(task, share));
+    let proceed = &|share| context.proceed(task, share);
     let mut quality = smooth(mesh, target, Effort::Trial, proceed);
-    // Creases start further from their places, so a few folds may only need more time.
-    let is_creased =
-        !part.features.curves.is_empty() && kept_share(&part.features, mesh.tmesh().marks()) >= ENOUGH_KEPT;
-    let mut most = if is_creased { FEW_FOLDS * quality.jacobians.len() as f64 } else { 0.0 };
+    let mut most = FEW_FOLDS * quality.jacobians.len() as f64;
     for _ in 0..MOST_EXTENSIONS {
         let folds = quality.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count() as f64;
         if folds == 0.0 || folds > most {
@@ -114,7 +107,7 @@ impl Trial {
             quality.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
         let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let mut cost = roots.least_cost() + MENDING * (misses + poor);
-        if matches!(plan.kind(), (Method::Skeleton, Variant::Plain | Variant::Forked)) {
+        if context.method() == Method::Auto && plan.kind() == (Method::Skeleton, Variant::Plain) {
             cost += (SKELETON_PENALTY - 1.0) * (cost - roots.least_cost());
         }
         Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), cost }
@@ -124,7 +117,4 @@ impl Trial {
     pub(crate) fn is_hopeless(&self, plan: Plan) -> bool {
         plan.variant.keeps_creases() && self.cost - self.roots.least_cost() > (HOPELESS - 1.0) * self.roots.cells as f64
     }
-}
-pub fn env(name: &str, or: f64) -> f64 {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(or)
 }

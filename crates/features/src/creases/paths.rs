@@ -17,8 +17,7 @@ pub const FACING: f64 = 2.0;
 /// What it costs to skip a length of the curve.
 pub const SHORTCUT: f64 = 8.0;
 /// What a turn costs for each extraordinary point that it leads to. The optimiser can shift a straight path by a cell.
-static TURN: std::sync::LazyLock<f64> =
-    std::sync::LazyLock::new(|| std::env::var("TURN").map_or(4.0, |x| x.parse().unwrap()));
+const TURN: f64 = 4.0;
 
 pub struct Step {
     pub to: u32,
@@ -95,7 +94,7 @@ impl Paths {
                 let may_enter =
                     (-1..=2).contains(&next.1) && (is_goal(next) || !is_end) && !reached.contains_key(&next);
                 if let Some(toll) = may_enter.then(|| toll(next.0)).flatten() {
-                    let turn = if parent.is_some() { *TURN * skin.added_points([before, at, step.to]) } else { 0.0 };
+                    let turn = if parent.is_some() { TURN * skin.added_points([before, at, step.to]) } else { 0.0 };
                     queue.push(Reverse((
                         (f64::from_bits(cost) + step.cost + toll + turn).to_bits(),
                         next,

@@ -87,7 +87,7 @@ impl Polycube {
             tree: how.tree,
             features: how.features,
             size,
-            projects: std::env::var("NP").is_err() && how.features.is_none(),
+            projects: how.features.is_none(),
         };
         if let (Some(worth), Some(mut lattice)) = (how.point_worth, Lattice::new(&placed)) {
             lattice.survey(&placed, how.surface, size, how.features.is_some());

@@ -13,6 +13,8 @@ use crate::tidying::simplify;
 
 /// Between carved junctions, a limb that is shorter than this many radii is no tube.
 const STOUTEST: f64 = 1.5;
+/// So high a [`Simplification::point_worth`] leaves one box, unless the junction has a handle or a deep hollow.
+const POINT_WORTH: f64 = 10.0;
 /// A base is sought from this many of the nearest vertices.
 const STARTS: usize = 60;
 
@@ -65,8 +67,7 @@ pub struct Carving {
 impl Carving {
     pub fn new(Solid { surface, tree, voxels }: &Solid, cell_size: f64) -> Result<Self, Error> {
         let steps = voxels.polycube(cell_size)?;
-        let worth = std::env::var("CW").map_or(10.0, |x| x.parse().unwrap());
-        let how = Simplification { surface, tree, features: None, point_worth: Some(worth), thickest: 0.0 };
+        let how = Simplification { surface, tree, features: None, point_worth: Some(POINT_WORTH), thickest: 0.0 };
         let cubes = steps.simplified(how)?.unwrap_or(steps).subdivide(None)?;
         Ok(Self { skin: Skin::new(&cubes.cells), cubes, cell_size, taken: FxHashSet::default() })
     }

@@ -24,6 +24,8 @@ pub struct Junction {
     pub sides: Vec<usize>,
     /// How much longer than the box's edges their images on the surface are.
     pub stretch: f64,
+    /// Whether its columns fill their sides, with no gap between them.
+    pub is_fork: bool,
 }
 
 /// The side of a box towards which a direction in its coordinates points most.
@@ -113,7 +115,7 @@ impl Junction {
         };
         let side = |local: Point| if fork.is_some() { usize::from(local.x > 0.0) } else { side_towards(local) };
         let sides = sections.iter().map(|section| side(axes.tr_mul(&heading(section)))).collect();
-        let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0 };
+        let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0, is_fork: fork.is_some() };
         let box_area: f64 = (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum();
         this.stretch = (area / box_area).sqrt().clamp(0.8, 2.0);
         this

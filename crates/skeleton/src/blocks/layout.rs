@@ -25,12 +25,12 @@ struct Base {
 /// The bases of the columns on one side of a box, divided by straight gaps.
 enum Division {
     Base(Base),
-    Gap { axis: usize, at: f64, halves: Box<[Division; 2]> },
+    Gap { axis: usize, at: f64, width: i32, halves: Box<[Division; 2]> },
 }
 
 impl Division {
-    /// Divides at the widest gap first. There must be a base.
-    fn new(bases: &mut [Base], axes: [usize; 2]) -> Self {
+    /// Divides at the widest gap first. There must be a base. Each gap gets a `width` in cubes.
+    fn new(bases: &mut [Base], axes: [usize; 2], width: i32) -> Self {
         let mut widest: Option<(f64, usize, usize, f64)> = None;
         for axis in axes {
             bases.sort_by(|a, b| a.middle[axis].total_cmp(&b.middle[axis]));
@@ -48,7 +48,7 @@ impl Division {
         let Some((_, axis, n, at)) = widest else { return Self::Base(bases[0]) };
         bases.sort_by(|a, b| a.middle[axis].total_cmp(&b.middle[axis]));
         let (low, high) = bases.split_at_mut(n);
-        Self::Gap { axis, at, halves: Box::new([Self::new(low, axes), Self::new(high, axes)]) }
+        Self::Gap { axis, at, width, halves: Box::new([low, high].map(|half| Self::new(half, axes, width))) }
     }
 
     /// The bases that no gap keeps from spanning the box along `axis`.
@@ -60,14 +60,29 @@ impl Division {
         }
     }
 
-    /// The cubes that the bases need along `axis`, with one for each gap.
+    /// The cubes that the bases need along `axis`, with the gaps.
     fn need(&self, axis: usize, counts: &[i32]) -> i32 {
         match self {
             Self::Base(base) => counts[base.counts[axis]],
-            Self::Gap { axis: divided, halves, .. } => {
+            Self::Gap { axis: divided, width, halves, .. } => {
                 let [low, high] = [0, 1].map(|n| halves[n].need(axis, counts));
-                if *divided == axis { low + 1 + high } else { low.max(high) }
+                if *divided == axis { low + width + high } else { low.max(high) }
             }
+        }
+    }
+
+    fn bases(&self) -> Vec<Base> {
+        match self {
+            Self::Base(base) => vec![*base],
+            Self::Gap { halves, .. } => halves.iter().flat_map(Self::bases).collect(),
+        }
+    }
+
+    /// Widens the `free` bases along `axis` in turn, for as long as all still fit on a box of `size` cubes.
+    fn widen(&self, axis: usize, free: &[Base], size: i32, counts: &mut [i32]) {
+        for count in (0..size).flat_map(|_| free).map(|base| base.counts[axis]) {
+            counts[count] += 1;
+            counts[count] -= i32::from(self.need(axis, counts) > size);
         }
     }
 
@@ -79,11 +94,11 @@ impl Division {
                 let count = layout.counts[base.counts[axis]];
                 layout.corners[base.tube][base.end][axis] = near(base.middle[axis], count).min(high - count).max(low);
             }
-            Self::Gap { axis: divided, at, halves } if *divided == axis => {
+            Self::Gap { axis: divided, at, width, halves } if *divided == axis => {
                 let needs = [0, 1].map(|n| halves[n].need(axis, &layout.counts));
-                let gap = near(*at, 1).min(high - needs[1] - 1).max(low + needs[0]);
+                let gap = near(*at, *width).min(high - needs[1] - width).max(low + needs[0]);
                 halves[0].place(axis, [low, gap], size, layout);
-                halves[1].place(axis, [gap + 1, high], size, layout);
+                halves[1].place(axis, [gap + width, high], size, layout);
             }
             Self::Gap { halves, .. } => halves.iter().for_each(|half| half.place(axis, [low, high], size, layout)),
         }
@@ -137,11 +152,12 @@ impl Layout {
         let mut sides: Vec<(usize, usize, std::rc::Rc<Division>)> = Vec::new();
         for (n, bases) in bases.iter_mut().enumerate().filter(|(_, bases)| !bases.is_empty()) {
             let axes = [1, 2].map(|step| (n % 6 / 2 + step) % 3);
-            let division = std::rc::Rc::new(Division::new(bases, axes));
+            let division = std::rc::Rc::new(Division::new(bases, axes, i32::from(!junctions[n / 6].is_fork)));
             sides.extend(axes.map(|axis| (of_box(n / 6, axis), axis, division.clone())));
         }
+        let is_fork = |count: usize| junctions[(count - 2 * tubes.len()) / 3].is_fork;
         for (count, axis, division) in &sides {
-            for base in division.spanning(*axis).iter().filter(|base| base.widths[*axis] >= FLUSH) {
+            for base in division.spanning(*axis).iter().filter(|base| is_fork(*count) || base.widths[*axis] >= FLUSH) {
                 classes.join(*count, base.counts[*axis]);
             }
         }
@@ -162,6 +178,10 @@ impl Layout {
         let mut layout = Self { counts: spread(&shared), corners: vec![[[0; 3]; 2]; tubes.len()] };
         for (count, axis, division) in &sides {
             layout.counts[*count] = layout.counts[*count].max(division.need(*axis, &layout.counts));
+        }
+        for (count, axis, division) in sides.iter().filter(|side| is_fork(side.0)) {
+            let free = division.bases().into_iter().filter(|base| matches!(tubes[base.tube].ends[1 - base.end], End::Tip));
+            division.widen(*axis, &Vec::from_iter(free), layout.counts[*count], &mut layout.counts);
         }
         for (count, axis, division) in &sides {
             division.place(*axis, [0, layout.counts[*count]], layout.counts[*count], &mut layout);

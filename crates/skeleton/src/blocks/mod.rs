@@ -49,7 +49,7 @@ impl Scaffold {
     /// The same with a fork at each junction of three or more tubes: the thickest on one side, and the others opposite.
     pub fn forked(surface: &Surface, skeleton: &Skeleton) -> Result<Self, Error> {
         let scaffold = Self::measure(surface, skeleton, None, true);
-        let has_fork = scaffold.junctions.iter().any(|junction| junction.sides.len() > 2);
+        let has_fork = scaffold.junctions.iter().any(|junction| junction.is_fork);
         if has_fork { Ok(scaffold) } else { Err(Error::Graph("there is no junction to fork")) }
     }
 
