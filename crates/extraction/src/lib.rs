@@ -67,7 +67,7 @@ fn node_anchors(nodes: &Nodes) -> Vec<Anchor> {
 }
 
 impl TSpline {
-    /// The tricubic T-spline whose control points lie on `mesh`.
+    /// The tricubic T-spline whose control points lie on `mesh`, or which passes through its nodes if it is fitted.
     pub fn new(mesh: &ControlMesh, basis: Basis) -> Result<Self, InvalidSpline> {
         let mut tmesh = mesh.tmesh().clone();
         if basis == Basis::Truncated {
@@ -75,7 +75,8 @@ impl TSpline {
         }
         let place =
             |(_, site): Anchor| mesh.nodes().at(site).map_or_else(|| mesh.at(site), |n| mesh.positions()[n as usize]);
-        Ok(Self::placed(tmesh, basis, place)?.0)
+        let (tspline, anchors) = Self::placed(tmesh, basis, place)?;
+        Ok(if mesh.is_fitted { tspline.interpolating(&anchors) } else { tspline })
     }
 
     /// The T-spline with its control points where `place` says, and their anchors.

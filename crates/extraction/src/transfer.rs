@@ -2,12 +2,16 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tsolid_bezier::{InvalidSpline, Net, Point};
+use tsolid_bezier::{InvalidSpline, Net, Point, Verdict};
 use tsolid_tmesh::{ControlMesh, Site, TMesh};
 
 use crate::truncated::{Anchor, split_around};
 use crate::{Basis, Span, TSpline};
+
+/// Each step leaves about a tenth of the gap on a circle of eight cells, and hardly excites ripples.
+const INTERPOLATING_STEPS: usize = 3;
 
 /// Evaluates a T-spline at parametric points.
 struct Evaluator<'a> {
@@ -44,6 +48,27 @@ impl<'a> Evaluator<'a> {
 }
 
 impl TSpline {
+    /// The T-spline that passes through this one's control points, unless that would fold it.
+    ///
+    /// This is progressive iterative approximation (Lin, Bao and Wang 2005).
+    pub(crate) fn interpolating(mut self, anchors: &[Anchor]) -> Self {
+        let nodes = self.spline.positions();
+        let folds = |own: &Self| {
+            (0..own.spans.len()).into_par_iter().filter(|&e| own.spline.net(e).prove() != Verdict::Positive).count()
+        };
+        let (plain, mut moved) = (folds(&self), nodes.clone());
+        for _ in 0..INTERPOLATING_STEPS {
+            let spline = Evaluator::new(&self);
+            let points = moved.par_iter_mut().zip(&nodes).zip(anchors);
+            points.for_each(|((point, node), anchor)| *point += node - spline.at_site(anchor.1));
+            self.spline.set_positions(moved.iter().copied());
+        }
+        if folds(&self) > plain {
+            self.spline.set_positions(nodes);
+        }
+        self
+    }
+
     /// The T-mesh with the leaves that hold these elements split.
     pub fn finer_tmesh(&self, elements: &[usize]) -> TMesh {
         let mut finer = self.tmesh.clone();

@@ -15,6 +15,8 @@ pub const CHORD_SHARE: f64 = 0.15;
 /// Smoothing ends when a round changes the distortion by less than this share, if no scaled Jacobian is below the next.
 const CONVERGED: f64 = 0.0015;
 const UNTANGLED: f64 = 0.12;
+/// A fitted mesh whose scaled Jacobians are all above this is left as it is.
+const WELL_SHAPED: f64 = 0.3;
 
 /// How long to smooth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +44,11 @@ pub fn smooth(mesh: &mut ControlMesh, target: &Target, effort: Effort, proceed: 
         Relaxation::<2, 8, 1>::new(basis, mesh.positions().to_vec(), &strata, target, tolerance, size / 3.0);
     let rounds = if effort == Effort::Trial { 8 } else { 12 };
     let mut before = relaxation.quality();
+    // Smoothing fits flat faces to the surface, which would take the nodes off it.
+    mesh.is_fitted &= before.jacobian() > WELL_SHAPED;
+    if mesh.is_fitted {
+        return Quality { distances: vec![0.0; before.distances.len()], ..before };
+    }
     for _ in (0..rounds).take_while(|&round| round == 0 || proceed(round as f64 / rounds as f64)) {
         relaxation.round(target, SMOOTHING);
         let after = relaxation.quality();

@@ -38,10 +38,12 @@ pub struct Creases {
 
 /// The root cells, with the features marked on them if the polycube is meant to keep those.
 pub fn roots(polycube: &Polycube, part: &Part, tolerance: f64) -> Result<ControlMesh, Error> {
-    match polycube.keeps_creases && !part.features.curves.is_empty() {
+    let mut mesh = match polycube.keeps_creases && !part.features.curves.is_empty() {
         true => creased_roots(polycube, &part.unit, &part.features, tolerance),
         false => ControlMesh::roots(polycube),
-    }
+    }?;
+    mesh.is_fitted = polycube.is_fitted;
+    Ok(mesh)
 }
 
 /// The mesh with a pillow layer if it needs one, with a further one round the patches that need it, and with the user's features marked.

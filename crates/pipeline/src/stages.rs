@@ -68,7 +68,7 @@ pub fn tmesh(context: Context, polycube: &Polycube, tried: Option<&Meshes>) -> R
     if polycube.cell_count() > settings.max_elements as f64 {
         return Err(Error::TooManyCells(polycube.cell_count()));
     }
-    let mesh = match (polycube.keeps_creases, tried) {
+    let mesh = match (polycube.keeps_creases || polycube.is_fitted, tried) {
         (true, Some(tried)) => Ok(tried.roots.clone()),
         (true, None) => creases::roots(polycube, part, settings.tolerance),
         (false, _) => ControlMesh::from_polycube(polycube, &part.unit, settings.tolerance),

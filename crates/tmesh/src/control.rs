@@ -19,27 +19,31 @@ pub struct ControlMesh {
     tmesh: TMesh,
     nodes: Nodes,
     positions: Vec<Point>,
+    /// Whether its boundary nodes lie on the surface and are well placed, so that the spline should pass through them.
+    pub is_fitted: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
     tmesh: TMesh,
     positions: Vec<Point>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_fitted: bool,
 }
 
 impl From<ControlMesh> for Stored {
     fn from(mesh: ControlMesh) -> Self {
-        Self { tmesh: mesh.tmesh, positions: mesh.positions }
+        Self { tmesh: mesh.tmesh, positions: mesh.positions, is_fitted: mesh.is_fitted }
     }
 }
 
 impl TryFrom<Stored> for ControlMesh {
     type Error = &'static str;
 
-    fn try_from(Stored { tmesh, positions }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(Stored { tmesh, positions, is_fitted }: Stored) -> Result<Self, Self::Error> {
         let nodes = tmesh.nodes();
         let is_placed = nodes.sites().len() == positions.len();
-        is_placed.then_some(Self { tmesh, nodes, positions }).ok_or("each node needs one position")
+        is_placed.then_some(Self { tmesh, nodes, positions, is_fitted }).ok_or("each node needs one position")
     }
 }
 
@@ -53,7 +57,7 @@ impl ControlMesh {
     pub fn new(tmesh: TMesh, place: impl Fn(&TMesh, Site) -> Point + Sync) -> Self {
         let nodes = tmesh.nodes();
         let positions = nodes.sites().par_iter().map(|&site| place(&tmesh, site)).collect();
-        Self { tmesh, nodes, positions }
+        Self { tmesh, nodes, positions, is_fitted: false }
     }
 
     /// Cuts a polycube into root cells.
