@@ -3,8 +3,9 @@
 use std::sync::OnceLock;
 
 use tsolid_base::cached;
+use tsolid_certify::Limits;
 use tsolid_polycube::Polycube;
-use tsolid_sweep::{Error, Extrusion, Revolution};
+use tsolid_sweep::{Error, Extrusion, Revolution, Stack};
 
 use crate::methods::BlockMethod;
 use crate::{Context, Method, Variant};
@@ -24,11 +25,17 @@ impl Sweeps {
         let (surface, features) = (&context.part.unit, &context.part.features);
         cached::<Vec<Sweep>>(&self.0, || {
             let mut found: Vec<Sweep> = Vec::new();
-            for extrusion in Extrusion::find(surface, features) {
+            let (revolution, wall) =
+                (Revolution::find(surface, features), Limits::new(context.settings.tolerance).wall);
+            let follows_facets = revolution.as_ref().is_some_and(|revolution| revolution.shows_facets(wall));
+            for extrusion in Extrusion::find(surface, features).into_iter().filter(|_| !follows_facets) {
                 found.push(Box::new(move |longest| extrusion.blocks(longest)));
             }
-            if let Some(revolution) = Revolution::find(surface, features) {
-                found.push(Box::new(move |longest| revolution.blocks(longest)));
+            if let Some(revolution) = revolution {
+                found.push(Box::new(move |longest| revolution.blocks(longest, follows_facets)));
+            }
+            for stack in if found.is_empty() { Stack::find(surface, features) } else { Vec::new() } {
+                found.push(Box::new(move |longest| stack.blocks(longest)));
             }
             found
         })

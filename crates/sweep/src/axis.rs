@@ -8,6 +8,10 @@ use crate::layout::Point2;
 pub const NOISE: f64 = 3e-5;
 /// A first look takes in about this many triangles, so that most parts are refused at once.
 pub const GLANCE: usize = 2000;
+/// The sine of the angle by which a wall's facet may lean. Those of an unstructured mesh of a cylinder lean by some degrees.
+pub const LEAN: f64 = 0.2;
+/// The cosine of the angle within which a cap faces along the axis.
+pub const LEVEL: f64 = 0.9995;
 
 /// Right-handed coordinates whose third direction is the axis.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +40,11 @@ impl Axis {
     /// Where a point is as seen along the axis.
     pub fn plan(&self, point: Point) -> Point2 {
         self.across.map(|across| (point - self.origin).dot(&across)).into()
+    }
+
+    /// A point's place in plan, and its height.
+    pub fn local(&self, point: Point) -> Point {
+        self.plan(point).push(self.height(point))
     }
 
     /// A point's radius and height.
@@ -80,6 +89,12 @@ pub fn share(facets: impl Iterator<Item = Facet>, holds: impl Fn(&Facet) -> bool
     let add = |[some, all]: [f64; 2], facet: Facet| [some + facet.area * f64::from(holds(&facet)), all + facet.area];
     let [some, all] = facets.fold([0.0, f64::MIN_POSITIVE], add);
     some / all
+}
+
+/// The mean normal of the facets that face nearly along or against `direction`.
+pub fn levelled(facets: impl Iterator<Item = Facet>, direction: Point, cosine: f64) -> Option<Point> {
+    let caps = facets.filter(|facet| facet.normal.dot(&direction).abs() > cosine);
+    caps.map(|cap| cap.normal * cap.area.copysign(cap.normal.dot(&direction))).sum::<Point>().try_normalize(0.0)
 }
 
 /// The diagonal of the box round some points of a plane.

@@ -13,6 +13,8 @@ use crate::Error;
 pub const MOST_CELLS: usize = 1_000_000;
 /// A straight run has no more cells than this unless they are capped, and a bending beam needs no more.
 pub const ALONG_RUN: f64 = 12.0;
+/// A section has at least this many cells along its diagonal.
+pub const ACROSS_SECTION: f64 = 2.5;
 
 /// Cells whose vertices are known by keys.
 pub struct Cells<Key> {

@@ -9,20 +9,14 @@ use tsolid_mesh::{Features, Point, Surface};
 use tsolid_polycube::Polycube;
 
 use crate::Error;
-use crate::axis::{Axis, Facet, GLANCE, NOISE, diameter, facets, share, tolerance};
-use crate::cells::{ALONG_RUN, Cells};
+use crate::axis::{Axis, Facet, GLANCE, LEAN, LEVEL, NOISE, diameter, facets, levelled, share, tolerance};
+use crate::cells::{ACROSS_SECTION, ALONG_RUN, Cells};
 use crate::layout::{Layout, Outline, Point2, encloses, graded};
 
-/// The sine of the angle by which a wall's facet may lean. Those of an unstructured mesh of a cylinder lean by some degrees.
-const LEAN: f64 = 0.2;
-/// The cosine of the angle within which a cap faces along the axis.
-const LEVEL: f64 = 0.9995;
 /// Slivers have no normal to speak of, so this share of the area may be neither cap nor wall.
 const STRAY: f64 = 1e-4;
 /// The share by which the part's volume may differ from that of the layers.
 const VOLUME: f64 = 0.01;
-/// A section has at least this many cells along its diagonal.
-const ACROSS_SECTION: f64 = 2.5;
 
 /// A part that is made of prisms along one direction.
 #[derive(Clone, Debug)]
@@ -41,12 +35,6 @@ fn directions(glance: &[Facet]) -> Vec<Point> {
     let Some(first) = best(&|facet| facet.area) else { return Vec::new() };
     let second = best(&|facet| facet.area.sqrt() * facet.normal.cross(&first).norm_squared()).unwrap_or(first);
     [first, second, first.cross(&second)].iter().filter_map(|direction| direction.try_normalize(LEAN)).collect()
-}
-
-/// The mean normal of the facets that face nearly along or against `direction`.
-fn levelled(facets: impl Iterator<Item = Facet>, direction: Point, cosine: f64) -> Option<Point> {
-    let caps = facets.filter(|facet| facet.normal.dot(&direction).abs() > cosine);
-    caps.map(|cap| cap.normal * cap.area.copysign(cap.normal.dot(&direction))).sum::<Point>().try_normalize(0.0)
 }
 
 impl Extrusion {

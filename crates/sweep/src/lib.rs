@@ -8,12 +8,14 @@ mod extrusion;
 mod layout;
 mod profile;
 mod revolution;
+mod stack;
 #[cfg(test)]
 mod tests;
 mod turning;
 
 pub use extrusion::Extrusion;
 pub use revolution::Revolution;
+pub use stack::Stack;
 
 /// Why a sweep has no blocks.
 #[derive(Debug, thiserror::Error)]

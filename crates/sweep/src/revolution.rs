@@ -21,6 +21,8 @@ const SLACK: f64 = 0.012;
 const VOLUME: f64 = 0.06;
 /// The widest step round the axis, in degrees. The margin keeps a quarter turn at three steps.
 const STEP: f64 = 30.5;
+/// A smooth wall misses facets by a little less than their sagitta.
+const RIPPLE: f64 = 1.1;
 /// A profile has at least this many cells along its diagonal.
 const ACROSS_PROFILE: f64 = 2.5;
 /// How far the middle and the corner of a side of the core are from the axis, as shares of the first cell.
@@ -32,6 +34,10 @@ pub struct Revolution {
     turn: Turn,
     profile: Vec<Outline>,
     euler: i64,
+    /// The angle that the widest facets span.
+    facet: f64,
+    /// How far their middles are inside the true surface, over the mean thickness of the part.
+    ripple: f64,
 }
 
 /// A node of the layout, and its place round the axis.
@@ -62,11 +68,24 @@ impl Revolution {
         // Pappus's rule, to which the axis adds nothing.
         let moment: f64 = chords.iter().map(|[a, b]| (b.y - a.y) * (a.x * a.x + a.x * b.x + b.x * b.x) / 6.0).sum();
         let is_whole = || (surface.volume() / (moment.abs() * angle.unwrap_or(TAU)) - 1.0).abs() < VOLUME;
-        (corners.iter().flatten().all(is_on) && is_whole()).then(|| Self { turn, profile, euler: surface.euler() })
+        (corners.iter().flatten().all(is_on) && is_whole()).then_some(())?;
+        let (sagitta, facet) = coarseness(surface, &axis);
+        Some(Self {
+            turn,
+            profile,
+            euler: surface.euler(),
+            facet,
+            ripple: sagitta * surface.area() / (2.0 * surface.volume()),
+        })
     }
 
-    /// Its blocks, with no edge much over `longest`.
-    pub fn blocks(&self, longest: f64) -> Result<Polycube, Error> {
+    /// Whether its walls are so thin that a smooth one would miss the facets by more than this `share` of their thickness.
+    pub fn shows_facets(&self, share: f64) -> bool {
+        self.ripple > RIPPLE * share
+    }
+
+    /// Its blocks, with no edge much over `longest`. Those that follow the facets have two steps for each.
+    pub fn blocks(&self, longest: f64, follows_facets: bool) -> Result<Polycube, Error> {
         let points = || self.profile.iter().flat_map(|outline| outline.points.iter().copied());
         let (width, radius) = (diameter(points()), points().map(|point| point.x).fold(0.0, f64::max));
         let size = longest.min((width / ACROSS_PROFILE).min(radius).max(width / ALONG_RUN));
@@ -75,11 +94,13 @@ impl Revolution {
         Cells::<()>::new(area.abs() / size.powi(2) * (angle * radius / longest).max(1.0))?;
         let layout = Layout::new(&self.profile, tolerance(width), &|point| encloses(chords(), point), &|_| size)?;
         let outward = outward(&layout, tolerance(width));
-        let steps = (angle.to_degrees() / STEP).max(angle * radius / longest).ceil() as usize;
+        let needed =
+            (angle * radius / longest).max(if follows_facets { 2.0 * (angle / self.facet).round() } else { 0.0 });
+        let steps = (angle.to_degrees() / STEP).max(needed).ceil() as usize;
         let sectors =
             if outward.iter().any(Option::is_some) { (angle / FRAC_PI_2).round().max(1.0) as usize } else { 0 };
         let side = if sectors > 0 {
-            (steps / (2 * sectors)).max((angle * radius / longest / (2 * sectors) as f64).ceil() as usize).max(1)
+            (steps / (2 * sectors)).max((needed / (2 * sectors) as f64).ceil() as usize).max(1)
         } else {
             0
         };
@@ -88,6 +109,15 @@ impl Revolution {
             Lathe { axis: self.turn.axis, angle, is_whole: self.turn.angle.is_none(), steps, side, layout, outward };
         lathe.cells()?.finish(self.euler)
     }
+}
+
+/// The most by which an edge falls inside the surface of revolution through its ends, and the angle that this edge spans.
+fn coarseness(surface: &Surface, axis: &Axis) -> (f64, f64) {
+    let walls = facets(surface, GLANCE)
+        .map(|facet| (facet.corners.map(|p| axis.plan(p)), facet.normal.cross(&axis.direction).norm()));
+    let edges = walls.flat_map(|([a, b, c], lean)| [(a, b, lean), (b, c, lean), (c, a, lean)]);
+    let sagittas = edges.map(|(a, b, lean)| (lean * (a.norm() + b.norm() - (a + b).norm()) / 2.0, a.angle(&b)));
+    sagittas.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
 }
 
 /// For each node on the axis, where the first cell beside it ends.

@@ -19,7 +19,7 @@ mod tests;
 use rayon::prelude::*;
 
 use self::graph::{Graph, Region};
-pub(crate) use self::outline::{Outline, distance, encloses};
+pub(crate) use self::outline::{Outline, distance, encloses, nearest_point};
 use self::patches::Patches;
 pub(crate) use self::sizes::graded;
 use crate::Error;
@@ -28,6 +28,8 @@ use crate::Error;
 pub(crate) type Point2 = nalgebra::Vector2<f64>;
 /// The longest edge that is allowed at a point. Edges are shorter where outlines bend or have small features.
 pub(crate) type Longest<'a> = &'a (dyn Fn(Point2) -> f64 + Sync);
+/// The same for an edge that runs along a unit tangent, which comes second.
+pub(crate) type Directed<'a> = &'a (dyn Fn(Point2, Point2) -> f64 + Sync);
 
 /// Variants are made in rounds of this many, which does not depend on the number of threads.
 const VARIANTS: u64 = 6;
@@ -63,6 +65,16 @@ impl Layout {
         tolerance: f64,
         is_inside: &dyn Fn(Point2) -> bool,
         longest: Longest,
+    ) -> Result<Self, Error> {
+        Self::directed(outlines, tolerance, is_inside, &|point, _| longest(point))
+    }
+
+    /// The same with sizes that depend on the direction.
+    pub fn directed(
+        outlines: &[Outline],
+        tolerance: f64,
+        is_inside: &dyn Fn(Point2) -> bool,
+        longest: Directed,
     ) -> Result<Self, Error> {
         let graph = Graph::new(overlay::overlay(outlines, tolerance)?);
         let sampled = graph.regions().into_iter().map(|region| (border::sample(&graph, &region), region));
@@ -119,7 +131,7 @@ impl Layout {
     }
 }
 
-fn variant(graph: &Graph, regions: &[Region], longest: Longest, seed: u64) -> Option<Layout> {
+fn variant(graph: &Graph, regions: &[Region], longest: Directed, seed: u64) -> Option<Layout> {
     let mut graph = graph.clone();
     let faces = cuts::decompose(&mut graph, regions, seed)?;
     let patches = Patches::new(&graph, &faces);

@@ -28,6 +28,20 @@ impl Outline {
         Self { points, corners, is_closed: true, level: 0 }
     }
 
+    /// A line of level 0, whose ends are its corners.
+    pub fn open(points: impl IntoIterator<Item = Point2>) -> Self {
+        let points = Vec::from_iter(points);
+        Self {
+            corners: (0..points.len()).map(|n| n == 0 || n + 1 == points.len()).collect(),
+            points,
+            ..Self::default()
+        }
+    }
+
+    pub fn corner_points(&self) -> impl Iterator<Item = Point2> + '_ {
+        self.points.iter().zip(&self.corners).filter(|own| *own.1).map(|own| *own.0)
+    }
+
     /// The indices of the ends of each segment.
     pub fn segments(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
         let count = self.points.len();
@@ -47,6 +61,16 @@ impl Outline {
 
     /// The same curve within `tolerance`, without needless points (Douglas and Peucker 1973) and with all its corners marked.
     pub fn simplified(&self, tolerance: f64) -> Self {
+        self.thinned(|chord| tolerance.min(FLAT * chord).max(FLAT * tolerance))
+    }
+
+    /// The same for a ragged line, in which all within `tolerance` is noise.
+    pub fn straightened(&self, tolerance: f64) -> Self {
+        self.thinned(|_| tolerance)
+    }
+
+    /// `tolerance` is given the length of a chord.
+    fn thinned(&self, tolerance: impl Fn(f64) -> f64) -> Self {
         let count = self.points.len();
         if count < 2 {
             return Self::default();
@@ -63,7 +87,7 @@ impl Outline {
             let chord = [from, to].map(|n| self.points[n % count]);
             let gaps = (from + 1..to).map(|n| (distance(chord, self.points[n % count]), n));
             let Some((gap, farthest)) = gaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
-            if gap > tolerance.min(FLAT * (chord[1] - chord[0]).norm()).max(FLAT * tolerance) {
+            if gap > tolerance((chord[1] - chord[0]).norm()) {
                 kept[farthest % count] = true;
                 spans.extend([[from, farthest], [farthest, to]]);
             }
@@ -91,8 +115,12 @@ pub(super) fn nearest_share([a, b]: [Point2; 2], point: Point2) -> f64 {
     ((point - a).dot(&(b - a)) / (b - a).norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
 }
 
+pub(crate) fn nearest_point(chord: [Point2; 2], point: Point2) -> Point2 {
+    chord[0].lerp(&chord[1], nearest_share(chord, point))
+}
+
 pub(crate) fn distance(chord: [Point2; 2], point: Point2) -> f64 {
-    (chord[0].lerp(&chord[1], nearest_share(chord, point)) - point).norm()
+    (nearest_point(chord, point) - point).norm()
 }
 
 /// How far along each of two chords they cross, if they do so between their ends.

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::graph::Graph;
 use super::patches::{Arc, Patches};
-use super::{Longest, Point2, angle_between};
+use super::{Directed, Point2, angle_between};
 
 /// The angle of a bend that one edge should span, and in degrees the most that it may. Eight cubic spans make a good circle.
 const BEND: f64 = FRAC_PI_4;
@@ -106,13 +106,13 @@ fn continued(graph: &Graph, arcs: &[Arc]) -> Vec<Seed> {
     seeds
 }
 
-pub(super) fn spacings(graph: &Graph, patches: &Patches, longest: Longest) -> Vec<Spacing> {
+pub(super) fn spacings(graph: &Graph, patches: &Patches, longest: Directed) -> Vec<Spacing> {
     let seeds = Vec::from_iter(bends(graph).into_iter().chain(continued(graph, &patches.arcs)));
     let spacing = |arc: &Arc| {
         let size = |along: f64| {
             let (point, tangent) = arc.path.at(along);
             let in_line = seeds.iter().filter(|seed| seed.direction.is_none_or(|d| d.dot(&tangent).abs() > IN_LINE));
-            let longest = longest(point);
+            let longest = longest(point, tangent);
             [in_line.map(|seed| seed.size + GROWTH * (seed.point - point).norm()).fold(longest, f64::min), longest]
         };
         let spacing = Spacing::new(arc.path.length(), size);

@@ -1,0 +1,134 @@
+//! Draws the rims of all caps in one plan, the most exact first. What runs close to a line that is drawn is left out.
+
+use crate::layout::{Outline, Point2, nearest_point};
+
+/// A line ends at a joint that is within this many slacks, and noise strays no further.
+const JOINING: f64 = 1.5;
+/// A line runs straight for this many slacks from where it leaves another, so that it does not leave along its tangent.
+const BLUNT: f64 = 4.0;
+/// But a cusp at a corner is drawn to its tip, if that is within this many slacks.
+const CUSP: f64 = 25.0;
+/// A stretch that keeps within this share of its length from other lines runs along them, and not across.
+const ALONG: f64 = 0.25;
+
+/// A stretch of a cap's boundary between corners, in plan.
+pub struct Rim {
+    pub line: Outline,
+    /// A smooth one follows the facets where a face turns into a wall, and is ragged.
+    pub is_sharp: bool,
+    /// Whether its cap is.
+    pub is_level: bool,
+    /// The distance within which it is the same as another.
+    pub slack: f64,
+}
+
+/// A point along a rim.
+#[derive(Clone, Copy)]
+struct Sample {
+    point: Point2,
+    is_vertex: bool,
+    is_corner: bool,
+    /// From the lines that are drawn.
+    gap: f64,
+}
+
+#[derive(Default)]
+struct Drawing {
+    outlines: Vec<Outline>,
+    /// Where lines end.
+    joints: Vec<Point2>,
+}
+
+fn nearest(points: impl Iterator<Item = Point2>, point: Point2) -> Option<Point2> {
+    points.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared()))
+}
+
+impl Drawing {
+    /// The joint or else the point of a line that stands for `point`, if any does.
+    fn snapped(&self, point: Point2, slack: f64) -> Option<Point2> {
+        let feet = self.outlines.iter().flat_map(Outline::chords).map(|chord| nearest_point(chord, point));
+        let near = [nearest(self.joints.iter().copied(), point), nearest(feet, point)];
+        near.into_iter().flatten().find(|near| (near - point).norm() < JOINING * slack)
+    }
+
+    fn samples(&self, line: &Outline, slack: f64) -> Vec<Sample> {
+        let mut samples = Vec::new();
+        for ends in line.segments() {
+            let [a, b] = ends.map(|n| line.points[n]);
+            let is_near =
+                |[c, d]: &[Point2; 2]| (c.inf(d) - a.sup(&b)).sup(&(a.inf(&b) - c.sup(d))).max() < 2.0 * slack;
+            let near = Vec::from_iter(self.outlines.iter().flat_map(Outline::chords).filter(is_near));
+            let count = (2.0 * (b - a).norm() / slack).ceil().max(2.0) as usize;
+            samples.pop();
+            samples.extend((0..=count).map(|n| {
+                let (point, is_vertex) = (a.lerp(&b, n as f64 / count as f64), n % count == 0);
+                let gaps = near.iter().map(|&chord| (nearest_point(chord, point) - point).norm());
+                let gap = gaps.fold(2.0 * slack, f64::min);
+                Sample { point, is_vertex, is_corner: is_vertex && line.corners[ends[n / count]], gap }
+            }));
+        }
+        samples
+    }
+
+    fn add(&mut self, line: Outline, slack: f64) {
+        let mut samples = self.samples(&line, slack);
+        let is_clear = |sample: &Sample| sample.gap > slack;
+        if line.is_closed {
+            let Some(start) = samples.iter().position(|own| !is_clear(own)) else { return self.outlines.push(line) };
+            samples.pop();
+            samples.rotate_left(start);
+            samples.extend(samples.first().copied());
+        }
+        let (Some(last), mut spans) = (samples.len().checked_sub(1), Vec::<[usize; 2]>::new()) else { return };
+        for n in (0..=last).filter(|&n| is_clear(&samples[n])) {
+            match spans.last_mut() {
+                Some([_, to]) if *to == n => *to = (n + 1).min(last),
+                _ => spans.push([n.saturating_sub(1), (n + 1).min(last)]),
+            }
+        }
+        // A short line may join two others without ever being clear of them.
+        spans.extend((spans.is_empty() && !line.is_closed).then_some([0, last]));
+        for (n, &[from, to]) in spans.iter().enumerate() {
+            let end = |own: usize, tip: usize, is_outer: bool| {
+                let reach = slack * if samples[tip].is_corner { CUSP } else { BLUNT };
+                let is_tip = is_outer && !line.is_closed && (samples[own].point - samples[tip].point).norm() < reach;
+                let point = samples[if is_tip { tip } else { own }].point;
+                self.snapped(point, slack).map_or((point, 0.0), |snapped| (snapped, BLUNT * (snapped - point).norm()))
+            };
+            let (ends, inner) =
+                ([end(from, 0, n == 0), end(to, last, n + 1 == spans.len())], &samples[from + 1..to.max(from + 1)]);
+            let widest = samples[from..=to].iter().map(|sample| sample.gap).fold(0.0, f64::max);
+            let length = (ends[1].0 - ends[0].0).norm();
+            if widest < JOINING * slack && (widest < ALONG * length || length < slack / 2.0) {
+                continue;
+            }
+            let is_kept = |own: &&Sample| own.is_vertex && ends.iter().all(|end| (own.point - end.0).norm() > end.1);
+            let points =
+                [ends[0].0].into_iter().chain(inner.iter().filter(is_kept).map(|own| own.point)).chain([ends[1].0]);
+            self.outlines.push(Outline::open(points));
+            self.joints.extend(ends.map(|end| end.0));
+        }
+    }
+}
+
+/// Outlines that meet exactly or not at all, with a corner near each corner of the `rims`.
+pub fn draw(rims: &[Rim], tolerance: f64) -> Vec<Outline> {
+    let length = |rim: &Rim| rim.line.chords().map(|[a, b]| (b - a).norm()).sum::<f64>();
+    let mut order = Vec::from_iter(rims.iter().map(|rim| ((!rim.is_sharp, !rim.is_level), length(rim), rim)));
+    order.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    let mut drawing = Drawing::default();
+    for (_, _, rim) in order {
+        let mut line =
+            if rim.is_sharp { rim.line.simplified(tolerance) } else { rim.line.straightened(rim.slack / 2.0) };
+        let corners = Vec::from_iter(rim.line.corner_points());
+        line.corners = line.points.iter().map(|point| corners.contains(point)).collect();
+        drawing.add(line, rim.slack);
+    }
+    for (corner, slack) in rims.iter().flat_map(|rim| rim.line.corner_points().map(|corner| (corner, rim.slack))) {
+        if let Some(point) = drawing.snapped(corner, slack).filter(|point| !drawing.joints.contains(point)) {
+            drawing.outlines.push(Outline::open([point; 2]));
+            drawing.joints.push(point);
+        }
+    }
+    drawing.outlines
+}
