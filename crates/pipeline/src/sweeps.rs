@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use tsolid_base::cached;
 use tsolid_polycube::Polycube;
-use tsolid_sweep::{Error, Extrusion, Revolution};
+use tsolid_sweep::{Error, Extrusion, Revolution, Rod, Wall};
 
 use crate::methods::BlockMethod;
 use crate::{Context, Method, Variant};
@@ -30,6 +30,12 @@ impl Sweeps {
             if let Some(revolution) = Revolution::find(surface, features) {
                 found.push(Box::new(move |longest| revolution.blocks(longest)));
             }
+            // A straight or a turned part is often a rod or a wall too, but those ways are no better.
+            if found.is_empty() {
+                let (rod, wall) = rayon::join(|| Rod::find(surface, features), || Wall::find(surface, features));
+                found.extend(rod.map(|rod| -> Sweep { Box::new(move |longest| rod.blocks(longest)) }));
+                found.extend(wall.map(|wall| -> Sweep { Box::new(move |longest| wall.blocks(longest)) }));
+            }
             found
         })
     }
@@ -45,7 +51,7 @@ impl BlockMethod for Sweeps {
 
     fn blocks(&self, context: Context, variant: Variant, _: f64) -> Result<Polycube, String> {
         let sweep = if let Variant::Swept(n) = variant { self.found(context).get(n) } else { None };
-        let sweep = sweep.ok_or("the part is neither an extrusion nor a solid of revolution")?;
+        let sweep = sweep.ok_or("the part is not an extrusion, a solid of revolution, a bent rod or a thin wall")?;
         sweep(USUAL_IN_LONGEST * context.longest_edge()).map_err(|error| error.to_string())
     }
 }

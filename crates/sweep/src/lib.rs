@@ -1,4 +1,5 @@
-//! Blocks for parts that are sweeps: a quad layout of the section, carried along a line or round an axis.
+//! Blocks for parts that are sweeps: a quad layout of the section, carried along a line, round an axis or along a
+//! curve, or one of a wall, carried through its thickness.
 //!
 //! The surface must be in the unit frame. Every sharp curve of a sweep is a path of block edges.
 
@@ -8,12 +9,16 @@ mod extrusion;
 mod layout;
 mod profile;
 mod revolution;
+mod rod;
 #[cfg(test)]
 mod tests;
 mod turning;
+mod wall;
 
 pub use extrusion::Extrusion;
 pub use revolution::Revolution;
+pub use rod::Rod;
+pub use wall::Wall;
 
 /// Why a sweep has no blocks.
 #[derive(Debug, thiserror::Error)]

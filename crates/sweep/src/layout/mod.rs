@@ -3,6 +3,7 @@
 //! The outlines are overlaid, and straight cuts divide each region into patches of three, four or five sides, which may
 //! meet at T-junctions. Whole numbers of edges are then chosen so that all patches can be filled conformingly.
 
+mod atlas;
 mod border;
 mod counts;
 mod cuts;
@@ -18,8 +19,9 @@ mod tests;
 
 use rayon::prelude::*;
 
+pub(crate) use self::atlas::{Border, Chart, panels};
 use self::graph::{Graph, Region};
-pub(crate) use self::outline::{Outline, distance, encloses};
+pub(crate) use self::outline::{Outline, distance, encloses, nearest_share};
 use self::patches::Patches;
 pub(crate) use self::sizes::graded;
 use crate::Error;

@@ -87,7 +87,7 @@ pub(crate) fn encloses(chords: impl IntoIterator<Item = [Point2; 2]>, point: Poi
 }
 
 /// How far along a chord, from 0 to 1, its nearest point is.
-pub(super) fn nearest_share([a, b]: [Point2; 2], point: Point2) -> f64 {
+pub(crate) fn nearest_share([a, b]: [Point2; 2], point: Point2) -> f64 {
     ((point - a).dot(&(b - a)) / (b - a).norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
 }
 

@@ -1,0 +1,95 @@
+//! The quads on the front of a wall.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tsolid_base::{DisjointSets, arc_lengths};
+use tsolid_mesh::{Features, Point};
+
+use super::flattening::Flat;
+use super::mosaic::{Mosaic, Seam};
+use super::sides::FRONT;
+use crate::Error;
+use crate::axis::tolerance;
+use crate::layout::{Border, Chart, Outline, panels};
+
+pub struct Net {
+    pub nodes: Vec<Point>,
+    /// Anticlockwise from outside.
+    pub quads: Vec<[u32; 4]>,
+    /// Each seam with the nodes along it.
+    pub seams: Vec<(Seam, Vec<u32>)>,
+}
+
+fn border(mosaic: &Mosaic, flat: &Flat, vertices: &[u32], is_closed: bool, twin: Option<[usize; 2]>) -> Border {
+    let along = arc_lengths(&Vec::from_iter(vertices.iter().map(|&vertex| mosaic.vertices[vertex as usize])));
+    let points = Vec::from_iter(vertices[usize::from(is_closed)..].iter().map(|&vertex| flat.place(vertex)));
+    let outline = Outline { corners: vec![false; points.len()], points, is_closed, ..Outline::default() };
+    Border { outline, shares: along.iter().map(|own| own / along[along.len() - 1]).collect(), twin }
+}
+
+impl Net {
+    /// Lays out the pieces of the front, which are these `flats`, with no edge much over `longest`.
+    pub fn new(mosaic: &Mosaic, flats: &[Flat], features: &Features, longest: f64) -> Result<Self, Error> {
+        let corners = FxHashSet::from_iter(features.corners.iter().map(|corner| corner.map(f64::to_bits)));
+        let seams = mosaic.seams(FRONT, |point| corners.contains(&point.map(f64::to_bits)));
+        let mut charts =
+            Vec::from_iter(flats.iter().map(|flat| Chart { borders: Vec::new(), lift: Box::new(|at| flat.lift(at)) }));
+        let mut borders = Vec::new();
+        for Seam { vertices, tiles: [left, right], is_loop } in &seams {
+            let next = |piece: usize| piece.checked_sub(FRONT).map(|chart| [chart, charts[chart].borders.len()]);
+            let (Some(own @ [chart, _]), twin) = (next(left.piece), next(right.piece)) else { continue };
+            charts[chart].borders.push(border(mosaic, &flats[chart], vertices, *is_loop && twin.is_none(), twin));
+            if let Some([chart, _]) = twin {
+                let reversed = Vec::from_iter(vertices.iter().rev().copied());
+                charts[chart].borders.push(border(mosaic, &flats[chart], &reversed, false, Some(own)));
+            }
+            borders.push((own, twin));
+        }
+        let panels = panels(&charts, tolerance(1.0), longest)?;
+
+        let mut firsts = vec![0];
+        panels.iter().for_each(|panel| firsts.push(firsts[firsts.len() - 1] + panel.layout.nodes.len()));
+        let row = |[chart, border]: [usize; 2]| {
+            Vec::from_iter(panels[chart].rows[border].iter().map(|&n| firsts[chart] + n as usize))
+        };
+        let pairs =
+            borders.iter().filter_map(|&(own, twin)| Some(row(own).into_iter().zip(row(twin?).into_iter().rev())));
+        let (count, numbers) = DisjointSets::joining(firsts[panels.len()], pairs.flatten().map(Into::into)).labels();
+        let (mut nodes, mut quads) = (vec![Point::zeros(); count], Vec::new());
+        for ((panel, flat), first) in panels.iter().zip(flats).zip(&firsts) {
+            panel
+                .layout
+                .nodes
+                .iter()
+                .zip(&numbers[*first..])
+                .for_each(|(&place, &node)| nodes[node] = flat.lift(place));
+            quads.extend(panel.layout.quads.iter().map(|quad| quad.map(|node| numbers[first + node as usize] as u32)));
+        }
+        let rows = borders.iter().map(|&(own, _)| row(own).iter().map(|&node| numbers[node] as u32).collect());
+        Ok(Self { nodes, quads, seams: seams.into_iter().zip(rows).collect() })
+    }
+
+    /// For each node, those that share an edge with it.
+    pub fn neighbours(&self) -> Vec<Vec<u32>> {
+        let mut neighbours = vec![Vec::new(); self.nodes.len()];
+        for [a, b] in self.quads.iter().flat_map(|quad| [0, 1, 2, 3].map(|n| [quad[n], quad[(n + 1) % 4]])) {
+            for [own, other] in [[a, b], [b, a]] {
+                if !neighbours[own as usize].contains(&other) {
+                    neighbours[own as usize].push(other);
+                }
+            }
+        }
+        neighbours
+    }
+
+    /// For each of some nodes, the mean of the centres of its quads.
+    pub fn centres(&self, nodes: impl Iterator<Item = u32>) -> FxHashMap<u32, Point> {
+        let mut sums = vec![(Point::zeros(), 0.0); self.nodes.len()];
+        for quad in &self.quads {
+            let centre = tsolid_base::mean_of(&self.nodes, quad);
+            quad.iter()
+                .map(|&node| node as usize)
+                .for_each(|node| sums[node] = (sums[node].0 + centre, sums[node].1 + 1.0));
+        }
+        nodes.map(|node| (node, sums[node as usize].0 / sums[node as usize].1)).collect()
+    }
+}
