@@ -54,10 +54,10 @@ impl Border {
         })
     }
 
-    fn point(&self, share: f64) -> Point2 {
+    pub fn point(&self, share: f64) -> Point2 {
         let n = self.shares.partition_point(|&own| own < share).clamp(1, self.shares.len() - 1);
         let within = (share - self.shares[n - 1]) / (self.shares[n] - self.shares[n - 1]).max(f64::MIN_POSITIVE);
-        self.outline.points[n - 1].lerp(&self.outline.points[n], within)
+        self.outline.points[n - 1].lerp(&self.outline.points[n % self.outline.points.len()], within)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Cuts the front of a wall into charts that can be laid flat.
 //!
-//! Creases and the edges of flat faces divide it first. Planes then halve whatever is still too curved.
+//! Creases and the edges of large planes, cylinders and cones divide it first. Planes then halve whatever is still too curved.
 
 use std::collections::BTreeMap;
 
@@ -16,8 +16,8 @@ use crate::axis::{Axis, NOISE};
 
 /// A part that needs more charts is better left to another method.
 const MOST_CHARTS: usize = 64;
-/// A flat face has a chart of its own from this share of the front's area, so that the bends beside it get their own cells.
-const SMALLEST_FLAT: f64 = 0.04;
+/// A face has a chart of its own from this share of the front's area, so that the bends beside it get their own cells.
+const SMALLEST_FACE: f64 = 0.04;
 /// A cut moves by up to this share of the piece's spread across it, to end at a corner and not beside one.
 const SNAP: f64 = 0.25;
 /// A plane that has cut another piece is preferred by this factor, since the two cuts then meet.
@@ -34,14 +34,17 @@ fn separate<K: PartialEq>(mosaic: &mut Mosaic, first: usize, key: impl Fn(&Tile)
     first + numbers.len()
 }
 
-/// For each triangle of the surface, the large flat face that it lies in.
-pub fn flat_faces(surface: &Surface, mosaic: &Mosaic) -> Vec<Option<u32>> {
+/// For each triangle of the surface, the large plane, cylinder or cone that it lies in.
+pub fn large_faces(surface: &Surface, mosaic: &Mosaic) -> Vec<Option<u32>> {
     let Segments { faces, kinds, .. } = Segments::new(surface);
     let mut areas = vec![0.0; kinds.len()];
     mosaic.piece(FRONT).for_each(|tile| areas[faces[tile.source] as usize] += mosaic.area(tile).norm());
-    let least = SMALLEST_FLAT * areas.iter().sum::<f64>();
-    let is_flat = |&face: &u32| kinds[face as usize] == FaceKind::Plane && areas[face as usize] > least;
-    faces.iter().map(|&face| Some(face).filter(is_flat)).collect()
+    let least = SMALLEST_FACE * areas.iter().sum::<f64>();
+    let is_large = |&face: &u32| {
+        matches!(kinds[face as usize], FaceKind::Plane | FaceKind::Cylinder | FaceKind::Cone)
+            && areas[face as usize] > least
+    };
+    faces.iter().map(|&face| Some(face).filter(is_large)).collect()
 }
 
 /// The planes through the centre of a piece across its principal axes, each with the piece's spread along that axis.
@@ -92,7 +95,7 @@ fn halving(mosaic: &Mosaic, piece: usize, corners: &[Point], used: &[Axis]) -> O
     rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
-/// Divides the front into pieces, and gives them laid flat. `faces` are the [`flat_faces`], or empty.
+/// Divides the front into pieces, and gives them laid flat. `faces` are the [`large_faces`], or empty.
 pub fn charts(mosaic: &mut Mosaic, features: &Features, faces: &[Option<u32>]) -> Result<Vec<Flat>, Error> {
     let mut end = separate(mosaic, FRONT, |tile| (features.patches.get(tile.source), faces.get(tile.source)));
     let (mut planes, too_curved) = (Vec::new(), Error::Layout("the wall has too many faces, or is too curved"));

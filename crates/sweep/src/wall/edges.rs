@@ -1,7 +1,7 @@
-//! The cells along an *edge* of a wall, where its front meets its back in a knife edge or a rounding.
+//! The cells along an *edge* of a wall, where its front meets its back with no rim between them.
 //!
-//! The net draws back from the edge. Rings of quads fill the gap, each half as wide as the last, since a rounding or a
-//! lens closes ever faster. A ring of kites closes the two layers of cells, with one kite's tip on the edge.
+//! The net draws back from the edge. Rings of quads fill the gap, each narrower than the last, since a rounding or a
+//! lens closes ever faster. One more ring of cells, the *hem*, then closes the layers.
 
 use std::collections::BTreeMap;
 
@@ -12,83 +12,127 @@ use super::sides::BACK;
 
 /// The share of the way to the centres of its quads by which a node draws back.
 const RETREAT: f64 = 0.9;
-const MOST_RINGS: usize = 7;
-/// No further ring is needed once halving the width leaves less than this share of the thickness, as on a straight wedge.
+/// The factor by which each ring is narrower than the last, and the steps in which their total width is sought.
+const NARROWING: f64 = 2.3;
+const SEARCH: f64 = 0.85;
+const MOST_STEPS: i32 = 32;
+/// A knife's hem begins where half the width has less than this share of the thickness, as on a straight wedge.
 const WEDGE: f64 = 0.58;
-/// Nor once the width is less than this share of the thickness, as halfway round a rounding.
-const ROUNDED: f64 = 0.6;
-/// The blunt corner of a kite lies behind its side corners by this share of the thickness, or of its length if that is less.
-const BLUNT: f64 = 0.3;
+/// Any hem begins where its width is this share of the thickness, and so spans about 80° of a rounding.
+const HEM: f64 = 0.2;
+/// The inner corners of the hem lie behind its outer ones by this share of the thickness.
+const INSET: f64 = 0.3;
+
+/// The shape of an edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Edge {
+    /// A crease. The hem is a kite between two layers, with its tip on the crease.
+    Knife,
+    /// Smooth. The hem joins the outer two of three layers, so that no cell has two faces on the surface.
+    Rounded,
+}
+
+impl Edge {
+    pub fn layers(self) -> usize {
+        if self == Self::Knife { 2 } else { 3 }
+    }
+}
 
 /// The points of the edges, by the node that has drawn back from each.
-pub struct Edges {
+pub struct Margin {
     tips: BTreeMap<u32, Point>,
     /// With the net to their left.
     links: Vec<[u32; 2]>,
 }
 
-/// The kites, each as two nodes of the net, and for those nodes the tip and the blunt corner.
 #[derive(Default)]
-pub struct Kites {
+pub struct Hem {
+    /// Each cell, as two nodes of the net.
     pub links: Vec<[u32; 2]>,
-    pub corners: BTreeMap<u32, [Point; 2]>,
+    /// For those nodes, the corners of the cells' ends, anticlockwise from the back.
+    pub corners: BTreeMap<u32, [Point; 4]>,
 }
 
-impl Edges {
-    /// Draws the net back from its edges, if it has any.
+/// Where the front and the back are, at a `share` of the way from a `tip` to a `pair` of their points.
+fn across(sides: &[TriangleTree; 2], tip: Point, [front, back]: [Point; 2], share: f64) -> [Point; 2] {
+    let middle = tip.lerp(&front.lerp(&back, 0.5), share);
+    // On a curved wall the middle may lie outside, and so behind a side or before it.
+    sides.each_ref().map(|side| {
+        let hits = [front - back, back - front].map(|way| side.ray(middle, way, (front - tip).norm()));
+        let nearest = hits.into_iter().flatten().min_by(|a, b| a.distance.total_cmp(&b.distance));
+        nearest.or_else(|| side.closest(middle)).map_or(middle, |hit| hit.point)
+    })
+}
+
+impl Margin {
+    /// Draws the net back from its edges.
     pub fn new(net: &mut Net, front: &TriangleTree) -> Self {
         let rows = net.seams.iter().filter(|(seam, _)| seam.tiles[1].piece == BACK).map(|(_, row)| row);
         let links = Vec::from_iter(rows.flat_map(|row| row.windows(2).map(|pair| [pair[0], pair[1]])));
         let tips = BTreeMap::from_iter(links.iter().flatten().map(|&node| (node, net.nodes[node as usize])));
-        for (node, centre) in net.centres(tips.keys().copied()) {
-            let point = tips[&node].lerp(&centre, RETREAT);
+        let centres = net.centres();
+        for (&node, tip) in &tips {
+            let point = tip.lerp(&centres[node as usize], RETREAT);
             net.nodes[node as usize] = front.closest(point).map_or(point, |hit| hit.point);
         }
         Self { tips, links }
     }
 
-    /// Adds the rings to the net and to its `partners`.
-    pub fn close(&self, net: &mut Net, partners: &mut Vec<Point>, sides: &[TriangleTree; 2]) -> Kites {
-        if self.tips.is_empty() {
-            return Kites::default();
-        }
-        let starts =
-            Vec::from_iter(self.tips.iter().map(|(&n, &tip)| (tip, [net.nodes[n as usize], partners[n as usize]])));
-        let ring = |halvings: usize| {
-            let pair = |&(tip, [front, back]): &(Point, [Point; 2])| {
-                let (middle, across) = (tip.lerp(&front.lerp(&back, 0.5), 0.5_f64.powi(halvings as i32)), front - back);
-                // On a curved wall the middle may lie outside, and so behind a side or before it.
-                sides.each_ref().map(|side| {
-                    let hits = [across, -across].map(|way| side.ray(middle, way, (front - tip).norm()));
-                    let nearest = hits.into_iter().flatten().min_by(|a, b| a.distance.total_cmp(&b.distance));
-                    nearest.or_else(|| side.closest(middle)).map_or(middle, |hit| hit.point)
-                })
+    /// For each ring and each tip, the points on the front and on the back. The first ring is the net's own border.
+    fn rings(&self, edge: Edge, border: Vec<[Point; 2]>, sides: &[TriangleTree; 2]) -> Vec<Vec<[Point; 2]>> {
+        let thickness = |[front, back]: &[Point; 2]| (front - back).norm();
+        let width = |tip: &Point, [front, back]: &[Point; 2]| (front.lerp(back, 0.5) - tip).norm();
+        let tips = || self.tips.values().zip(&border);
+        let ring =
+            |shares: &[f64]| Vec::from_iter(tips().zip(shares).map(|((&tip, &pair), &s)| across(sides, tip, pair, s)));
+        // Each tip has its own share at which the hem begins, since the cells beside the edge differ in width.
+        let begins = |(&tip, &pair): (&Point, &[Point; 2])| {
+            let is_hem = |share: &f64| {
+                let own = across(sides, tip, pair, *share);
+                let is_wedge = || thickness(&across(sides, tip, pair, share / 2.0)) < WEDGE * thickness(&own);
+                width(&tip, &own) < HEM * thickness(&own) || (edge == Edge::Knife && is_wedge())
             };
-            Vec::from_iter(starts.iter().map(pair))
+            (0..MOST_STEPS).map(|n| SEARCH.powi(n)).find(is_hem).unwrap_or(SEARCH.powi(MOST_STEPS))
         };
-        let thickness = |ring: &[[Point; 2]]| ring.iter().map(|[front, back]| (front - back).norm()).sum::<f64>();
+        let mut depths = Vec::from_iter(tips().map(begins).map(|share| -share.log(NARROWING)));
+        let mean = depths.iter().sum::<f64>() / depths.len() as f64;
+        // A knife's facets make its depths noisy, and all need room for the rings.
+        depths.iter_mut().for_each(|own| *own = if edge == Edge::Knife { mean } else { own.max(mean / 3.0) });
+        let count = mean.round() as usize;
+        let shares = |n: usize| Vec::from_iter(depths.iter().map(|own| NARROWING.powf(-own * n as f64 / count as f64)));
+        let mut rings = Vec::from_iter((1..=count).map(|n| ring(&shares(n))));
+        rings.insert(0, border);
+        rings
+    }
+
+    /// Adds the rings to the net and to its `partners`.
+    pub fn close(&self, edge: Edge, net: &mut Net, partners: &mut Vec<Point>, sides: &[TriangleTree; 2]) -> Hem {
+        let border = self.tips.keys().map(|&node| [net.nodes[node as usize], partners[node as usize]]);
+        let rings = self.rings(edge, border.collect(), sides);
         let mut nodes = BTreeMap::from_iter(self.tips.keys().map(|&node| (node, node)));
-        let mut last = Vec::from_iter(starts.iter().map(|start| start.1));
-        for halvings in 1..=MOST_RINGS {
-            let width: f64 = last.iter().zip(&starts).map(|([a, b], start)| (a.lerp(b, 0.5) - start.0).norm()).sum();
-            let next = ring(halvings);
-            if width < ROUNDED * thickness(&last) || thickness(&next) < WEDGE * thickness(&last) {
-                break;
-            }
+        for ring in &rings[1..] {
             let outer = BTreeMap::from_iter(self.tips.keys().copied().zip(net.nodes.len() as u32..));
             net.quads.extend(self.links.iter().map(|[a, b]| [outer[a], outer[b], nodes[b], nodes[a]]));
-            net.nodes.extend(next.iter().map(|pair| pair[0]));
-            partners.extend(next.iter().map(|pair| pair[1]));
-            (nodes, last) = (outer, next);
+            net.nodes.extend(ring.iter().map(|pair| pair[0]));
+            partners.extend(ring.iter().map(|pair| pair[1]));
+            nodes = outer;
         }
-        let corners = |(&node, (&[front, back], start)): (&u32, (&[Point; 2], &(Point, _)))| {
-            let (middle, tip) = (front.lerp(&back, 0.5), start.0);
-            let behind = BLUNT * ((front - back).norm() / (middle - tip).norm()).min(1.0);
-            (node, [tip, middle + behind * (middle - tip)])
+        let corners = |(n, &tip): (usize, &Point)| {
+            let [front, back] = rings[rings.len() - 1][n];
+            let middle = front.lerp(&back, 0.5);
+            let behind = rings
+                .len()
+                .checked_sub(2)
+                .map_or(2.0 * middle - tip, |ring| rings[ring][n][0].lerp(&rings[ring][n][1], 0.5));
+            let inset = (behind - middle) * (INSET * (front - back).norm() / (behind - middle).norm()).min(0.5);
+            match edge {
+                Edge::Knife => [back, middle + inset, front, tip],
+                Edge::Rounded => [back, back.lerp(&front, 0.3) + inset, back.lerp(&front, 0.7) + inset, front],
+            }
         };
-        Kites {
+        Hem {
             links: self.links.iter().map(|link| link.map(|node| nodes[&node])).collect(),
-            corners: nodes.values().zip(last.iter().zip(&starts)).map(corners).collect(),
+            corners: nodes.values().copied().zip(self.tips.values().enumerate().map(corners)).collect(),
         }
     }
 }

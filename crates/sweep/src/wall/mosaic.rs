@@ -112,17 +112,20 @@ impl Mosaic {
 
     /// The seams that have a piece from `first` on to their left and a lower one to their right.
     ///
-    /// They end where three pieces meet, and at the vertices for which `is_stop` holds.
-    pub fn seams(&self, first: usize, is_stop: impl Fn(Point) -> bool) -> Vec<Seam> {
-        let (mut onward, mut degrees) = (BTreeMap::new(), vec![0; self.vertices.len()]);
+    /// They end where three pieces meet, and where `is_stop` holds for a vertex between two others and the piece to the right.
+    pub fn seams(&self, first: usize, is_stop: impl Fn([Point; 3], usize) -> bool) -> Vec<Seam> {
+        let (mut onward, mut beside) = (BTreeMap::new(), FxHashMap::<u32, Vec<_>>::default());
         for (edge, tiles) in self.hinges() {
             let tiles @ [left, right] = tiles.map(|tile| self.tiles[tile]);
             if left.piece >= first && left.piece > right.piece {
                 onward.insert(edge, tiles);
-                edge.iter().for_each(|&vertex| degrees[vertex as usize] += 1);
+                (0..2).for_each(|n| beside.entry(edge[n]).or_default().push((edge[1 - n], right.piece)));
             }
         }
-        let is_end = |vertex: u32| degrees[vertex as usize] != 2 || is_stop(self.vertices[vertex as usize]);
+        let is_end = |vertex: u32| match beside[&vertex][..] {
+            [(before, piece), (after, _)] => is_stop([before, vertex, after].map(|v| self.vertices[v as usize]), piece),
+            _ => true,
+        };
         let mut starts = Vec::from_iter(onward.keys().copied());
         starts.sort_by_key(|edge| !is_end(edge[0]));
         let seam = |start: [u32; 2]| {

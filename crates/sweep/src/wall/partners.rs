@@ -10,6 +10,8 @@ use crate::axis::NOISE;
 const REACH: f64 = 2.5;
 /// The rounds in which the slant of the rims and the mitres spreads to the nodes near them.
 const SWEEPS: usize = 6;
+/// A step goes straight through the wall if the foot of its middle is within this share of its length from its start.
+const SLANT: f64 = 0.1;
 
 /// Where a partner may be.
 #[derive(Clone)]
@@ -100,4 +102,21 @@ pub fn partners(net: &Net, back: &TriangleTree, features: &Features) -> Vec<Poin
         }
     }
     net.nodes.iter().zip(steps).map(|(node, step)| node + step).collect()
+}
+
+/// On a rounding the nearest point of the back is on the edge, so nodes there step in the direction of one further in.
+pub fn straighten(net: &Net, partners: &mut [Point], [front, back]: &[TriangleTree; 2]) {
+    let steps = Vec::from_iter(net.nodes.iter().zip(&*partners).map(|(node, partner)| partner - node));
+    let is_straight = |&node: &usize| {
+        let (point, step) = (net.nodes[node], steps[node]);
+
+        front.closest(point + step / 2.0).is_some_and(|hit| (point - hit.point).norm() < SLANT * step.norm())
+    };
+    let (straight, slanted): (Vec<usize>, Vec<usize>) = (0..net.nodes.len()).partition(is_straight);
+    for node in slanted {
+        let point = net.nodes[node];
+        let guide = straight.iter().min_by_key(|&&other| (net.nodes[other] - point).norm().to_bits());
+        let hit = guide.and_then(|&guide| back.ray(point, steps[guide], REACH * steps[guide].norm()));
+        hit.into_iter().for_each(|hit| partners[node] = hit.point);
+    }
 }
