@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use tsolid_base::cached;
 use tsolid_certify::Limits;
 use tsolid_polycube::Polycube;
-use tsolid_sweep::{Error, Extrusion, Revolution, Stack};
+use tsolid_sweep::{Error, Extrusion, Revolution, Rod, Stack, Wall};
 
 use crate::methods::BlockMethod;
 use crate::{Context, Method, Variant};
@@ -34,8 +34,14 @@ impl Sweeps {
             if let Some(revolution) = revolution {
                 found.push(Box::new(move |longest| revolution.blocks(longest, follows_facets)));
             }
-            for stack in if found.is_empty() { Stack::find(surface, features) } else { Vec::new() } {
-                found.push(Box::new(move |longest| stack.blocks(longest)));
+            // A straight or a turned part is often a rod or a wall too, but those ways are no better.
+            if found.is_empty() {
+                let (rod, wall) = rayon::join(|| Rod::find(surface, features), || Wall::find(surface, features));
+                found.extend(rod.map(|rod| -> Sweep { Box::new(move |longest| rod.blocks(longest)) }));
+                found.extend(wall.map(|wall| -> Sweep { Box::new(move |longest| wall.blocks(longest)) }));
+                for stack in Stack::find(surface, features) {
+                    found.push(Box::new(move |longest| stack.blocks(longest)));
+                }
             }
             found
         })
@@ -52,7 +58,7 @@ impl BlockMethod for Sweeps {
 
     fn blocks(&self, context: Context, variant: Variant, _: f64) -> Result<Polycube, String> {
         let sweep = if let Variant::Swept(n) = variant { self.found(context).get(n) } else { None };
-        let sweep = sweep.ok_or("the part is neither an extrusion nor a solid of revolution")?;
+        let sweep = sweep.ok_or("the part is not an extrusion, a solid of revolution, a bent rod or a thin wall")?;
         sweep(USUAL_IN_LONGEST * context.longest_edge()).map_err(|error| error.to_string())
     }
 }
