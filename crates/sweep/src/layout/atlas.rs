@@ -78,7 +78,7 @@ impl<'a> Plan<'a> {
             |region: &Region| encloses(outlines.iter().flat_map(Outline::chords), border::sample(&graph, region));
         let regions = Vec::from_iter(graph.regions().into_iter().filter(is_inside));
         let rate = |seed: u64| {
-            let layout = variant(&graph, &regions, &|_| longest, seed).filter(|layout| layout.worst_sine() > 0.0)?;
+            let layout = variant(&graph, &regions, &|_, _| longest, seed).filter(|layout| layout.worst_sine() > 0.0)?;
             Some((layout.cost(), seed))
         };
         let mut rated: Vec<(f64, u64)> = (0..SEEDS).into_par_iter().filter_map(rate).collect();
@@ -164,7 +164,7 @@ fn sew(plans: &[Plan], longest: f64, rank: usize) -> Option<Vec<Panel>> {
         let mut graph = plan.graph.clone();
         let faces = cuts::decompose(&mut graph, &plan.regions, plan.seeds[rank % plan.seeds.len()])?;
         let patches = Patches::new(&graph, &faces);
-        for (mut spacing, arc) in spacings(&graph, &patches, &|_| longest).into_iter().zip(&patches.arcs) {
+        for (mut spacing, arc) in spacings(&graph, &patches, &|_, _| longest).into_iter().zip(&patches.arcs) {
             spacing.least = spacing.least.max(plan.bends(arc));
             sizes.push(spacing);
         }
