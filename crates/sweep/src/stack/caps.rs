@@ -164,24 +164,25 @@ impl Caps {
             let areas = || own.iter().map(|facet| facet.area * facet.normal.z);
             [areas().map(f64::abs).sum::<f64>(), areas().sum::<f64>().abs()].map(|area| SPREAD * area / perimeter)
         }));
-        let (mut slacks, mut edges) = (vec![SLACK[0] * width; count], BTreeMap::<_, Vec<_>>::new());
+        let mut edges = BTreeMap::new();
         for &Border { ends, sides: [own, other], is_sharp } in
             outer.into_iter().filter(|b| facings[b.sides[0]].is_some())
         {
             let lean = if facings[other].is_none() { leans[pieces[other]][usize::from(is_sharp)] } else { 0.0 };
-            slacks[pieces[own]] = slacks[pieces[own]].max(lean).min(SLACK[1] * width);
-            edges.entry((pieces[own], is_sharp)).or_default().push(ends);
+            let (edges, slack) = edges.entry((pieces[own], is_sharp)).or_insert((Vec::new(), SLACK[0] * width));
+            *slack = f64::max(*slack, lean).min(SLACK[1] * width);
+            edges.push(ends);
         }
         let corners = FxHashSet::from_iter(features.corners.iter().map(|corner| corner.map(f64::to_bits)));
         let is_corner = |vertex: u32| corners.contains(&surface.vertices()[vertex as usize].map(f64::to_bits));
         let mut rims = Vec::new();
-        for ((piece, is_sharp), edges) in edges {
+        for ((piece, is_sharp), (edges, slack)) in edges {
             let is_level = members[piece].iter().all(|facet| facet.normal.z.abs() > LEVEL);
             rims.extend(chains(&edges, is_corner).into_iter().map(|mut path| {
                 let is_closed = !is_corner(path[0]) && path.first() == path.last();
                 path.truncate(path.len() - usize::from(is_closed));
                 let line = Outline { is_closed, ..Outline::closed(path.iter().map(|&v| (plan(v), is_corner(v)))) };
-                Rim { line, is_sharp, is_level, slack: slacks[piece] }
+                Rim { line, is_sharp, is_level, slack }
             }));
         }
         let members = members.into_iter().map(|own| (own[0].number, own)).filter(|own| facings[own.0].is_some());

@@ -1,6 +1,6 @@
 //! Draws the rims of all caps in one plan, the most exact first. What runs close to a line that is drawn is left out.
 
-use crate::layout::{Outline, Point2, nearest_point};
+use crate::layout::{Outline, Point2, distance, nearest_point};
 
 /// A line ends at a joint that is within this many slacks, and noise strays no further.
 const JOINING: f64 = 1.5;
@@ -62,7 +62,7 @@ impl Drawing {
             samples.pop();
             samples.extend((0..=count).map(|n| {
                 let (point, is_vertex) = (a.lerp(&b, n as f64 / count as f64), n % count == 0);
-                let gaps = near.iter().map(|&chord| (nearest_point(chord, point) - point).norm());
+                let gaps = near.iter().map(|&chord| distance(chord, point));
                 let gap = gaps.fold(2.0 * slack, f64::min);
                 Sample { point, is_vertex, is_corner: is_vertex && line.corners[ends[n / count]], gap }
             }));
@@ -91,7 +91,9 @@ impl Drawing {
         for (n, &[from, to]) in spans.iter().enumerate() {
             let end = |own: usize, tip: usize, is_outer: bool| {
                 let reach = slack * if samples[tip].is_corner { CUSP } else { BLUNT };
-                let is_tip = is_outer && !line.is_closed && (samples[own].point - samples[tip].point).norm() < reach;
+                let (chord, skipped) = ([own, tip].map(|n| samples[n].point), &samples[own.min(tip)..own.max(tip)]);
+                let is_straight = || skipped.iter().all(|sample| distance(chord, sample.point) < slack);
+                let is_tip = is_outer && !line.is_closed && (chord[1] - chord[0]).norm() < reach && is_straight();
                 let point = samples[if is_tip { tip } else { own }].point;
                 self.snapped(point, slack).map_or((point, 0.0), |snapped| (snapped, BLUNT * (snapped - point).norm()))
             };
