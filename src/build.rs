@@ -17,7 +17,9 @@ use tsolid_tmesh::Census;
 use crate::directory::History;
 use crate::input::{read_text, unreadable};
 use crate::observer::Clock;
-use crate::{Accuracy, Creases, Error, Method, Observer, Options, Report, SharpAngle, Stage, Status, messages};
+use crate::{
+    Accuracy, Creases, ElementSize, Error, Method, Observer, Options, Report, SharpAngle, Stage, Status, messages,
+};
 
 pub struct Build<'a> {
     options: &'a Options,
@@ -91,6 +93,9 @@ impl<'a> Build<'a> {
         if let Some(fitted) = &self.results.fitted {
             (report.nodes, report.creases) = (fitted.control.tmesh().census(), fitted.creases.clone());
             report.extraordinary_points = Some(fitted.control.tmesh().roots().extraordinary_points());
+            let edges = (0..fitted.spline.elements().len()).map(|element| fitted.spline.net(element).longest_edge());
+            report.element_size =
+                self.options.element_size.map(|limit| ElementSize { limit, longest: edges.fold(0.0, f64::max) });
             report.fill(&fitted.spline, &fitted.certificate);
             let remedy = tsolid_certify::fault(messages::limit(fitted.limit, self.options.g1));
             report.faults.extend((!fitted.certificate.holds()).then_some(remedy));
@@ -116,6 +121,7 @@ impl Report {
             kink_max_degrees: None,
             kink_at_creases_degrees: None,
             extraordinary_points: None,
+            element_size: None,
             nodes: Census::default(),
             creases: Creases::default(),
             faults: Vec::new(),

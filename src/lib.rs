@@ -48,7 +48,7 @@ pub use input::{draw_defects, inspect, inspect_as, refusal};
 pub use job::Job;
 pub use observer::Observer;
 pub use options::{Options, SharpAngle};
-pub use report::{Candidate, Report, Status};
+pub use report::{Candidate, ElementSize, Report, Status};
 pub use solid::{Evaluation, Solid};
 pub use surface::{SurfaceImport, SurfaceJob, SurfaceReport, UntrimmedFace, check_surface};
 pub use tsolid_certify::{Accuracy, Fault};

@@ -10,7 +10,7 @@ fn creases(roots: &Roots) -> String {
     format!(" with {} extraordinary points{kept}", roots.points)
 }
 
-pub fn trial(Trial { roots, jacobian, distance, cost }: &Trial) -> String {
+pub fn trial(Trial { roots, jacobian, distance, cost, .. }: &Trial) -> String {
     let (cells, kept) = (roots.cells, creases(roots));
     format!(
         "{cells} cells{kept}, a worst scaled Jacobian of {jacobian:.2} at a distance of {distance:.4}, predicted cost {cost:.0}"
@@ -49,6 +49,7 @@ pub fn candidate(own: &pipeline::Candidate) -> Candidate {
         Variant::Plain => String::new(),
         Variant::Creased => "with creases, ".into(),
         Variant::Field(n) => format!("field {}, ", n + 1),
+        Variant::CreasedField(n) => format!("field {} with creases, ", n + 1),
         Variant::Rings(n) => format!("rings from field {}, ", n + 1),
         Variant::Swept(n) => format!("sweep {}, ", n + 1),
         Variant::Forked => "forked junctions, ".into(),

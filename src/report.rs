@@ -40,6 +40,16 @@ pub struct Candidate {
     pub outcome: String,
 }
 
+/// How the elements keep to a limit on their size. Both lengths are in the mesh's units.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ElementSize {
+    /// The limit.
+    pub limit: f64,
+    /// No edge of an element is longer than this.
+    pub longest: f64,
+}
+
 /// The figures of a build. Those of the spline are zero if the build stopped before there was one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -74,6 +84,9 @@ pub struct Report {
     /// The points of the boundary at which other than four element faces meet, T-junctions aside.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub extraordinary_points: Option<usize>,
+    /// With [`Options::element_size`](crate::Options::element_size), how the elements keep to it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub element_size: Option<ElementSize>,
     /// The nodes of the T-mesh, by kind.
     pub nodes: Census,
     /// The sharp curves.

@@ -4,7 +4,7 @@ use tsolid_base::coordinates;
 use tsolid_certify::SMOOTH_DEGREES;
 
 use crate::directory::Directory;
-use crate::{Creases, Error, Observer, Report, Stage, Status};
+use crate::{Creases, ElementSize, Error, Observer, Report, Stage, Status};
 
 impl Report {
     /// The report if it is certified. One that is not faithful is an error if `strict`, and else gets a warning.
@@ -32,6 +32,12 @@ impl Report {
             observer.warning(&format!(
                 "edges that end on a crease keep kinks of up to {degrees:.2e}°, since --g1 leaves the points on \
                  creases alone; with --sharp-angle off the whole boundary is G1"
+            ));
+        }
+        if let Some(ElementSize { limit, longest }) = self.element_size.filter(|size| size.longest > size.limit) {
+            observer.warning(&format!(
+                "element edges are up to {longest:.3e} long, which is more than --element-size {limit}; \
+                 raise --max-elements or --time-limit"
             ));
         }
         self.accepted(strict, observer)

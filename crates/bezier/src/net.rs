@@ -32,6 +32,19 @@ impl Net {
         })
     }
 
+    /// An upper bound on the lengths of its twelve edges: the longest of their control polygons.
+    pub fn longest_edge(&self) -> f64 {
+        let point = |n: usize| self.homogeneous(n).xyz() / self.components[3][n];
+        let corners = (0..8).map(|c: usize| 3 * (c & 1) + 6 * (c & 2) + 12 * (c & 4));
+        let edges = corners
+            .flat_map(|start| [1, 4, 16].map(|step| (start, step)))
+            .filter(|(start, step)| start / step % 4 == 0);
+        let length = |(start, step): (usize, usize)| {
+            (0..3).map(|n| (point(start + (n + 1) * step) - point(start + n * step)).norm()).sum()
+        };
+        edges.map(length).fold(0.0, f64::max)
+    }
+
     fn homogeneous(&self, n: usize) -> Vector4<f64> {
         Vector4::from_fn(|c, _| self.components[c][n])
     }

@@ -3,10 +3,10 @@
 use tsolid_certify::Fault;
 use tsolid_polycube::Polycube;
 
+use crate::methods::completed;
 use crate::plan::cells;
 use crate::score::{Score, cost};
 use crate::trial::Meshes;
-use crate::methods::completed;
 use crate::{Context, Error, Plan, Roots, Trial, Variant};
 
 /// The layers round the patches multiply the cells by about this much.
@@ -25,7 +25,7 @@ pub enum Outcome {
     NotBuilt(String),
     /// Its blocks have so many cells, which is more than the limit of elements.
     TooLarge(f64),
-    /// It has too many cells for its layers, or room for too few creases.
+    /// It has too many cells for its layers, or no room along its blocks for enough creases.
     Rejected(Roots),
     /// Its trial showed that it would not come right.
     Hopeless(Trial),
@@ -102,7 +102,7 @@ impl Entry {
         match &self.outcome {
             _ if self.is_withdrawn => None,
             Outcome::Planned(cells) => Some(cost(*cells, self.points)),
-            Outcome::Built(roots) => Some(roots.least_cost()),
+            Outcome::Built(roots) => Some(roots.cost(0.0)),
             Outcome::Tried(trial) => Some(trial.cost),
             _ => None,
         }

@@ -51,7 +51,7 @@ pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Optio
 /// The blocks of a `plan` that is not simplified.
 pub fn cut(context: Context, method: &dyn BlockMethod, plan: Plan) -> Result<Polycube, String> {
     let curves = context.part.features.curves.len();
-    if plan.variant == Variant::Creased && curves > MOST_CURVES {
+    if matches!(plan.variant, Variant::Creased | Variant::CreasedField(_)) && curves > MOST_CURVES {
         return Err(format!("there are more than {MOST_CURVES} sharp curves; raise --sharp-angle"));
     }
     let polycube = method.blocks(context, plan.variant, plan.cell_size)?;
@@ -100,7 +100,13 @@ struct Harmonic<'a>(Option<&'a Fields>);
 
 impl BlockMethod for Harmonic<'_> {
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
-        numbers(self.0).filter(|_| !is_creased).flat_map(|n| sized(context, Variant::Field(n), &FACTORS[..2])).collect()
+        let proposals = |n: usize| match (is_creased, context.method() == Method::Auto) {
+            // A part whose creases all lie along such blocks is a sweep, or suits a grid as well.
+            (true, true) => Vec::new(),
+            (true, false) => sized(context, Variant::CreasedField(n), &FACTORS[..1]),
+            (false, _) => sized(context, Variant::Field(n), &FACTORS[..2]),
+        };
+        numbers(self.0).flat_map(proposals).collect()
     }
 
     /// The ranking of the fields hardly depends on the tolerance, so they are not compared at a tight one.
@@ -110,7 +116,7 @@ impl BlockMethod for Harmonic<'_> {
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
-        let (Variant::Field(n), Some(own)) = (variant, self.0) else {
+        let (Variant::Field(n) | Variant::CreasedField(n), Some(own)) = (variant, self.0) else {
             return Err("there is no field to work from".into());
         };
         harmonic_polycube(&own.surface, &own.fields[n], cell_size).map_err(explain(context))
@@ -152,10 +158,12 @@ impl BlockMethod for Skeleton<'_> {
             (true, true) if context.part.plain.is_none() => Vec::new(),
             (true, _) => sized(context, Variant::Creased, &FACTORS),
             (false, true) => sized(context, Variant::Plain, &FACTORS[..1]),
-            (false, false) => [(Variant::Plain, &FACTORS[..]), (Variant::Forked, &FACTORS[..2]), (Variant::Carved, &GRID_FACTORS)]
-                .into_iter()
-                .flat_map(|(variant, factors)| sized(context, variant, factors))
-                .collect(),
+            (false, false) => {
+                [(Variant::Plain, &FACTORS[..]), (Variant::Forked, &FACTORS[..2]), (Variant::Carved, &GRID_FACTORS)]
+                    .into_iter()
+                    .flat_map(|(variant, factors)| sized(context, variant, factors))
+                    .collect()
+            }
         }
     }
 

@@ -24,6 +24,8 @@ pub enum Variant {
     Creased,
     /// From the harmonic field with this number.
     Field(usize),
+    /// The same, with the sharp curves, which must lie along its blocks.
+    CreasedField(usize),
     /// Tori, from the harmonic field with this number.
     Rings(usize),
     /// Columns that fork at the skeleton's junctions: they stand on two opposite sides of each box.
@@ -36,7 +38,7 @@ pub enum Variant {
 
 impl Variant {
     pub(crate) fn keeps_creases(self) -> bool {
-        matches!(self, Self::Creased | Self::Swept(_))
+        matches!(self, Self::Creased | Self::CreasedField(_) | Self::Swept(_))
     }
 }
 

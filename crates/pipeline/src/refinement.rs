@@ -99,6 +99,12 @@ fn misses_of(tspline: &TSpline, part: &Part, tolerance: f64) -> Vec<Flaw> {
     part.reference.misses(&patches, tolerance)
 }
 
+/// The elements with a longer edge than the user allows.
+fn too_long(context: Context, tspline: &TSpline) -> Vec<usize> {
+    let count = context.settings.element_size.map_or(0, |_| tspline.spans.len());
+    (0..count).into_par_iter().filter(|&e| tspline.spline.net(e).longest_edge() > context.longest_edge()).collect()
+}
+
 /// Makes later fits attend to the faults of a `certificate`.
 fn attend(target: &mut Target, Certificate { far, crossings, astray, .. }: &Certificate, frame: &Frame) {
     let place = |flaw: &Flaw| frame.to_unit(flaw.place);
@@ -177,7 +183,8 @@ pub fn fit_and_refine(
 
         let is_short = |e: &usize| quality.distances[*e] > WITHIN * tolerance || quality.jacobians[*e] < JACOBIAN_FLOOR;
         let (mut short, mut misses) = (Vec::from_iter((0..count).filter(is_short)), None);
-        if short.is_empty() {
+        let long = too_long(context, &tspline);
+        if short.is_empty() && long.is_empty() {
             let fitted = Fitted::new(context, &tspline);
             let (certificate, flawed) = (&fitted.certificate, fitted.certificate.flawed_elements());
             if !flawed.is_empty() {
@@ -227,7 +234,7 @@ pub fn fit_and_refine(
         places.clone().for_each(|place| target.add_missed_point(place));
         target.tighten(places, EMPHASIS);
         short.extend((0..count).filter(|&e| quality.distances[e] > NEAR_MISS * tolerance));
-        let all = Vec::from_iter(short.iter().copied().chain(misses.iter().map(|miss| miss.element)));
+        let all = Vec::from_iter(short.iter().chain(&long).copied().chain(misses.iter().map(|miss| miss.element)));
         let mut finer = refine(context, &tspline, &all)?;
         if finer.is_none() && progress.best.is_none() && !misses.is_empty() {
             // There may still be room for a certified solid.

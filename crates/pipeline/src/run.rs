@@ -1,4 +1,4 @@
-//! Chains the stages, and with `auto` falls back from one candidate to the next.
+//! Chains the stages, and falls back from one candidate to the next. A named method has only its own.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -17,7 +17,9 @@ use crate::score::Score;
 use crate::selection::Selection;
 use crate::stages::{self, find_skeleton};
 use crate::trial::Meshes;
-use crate::{Candidate, Context, Error, Fields, Fitted, Found, Method, Monitor, Outcome, Part, Plan, Settings, Stage, Trial};
+use crate::{
+    Candidate, Context, Error, Fields, Fitted, Found, Method, Monitor, Outcome, Part, Plan, Settings, Stage, Trial,
+};
 
 /// What each stage has made. To start at a later stage, put in the result of the one before.
 #[derive(Default)]
@@ -157,34 +159,29 @@ impl<'a> Pipeline<'a> {
             self.results = Results { fields: fields.clone(), skeleton: skeleton.clone(), ..Results::default() };
             let chosen = self.choose(selection);
             let attempt = chosen.and_then(|()| self.finish(Stage::Tmesh..=Stage::Fit, selection.stopping_rule()));
-            let (mut is_enough, plan);
-            match (&attempt, &self.results.fitted) {
-                (Ok(()), Some(Fitted { spline, certificate, creases, .. })) => {
-                    let (elements, jacobian) = (spline.elements().len(), certificate.jacobian_min());
-                    let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
-                    let outcome = Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false };
-                    let score = Score::new(certificate, creases);
-                    plan = selection.settle(outcome, &self.budget);
-                    let had_faithful = matches!(best, Some((Score::Faithful(_), ..)));
-                    is_enough = had_faithful || score <= Score::GOOD || !self.budget.allows_fit(elements);
-                    if best.as_ref().is_none_or(|best| score < best.0) {
-                        best = Some((score, plan, std::mem::take(&mut self.results)));
-                    }
-                }
-                _ => {
-                    let stop = attempt.clone().err().map(Outcome::Stopped);
-                    (is_enough, plan) = (false, stop.and_then(|stop| selection.settle(stop, &self.budget)));
+            let mut is_enough = false;
+            if let Err(error) = &attempt {
+                selection.settle(Outcome::Stopped(error.clone()), &self.budget);
+            } else if let Some(Fitted { spline, certificate, creases, .. }) = &self.results.fitted {
+                let (elements, jacobian) = (spline.elements().len(), certificate.jacobian_min());
+                let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
+                let outcome = Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false };
+                let (score, plan) = (Score::new(certificate, creases), selection.settle(outcome, &self.budget));
+                let had_faithful = matches!(best, Some((Score::Faithful(_), ..)));
+                is_enough = had_faithful || score <= Score::GOOD || !self.budget.allows_fit(elements);
+                if best.as_ref().is_none_or(|best| score < best.0) {
+                    best = Some((score, plan, std::mem::take(&mut self.results)));
                 }
             }
-            // A named method gives way only to its own blocks, where it had simplified them.
-            is_enough |= self.context.settings.method != Method::Auto && plan.is_none_or(|plan| plan.simplification == 0);
             if is_enough || !selection.has_more() || self.context.monitor.is_out_of_time() {
                 break attempt;
             }
         };
         self.candidates = selection.candidates();
         let Some((_, plan, results)) = best else { return last };
-        if let Some(Outcome::Finished { is_best, .. }) = self.candidates.iter_mut().find(|own| Some(own.plan) == plan).map(|own| &mut own.outcome) {
+        if let Some(Outcome::Finished { is_best, .. }) =
+            self.candidates.iter_mut().find(|own| Some(own.plan) == plan).map(|own| &mut own.outcome)
+        {
             *is_best = true;
         }
         self.results = results;

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 use tsolid_polycube::Polycube;
 
 use crate::budget::{Budget, account};
-use crate::simplification::{STRONGEST, simpler};
 use crate::candidate::Entry;
 use crate::methods::{BlockMethod, Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
-use crate::trial::Meshes;
 use crate::score::elements_for;
+use crate::simplification::{STRONGEST, simpler};
+use crate::trial::Meshes;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
 /// The cells that the trials of a screening may share. A solid that needs more is seldom one for that method.
@@ -46,7 +46,15 @@ fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize
 
 impl<'a> Selection<'a> {
     pub fn new(context: Context<'a>, methods: &'a Methods<'a>) -> Self {
-        let mut selection = Self { context, methods, entries: Vec::new(), current: None, is_creased: true, strongest: STRONGEST, simplified_failures: 0 };
+        let mut selection = Self {
+            context,
+            methods,
+            entries: Vec::new(),
+            current: None,
+            is_creased: true,
+            strongest: STRONGEST,
+            simplified_failures: 0,
+        };
         selection.enter_all();
         // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
         let loose = loose_cell(context);
@@ -66,10 +74,6 @@ impl<'a> Selection<'a> {
             if !self.is_creased && !screened.is_empty() {
                 let winner = self.screen(&**method, &screened, &plans);
                 plans.retain(|plan| Some(plan.variant) == winner);
-            }
-            if let Ok(only) = std::env::var("ONLY") {
-                plans
-                    .retain(|plan| format!("{} {:?} {:.4}", plan.method, plan.variant, plan.cell_size).contains(&only));
             }
             for plan in plans {
                 if !self.entries.iter().any(|entry| entry.plan == plan) {
@@ -146,9 +150,12 @@ impl<'a> Selection<'a> {
     /// Lays out an entry whose `blocks` are cut, and revises the plans in its light.
     fn build(&mut self, n: usize, blocks: Polycube, budget: &mut Budget) {
         let (context, plan) = (self.context, self.entries[n].plan);
+        let points = blocks.blocks.extraordinary_points();
         self.entries[n].lay_out(context, Ok(blocks));
         let Outcome::Built(roots) = self.entries[n].outcome else { return };
-        if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases()) {
+        // Creases that run across a field's blocks bring extraordinary points of their own.
+        let is_across = matches!(plan.variant, Variant::CreasedField(_)) && roots.points > points;
+        if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases() || is_across) {
             self.entries[n].settle(Outcome::Rejected(roots));
         }
         let is_spent = self.is_creased && !budget.spend_on_trial(plan, roots.cells);
@@ -170,11 +177,21 @@ impl<'a> Selection<'a> {
     /// Runs the trial of an entry. A simplification that folds the cells would fold smaller ones too, as would a stronger one.
     fn try_out(&mut self, n: usize) {
         self.entries[n].try_out(self.context);
-        let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] else { return };
+        let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] else {
+            return;
+        };
         if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
             self.strongest = self.strongest.min(plan.simplification - 1);
-            let is_bolder = |own: Plan| own.kind() == plan.kind() && own.simplification >= plan.simplification && own.cell_size <= plan.cell_size && own != plan;
-            self.entries.iter_mut().filter(|entry| is_bolder(entry.plan) && !matches!(entry.outcome, Outcome::Tried(_))).for_each(Entry::withdraw);
+            let is_bolder = |own: Plan| {
+                own.kind() == plan.kind()
+                    && own.simplification >= plan.simplification
+                    && own.cell_size <= plan.cell_size
+                    && own != plan
+            };
+            self.entries
+                .iter_mut()
+                .filter(|entry| is_bolder(entry.plan) && !matches!(entry.outcome, Outcome::Tried(_)))
+                .for_each(Entry::withdraw);
         }
     }
 
@@ -217,10 +234,12 @@ impl<'a> Selection<'a> {
 
     /// How long the candidate last chosen is worth fitting, given what would be finished next.
     pub fn stopping_rule(&self) -> StoppingRule {
-        let Some(Entry { plan, points, .. }) = self.current.map(|n| &self.entries[n]) else { return StoppingRule::Alone };
+        let Some(Entry { plan, points, .. }) = self.current.map(|n| &self.entries[n]) else {
+            return StoppingRule::Alone;
+        };
         let rival = best(&self.entries, |entry| is_fallback(*plan, entry.plan)).and_then(|n| self.entries[n].cost());
         match rival.map(|cost| elements_for(cost, *points) as usize) {
-            _ if self.context.settings.method != Method::Auto => StoppingRule::Alone,
+            None if self.context.settings.method != Method::Auto => StoppingRule::Alone,
             cost if self.is_creased => StoppingRule::Creased(cost),
             cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
         }
@@ -232,10 +251,14 @@ impl<'a> Selection<'a> {
         let (plan, is_spent) = (self.entries[current].plan, self.is_creased && !budget.allows_creased_attempt());
         if plan.simplification > 0 {
             self.simplified_failures += 1;
-            let is_over = is_spent || (!self.is_creased && self.simplified_failures >= MOST_FAILURES);
+            let is_over = is_spent || self.simplified_failures >= MOST_FAILURES;
             self.strongest = if is_over { 0 } else { self.strongest.min(plan.simplification) };
         }
-        let is_out = |next: Plan| (is_spent && account(next) == account(plan)) || !is_fallback(plan, next) || next.simplification > self.strongest;
+        let is_out = |next: Plan| {
+            (is_spent && account(next) == account(plan))
+                || !is_fallback(plan, next)
+                || next.simplification > self.strongest
+        };
         let out = Vec::from_iter(self.entries.iter().map(|entry| is_out(entry.plan)));
         self.entries.iter_mut().zip(out).filter(|own| own.1).for_each(|own| own.0.withdraw());
         self.entries[current].settle(outcome);
@@ -247,12 +270,14 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a finer one.
+/// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid or a carving is, and after a grid only a finer one.
 /// A simplification rules out no other blocks.
 fn is_fallback(failed: Plan, next: Plan) -> bool {
     match failed.kind() {
         _ if failed.simplification > 0 => true,
-        (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain) => next.kind() == GRID,
+        (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain | Variant::Forked) => {
+            next.kind() == GRID || next.variant == Variant::Carved
+        }
         GRID => next.kind() == GRID && next.cell_size < failed.cell_size,
         _ => true,
     }

@@ -39,9 +39,9 @@ pub struct Roots {
 }
 
 impl Roots {
-    /// Their cost if the trial finds no flaw.
-    pub(crate) fn least_cost(&self) -> f64 {
-        cost(self.cells as f64, self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
+    /// Their cost with so many further elements for `mending`.
+    pub(crate) fn cost(&self, mending: f64) -> f64 {
+        cost(self.cells as f64 + mending, self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
     }
 
     pub(crate) fn lacks_creases(&self) -> bool {
@@ -92,7 +92,9 @@ pub struct Trial {
     pub jacobian: f64,
     /// Their largest distance from the surface.
     pub distance: f64,
-    /// The expected number of elements, with a surcharge for the risk of failure.
+    /// The further elements that their flaws are expected to need, with a surcharge for the risk of failure.
+    pub mending: f64,
+    /// What the solid is then expected to cost.
     pub cost: f64,
 }
 
@@ -106,15 +108,13 @@ impl Trial {
         let misses: f64 =
             quality.distances.iter().map(|d| (d - harmless).max(0.0) / tolerance).map(|x| x + x * x).sum();
         let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
-        let mut cost = roots.least_cost() + MENDING * (misses + poor);
-        if context.method() == Method::Auto && plan.kind() == (Method::Skeleton, Variant::Plain) {
-            cost += (SKELETON_PENALTY - 1.0) * (cost - roots.least_cost());
-        }
-        Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), cost }
+        let is_boxes = context.method() == Method::Auto && plan.kind() == (Method::Skeleton, Variant::Plain);
+        let mending = MENDING * (misses + poor) * if is_boxes { SKELETON_PENALTY } else { 1.0 };
+        Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), mending, cost: roots.cost(mending) }
     }
 
     /// Whether these are blocks with creases that are not worth finishing.
     pub(crate) fn is_hopeless(&self, plan: Plan) -> bool {
-        plan.variant.keeps_creases() && self.cost - self.roots.least_cost() > (HOPELESS - 1.0) * self.roots.cells as f64
+        plan.variant.keeps_creases() && self.mending > (HOPELESS - 1.0) * self.roots.cells as f64
     }
 }

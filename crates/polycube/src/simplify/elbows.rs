@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tsolid_mesh::Point;
 
 use super::{Placed, Scope, relaxation};
-use crate::{Complex, corner_offset};
+use crate::{Boolean, Complex, corner_offset};
 
 /// The block may be this many times as long as it is wide.
 const MOST_OBLONG: f64 = 3.0;
@@ -16,8 +16,8 @@ const MOST_OBLONG: f64 = 3.0;
 const MOST_STRETCH: f64 = 2.5;
 /// The layers that fan round the bend, for each cell of the block's side: the length of the middle arc.
 const LAYERS: f64 = 0.75;
-/// Each elbow takes one turn, and one more for each layer that evens out its block.
-const MOST_TURNS: usize = 100;
+/// Each elbow takes a pass over all the cells, and a part with more of them is no tube.
+const MOST_ELBOWS: usize = 100;
 
 /// A cell with its corners in an order that suits a walk: axes 0 and 1 across the bend, and 2 along it.
 #[derive(Clone, Copy)]
@@ -121,10 +121,22 @@ impl Elbow {
         // Smaller layers are squares, and must stay so.
         let settled = self.sizes().filter(|own| own[0] == own[1] && own[0] < size[axis]).map(|own| own[0]).max();
         let cell = |n: usize| if axis == 0 { layer[0][n] } else { layer[n][0] };
-        let mut edges = Vec::from_iter((settled.unwrap_or(0)..size[axis]).map(|n| [0, 1 << axis].map(|c| cell(n).corners[c])));
+        let mut edges =
+            Vec::from_iter((settled.unwrap_or(0)..size[axis]).map(|n| [0, 1 << axis].map(|c| cell(n).corners[c])));
         let length = |[a, b]: &[u32; 2]| (points[*a as usize] - points[*b as usize]).norm();
         edges.sort_by(|a, b| length(b).total_cmp(&length(a)));
         edges
+    }
+
+    /// The block as a cube, and the part of a torus that takes its place.
+    fn primitives(&self, points: &[Point]) -> [Boolean; 2] {
+        let corner = |c: usize| {
+            let end = |axis: usize, count: usize| (c >> axis & 1) * (count - 1);
+            let rows = &self.0[end(2, self.0.len())];
+            points[rows[end(1, rows.len())][end(0, rows[0].len())].corners[c] as usize]
+        };
+        let sections = [1, 3, 2].map(|outer| [0, outer, outer + 4, 4].map(corner)).to_vec();
+        [Boolean::Cube { corners: Box::new(std::array::from_fn(corner)) }, Boolean::Torus { sections }]
     }
 
     /// The complex with the block replaced by a fan of layers. All its layers must be squares.
@@ -198,7 +210,8 @@ fn rounded(placed: &Placed, mut elbow: Elbow) -> Option<Placed> {
     while elbow.mismatch() > 0 {
         let evener = |edge: [u32; 2]| {
             let finer = halved(&even, edge)?;
-            let is_first = |own: &Turned| finer.points[own.corners[0] as usize] == origin && is_corner(&finer.cells, *own);
+            let is_first =
+                |own: &Turned| finer.points[own.corners[0] as usize] == origin && is_corner(&finer.cells, *own);
             let own = Elbow::new(&finer.cells, starts(&finer.cells).find(is_first)?)?;
             (own.mismatch() < elbow.mismatch()).then_some((finer, own))
         };
@@ -211,14 +224,16 @@ fn is_corner(cells: &Complex, own: Turned) -> bool {
     [0, 2].iter().all(|&side| own.next(cells, side).is_some())
 }
 
-pub fn round(placed: &mut Placed, scope: &Scope) {
-    for _ in 0..MOST_TURNS {
+/// Rounds every elbow that can be. Gives for each the cube that it has lost, and the part of a torus that it has gained.
+pub fn round(placed: &mut Placed, scope: &Scope) -> Vec<[Boolean; 2]> {
+    let mut primitives = Vec::new();
+    while primitives.len() < MOST_ELBOWS {
         let elbows = starts(&placed.cells).filter_map(|first| Elbow::new(&placed.cells, first));
-        let Some(simpler) = elbows.filter(|own| own.is_round(placed, scope)).find_map(|own| rounded(placed, own))
-        else {
-            return;
-        };
+        let round = |own: Elbow| Some((own.primitives(&placed.points), rounded(placed, own)?));
+        let Some((own, simpler)) = elbows.filter(|own| own.is_round(placed, scope)).find_map(round) else { break };
         *placed = simpler;
         relaxation::relax(placed, scope);
+        primitives.push(own);
     }
+    primitives
 }

@@ -40,7 +40,6 @@ struct Scope<'a> {
     features: Option<&'a Features>,
     /// The length that the edges of cells should have.
     size: f64,
-    projects: bool,
 }
 
 impl Scope<'_> {
@@ -83,12 +82,7 @@ impl Polycube {
     pub fn simplified(&self, how: Simplification) -> Result<Option<Self>, Error> {
         let cut = self.subdivide(self.map.as_ref().map(|map| map.locator()).as_ref())?;
         let (mut placed, size) = (Placed { cells: cut.cells, points: cut.vertices }, self.cell_size);
-        let scope = Scope {
-            tree: how.tree,
-            features: how.features,
-            size,
-            projects: how.features.is_none(),
-        };
+        let scope = Scope { tree: how.tree, features: how.features, size };
         if let (Some(worth), Some(mut lattice)) = (how.point_worth, Lattice::new(&placed)) {
             lattice.survey(&placed, how.surface, size, how.features.is_some());
             if let Some(merged) = terraces::merge(&mut lattice, worth).then(|| lattice.cells()).flatten() {
@@ -96,9 +90,10 @@ impl Polycube {
                 relaxation::relax(&mut placed, &scope);
             }
         }
-        elbows::round(&mut placed, &scope);
+        let elbows = elbows::round(&mut placed, &scope);
         sheets::collapse(&mut placed, how.thickest, &scope);
         let is_simpler = placed.cells.extraordinary_points() < self.blocks.extraordinary_points();
-        Ok(is_simpler.then(|| Self { blocks: placed.cells, vertices: placed.points, map: None, ..self.clone() }))
+        let tree = self.tree.clone().map(|tree| tree.with_elbows(elbows));
+        Ok(is_simpler.then(|| Self { blocks: placed.cells, vertices: placed.points, map: None, tree, ..*self }))
     }
 }

@@ -44,7 +44,8 @@ pub fn relax(Placed { cells, points }: &mut Placed, how: &Scope) {
         }
     }
     for sweep in 0..SWEEPS {
-        if sweep % PROJECTING == 0 && how.projects {
+        // Projection would round the edges along which the creases are to run.
+        if sweep % PROJECTING == 0 && how.features.is_none() {
             let projected = |vertex: u32| {
                 let (point, normal) = (points[vertex as usize], skin.vertex_normal(vertex, points));
                 (vertex, how.tree.closest_facing(point, normal, 0.0, 2.0 * how.size).map_or(point, |hit| hit.point))

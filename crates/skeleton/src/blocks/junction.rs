@@ -74,7 +74,8 @@ fn fork_axes(sections: &[Section], heading: &dyn Fn(&Section) -> Point) -> Optio
     let mut sorted = sections.to_vec();
     sorted.sort_by(|a, b| b.radius.total_cmp(&a.radius));
     let (trunk, branches) = sorted.split_first()?;
-    let along = (branches.iter().map(heading).sum::<Point>().try_normalize(1e-9)? - heading(trunk)).try_normalize(1e-9)?;
+    let along =
+        (branches.iter().map(heading).sum::<Point>().try_normalize(1e-9)? - heading(trunk)).try_normalize(1e-9)?;
     let offsets = branches.iter().map(|branch| along.cross(&(branch.centre - branches[0].centre)));
     let third = offsets.max_by(|a, b| a.norm().total_cmp(&b.norm()))?.try_normalize(1e-9)?;
     Some(Matrix3::from_columns(&[along, third.cross(&along), third]))
@@ -115,7 +116,8 @@ impl Junction {
         };
         let side = |local: Point| if fork.is_some() { usize::from(local.x > 0.0) } else { side_towards(local) };
         let sides = sections.iter().map(|section| side(axes.tr_mul(&heading(section)))).collect();
-        let mut this = Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0, is_fork: fork.is_some() };
+        let mut this =
+            Self { centre, axes, extents: std::array::from_fn(extent), sides, stretch: 1.0, is_fork: fork.is_some() };
         let box_area: f64 = (0..3).map(|a| 2.0 * this.length(a) * this.length((a + 1) % 3)).sum();
         this.stretch = (area / box_area).sqrt().clamp(0.8, 2.0);
         this

@@ -180,7 +180,8 @@ impl Layout {
             layout.counts[*count] = layout.counts[*count].max(division.need(*axis, &layout.counts));
         }
         for (count, axis, division) in sides.iter().filter(|side| is_fork(side.0)) {
-            let free = division.bases().into_iter().filter(|base| matches!(tubes[base.tube].ends[1 - base.end], End::Tip));
+            let free =
+                division.bases().into_iter().filter(|base| matches!(tubes[base.tube].ends[1 - base.end], End::Tip));
             division.widen(*axis, &Vec::from_iter(free), layout.counts[*count], &mut layout.counts);
         }
         for (count, axis, division) in &sides {

@@ -83,8 +83,13 @@ impl Scaffold {
                 region.star.iter().for_each(|&(limb, end)| supports[limb][end] = Support::Carving(carved.len()));
                 carved.push(voxels);
             } else {
-                let junction =
-                    Junction::new(region.centre, &region.cross_sections, &partition.patches(number, PATCHES), &probe, forks);
+                let junction = Junction::new(
+                    region.centre,
+                    &region.cross_sections,
+                    &partition.patches(number, PATCHES),
+                    &probe,
+                    forks,
+                );
                 for (&(limb, end), &side) in region.star.iter().zip(&junction.sides) {
                     supports[limb][end] = Support::Box { junction: junctions.len(), side };
                 }
