@@ -6,6 +6,9 @@ use crate::{Method, Plan, Settings};
 /// and so many elements in all their fits.
 const CREASED: [f64; 3] = [32_000.0, 8_000.0, 100_000.0];
 
+/// The shares of that for the blocks as a method cuts them, for simplified ones and for sweeps.
+const SHARES: [f64; 3] = [1.0, 0.5, 0.3];
+
 /// What is left of each of [`CREASED`].
 #[derive(Clone, Copy)]
 struct Allowance {
@@ -14,8 +17,9 @@ struct Allowance {
     fits: f64,
 }
 
-/// Sweeps, simplified blocks and the others each have an allowance, so that failures of one kind do not shut out the next.
-pub fn account(plan: Plan) -> usize {
+/// The number of a plan's allowance. Work on it is also charged to the later ones, which hold bolder plans.
+/// So those cannot shut out the plain blocks, and are given up once the plain blocks have failed too.
+fn account(plan: Plan) -> usize {
     if plan.method == Method::Sweep { 2 } else { usize::from(plan.simplification > 0) }
 }
 
@@ -31,31 +35,42 @@ pub struct Budget {
 impl Budget {
     pub fn new(&Settings { tolerance, max_elements, .. }: &Settings) -> Self {
         let scale = (Settings::USUAL_TOLERANCE / tolerance).sqrt().max(1.0);
-        let [trials, attempts, fits] = CREASED.map(|work| work * scale);
-        Self { allowances: [Allowance { trials, attempts, fits }; 3], attempt: 0, fidelity: None, max_elements }
+        let allowance = |share: f64| {
+            let [trials, attempts, fits] = CREASED.map(|work| work * scale * share);
+            Allowance { trials, attempts, fits }
+        };
+        Self { allowances: SHARES.map(allowance), attempt: 0, fidelity: None, max_elements }
     }
 
-    /// Pays for building a candidate with creases, and says whether another of its [`account`] may be built.
-    pub fn spend_on_trial(&mut self, plan: Plan, cells: usize) -> bool {
-        let left = &mut self.allowances[account(plan)].trials;
-        *left -= cells as f64;
-        *left >= 0.0
+    /// Pays for building a candidate with creases.
+    pub fn spend_on_trial(&mut self, plan: Plan, cells: usize) {
+        self.allowances[account(plan)..].iter_mut().for_each(|left| left.trials -= cells as f64);
     }
 
     pub fn spend_on_attempt(&mut self, plan: Plan, cells: usize) {
         self.attempt = account(plan);
-        self.allowances[self.attempt].attempts -= cells as f64;
+        self.allowances[self.attempt..].iter_mut().for_each(|left| left.attempts -= cells as f64);
     }
 
     pub fn spend_on_fit(&mut self, elements: usize) {
-        self.allowances[self.attempt].fits -= elements as f64;
+        self.allowances[self.attempt..].iter_mut().for_each(|left| left.fits -= elements as f64);
         self.fidelity.iter_mut().for_each(|left| *left -= elements as f64);
     }
 
-    /// Whether another candidate with creases, of the present attempt's [`account`], may be finished.
-    pub fn allows_creased_attempt(&self) -> bool {
-        let Allowance { attempts, fits, .. } = self.allowances[self.attempt];
+    /// Whether a candidate with creases may still be built.
+    pub fn allows_trial(&self, plan: Plan) -> bool {
+        self.allowances[account(plan)].trials >= 0.0
+    }
+
+    /// Whether it may still be finished.
+    pub fn allows_attempt(&self, plan: Plan) -> bool {
+        let Allowance { attempts, fits, .. } = self.allowances[account(plan)];
         attempts >= 0.0 && fits >= 0.0
+    }
+
+    /// The results so far are discarded, so there is no certified solid any more.
+    pub fn forget_certified(&mut self) {
+        self.fidelity = None;
     }
 
     /// From now on there is a certified solid to fall back on, so all further fits together get the limit of elements.

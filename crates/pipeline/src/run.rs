@@ -1,4 +1,4 @@
-//! Chains the stages, and falls back from one candidate to the next. A named method has only its own.
+//! Chains the stages, and with `auto` falls back from one candidate to the next.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -56,6 +56,8 @@ pub struct Pipeline<'a> {
     budget: Budget,
     /// From the trial of the chosen candidate.
     tried: Option<Meshes>,
+    /// Whether the later stages run only to test the blocks.
+    is_rehearsal: bool,
 }
 
 impl<'a> Pipeline<'a> {
@@ -63,7 +65,7 @@ impl<'a> Pipeline<'a> {
     pub fn new(part: &'a Part, settings: &'a Settings, monitor: &'a dyn Monitor) -> Self {
         let context = Context { part, settings, monitor, stage: Stage::Polycube };
         let (results, candidates, seconds) = Default::default();
-        Self { results, candidates, seconds, context, budget: Budget::new(settings), tried: None }
+        Self { results, candidates, seconds, context, budget: Budget::new(settings), tried: None, is_rehearsal: false }
     }
 
     /// Runs some `stages`. A spline that is not certified is no error here: its certificate has the verdict.
@@ -78,18 +80,25 @@ impl<'a> Pipeline<'a> {
             let (fields, skeleton) = (self.results.fields.clone(), self.results.skeleton.clone());
             let methods = methods(context, fields.as_deref(), skeleton.as_ref());
             let mut selection = Selection::new(context, &methods);
-            if stages.contains(&Stage::Fit) {
-                return self.attempt_in_turn(&mut selection);
+            match context.settings.method {
+                Method::Auto if stages.contains(&Stage::Fit) => return self.attempt_in_turn(&mut selection),
+                Method::Auto => self.choose(&mut selection)?,
+                _ => self.choose_for_sure(&mut selection, stages.contains(&Stage::Fit))?,
             }
-            self.choose(&mut selection)?;
+            if self.results.fitted.is_some() {
+                return Ok(());
+            }
         }
         self.finish(stages, StoppingRule::Alone)
     }
 
     /// Counts the time of a stage, and tells the monitor if it has a result.
     fn conclude(&mut self, stage: Stage, seconds: f64, result: Result<(), Error>) -> Result<(), Error> {
-        *self.seconds.entry(stage).or_default() += seconds;
-        result.map(|()| self.context.monitor.finished(stage, &self.results, seconds))
+        *self.seconds.entry(if self.is_rehearsal { Stage::Polycube } else { stage }).or_default() += seconds;
+        if result.is_ok() && !self.is_rehearsal {
+            self.context.monitor.finished(stage, &self.results, seconds);
+        }
+        result
     }
 
     /// Finds the fields and the skeleton, and makes the surface ready. None needs another, and each is mostly one thread's work.
@@ -122,6 +131,47 @@ impl<'a> Pipeline<'a> {
             self.tried = Some(meshes);
         });
         self.conclude(Stage::Polycube, seconds, result)
+    }
+
+    /// Chooses the blocks of a named method, which the later stages cannot go back on. So doubtful ones are fitted first.
+    ///
+    /// If the fit `is_wanted`, one that succeeds is left in the results.
+    fn choose_for_sure(&mut self, selection: &mut Selection, is_wanted: bool) -> Result<(), Error> {
+        // Every turn takes a candidate out of the selection, or is the last.
+        loop {
+            self.choose(selection)?;
+            if !selection.is_doubtful() || self.context.monitor.is_out_of_time() {
+                return Ok(());
+            }
+            self.is_rehearsal = !is_wanted;
+            let attempt = self.finish(Stage::Tmesh..=Stage::Fit, selection.stopping_rule());
+            self.is_rehearsal = false;
+            let (outcome, score) = self.outcome(&attempt);
+            let is_good = score.is_some_and(|score| score <= Score::GOOD);
+            let is_last = is_good || (score.is_some() && self.context.monitor.is_out_of_time());
+            if !(is_last && is_wanted) {
+                let Results { fields, skeleton, polycube, choice, .. } = std::mem::take(&mut self.results);
+                self.results = Results { fields, skeleton, polycube, choice, ..Results::default() };
+                self.budget.forget_certified();
+            }
+            if is_last {
+                return Ok(());
+            }
+            selection.settle(outcome, &self.budget);
+        }
+    }
+
+    /// How an `attempt` to finish some blocks has ended, and the score of its spline if it has one.
+    fn outcome(&self, attempt: &Result<(), Error>) -> (Outcome, Option<Score>) {
+        match (attempt, &self.results.fitted) {
+            (Ok(()), Some(Fitted { spline, certificate, creases, .. })) => {
+                let (elements, jacobian) = (spline.elements().len(), certificate.jacobian_min());
+                let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
+                let outcome = Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false };
+                (outcome, Some(Score::new(certificate, creases)))
+            }
+            _ => (attempt.clone().err().map_or(Outcome::Chosen, Outcome::Stopped), None),
+        }
     }
 
     /// Runs those of the `stages` that follow the choice of blocks.
@@ -159,16 +209,12 @@ impl<'a> Pipeline<'a> {
             self.results = Results { fields: fields.clone(), skeleton: skeleton.clone(), ..Results::default() };
             let chosen = self.choose(selection);
             let attempt = chosen.and_then(|()| self.finish(Stage::Tmesh..=Stage::Fit, selection.stopping_rule()));
-            let mut is_enough = false;
-            if let Err(error) = &attempt {
-                selection.settle(Outcome::Stopped(error.clone()), &self.budget);
-            } else if let Some(Fitted { spline, certificate, creases, .. }) = &self.results.fitted {
-                let (elements, jacobian) = (spline.elements().len(), certificate.jacobian_min());
-                let (fault, is_faithful) = (certificate.faults.first().cloned(), certificate.accuracy.faithful);
-                let outcome = Outcome::Finished { elements, jacobian, fault, is_faithful, is_best: false };
-                let (score, plan) = (Score::new(certificate, creases), selection.settle(outcome, &self.budget));
+            let (outcome, score) = self.outcome(&attempt);
+            let (plan, mut is_enough) = (selection.settle(outcome, &self.budget), false);
+            if let (Some(score), Some(fitted)) = (score, &self.results.fitted) {
                 let had_faithful = matches!(best, Some((Score::Faithful(_), ..)));
-                is_enough = had_faithful || score <= Score::GOOD || !self.budget.allows_fit(elements);
+                is_enough =
+                    had_faithful || score <= Score::GOOD || !self.budget.allows_fit(fitted.spline.elements().len());
                 if best.as_ref().is_none_or(|best| score < best.0) {
                     best = Some((score, plan, std::mem::take(&mut self.results)));
                 }

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 use tsolid_polycube::Polycube;
 
-use crate::budget::{Budget, account};
+use crate::budget::Budget;
 use crate::candidate::Entry;
 use crate::methods::{BlockMethod, Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
@@ -123,14 +123,16 @@ impl<'a> Selection<'a> {
     }
 
     /// Cuts the blocks of an entry, and enters their simplifications.
-    fn cut(&mut self, n: usize) {
+    fn cut(&mut self, n: usize, budget: &Budget) {
         let (context, plan) = (self.context, self.entries[n].plan);
         let method = self.methods.iter().find(|(name, _)| *name == plan.method).ok_or_else(String::new);
         let blocks = match method.and_then(|(_, method)| cut(context, &**method, plan)) {
             Ok(blocks) => blocks,
             Err(reason) => return self.entries[n].settle(Outcome::NotBuilt(reason)),
         };
-        let mut all = simpler(context, plan, &blocks, self.strongest);
+        let simplified = Plan { simplification: 1, ..plan };
+        let is_allowed = !self.is_creased || (budget.allows_trial(simplified) && budget.allows_attempt(simplified));
+        let mut all = simpler(context, plan, &blocks, if is_allowed { self.strongest } else { 0 });
         all.insert(0, (plan, blocks));
         let entries = Vec::from_iter(all.into_iter().map(|(plan, blocks)| Entry::with_blocks(context, plan, blocks)));
         let fewest = entries.iter().map(|entry| entry.points).min().unwrap_or(0);
@@ -158,9 +160,8 @@ impl<'a> Selection<'a> {
         if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases() || is_across) {
             self.entries[n].settle(Outcome::Rejected(roots));
         }
-        let is_spent = self.is_creased && !budget.spend_on_trial(plan, roots.cells);
-        if is_spent && plan.simplification > 0 {
-            self.strongest = 0;
+        if self.is_creased {
+            budget.spend_on_trial(plan, roots.cells);
         }
         for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some()) {
             let Outcome::Planned(cells) = &mut entry.outcome else { continue };
@@ -168,7 +169,7 @@ impl<'a> Selection<'a> {
             if plan.simplification == 0 && entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
                 *cells = cells.max(roots.cells as f64 * plan.cell_size / entry.plan.cell_size);
             }
-            if is_spent && account(entry.plan) == account(plan) {
+            if self.is_creased && !budget.allows_trial(entry.plan) {
                 entry.withdraw();
             }
         }
@@ -226,7 +227,7 @@ impl<'a> Selection<'a> {
                 Outcome::Built(_) => self.try_out(n),
                 _ => match entry.blocks.take() {
                     Some(blocks) => self.build(n, *blocks, budget),
-                    None => self.cut(n),
+                    None => self.cut(n, budget),
                 },
             }
         }
@@ -239,28 +240,34 @@ impl<'a> Selection<'a> {
         };
         let rival = best(&self.entries, |entry| is_fallback(*plan, entry.plan)).and_then(|n| self.entries[n].cost());
         match rival.map(|cost| elements_for(cost, *points) as usize) {
-            None if self.context.settings.method != Method::Auto => StoppingRule::Alone,
             cost if self.is_creased => StoppingRule::Creased(cost),
             cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
+        }
+    }
+
+    /// Whether the candidate last chosen saves extraordinary points at a risk, while a safer one could take its place.
+    pub fn is_doubtful(&self) -> bool {
+        let Some(plan) = self.current.map(|n| self.entries[n].plan) else { return false };
+        let has_rival = best(&self.entries, |entry| is_fallback(plan, entry.plan)).is_some();
+        match plan.variant {
+            Variant::CreasedField(_) => true,
+            Variant::Forked | Variant::Swept(_) => has_rival,
+            _ => plan.simplification > 0 && (has_rival || self.is_creased),
         }
     }
 
     /// Records how the candidate last chosen ended, and gives its plan.
     pub fn settle(&mut self, outcome: Outcome, budget: &Budget) -> Option<Plan> {
         let current = self.current.take()?;
-        let (plan, is_spent) = (self.entries[current].plan, self.is_creased && !budget.allows_creased_attempt());
+        let plan = self.entries[current].plan;
         if plan.simplification > 0 {
             self.simplified_failures += 1;
-            let is_over = is_spent || self.simplified_failures >= MOST_FAILURES;
+            let is_over = self.simplified_failures >= MOST_FAILURES;
             self.strongest = if is_over { 0 } else { self.strongest.min(plan.simplification) };
         }
-        let is_out = |next: Plan| {
-            (is_spent && account(next) == account(plan))
-                || !is_fallback(plan, next)
-                || next.simplification > self.strongest
-        };
-        let out = Vec::from_iter(self.entries.iter().map(|entry| is_out(entry.plan)));
-        self.entries.iter_mut().zip(out).filter(|own| own.1).for_each(|own| own.0.withdraw());
+        let is_allowed = |next: Plan| !self.is_creased || budget.allows_attempt(next);
+        let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next) && next.simplification <= self.strongest;
+        self.entries.iter_mut().filter(|entry| !stays(entry.plan)).for_each(Entry::withdraw);
         self.entries[current].settle(outcome);
         Some(plan)
     }
@@ -270,14 +277,12 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid or a carving is, and after a grid only a finer one.
-/// A simplification rules out no other blocks.
+/// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a
+/// finer one. A simplification rules out no other blocks.
 fn is_fallback(failed: Plan, next: Plan) -> bool {
     match failed.kind() {
         _ if failed.simplification > 0 => true,
-        (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain | Variant::Forked) => {
-            next.kind() == GRID || next.variant == Variant::Carved
-        }
+        (_, Variant::Field(_)) | (Method::Skeleton, Variant::Plain) => next.kind() == GRID,
         GRID => next.kind() == GRID && next.cell_size < failed.cell_size,
         _ => true,
     }

@@ -9,7 +9,7 @@ use tsolid_polycube::{Polycube, box_polycube};
 use crate::budget::Budget;
 use crate::methods::{BlockMethod, Methods};
 use crate::refinement::StoppingRule;
-use crate::score::{Score, shortfall};
+use crate::score::{Score, cost, elements_for, shortfall};
 use crate::selection::Selection;
 use crate::*;
 
@@ -117,4 +117,23 @@ fn each_limit_is_named() {
     assert_eq!(limit(tight.clone(), false), Ok(Limit::Elements));
     assert_eq!(limit(tight, true), Ok(Limit::Time));
     assert_eq!(limit(settings(Method::Hexahedra), false), Err(Error::NoHexahedra));
+}
+
+#[test]
+fn the_cost_of_a_solid_gives_back_its_elements() {
+    for (elements, points) in [(10.0, 0), (900.0, 8), (1000.0, 24), (25_000.0, 400)] {
+        assert!((elements_for(cost(elements, points), points) - elements).abs() < 1e-9);
+        assert!(cost(elements, points) < cost(elements + 1.0, points).min(cost(elements, points + 1)));
+    }
+}
+
+#[test]
+fn simplified_blocks_cannot_use_up_the_work_of_plain_ones() {
+    let plain = Plan::new(Method::Voxel, (Variant::Creased, 0.1));
+    let simplified = Plan { simplification: 1, ..plain };
+    for (spender, allowed) in [(simplified, [true, false]), (plain, [false, false])] {
+        let mut budget = Budget::new(&settings(Method::Auto));
+        budget.spend_on_trial(spender, 1_000_000);
+        assert_eq!([plain, simplified].map(|plan| budget.allows_trial(plan)), allowed);
+    }
 }

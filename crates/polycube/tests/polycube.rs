@@ -152,3 +152,62 @@ fn an_edge_is_neither_a_diagonal_nor_crowded() {
     assert!(refusal(Blocks::fan(33, 1).cells).contains("more than 32"));
     assert!(Complex::try_from(Blocks::fan(32, 1).cells).is_ok());
 }
+
+/// The simplified cells, which must keep the topology of the `blocks` and have fewer extraordinary points.
+fn simplified(surface: &Surface, blocks: &Polycube, is_creased: bool, strength: (Option<f64>, f64)) -> Polycube {
+    let (tree, features) = (surface.tree(), tsolid_mesh::Features::new(surface, &surface.creases()));
+    let features = is_creased.then_some(&features);
+    let how = Simplification { surface, tree: &tree, features, point_worth: strength.0, thickest: strength.1 };
+    let simpler = blocks.simplified(how).unwrap().unwrap();
+    assert!(simpler.is_consistent() && Skin::new(&simpler.blocks).is_manifold());
+    assert_eq!(simpler.blocks.boundary_euler(), surface.euler());
+    assert!(simpler.blocks.extraordinary_points() < blocks.blocks.extraordinary_points());
+    simpler
+}
+
+fn voxels(surface: &Surface, size: f64) -> Polycube {
+    Voxels::new(surface, size, &|| true).unwrap().polycube(size).unwrap()
+}
+
+#[test]
+fn the_staircases_of_a_ball_and_a_torus_leave_the_points_that_their_topology_needs() {
+    for (mesh, points) in [(fixtures::ball(), 8), (fixtures::torus(), 0)] {
+        let surface = solid(mesh);
+        let simpler = simplified(&surface, &voxels(&surface, 0.05), false, (Some(1.5), 0.0));
+        assert_eq!(simpler.blocks.extraordinary_points(), points);
+        let corners = boundary(&simpler.blocks).into_iter().map(|t| t.map(|v| simpler.vertices[v as usize]));
+        let volume: f64 = corners.map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum();
+        assert!((volume / surface.volume() - 1.0).abs() < 0.1, "{volume} against {}", surface.volume());
+    }
+}
+
+#[test]
+fn simplification_keeps_the_topology_of_any_solid() {
+    for seed in 0..8 {
+        let surface = solid(fixtures::random_solid(seed, seed as usize % 4));
+        simplified(&surface, &voxels(&surface, 0.05), false, [(Some(0.3), 0.3), (Some(5.0), 2.0)][seed as usize / 4]);
+    }
+}
+
+#[test]
+fn a_square_frame_becomes_a_torus_only_where_it_has_no_crease() {
+    let mut tube = fixtures::thin_tube();
+    tube.vertices.iter_mut().for_each(|vertex| vertex[2] /= 10.0);
+    let surface = solid(tube);
+    let frame = box_polycube(&surface, &surface.creases(), 0.1).unwrap();
+    let ring = simplified(&surface, &frame, true, (Some(0.3), 0.0));
+    assert_eq!(ring.blocks.extraordinary_points(), 0);
+    let Some(Boolean::Union { operands }) = ring.tree else { panic!("{:?}", ring.tree) };
+    assert!(matches!(operands[..], [Boolean::Difference { .. }, Boolean::Torus { .. }, ..]));
+
+    let surface = solid(fixtures::plate_with_hole());
+    let (tree, features) = (surface.tree(), tsolid_mesh::Features::new(&surface, &surface.creases()));
+    let how = Simplification {
+        surface: &surface,
+        tree: &tree,
+        features: Some(&features),
+        point_worth: Some(1.5),
+        thickest: 0.8,
+    };
+    assert!(box_polycube(&surface, &surface.creases(), 0.06).unwrap().simplified(how).unwrap().is_none());
+}

@@ -71,8 +71,18 @@ fn the_skeleton_has_the_topology_of_any_solid_and_lies_inside_it() {
 fn columns_stand_on_carved_junctions() {
     for surface in [fixtures::tripod(), fixtures::genus2()].map(solid) {
         let scaffold = Scaffold::carved(&surface, &curve_skeleton(&surface).unwrap(), 0.04, &|| true).unwrap();
-        assert_fills(&surface, scaffold.polycube(0.04).unwrap());
+        // A box has 8 points, and each base or tip of a column adds at most 4.
+        assert!(assert_fills(&surface, scaffold.polycube(0.04).unwrap()) <= 40);
     }
+}
+
+#[test]
+fn a_fork_has_only_its_tips_and_two_points_between_its_branches() {
+    let surface = solid(fixtures::branching());
+    let scaffold = Scaffold::forked(&surface, &curve_skeleton(&surface).unwrap()).unwrap();
+    assert_eq!(assert_fills(&surface, scaffold.polycube(0.04).unwrap()), 3 * 4 + 2);
+    let ring = solid(fixtures::torus());
+    assert!(Scaffold::forked(&ring, &curve_skeleton(&ring).unwrap()).is_err());
 }
 
 #[test]
