@@ -33,8 +33,11 @@ fn sweeps(context: Context) -> Vec<Blocks> {
         let (rod, wall) = rayon::join(|| Rod::find(surface, features), || Wall::find(surface, features));
         made.extend(rod.map(|rod| rod.blocks(longest)));
         made.extend(wall.map(|wall| wall.blocks(longest)));
-        made.par_extend(Stack::find(surface, features).par_iter().map(|stack| stack.blocks(longest)));
+        made.par_extend(Stack::find(surface, features).par_iter().flat_map_iter(|stack| stack.blocks(longest)));
     }
+    // One reason is enough, and none is needed beside blocks.
+    made.sort_by_key(Result::is_err);
+    made.truncate(made.partition_point(Result::is_ok).max(1));
     made
 }
 

@@ -28,6 +28,9 @@ pub enum Error {
     /// The section's outlines could not be filled with quadrilaterals.
     #[error("the section has no quad layout: {0}")]
     Layout(&'static str),
+    /// The part has too many faces and levels for one layout.
+    #[error("the part has too many faces and levels to share one section")]
+    Intricate,
     /// The cells would be too many.
     #[error("the sweep needs more than {} cells", cells::MOST_CELLS)]
     TooFine,

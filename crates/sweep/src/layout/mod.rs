@@ -40,8 +40,8 @@ const MOST_ROUNDS: u64 = 8;
 const ENOUGH_QUADS: usize = 6000;
 /// A worst corner whose sine is this large needs no improvement.
 const GOOD: f64 = 0.65;
-/// An irregular node costs as much as this many quads.
-const IRREGULAR: f64 = 4.0;
+/// An irregular node costs as much as this many quads. It makes two extraordinary points, and a quad makes several cells.
+const IRREGULAR: f64 = 10.0;
 
 /// Conforming quadrilaterals that fill the regions between some outlines.
 #[derive(Clone, Debug, Default)]

@@ -8,6 +8,8 @@ use super::{Point2, angle_between};
 const CORNER_DEGREES: f64 = 44.0;
 /// A chord may stand for points that lie within this share of its length, which is an arc of about 5°.
 const FLAT: f64 = 0.01;
+/// A ragged line doubles back by up to this many times its noise.
+const SPIKE: f64 = 30.0;
 
 /// A curve that a layout must follow. Its direction does not matter.
 #[derive(Clone, Debug, Default)]
@@ -66,7 +68,17 @@ impl Outline {
 
     /// The same for a ragged line, in which all within `tolerance` is noise.
     pub fn straightened(&self, tolerance: f64) -> Self {
-        self.thinned(|_| tolerance)
+        let mut line = self.thinned(|_| tolerance);
+        // Where it doubles back, it has followed a facet sideways.
+        for _ in 0..line.points.len() {
+            let is_free = |n: usize| line.is_closed || (n > 0 && n + 1 < line.points.len());
+            let is_spike = |&n: &usize| is_free(n) && line.around(n)[0].dot(&line.around(n)[1]) < 0.0;
+            let shorter = |n: &usize| line.around(*n).map(|step| step.norm()).into_iter().fold(f64::INFINITY, f64::min);
+            let spikes = (0..line.points.len()).filter(is_spike).filter(|n| shorter(n) < SPIKE * tolerance);
+            let Some(spike) = spikes.min_by(|a, b| shorter(a).total_cmp(&shorter(b))) else { break };
+            line.points.remove(spike);
+        }
+        Self { corners: vec![false; line.points.len()], ..line }.thinned(|_| tolerance)
     }
 
     /// `tolerance` is given the length of a chord.

@@ -11,10 +11,10 @@ use super::drawing::Rim;
 use crate::axis::{Axis, Facet, LEAN, LEVEL, NOISE, diameter, facets};
 use crate::layout::{Outline, Point2};
 
-/// The least and the most by which rims may differ in plan and yet be one, as shares of the plan's diagonal.
-const SLACK: [f64; 2] = [0.0015, 0.01];
 /// The rims of a wall that leans are up to this many times further apart than its plan area over their length.
 const SPREAD: f64 = 2.5;
+/// The share of the diagonal within which a cap may stand in for a wall that leans.
+const STANDING_IN: f64 = 0.04;
 /// The angle, in degrees, by which a cap may bend across one cell. Its steep ends go to the walls.
 const BEND: f64 = 85.0;
 
@@ -169,20 +169,20 @@ impl Caps {
             outer.into_iter().filter(|b| facings[b.sides[0]].is_some())
         {
             let lean = if facings[other].is_none() { leans[pieces[other]][usize::from(is_sharp)] } else { 0.0 };
-            let (edges, slack) = edges.entry((pieces[own], is_sharp)).or_insert((Vec::new(), SLACK[0] * width));
-            *slack = f64::max(*slack, lean).min(SLACK[1] * width);
+            let (edges, blur) = edges.entry((pieces[own], is_sharp)).or_insert((Vec::new(), 0.0));
+            *blur = lean.max(*blur);
             edges.push(ends);
         }
         let corners = FxHashSet::from_iter(features.corners.iter().map(|corner| corner.map(f64::to_bits)));
         let is_corner = |vertex: u32| corners.contains(&surface.vertices()[vertex as usize].map(f64::to_bits));
         let mut rims = Vec::new();
-        for ((piece, is_sharp), (edges, slack)) in edges {
+        for ((piece, is_sharp), (edges, blur)) in edges {
             let is_level = members[piece].iter().all(|facet| facet.normal.z.abs() > LEVEL);
             rims.extend(chains(&edges, is_corner).into_iter().map(|mut path| {
                 let is_closed = !is_corner(path[0]) && path.first() == path.last();
                 path.truncate(path.len() - usize::from(is_closed));
                 let line = Outline { is_closed, ..Outline::closed(path.iter().map(|&v| (plan(v), is_corner(v)))) };
-                Rim { line, is_sharp, is_level, slack }
+                Rim { line, is_sharp, is_level, blur }
             }));
         }
         let members = members.into_iter().map(|own| (own[0].number, own)).filter(|own| facings[own.0].is_some());
@@ -191,11 +191,21 @@ impl Caps {
     }
 
     /// The caps above and below a point of the plan, from the lowest, if they alternate as they must.
+    ///
+    /// Under a wall that leans, a cap lacks its partner. The nearest cap that makes up for it stands in.
     pub fn column(&self, point: Point2) -> Option<Vec<usize>> {
-        let near = self.caps.iter().enumerate().filter(|(_, cap)| cap.longest(point, Point2::x(), NOISE).is_some());
-        let mut met = Vec::from_iter(near.map(|(n, cap)| (n, cap.spot(point))).filter(|(_, spot)| spot.gap < NOISE));
-        met.sort_by(|a, b| a.1.height.total_cmp(&b.1.height));
-        let is_pair = |pair: &[(usize, Spot)]| pair.iter().map(|own| self.caps[own.0].is_top).eq([false, true]);
-        met.chunks(2).all(is_pair).then(|| met.iter().map(|own| own.0).collect())
+        let reach = STANDING_IN * self.width;
+        let near = self.caps.iter().enumerate().filter(|(_, cap)| cap.longest(point, Point2::x(), reach).is_some());
+        let mut near = Vec::from_iter(near.map(|(n, cap)| (n, cap.spot(point))).filter(|(_, spot)| spot.gap < reach));
+        near.sort_by(|a, b| a.1.gap.total_cmp(&b.1.gap));
+        let met = near.partition_point(|(_, spot)| spot.gap < NOISE);
+        let with = |more: [usize; 2]| {
+            let mut own = tsolid_base::sorted_unique((0..met).chain(more).filter(|&n| n < near.len()));
+            own.sort_by(|&a, &b| near[a].1.height.total_cmp(&near[b].1.height));
+            let is_pair = |pair: &[usize]| pair.iter().map(|&n| self.caps[near[n].0].is_top).eq([false, true]);
+            own.chunks(2).all(is_pair).then(|| own.iter().map(|&n| near[n].0).collect())
+        };
+        let pairs = (met..near.len()).flat_map(|last| (met..=last).rev().map(move |first| [first, last]));
+        [[near.len(); 2]].into_iter().chain(pairs).find_map(with)
     }
 }

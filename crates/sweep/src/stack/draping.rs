@@ -6,6 +6,13 @@ use tsolid_base::{PatchId, sorted_unique};
 use tsolid_mesh::{Curve, Features, Point, Surface, TriangleTree};
 use tsolid_polycube::{Polycube, Skin};
 
+use crate::Error;
+use crate::axis::{facets, share};
+
+/// The share of the area that may be on patches without a face, such as slivers and engraving.
+const MISSING: f64 = 0.01;
+/// A larger share of folded cells is never untangled.
+const FOLDED: f64 = 0.03;
 /// The sweeps that spread a displacement. The blocks are only some cells across.
 const SWEEPS: usize = 30;
 
@@ -60,15 +67,27 @@ fn seats(features: &Features, points: &[Point], around: &[Vec<PatchId>]) -> Vec<
     seats
 }
 
-/// `patch_of` is given a boundary face's cell and side.
-pub fn drape(
-    polycube: &mut Polycube,
+/// Whether a cell is flat or inside out at its centre.
+fn is_folded(corners: [Point; 8]) -> bool {
+    let along = |axis: usize| (0..8).map(|n| if n & axis == 0 { -corners[n] } else { corners[n] }).sum::<Point>();
+    along(1).cross(&along(2)).dot(&along(4)) <= 0.0
+}
+
+/// `patch_of` is given a boundary face's cell and side. Blocks that lack a part of the surface, or that fold, are refused.
+pub fn draped(
+    mut polycube: Polycube,
     surface: &Surface,
     features: &Features,
     patch_of: impl Fn(u32, usize) -> PatchId,
-) {
+) -> Result<Polycube, Error> {
     let (skin, start) = (Skin::new(&polycube.blocks), polycube.vertices.clone());
     let patches = Vec::from_iter(skin.faces.iter().map(|&(cell, side)| patch_of(cell, side)));
+    let present = sorted_unique(patches.iter().copied());
+    if share(facets(surface, usize::MAX), |facet| present.binary_search(&features.patches[facet.number]).is_err())
+        > MISSING
+    {
+        return Err(Error::Mismatch);
+    }
     let at =
         |vertex: u32| skin.neighbours[vertex as usize].iter().map(|&to| patches[skin.sides([vertex, to])[0]]).collect();
     let seats = seats(features, &start, &Vec::from_iter((0..start.len() as u32).map(at)));
@@ -112,4 +131,7 @@ pub fn drape(
         }
     }
     polycube.vertices.iter_mut().zip(shifts).for_each(|(vertex, shift)| *vertex += shift);
+    let cells = polycube.blocks.cells();
+    let folds = cells.iter().filter(|cell| is_folded(cell.map(|vertex| polycube.vertices[vertex as usize]))).count();
+    if folds as f64 > FOLDED * cells.len() as f64 { Err(Error::Mismatch) } else { Ok(polycube) }
 }

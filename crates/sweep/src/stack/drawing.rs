@@ -1,5 +1,6 @@
 //! Draws the rims of all caps in one plan, the most exact first. What runs close to a line that is drawn is left out.
 
+use crate::axis::tolerance;
 use crate::layout::{Outline, Point2, distance, nearest_point};
 
 /// A line ends at a joint that is within this many slacks, and noise strays no further.
@@ -18,8 +19,27 @@ pub struct Rim {
     pub is_sharp: bool,
     /// Whether its cap is.
     pub is_level: bool,
-    /// The distance within which it is the same as another.
-    pub slack: f64,
+    /// How far the other rim of its wall may be from it.
+    pub blur: f64,
+}
+
+/// The distances within which rims are one, as shares of the plan's diagonal.
+#[derive(Clone, Copy)]
+pub struct Slack {
+    sharp: f64,
+    smooth: f64,
+    /// For any blur.
+    pub most: f64,
+}
+
+impl Slack {
+    /// The first gives fewer and stouter cells, and the second keeps thin walls and small steps.
+    pub const BOTH: [Self; 2] =
+        [Self { sharp: 0.005, smooth: 0.012, most: 0.015 }, Self { sharp: 0.0015, smooth: 0.0015, most: 0.01 }];
+
+    fn of(self, rim: &Rim, width: f64) -> f64 {
+        rim.blur.max(width * if rim.is_sharp { self.sharp } else { self.smooth }).min(width * self.most)
+    }
 }
 
 /// A point along a rim.
@@ -70,11 +90,13 @@ impl Drawing {
         samples
     }
 
-    fn add(&mut self, line: Outline, slack: f64) {
+    fn add(&mut self, line: Outline, slack: f64, is_needed: impl Fn(&Outline) -> bool) {
         let mut samples = self.samples(&line, slack);
         let is_clear = |sample: &Sample| sample.gap > slack;
         if line.is_closed {
-            let Some(start) = samples.iter().position(|own| !is_clear(own)) else { return self.outlines.push(line) };
+            let Some(start) = samples.iter().position(|own| !is_clear(own)) else {
+                return self.outlines.extend(Some(line).filter(is_needed));
+            };
             samples.pop();
             samples.rotate_left(start);
             samples.extend(samples.first().copied());
@@ -107,26 +129,36 @@ impl Drawing {
             let is_kept = |own: &&Sample| own.is_vertex && ends.iter().all(|end| (own.point - end.0).norm() > end.1);
             let points =
                 [ends[0].0].into_iter().chain(inner.iter().filter(is_kept).map(|own| own.point)).chain([ends[1].0]);
-            self.outlines.push(Outline::open(points));
-            self.joints.extend(ends.map(|end| end.0));
+            if let Some(line) = Some(Outline::open(points)).filter(&is_needed) {
+                self.outlines.push(line);
+                self.joints.extend(ends.map(|end| end.0));
+            }
         }
     }
 }
 
-/// Outlines that meet exactly or not at all, with a corner near each corner of the `rims`.
-pub fn draw(rims: &[Rim], tolerance: f64) -> Vec<Outline> {
+/// Outlines that meet exactly or not at all, with a corner near each corner of the `rims`. The plan has this `width`.
+///
+/// Of a smooth rim, only those stretches are drawn that have points which `differ` on their two sides.
+pub fn draw(rims: &[Rim], slack: Slack, width: f64, differ: &dyn Fn([Point2; 2]) -> bool) -> Vec<Outline> {
     let length = |rim: &Rim| rim.line.chords().map(|[a, b]| (b - a).norm()).sum::<f64>();
     let mut order = Vec::from_iter(rims.iter().map(|rim| ((!rim.is_sharp, !rim.is_level), length(rim), rim)));
     order.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    let mut drawing = Drawing::default();
+    let (mut drawing, mut tips) = (Drawing::default(), Vec::new());
     for (_, _, rim) in order {
+        let slack = slack.of(rim, width);
         let mut line =
-            if rim.is_sharp { rim.line.simplified(tolerance) } else { rim.line.straightened(rim.slack / 2.0) };
+            if rim.is_sharp { rim.line.simplified(tolerance(width)) } else { rim.line.straightened(slack / 2.0) };
         let corners = Vec::from_iter(rim.line.corner_points());
         line.corners = line.points.iter().map(|point| corners.contains(point)).collect();
-        drawing.add(line, rim.slack);
+        tips.extend(corners.into_iter().map(|corner| (corner, slack)));
+        let divides = |[a, b]: [Point2; 2]| {
+            let aside = Point2::new(b.y - a.y, a.x - b.x).try_normalize(0.0).unwrap_or_default() * slack;
+            differ([aside, -aside].map(|aside| a.lerp(&b, 0.5) + aside))
+        };
+        drawing.add(line, slack, |part| rim.is_sharp || part.chords().any(divides));
     }
-    for (corner, slack) in rims.iter().flat_map(|rim| rim.line.corner_points().map(|corner| (corner, rim.slack))) {
+    for (corner, slack) in tips {
         if let Some(point) = drawing.snapped(corner, slack).filter(|point| !drawing.joints.contains(point)) {
             drawing.outlines.push(Outline::open([point; 2]));
             drawing.joints.push(point);

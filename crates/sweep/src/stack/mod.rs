@@ -10,27 +10,33 @@ mod layers;
 mod levels;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use tsolid_mesh::{Features, Point, Surface};
 use tsolid_polycube::Polycube;
 
 use self::caps::Caps;
+use self::drawing::Slack;
 use self::layers::Layers;
 use crate::Error;
 use crate::axis::{Axis, Facet, GLANCE, LEAN, LEVEL, facets, levelled, share, tolerance};
 use crate::cells::{ACROSS_SECTION, ALONG_RUN, Cells};
-use crate::layout::{Layout, Point2};
+use crate::layout::{Layout, Outline, Point2};
 
 /// The least share of the area that is level or runs along the direction.
 const EXTRUDED: f64 = 0.55;
 /// The largest flat faces whose normals are tried, and the most directions that are kept.
 const FACES: usize = 8;
 const DIRECTIONS: usize = 3;
-/// Every line of the plan runs through all layers, so parts with more sharp curves or caps would have too many cells.
+/// Every line of the plan runs through all layers, so a part with more of any of these is better left to a grid.
 const MOST_CURVES: usize = 400;
 const MOST_CAPS: usize = 400;
+const MOST_RIMS: usize = 2000;
+const MOST_OUTLINES: usize = 120;
+const MOST_BLOCKS: f64 = 3000.0;
+/// There may be this many more blocks for each cube or square of the longest edge.
+const CAPPED: f64 = 10.0;
 /// A seam is probed this share of its length from each end: clear of a corner, and still on a curved outline.
 const PROBE: f64 = 0.05;
 
@@ -73,9 +79,10 @@ fn seams(layout: &Layout) -> Vec<Seam> {
 }
 
 /// A part and a direction along which most of it is extruded.
-#[derive(Clone)]
-pub struct Stack {
-    part: Arc<(Surface, Features)>,
+#[derive(Clone, Copy)]
+pub struct Stack<'a> {
+    surface: &'a Surface,
+    features: &'a Features,
     axis: Axis,
 }
 
@@ -94,9 +101,9 @@ fn directions(glance: &[Facet]) -> Vec<Point> {
     normals
 }
 
-impl Stack {
+impl<'a> Stack<'a> {
     /// The directions along which most of `surface` is extruded, the best first.
-    pub fn find(surface: &Surface, features: &Features) -> Vec<Self> {
+    pub fn find(surface: &'a Surface, features: &'a Features) -> Vec<Self> {
         if !(1..=MOST_CURVES).contains(&features.curves.len()) {
             return Vec::new();
         }
@@ -110,34 +117,47 @@ impl Stack {
         for (_, along) in rated.into_iter().filter(|rated| rated.0 >= EXTRUDED) {
             kept.extend(kept.iter().all(|other| other.cross(&along).norm() > LEAN).then_some(along));
         }
-        let part = std::cell::LazyCell::new(|| Arc::new((surface.clone(), features.clone())));
-        let stack = |along| Self { part: Arc::clone(&part), axis: Axis::new(Point::zeros(), along) };
+        let stack = |along| Self { surface, features, axis: Axis::new(Point::zeros(), along) };
         kept.into_iter().take(DIRECTIONS).map(stack).collect()
     }
 
-    /// Its blocks, with no edge much over `longest`.
-    pub fn blocks(&self, longest: f64) -> Result<Polycube, Error> {
-        let (surface, features) = &*self.part;
-        let plan @ Caps { caps, rims, width } = &Caps::new(surface, features, &self.axis);
-        if caps.len() > MOST_CAPS {
-            return Err(Error::Layout("its outlines are too intricate"));
+    /// Its blocks from a looser and a stricter plan, if those differ, with no edge much over `longest`.
+    pub fn blocks(&self, longest: f64) -> Vec<Result<Polycube, Error>> {
+        let plan = Caps::new(self.surface, self.features, &self.axis);
+        if plan.caps.len() > MOST_CAPS || plan.rims.len() > MOST_RIMS {
+            return vec![Err(Error::Intricate)];
         }
-        let (across, margin) =
-            (longest.min(width / ACROSS_SECTION), rims.iter().map(|rim| rim.slack).fold(0.0, f64::max));
-        Cells::<()>::new((width / across).powi(2).max(surface.volume() / longest.powi(3)))?;
+        let draw =
+            |slack| (slack, drawing::draw(&plan.rims, slack, plan.width, &|[a, b]| plan.column(a) != plan.column(b)));
+        let mut drawings = Vec::from_par_iter(Slack::BOTH.into_par_iter().map(draw));
+        drawings.dedup_by(|a, b| a.1.iter().map(|line| &line.points).eq(b.1.iter().map(|line| &line.points)));
+        drawings
+            .par_iter()
+            .map(|(slack, outlines)| self.stacked(&plan, outlines, slack.most * plan.width, longest))
+            .collect()
+    }
+
+    /// The `outlines` are within `margin` of the rims.
+    fn stacked(&self, plan: &Caps, outlines: &[Outline], margin: f64, longest: f64) -> Result<Polycube, Error> {
+        let (&Self { surface, features, axis }, Caps { caps, width, .. }) = (self, plan);
+        if outlines.len() > MOST_OUTLINES {
+            return Err(Error::Intricate);
+        }
+        let (across, capped) = (longest.min(width / ACROSS_SECTION), surface.volume() / longest.powi(3));
+        Cells::<()>::new((width / across).powi(2).max(capped))?;
         let size =
             |point, tangent| caps.iter().filter_map(|cap| cap.longest(point, tangent, margin)).fold(across, f64::min);
         let is_inside = |point| plan.column(point).is_none_or(|column| !column.is_empty());
-        let outlines = drawing::draw(rims, tolerance(*width));
-        let layout = Layout::directed(&outlines, tolerance(*width), &is_inside, &size)?;
+        let layout = Layout::directed(outlines, tolerance(*width), &is_inside, &size)?;
         let columns = layout.samples.iter().map(|&sample| plan.column(sample)).chain([Some(Vec::new())]);
         let (columns, seams) = (columns.collect::<Option<Columns>>().ok_or(Error::Mismatch)?, seams(&layout));
         let (levels, heights) = levels::levels(caps, &columns, &seams).ok_or(Error::Mismatch)?;
         let along = longest.min((width / ACROSS_SECTION).max((heights[heights.len() - 1] - heights[0]) / ALONG_RUN));
-        let layers = Layers::new(self.axis, caps, &columns, (&levels, &heights), along);
+        let layers = Layers::new(axis, caps, &columns, (&levels, &heights), along);
         let (cells, patches) = layers.cells(&layout, &seams, surface, features)?;
-        let mut polycube = cells.finish(surface.euler())?;
-        draping::drape(&mut polycube, surface, features, |cell, side| patches[cell as usize][side]);
-        Ok(polycube)
+        if patches.len() as f64 > MOST_BLOCKS + CAPPED * (capped + surface.area() / longest.powi(2)) {
+            return Err(Error::Intricate);
+        }
+        draping::draped(cells.finish(surface.euler())?, surface, features, |cell, side| patches[cell as usize][side])
     }
 }
