@@ -68,6 +68,8 @@ pub fn prepared(problem: &Problem, mut mesh: Mesh, settings: &Settings) -> Mesh 
     while problem.physics == Physics::Modes && mesh.cells.len() < problem.count.min(most / 8) {
         mesh = mesh.halved(&vec![ALL_AXES; mesh.cells.len()]);
     }
+    // The regions are chosen on these faces, so later parts inherit from them.
+    mesh.boundary.iter_mut().enumerate().for_each(|(number, face)| face.1 = number);
     mesh
 }
 

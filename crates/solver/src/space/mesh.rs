@@ -52,7 +52,7 @@ pub struct Mesh {
     pub size: f64,
     pub cells: Vec<AnalysisCell>,
     pub contacts: Vec<[SubFace; 2]>,
-    /// Each boundary face, and the number of the spline's boundary face that it is a part of.
+    /// Each boundary face, and the number of the face that it is a part of, among those on which regions are chosen.
     pub boundary: Vec<(Face, usize)>,
 }
 

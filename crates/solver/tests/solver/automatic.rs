@@ -48,10 +48,13 @@ fn a_clamped_plate_of_one_element_bends_as_timoshenko_says() {
 #[test]
 fn a_region_smaller_than_a_face_is_found_and_the_space_stays_complete() {
     let patch = "nz > 0.9 and 0.5 < x < 0.75 and 0.25 < y < 0.375";
-    let problem =
-        json!({"physics": "poisson", "boundary": [{"where": "nz < -0.9", "value": 0}, {"where": patch, "flux": 32}]});
+    let problem = json!({
+        "physics": "poisson", "probes": [[0.6, 0.3, 0.2], [0.1, 0.9, 0.2]],
+        "boundary": [{"where": "nz < -0.9", "value": 0}, {"where": patch, "flux": 32}],
+    });
     let solution = automatic([1.0, 1.0, 0.2], &problem);
     assert_near(solution.reactions[0].value[0], -1.0, 1e-9);
+    assert!(solution.probes[0].value[0] > 10.0 * solution.probes[1].value[0]);
     assert!(solution.geometry_drift < 1e-12 && solution.estimate < AUTOMATIC_GOAL);
 }
 
