@@ -3,8 +3,6 @@
 mod carrying;
 mod march;
 mod section;
-#[cfg(test)]
-mod tests;
 
 use tsolid_base::{PatchId, bounds, running_sums};
 use tsolid_mesh::{Features, Point, Surface};

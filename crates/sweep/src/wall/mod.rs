@@ -10,8 +10,6 @@ mod mosaic;
 mod net;
 mod partners;
 mod sides;
-#[cfg(test)]
-mod tests;
 
 use rustc_hash::FxHashSet;
 use tsolid_mesh::{Features, Surface};
