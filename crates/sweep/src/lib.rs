@@ -10,6 +10,7 @@ mod layout;
 mod profile;
 mod revolution;
 mod rod;
+mod stack;
 #[cfg(test)]
 mod tests;
 mod turning;
@@ -18,6 +19,7 @@ mod wall;
 pub use extrusion::Extrusion;
 pub use revolution::Revolution;
 pub use rod::Rod;
+pub use stack::Stack;
 pub use wall::Wall;
 
 /// Why a sweep has no blocks.
