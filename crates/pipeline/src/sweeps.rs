@@ -30,9 +30,10 @@ fn sweeps(context: Context) -> Vec<Blocks> {
     made.extend(revolution.map(|revolution| revolution.blocks(longest, follows_facets)));
     // A straight or a turned part is often a rod, a wall or a stack too, but those ways are no better.
     if made.iter().all(Result::is_err) {
-        let (rod, wall) = rayon::join(|| Rod::find(surface, features), || Wall::find(surface, features));
-        made.extend(rod.map(|rod| rod.blocks(longest)));
-        made.extend(wall.map(|wall| wall.blocks(longest)));
+        made.extend(Rod::find(surface, features).map(|rod| rod.blocks(longest)));
+    }
+    if made.iter().all(Result::is_err) {
+        made.extend(Wall::find(surface, features).map(|wall| wall.blocks(longest)));
         made.par_extend(Stack::find(surface, features).par_iter().map(|stack| stack.blocks(longest)));
     }
     made

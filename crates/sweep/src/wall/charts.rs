@@ -34,17 +34,23 @@ fn separate<K: PartialEq>(mosaic: &mut Mosaic, first: usize, key: impl Fn(&Tile)
     first + numbers.len()
 }
 
-/// For each triangle of the surface, the large plane, cylinder or cone that it lies in.
-pub fn large_faces(surface: &Surface, mosaic: &Mosaic) -> Vec<Option<u32>> {
+/// For each triangle, the face that should be a chart, if any.
+pub type Faces = Vec<Option<u32>>;
+
+/// The different ways to divide the front by its large faces: with cylinders and cones, by planes alone, and not at all.
+pub fn divisions(surface: &Surface, mosaic: &Mosaic) -> Vec<Faces> {
     let Segments { faces, kinds, .. } = Segments::new(surface);
     let mut areas = vec![0.0; kinds.len()];
     mosaic.piece(FRONT).for_each(|tile| areas[faces[tile.source] as usize] += mosaic.area(tile).norm());
     let least = SMALLEST_FACE * areas.iter().sum::<f64>();
-    let is_large = |&face: &u32| {
-        matches!(kinds[face as usize], FaceKind::Plane | FaceKind::Cylinder | FaceKind::Cone)
-            && areas[face as usize] > least
+    let division = |wanted: &[FaceKind]| {
+        let is_large = |&face: &u32| wanted.contains(&kinds[face as usize]) && areas[face as usize] > least;
+        faces.iter().map(|&face| Some(face).filter(is_large)).collect()
     };
-    faces.iter().map(|&face| Some(face).filter(is_large)).collect()
+    let wanted = [FaceKind::Plane, FaceKind::Cylinder, FaceKind::Cone];
+    let mut divisions: Vec<Faces> = [3, 1, 0].map(|count| division(&wanted[..count])).into();
+    divisions.dedup();
+    divisions
 }
 
 /// The planes through the centre of a piece across its principal axes, each with the piece's spread along that axis.
@@ -95,7 +101,7 @@ fn halving(mosaic: &Mosaic, piece: usize, corners: &[Point], used: &[Axis]) -> O
     rated.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
-/// Divides the front into pieces, and gives them laid flat. `faces` are the [`large_faces`], or empty.
+/// Divides the front into pieces, and gives them laid flat. `faces` are one of the [`divisions`], or empty.
 pub fn charts(mosaic: &mut Mosaic, features: &Features, faces: &[Option<u32>]) -> Result<Vec<Flat>, Error> {
     let mut end = separate(mosaic, FRONT, |tile| (features.patches.get(tile.source), faces.get(tile.source)));
     let (mut planes, too_curved) = (Vec::new(), Error::Layout("the wall has too many faces, or is too curved"));

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use tsolid_base::mean_of;
 use tsolid_mesh::{Point, TriangleTree};
 
 use super::net::Net;
 use super::sides::BACK;
 
-/// The share of the way to the centres of its quads by which a node draws back.
-const RETREAT: f64 = 0.9;
+/// The share of the way to the next node by which one draws back.
+const RETREAT: f64 = 0.42;
 /// The factor by which each ring is narrower than the last, and the steps in which their total width is sought.
 const NARROWING: f64 = 2.3;
 const SEARCH: f64 = 0.85;
@@ -41,6 +42,8 @@ impl Edge {
 /// The points of the edges, by the node that has drawn back from each.
 pub struct Margin {
     tips: BTreeMap<u32, Point>,
+    /// For each, the point towards which it has drawn back.
+    goals: Vec<Point>,
     /// With the net to their left.
     links: Vec<[u32; 2]>,
 }
@@ -70,18 +73,29 @@ impl Margin {
         let rows = net.seams.iter().filter(|(seam, _)| seam.tiles[1].piece == BACK).map(|(_, row)| row);
         let links = Vec::from_iter(rows.flat_map(|row| row.windows(2).map(|pair| [pair[0], pair[1]])));
         let tips = BTreeMap::from_iter(links.iter().flatten().map(|&node| (node, net.nodes[node as usize])));
-        let centres = net.centres();
+        let (neighbours, nodes, mut goals) = (net.neighbours(), net.nodes.clone(), Vec::new());
         for (&node, tip) in &tips {
-            let point = tip.lerp(&centres[node as usize], RETREAT);
+            let leaves = |&other: &u32| !links.contains(&[node, other]) && !links.contains(&[other, node]);
+            let inward = Vec::from_iter(neighbours[node as usize].iter().copied().filter(leaves));
+            // A corner draws back along the diagonal of its one quad.
+            let goal = match inward.is_empty() {
+                true => tip.lerp(&mean_of(&nodes, &neighbours[node as usize]), 2.0),
+                false => mean_of(&nodes, &inward),
+            };
+            let point = tip.lerp(&goal, RETREAT);
+            goals.push(goal);
             net.nodes[node as usize] = front.closest(point).map_or(point, |hit| hit.point);
         }
-        Self { tips, links }
+        Self { tips, goals, links }
     }
 
     /// For each ring and each tip, the points on the front and on the back. The first ring is the net's own border.
     fn rings(&self, edge: Edge, border: Vec<[Point; 2]>, sides: &[TriangleTree; 2]) -> Vec<Vec<[Point; 2]>> {
         let thickness = |[front, back]: &[Point; 2]| (front - back).norm();
-        let width = |tip: &Point, [front, back]: &[Point; 2]| (front.lerp(back, 0.5) - tip).norm();
+        // A tip may lie somewhat above or below the middle of a rounding.
+        let width = |tip: &Point, own @ [front, back]: &[Point; 2]| {
+            (front - tip).cross(&(front - back)).norm() / thickness(own)
+        };
         let tips = || self.tips.values().zip(&border);
         let ring =
             |shares: &[f64]| Vec::from_iter(tips().zip(shares).map(|((&tip, &pair), &s)| across(sides, tip, pair, s)));
@@ -120,11 +134,9 @@ impl Margin {
         let corners = |(n, &tip): (usize, &Point)| {
             let [front, back] = rings[rings.len() - 1][n];
             let middle = front.lerp(&back, 0.5);
-            let behind = rings
-                .len()
-                .checked_sub(2)
-                .map_or(2.0 * middle - tip, |ring| rings[ring][n][0].lerp(&rings[ring][n][1], 0.5));
-            let inset = (behind - middle) * (INSET * (front - back).norm() / (behind - middle).norm()).min(0.5);
+            let behind = rings.len().checked_sub(2).map_or(self.goals[n], |ring| rings[ring][n][0]) - front;
+            let behind = behind - (front - back) * behind.dot(&(front - back)) / (front - back).norm_squared();
+            let inset = behind * (INSET * (front - back).norm() / behind.norm()).min(0.5);
             match edge {
                 Edge::Knife => [back, middle + inset, front, tip],
                 Edge::Rounded => [back, back.lerp(&front, 0.3) + inset, back.lerp(&front, 0.7) + inset, front],

@@ -11,10 +11,12 @@ mod net;
 mod partners;
 mod sides;
 
+use nalgebra::Matrix3;
 use rustc_hash::FxHashSet;
-use tsolid_mesh::{Features, Surface};
+use tsolid_mesh::{Features, Surface, TriangleTree};
 use tsolid_polycube::Polycube;
 
+use self::charts::Faces;
 use self::edges::{Edge, Hem, Margin};
 use self::mosaic::Mosaic;
 use self::net::Net;
@@ -26,6 +28,11 @@ use crate::cells::{ALONG_RUN, Cells};
 const ACROSS_WALL: f64 = 4.0;
 /// The cosine of the angle by which the normal turns across a knife edge, at the least.
 const KNIFE: f64 = 0.5;
+/// The shares of the usual size that are tried, until the worst corner of the cells has the next scaled Jacobian.
+const SIZES: [f64; 2] = [1.0, 0.6];
+const GOOD: f64 = 0.3;
+/// The fit unfolds a few corners, which flat cells on a curved wall may have. A larger share shows that the sides do not match.
+const FOLDED: f64 = 0.02;
 
 /// A part that has two sides, which face away from each other at a short distance.
 #[derive(Clone, Debug)]
@@ -33,8 +40,7 @@ pub struct Wall {
     mosaic: Mosaic,
     features: Features,
     edge: Option<Edge>,
-    /// The faces that get charts of their own.
-    faces: Vec<Option<u32>>,
+    divisions: Vec<Faces>,
     /// The mean distance between the sides.
     thickness: f64,
     euler: i64,
@@ -57,33 +63,42 @@ impl Wall {
         borders[BACK].is_disjoint(&borders[RIM]).then_some(())?;
         let is_knife = sharpness > 0.0 && !features.curves.is_empty();
         let edge = (!borders[BACK].is_empty()).then_some(if is_knife { Edge::Knife } else { Edge::Rounded });
-        let faces = if edge.is_some() { Vec::new() } else { charts::large_faces(surface, &mosaic) };
+        let divisions = if edge.is_some() { vec![Faces::new()] } else { charts::divisions(surface, &mosaic) };
         let thickness = 2.0 * surface.volume() / surface.area();
-        Some(Self { mosaic, features: features.clone(), edge, faces, thickness, euler: surface.euler() })
-    }
-
-    fn net(&self, faces: &[Option<u32>], size: f64) -> Result<Net, Error> {
-        let mut mosaic = self.mosaic.clone();
-        let flats = charts::charts(&mut mosaic, &self.features, faces)?;
-        let blur = (self.edge == Some(Edge::Rounded)).then_some(self.thickness);
-        Net::new(&mosaic, &flats, &self.features, blur, size)
+        Some(Self { mosaic, features: features.clone(), edge, divisions, thickness, euler: surface.euler() })
     }
 
     /// Its blocks, with no edge much over `longest`.
     pub fn blocks(&self, longest: f64) -> Result<Polycube, Error> {
         let area: f64 = self.mosaic.piece(FRONT).map(|tile| self.mosaic.area(tile).norm()).sum();
-        let size = longest.min((area.sqrt() / ACROSS_WALL).max(1.0 / ALONG_RUN));
-        Cells::<()>::new(area / (size * size))?;
-        let has_faces = self.faces.iter().any(Option::is_some);
-        let mut net =
-            self.net(&self.faces, size).or_else(|error| if has_faces { self.net(&[], size) } else { Err(error) })?;
-        let sides = [FRONT, BACK].map(|side| self.mosaic.tree(side));
+        let usual = (area.sqrt() / ACROSS_WALL).max(1.0 / ALONG_RUN);
+        Cells::<()>::new(area / longest.min(usual).powi(2))?;
+        let (sides, mut best) = ([FRONT, BACK].map(|side| self.mosaic.tree(side)), Err(Error::Mismatch));
+        let mut sizes = Vec::from(SIZES.map(|share| longest.min(share * usual)));
+        sizes.dedup();
+        for (size, faces) in sizes.iter().flat_map(|&size| self.divisions.iter().map(move |faces| (size, faces))) {
+            match (self.swept(faces, &sides, size, longest).and_then(rated), &best) {
+                (Ok((worst, blocks)), _) if worst >= GOOD => return Ok(blocks),
+                (Ok((worst, _)), Ok((known, _))) if worst <= *known => {}
+                (Err(_), Ok(_)) => {}
+                (made, _) => best = made,
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The blocks with charts for these `faces`, and edges of about this `size` along the wall.
+    fn swept(&self, faces: &Faces, sides: &[TriangleTree; 2], size: f64, longest: f64) -> Result<Polycube, Error> {
+        let mut mosaic = self.mosaic.clone();
+        let flats = charts::charts(&mut mosaic, &self.features, faces)?;
+        let rounding = (self.edge == Some(Edge::Rounded)).then_some(self.thickness);
+        let mut net = Net::new(&mosaic, &flats, &self.features, rounding, size)?;
         let margin = Margin::new(&mut net, &sides[0]);
         let mut partners = partners::partners(&net, &sides[1], &self.features);
         if self.edge == Some(Edge::Rounded) {
-            partners::straighten(&net, &mut partners, &sides);
+            partners::straighten(&net, &mut partners, sides);
         }
-        let hem = self.edge.map_or_else(Hem::default, |edge| margin.close(edge, &mut net, &mut partners, &sides));
+        let hem = self.edge.map_or_else(Hem::default, |edge| margin.close(edge, &mut net, &mut partners, sides));
 
         let thickest = net.nodes.iter().zip(&partners).map(|(front, back)| (front - back).norm()).fold(0.0, f64::max);
         let layers = self.edge.map_or((thickest / longest).ceil().max(1.0) as usize, Edge::layers);
@@ -101,4 +116,20 @@ impl Wall {
         let is_fitted = thickest <= longest * layers as f64;
         Ok(if is_fitted { blocks } else { Polycube { is_fitted, cell_size: longest, ..blocks } })
     }
+}
+
+/// The `blocks` with the scaled Jacobian of their worst corner, unless too many are folded.
+fn rated(blocks: Polycube) -> Result<(f64, Polycube), Error> {
+    let jacobian = |cell: &[u32; 8], corner: usize| {
+        let point = |corner: usize| blocks.vertices[cell[corner] as usize];
+        let edge = |axis: usize| (point(corner | axis) - point(corner & !axis)).try_normalize(0.0).unwrap_or_default();
+        Matrix3::from_columns(&[1, 2, 4].map(edge)).determinant()
+    };
+    let jacobians =
+        Vec::from_iter(blocks.blocks.cells().iter().flat_map(|cell| (0..8).map(move |n| jacobian(cell, n))));
+    let folded = jacobians.iter().filter(|&&own| own.is_nan() || own <= 0.0).count() as f64;
+    if folded > FOLDED * jacobians.len() as f64 {
+        return Err(Error::Mismatch);
+    }
+    Ok((jacobians.into_iter().fold(1.0, f64::min), blocks))
 }

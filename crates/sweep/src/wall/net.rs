@@ -127,16 +127,4 @@ impl Net {
         }
         neighbours
     }
-
-    /// For each node, the mean of the centres of its quads.
-    pub fn centres(&self) -> Vec<Point> {
-        let mut sums = vec![(Point::zeros(), 0.0); self.nodes.len()];
-        for quad in &self.quads {
-            let centre = tsolid_base::mean_of(&self.nodes, quad);
-            quad.iter()
-                .map(|&node| node as usize)
-                .for_each(|node| sums[node] = (sums[node].0 + centre, sums[node].1 + 1.0));
-        }
-        sums.into_iter().map(|(sum, count)| sum / count).collect()
-    }
 }
