@@ -37,9 +37,13 @@ const FOLDED: f64 = 0.02;
 /// A part that has two sides, which face away from each other at a short distance.
 #[derive(Clone, Debug)]
 pub struct Wall {
+    /// Without the steep band of a rounded edge in its front.
     mosaic: Mosaic,
+    /// All of the front and of the back.
+    sides: [TriangleTree; 2],
     features: Features,
-    edge: Option<Edge>,
+    /// Rims count as blunt, until a net shows that the wall does not taper towards them.
+    edge: Edge,
     divisions: Vec<Faces>,
     /// The mean distance between the sides.
     thickness: f64,
@@ -49,7 +53,7 @@ pub struct Wall {
 impl Wall {
     /// The way in which `surface` is a wall, if it is one.
     pub fn find(surface: &Surface, features: &Features) -> Option<Self> {
-        let mosaic = sides::sides(surface, features)?;
+        let (mosaic, trimmed) = sides::sides(surface, features)?;
         let (mut borders, mut sharpness) = ([BACK, RIM].map(|_| FxHashSet::default()), 0.0);
         for (ends, tiles) in mosaic.hinges() {
             let tiles = tiles.map(|tile| mosaic.tiles[tile]);
@@ -61,11 +65,16 @@ impl Wall {
         }
         // A hem cannot end at a rim.
         borders[BACK].is_disjoint(&borders[RIM]).then_some(())?;
-        let is_knife = sharpness > 0.0 && !features.curves.is_empty();
-        let edge = (!borders[BACK].is_empty()).then_some(if is_knife { Edge::Knife } else { Edge::Rounded });
-        let divisions = if edge.is_some() { vec![Faces::new()] } else { charts::divisions(surface, &mosaic) };
+        let sides = [FRONT, BACK].map(|side| mosaic.tree(side));
+        let (edge, mosaic) = match trimmed {
+            _ if borders[BACK].is_empty() => (Edge::Blunt, mosaic),
+            Some(trimmed) if sharpness < 0.0 || features.curves.is_empty() => (Edge::Rounded, trimmed),
+            _ => (Edge::Knife, mosaic),
+        };
+        (2 * mosaic.euler(FRONT) == surface.euler()).then_some(())?;
+        let divisions = if edge == Edge::Blunt { charts::divisions(surface, &mosaic) } else { vec![Faces::new()] };
         let thickness = 2.0 * surface.volume() / surface.area();
-        Some(Self { mosaic, features: features.clone(), edge, divisions, thickness, euler: surface.euler() })
+        Some(Self { mosaic, sides, features: features.clone(), edge, divisions, thickness, euler: surface.euler() })
     }
 
     /// Its blocks, with no edge much over `longest`.
@@ -73,11 +82,11 @@ impl Wall {
         let area: f64 = self.mosaic.piece(FRONT).map(|tile| self.mosaic.area(tile).norm()).sum();
         let usual = (area.sqrt() / ACROSS_WALL).max(1.0 / ALONG_RUN);
         Cells::<()>::new(area / longest.min(usual).powi(2))?;
-        let (sides, mut best) = ([FRONT, BACK].map(|side| self.mosaic.tree(side)), Err(Error::Mismatch));
+        let mut best = Err(Error::Mismatch);
         let mut sizes = Vec::from(SIZES.map(|share| longest.min(share * usual)));
         sizes.dedup();
         for (size, faces) in sizes.iter().flat_map(|&size| self.divisions.iter().map(move |faces| (size, faces))) {
-            match (self.swept(faces, &sides, size, longest).and_then(rated), &best) {
+            match (self.swept(faces, size, longest).and_then(rated), &best) {
                 (Ok((worst, blocks)), _) if worst >= GOOD => return Ok(blocks),
                 (Ok((worst, _)), Ok((known, _))) if worst <= *known => {}
                 (Err(_), Ok(_)) => {}
@@ -88,20 +97,25 @@ impl Wall {
     }
 
     /// The blocks with charts for these `faces`, and edges of about this `size` along the wall.
-    fn swept(&self, faces: &Faces, sides: &[TriangleTree; 2], size: f64, longest: f64) -> Result<Polycube, Error> {
-        let mut mosaic = self.mosaic.clone();
+    fn swept(&self, faces: &Faces, size: f64, longest: f64) -> Result<Polycube, Error> {
+        let (mut mosaic, sides) = (self.mosaic.clone(), &self.sides);
         let flats = charts::charts(&mut mosaic, &self.features, faces)?;
-        let rounding = (self.edge == Some(Edge::Rounded)).then_some(self.thickness);
+        let rounding = (self.edge == Edge::Rounded).then_some(self.thickness);
         let mut net = Net::new(&mosaic, &flats, &self.features, rounding, size)?;
-        let margin = Margin::new(&mut net, &sides[0]);
+
         let mut partners = partners::partners(&net, &sides[1], &self.features);
-        if self.edge == Some(Edge::Rounded) {
+        if self.edge == Edge::Rounded {
             partners::straighten(&net, &mut partners, sides);
         }
-        let hem = self.edge.map_or_else(Hem::default, |edge| margin.close(edge, &mut net, &mut partners, sides));
+        let margin = Margin::new(self.edge, &net, &partners);
+        let hem = margin.map_or_else(Hem::default, |margin| margin.close(&mut net, &mut partners, sides));
 
         let thickest = net.nodes.iter().zip(&partners).map(|(front, back)| (front - back).norm()).fold(0.0, f64::max);
-        let layers = self.edge.map_or((thickest / longest).ceil().max(1.0) as usize, Edge::layers);
+        let layers = match self.edge {
+            Edge::Knife => 2,
+            Edge::Rounded => 3,
+            Edge::Blunt => (thickest / longest).ceil().max(1.0) as usize,
+        };
         let place = |(node, layer): (u32, usize)| match hem.corners.get(&node) {
             Some(corners) => corners[layer],
             None => partners[node as usize].lerp(&net.nodes[node as usize], layer as f64 / layers as f64),

@@ -15,7 +15,7 @@ use crate::layout::{Border, Chart, Outline, Point2, panels};
 const CORNER_DEGREES: f64 = 40.0;
 /// Seams with more corners for each chart are ragged, and would fill the layout with small cells.
 const RAGGED: usize = 8;
-/// The equator of a rounded edge is sampled at this share of the wall's thickness, within these numbers of points.
+/// The border along a rounded edge is sampled at this share of the wall's thickness, within these numbers of points.
 const SAMPLING: f64 = 0.3;
 const SAMPLES: [f64; 2] = [32.0, 600.0];
 /// The rounds of averaging that then take out the wiggles which it has from the facets.

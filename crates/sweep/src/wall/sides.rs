@@ -27,6 +27,8 @@ const RAYS: usize = 300;
 const CLEAR: f64 = 1e-6;
 /// A vertex whose normal is this near to lying in the wall is on the equator of a rounded rim.
 const ON_EQUATOR: f64 = 0.02;
+/// The steep band reaches about 35° from there, so that three cells span equal angles of a rounding.
+const STEEP: f64 = 0.55;
 
 /// The triangle on the other side of the wall, if there is a wall.
 fn behind(surface: &Surface, tree: &TriangleTree, facet: &Facet, thickest: f64) -> Option<usize> {
@@ -35,7 +37,9 @@ fn behind(surface: &Surface, tree: &TriangleTree, facet: &Facet, thickest: f64) 
 }
 
 /// The three pieces, if the part is a wall.
-pub fn sides(surface: &Surface, features: &Features) -> Option<Mosaic> {
+///
+/// Where front and back are one smooth patch, a second mosaic has the steep band along the front's edges given to the back.
+pub fn sides(surface: &Surface, features: &Features) -> Option<(Mosaic, Option<Mosaic>)> {
     let (tree, thickest) = (surface.tree(), THICKEST * 2.0 * surface.volume() / surface.area());
     let behind = |facet: &Facet| behind(surface, &tree, facet, thickest);
     let mut sum = 0.0;
@@ -52,18 +56,21 @@ pub fn sides(surface: &Surface, features: &Features) -> Option<Mosaic> {
     let mut mosaic = Mosaic::new(surface);
     let patches = Patches::new(&mosaic, &all, &opposites, |tile| features.patches.get(tile.source).copied());
     let largest = patches.walled().next()?;
+    let mut trimmed = None;
     if patches.opposite[largest] == largest {
         mosaic
             .tiles
             .iter_mut()
             .for_each(|tile| tile.piece = if patches.is_walled(patches.of[tile.source]) { BACK } else { RIM });
         let levels = facing(&mosaic, &all, &opposites)?;
+        let lowered = Vec::from_iter(levels.iter().map(|level| level - STEEP));
+        trimmed.insert(mosaic.clone()).cut(BACK, &lowered, FRONT);
         mosaic.cut(BACK, &levels, FRONT);
     } else {
         let pieces = patches.pieces(&mosaic, largest)?;
         mosaic.tiles.iter_mut().for_each(|tile| tile.piece = pieces[patches.of[tile.source]]);
     }
-    [FRONT, BACK].iter().all(|&side| 2 * mosaic.euler(side) == surface.euler()).then_some(mosaic)
+    (2 * mosaic.euler(BACK) == surface.euler()).then_some((mosaic, trimmed))
 }
 
 /// Connected sets of triangles, and how they face each other.

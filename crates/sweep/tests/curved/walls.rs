@@ -58,6 +58,18 @@ fn a_lens_closes_at_a_knife_edge_and_a_lentil_at_a_rounded_one() {
 }
 
 #[test]
+fn a_lens_with_a_narrow_rim_has_rings_that_follow_its_taper() {
+    let lens = |p: Point| {
+        let radius = p.x.abs().max(p.y.abs());
+        let plan = p.xy() * radius / p.xy().norm().max(1e-9);
+        Point::new(plan.x, 0.6 * plan.y, 0.02 * p.z * (1.01 - radius * radius).sqrt())
+    };
+    let part = mapped_box([40, 40, 1], lens, 2);
+    let blocks = wall(&part).unwrap().blocks(f64::INFINITY).unwrap();
+    assert_eq!(checked(&part, &blocks), 8);
+}
+
+#[test]
 fn a_pad_is_rounded_at_its_corners_too() {
     let pad = |p: Point| 0.06 * p.normalize() + Point::new(p.x.signum(), 0.6 * p.y.signum(), 0.0);
     assert_extraordinary(|seed| mapped_box([9, 9, 8], pad, seed), 16);
