@@ -15,6 +15,9 @@ use crate::sharp::Hinge;
 const FILLET_FLATNESS: f64 = 0.82;
 /// A face on a scan counts as machined from this share of the area. Noise encloses smaller ones.
 const SMALLEST_MACHINED: f64 = 0.005;
+/// A plane counts from this share if it has no gap in its rim, as on the end of a long rod with few sides.
+const SMALLEST_CAP: f64 = 0.0002;
+const GAPLESS: f64 = 0.999;
 /// It also has this many triangles, since a few lie on a primitive by chance.
 const FEWEST_MACHINED: usize = 6;
 
@@ -82,12 +85,12 @@ impl Segments {
 pub(crate) fn machined_rims(surface: &Surface, hinges: &[Hinge]) -> Vec<[u32; 2]> {
     let dual = Dual::new(surface, hinges);
     let Search { labels, faces, .. } = primitives(&dual);
-    let is_machined = |region: &[u32]| {
-        region.len() >= FEWEST_MACHINED
-            && dual.area(region) > SMALLEST_MACHINED * dual.total_area
-            && dual.sharp_share(&labels, region) > ENCLOSED
+    let is_machined = |(kind, region): &(FaceKind, Vec<u32>)| {
+        let (share, sharp) = (dual.area(region) / dual.total_area, || dual.sharp_share(&labels, region));
+        let is_cap = || *kind == FaceKind::Plane && share > SMALLEST_CAP && sharp() > GAPLESS;
+        region.len() >= FEWEST_MACHINED && (is_cap() || (share > SMALLEST_MACHINED && sharp() > ENCLOSED))
     };
-    let machined: Vec<bool> = faces.iter().map(|face| is_machined(&face.1)).collect();
+    let machined: Vec<bool> = faces.iter().map(is_machined).collect();
     let is_rim = |hinge: &&Hinge| {
         let [a, b] = hinge.sides.map(|t| labels[t as usize] as usize);
         a != b && [a, b].iter().any(|&face| machined.get(face) == Some(&true))

@@ -38,6 +38,11 @@ fn a_bent_cylinder_has_eight_extraordinary_points_and_a_bent_tube_none() {
 }
 
 #[test]
+fn a_wire_of_twelve_sides_keeps_its_small_ends() {
+    assert_eq!(Tube::new(circle(0.05).into_iter().step_by(2).collect(), wave).part(0).features.curves.len(), 2);
+}
+
+#[test]
 fn a_spring_is_followed_between_its_own_turns() {
     let helix = |at: f64| Point::new(3.0 * (3.0 * TAU * at).cos(), 3.0 * (3.0 * TAU * at).sin(), 3.6 * at);
     assert_extraordinary(&Tube::new(circle(0.5), helix), 8);
