@@ -9,6 +9,8 @@ use crate::axis::{Axis, Facet};
 
 /// A spring of fifty turns takes fewer tries.
 const MOST_TRIES: usize = 4000;
+/// Each try visits every triangle. This many visits take some seconds.
+const MOST_VISITS: usize = 400_000_000;
 /// The shortest step over the section's radius, and the longest in the unit frame.
 const SHORTEST: f64 = 0.15;
 const LONGEST: f64 = 0.04;
@@ -44,7 +46,7 @@ fn next(slicer: &Slicer, last: &Section, step: f64) -> Option<Section> {
 /// The sections from the `first` to the `last`, which for a ring is the same.
 pub fn march(slicer: &Slicer, first: Section, last: Section) -> Option<Vec<Section>> {
     let (mut step, mut sections) = (SHORTEST * first.radius, vec![first]);
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MOST_TRIES.min(MOST_VISITS / slicer.triangles().max(1)) {
         let (own, first) = (&sections[sections.len() - 1], &sections[0]);
         let (shortest, gap) = (SHORTEST * own.radius, last.axis.origin - own.axis.origin);
         let is_ahead = gap.dot(&own.tangent) > 0.0 && gap.cross(&own.tangent).norm() < own.radius.max(0.2 * gap.norm());

@@ -137,6 +137,11 @@ impl<'a> Slicer<'a> {
         Self { surface, sides: (0..surface.triangles().len()).filter(is_side).collect(), creases: creases.collect() }
     }
 
+    /// How many triangles the sides have.
+    pub fn triangles(&self) -> usize {
+        self.sides.len()
+    }
+
     /// The section in a `plane` that lies within `reach` of its origin.
     pub fn slice(&self, plane: Axis, reach: f64) -> Option<Section> {
         let heights = Vec::from_iter(self.surface.vertices().iter().map(|&point| plane.height(point)));

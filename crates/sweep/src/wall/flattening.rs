@@ -18,6 +18,8 @@ const MOST_STRAIN: f64 = 0.1;
 const SLIGHT_STRAIN: f64 = 0.03;
 /// A sliver's area counts as at least this share of its edges' squares, which keeps the equations regular.
 const THINNEST: f64 = 1e-7;
+/// The equations of more triangles take seconds, and those of the halves take less.
+const MOST_SOLVED: usize = 150_000;
 
 /// A piece in the plane, at about its true size.
 pub struct Flat {
@@ -41,6 +43,7 @@ fn corners<T: Copy>(values: &[T], triangle: &[u32; 3]) -> [T; 3] {
 }
 
 fn conformal(points: &[Point], triangles: &[[u32; 3]]) -> Option<Vec<Point2>> {
+    (triangles.len() <= MOST_SOLVED).then_some(())?;
     let farthest = |from: usize| (0..points.len()).max_by_key(|&n| (points[n] - points[from]).norm().to_bits());
     let pins = [farthest(0)?, farthest(farthest(0)?)?];
     let (mut entries, mut right) = (Vec::new(), Mat::<f64>::zeros(2 * points.len(), 1));
@@ -84,7 +87,7 @@ fn scaled(points: &[Point], triangles: &[[u32; 3]], places: &[Point2], most: f64
 }
 
 impl Flat {
-    /// `None` if the piece is too curved, or closes on itself.
+    /// `None` if the piece is too curved or too large, or closes on itself.
     pub fn new(mosaic: &Mosaic, piece: usize) -> Option<Self> {
         let (mut numbers, mut points) = (FxHashMap::default(), Vec::new());
         let mut number = |vertex: u32| intern(&mut numbers, &mut points, vertex, || mosaic.vertices[vertex as usize]);
