@@ -34,8 +34,11 @@ fn sweeps(context: Context) -> Vec<Blocks> {
     }
     if made.iter().all(Result::is_err) {
         made.extend(Wall::find(surface, features).map(|wall| wall.blocks(longest)));
-        made.par_extend(Stack::find(surface, features).par_iter().map(|stack| stack.blocks(longest)));
+        made.par_extend(Stack::find(surface, features).par_iter().flat_map_iter(|stack| stack.blocks(longest)));
     }
+    // One reason is enough, and none is needed beside blocks.
+    made.sort_by_key(Result::is_err);
+    made.truncate(made.partition_point(Result::is_ok).max(1));
     made
 }
 
