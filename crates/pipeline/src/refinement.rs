@@ -29,6 +29,8 @@ const FRUITLESS: f64 = 0.9;
 const WIDESPREAD: f64 = 1.8;
 /// It is left to a rival that is expected to need this many times fewer cells.
 const CHEAPER: f64 = 1.5;
+/// A certified solid with creases is refined until it has so many more elements than its rival, which may yet fail.
+const CREASED_LEAD: usize = 3000;
 
 /// Why refining ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,6 +218,9 @@ pub fn fit_and_refine(
         let is_doubtful = pass + 1 >= SHORT_PASSES || progress.stalled >= 2 || folds > 0;
         let gives_up = match rule {
             StoppingRule::Rival(rival) if progress.best.is_some() => progress.stalled >= 2 || cost > rival,
+            StoppingRule::Creased(Some(rival)) if progress.best.is_some() => {
+                progress.stalled >= 2 || cost > rival + CREASED_LEAD
+            }
             _ if progress.best.is_some() => progress.stalled >= 2,
             // No result is worse than a folded one, so it is not worth measuring while so many others wait.
             StoppingRule::Creased(_) if folds > 0 => return Err(Error::Inverted(folds, count)),

@@ -10,7 +10,7 @@ use crate::candidate::Entry;
 use crate::methods::{BlockMethod, Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
 use crate::score::elements_for;
-use crate::simplification::{STRONGEST, simpler};
+use crate::simplification::{STRONGEST, STRONGEST_CREASED, simpler};
 use crate::trial::Meshes;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
@@ -18,7 +18,7 @@ use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 const SCREENING_CELLS: f64 = 40_000.0;
 /// Smaller cells seldom have less than this share of the extraordinary points that larger ones have.
 const FINER_POINTS: f64 = 0.7;
-/// After so many attempts with simplified blocks, the solid has shown that it needs its extraordinary points.
+/// Once so many simplified blocks have failed, the solid has shown that it needs its extraordinary points.
 const MOST_FAILURES: usize = 2;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
@@ -33,7 +33,7 @@ pub struct Selection<'a> {
     is_creased: bool,
     /// The strongest simplification that is still worth making.
     strongest: usize,
-    /// The attempts with simplified blocks that fell short.
+    /// The simplified blocks that were hopeless, or whose fit fell short.
     simplified_failures: usize,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Selection<'a> {
             entries: Vec::new(),
             current: None,
             is_creased: true,
-            strongest: STRONGEST,
+            strongest: STRONGEST_CREASED,
             simplified_failures: 0,
         };
         selection.enter_all();
@@ -181,7 +181,9 @@ impl<'a> Selection<'a> {
         let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] else {
             return;
         };
-        if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
+        if plan.simplification > 0 && trial.is_hopeless(plan) {
+            self.note_simplified_failure(plan);
+        } else if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
             self.strongest = self.strongest.min(plan.simplification - 1);
             let is_bolder = |own: Plan| {
                 own.kind() == plan.kind()
@@ -194,6 +196,14 @@ impl<'a> Selection<'a> {
                 .filter(|entry| is_bolder(entry.plan) && !matches!(entry.outcome, Outcome::Tried(_)))
                 .for_each(Entry::withdraw);
         }
+    }
+
+    /// Gives up stronger simplifications than that of a `failed` plan, and in the end all.
+    fn note_simplified_failure(&mut self, failed: Plan) {
+        self.simplified_failures += 1;
+        let is_over = self.simplified_failures >= MOST_FAILURES;
+        self.strongest = if is_over { 0 } else { self.strongest.min(failed.simplification) };
+        self.entries.iter_mut().filter(|entry| entry.plan.simplification > self.strongest).for_each(Entry::withdraw);
     }
 
     /// Whether [`Selection::choose`] may have another candidate.
@@ -261,12 +271,10 @@ impl<'a> Selection<'a> {
         let current = self.current.take()?;
         let plan = self.entries[current].plan;
         if plan.simplification > 0 {
-            self.simplified_failures += 1;
-            let is_over = self.simplified_failures >= MOST_FAILURES;
-            self.strongest = if is_over { 0 } else { self.strongest.min(plan.simplification) };
+            self.note_simplified_failure(plan);
         }
         let is_allowed = |next: Plan| !self.is_creased || budget.allows_attempt(next);
-        let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next) && next.simplification <= self.strongest;
+        let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next);
         self.entries.iter_mut().filter(|entry| !stays(entry.plan)).for_each(Entry::withdraw);
         self.entries[current].settle(outcome);
         Some(plan)

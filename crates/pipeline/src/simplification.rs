@@ -5,8 +5,9 @@ use tsolid_polycube::{Polycube, Simplification};
 
 use crate::{Context, Method, Plan, Variant};
 
-/// The strongest simplification.
+/// The strongest simplification, and the same with creases, which cannot slide to where the cells have gone.
 pub const STRONGEST: usize = 3;
+pub const STRONGEST_CREASED: usize = 1;
 /// For each strength from 1, [`Simplification::point_worth`] and [`Simplification::thickest`].
 const STRENGTHS: [(f64, f64); STRONGEST] = [(0.08, 0.0), (0.3, 0.3), (1.5, 0.8)];
 /// A stronger simplification is worth a trial if it leaves at most this share of the extraordinary points.
