@@ -19,6 +19,7 @@ mod solve;
 mod stages;
 mod surface;
 mod sweep;
+mod swept;
 #[cfg(target_os = "linux")]
 mod unix;
 mod view;

@@ -11,8 +11,6 @@ mod profile;
 mod revolution;
 mod rod;
 mod stack;
-#[cfg(test)]
-mod tests;
 mod turning;
 mod wall;
 

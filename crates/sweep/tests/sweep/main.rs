@@ -1,7 +1,10 @@
-//! Rods and walls, turned at random.
+//! Parts of each kind, turned at random.
 
+mod extrusions;
+mod revolutions;
 mod rods;
 mod shapes;
+mod stacks;
 mod walls;
 
 use std::collections::BTreeMap;

@@ -1,10 +1,11 @@
-//! Curved parts, made by bending tubes and boxes.
+//! Parts that are made by turning profiles, and by bending tubes and boxes.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use nalgebra::{Rotation3, Vector2};
 use tsolid_base::Random;
+use tsolid_fixtures::Mesh;
 use tsolid_mesh::{Features, Point, Soup, Surface, inspect};
 
 /// A surface in the unit frame, and its creases.
@@ -22,6 +23,10 @@ impl Part {
         let (frame, sharp) = (surface.frame(), surface.creases());
         let surface = surface.mapped(|point| frame.to_unit(point));
         Self { features: Features::new(&surface, &sharp), surface }
+    }
+
+    pub fn of(mesh: Mesh, seed: u64) -> Self {
+        Self::new(mesh.vertices, mesh.triangles, seed)
     }
 }
 
@@ -95,4 +100,24 @@ pub fn mapped_box(counts: [usize; 3], map: impl Fn(Point) -> Point, seed: u64) -
         }
     }
     Part::new(vertices, triangles, seed)
+}
+
+/// An anticlockwise `profile` of radii and heights, turned in so many `steps` of 7.5°. Part of a turn needs a convex one.
+pub fn turned(profile: &[[f64; 2]], steps: usize, seed: u64) -> Part {
+    const WHOLE: usize = 48;
+    let (count, mut triangles) = (profile.len(), Vec::new());
+    let number = |step: usize, n: usize| n % count + if profile[n % count][0] > 0.0 { step % WHOLE * count } else { 0 };
+    for (step, n) in (0..steps * count).map(|n| (n / count, n % count)) {
+        triangles.extend(halves([[0, 0], [1, 0], [1, 1], [0, 1]].map(|[on, up]| number(step + on, n + up))));
+    }
+    for n in (1..count - 1).filter(|_| steps < WHOLE) {
+        triangles.extend([[0, n, n + 1].map(|n| number(0, n) as u32), [0, n + 1, n].map(|n| number(steps, n) as u32)]);
+    }
+    triangles.retain(|[a, b, c]| a != b && b != c && c != a);
+    let vertex = |n: usize| {
+        let ([radius, height], (sine, cosine)) =
+            (profile[n % count], (TAU * (n / count) as f64 / WHOLE as f64).sin_cos());
+        [radius * cosine, radius * sine, height]
+    };
+    Part::new((0..WHOLE * count).map(vertex).collect(), triangles, seed)
 }
