@@ -13,6 +13,8 @@ use crate::{Context, Method, Variant};
 
 /// Edges are planned with this share of `--element-size`, since smoothing and the fit stretch some.
 const USUAL_IN_LONGEST: f64 = 0.75;
+/// An edge that is longer than planned by more than this factor leaves them no room.
+const MOST_EXCESS: f64 = 1.25;
 
 type Blocks = Result<Polycube, Error>;
 
@@ -20,9 +22,21 @@ type Blocks = Result<Polycube, Error>;
 #[derive(Default)]
 pub struct Sweeps(OnceLock<Vec<Blocks>>);
 
-fn sweeps(context: Context) -> Vec<Blocks> {
+fn longest_edge(Polycube { blocks, vertices, .. }: &Polycube) -> f64 {
+    let edges = blocks.cells().iter().flat_map(|cell| (0..24).map(|n| [cell[n / 3], cell[(n / 3) ^ (1 << (n % 3))]]));
+    edges.map(|[a, b]| (vertices[a as usize] - vertices[b as usize]).norm()).fold(0.0, f64::max)
+}
+
+/// A layout limits the edges round its patches. Where those inside come out too long, it is made again with shorter ones.
+fn capped_sweeps(context: Context) -> Vec<Blocks> {
+    let usual = USUAL_IN_LONGEST * context.longest_edge();
+    let made = sweeps(context, usual);
+    let excess = made.iter().flatten().map(longest_edge).fold(0.0, f64::max) / usual;
+    if excess > MOST_EXCESS { sweeps(context, usual / excess.min(2.0)) } else { made }
+}
+
+fn sweeps(context: Context, longest: f64) -> Vec<Blocks> {
     let (surface, features) = (&context.part.unit, &context.part.features);
-    let longest = USUAL_IN_LONGEST * context.longest_edge();
     let (revolution, wall) = (Revolution::find(surface, features), Limits::new(context.settings.tolerance).wall);
     let follows_facets = revolution.as_ref().is_some_and(|revolution| revolution.shows_facets(wall));
     let extrusions = if follows_facets { Vec::new() } else { Extrusion::find(surface, features) };
@@ -44,7 +58,7 @@ fn sweeps(context: Context) -> Vec<Blocks> {
 
 impl Sweeps {
     fn made(&self, context: Context) -> &[Blocks] {
-        cached::<Vec<Blocks>>(&self.0, || sweeps(context))
+        cached::<Vec<Blocks>>(&self.0, || capped_sweeps(context))
     }
 }
 
