@@ -14,7 +14,7 @@ use crate::{assert_near, attempt, solid};
 fn block(size: [f64; 3]) -> Spline {
     let mut spline = solid(Blocks::lattice(1).scrambled(5), &[], Basis::Rational);
     let (low, high) = bounds(spline.positions());
-    let place = |p: Point| (p - low).component_div(&(high - low)).component_mul(&size.into());
+    let place = |p: Point| (p - low).component_div(&(high - low)).component_mul(&Point::from(size));
     spline.set_positions(spline.positions().into_iter().map(place));
     spline
 }

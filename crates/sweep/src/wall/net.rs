@@ -17,7 +17,7 @@ const CORNER_DEGREES: f64 = 40.0;
 const RAGGED: usize = 8;
 /// The border along a rounded edge is sampled at this share of the wall's thickness, within these numbers of points.
 const SAMPLING: f64 = 0.3;
-const SAMPLES: [f64; 2] = [32.0, 600.0];
+const SAMPLES: [usize; 2] = [32, 600];
 /// The rounds of averaging that then take out the wiggles which it has from the facets.
 const BLURS: usize = 4;
 
@@ -41,7 +41,7 @@ fn border(mosaic: &Mosaic, flat: &Flat, vertices: &[u32], is_closed: bool, twin:
 fn blurred(border: Border, thickness: f64) -> Border {
     let Outline { is_closed, .. } = border.outline;
     let length: f64 = border.outline.chords().map(|[a, b]| (b - a).norm()).sum();
-    let count = (length / (SAMPLING * thickness)).max(SAMPLES[0]).min(SAMPLES[1]) as usize;
+    let count = ((length / (SAMPLING * thickness)) as usize).clamp(SAMPLES[0], SAMPLES[1]);
     let shares = Vec::from_iter((0..=count).map(|n| n as f64 / count as f64));
     let mut points = Vec::from_iter(shares[..=count - usize::from(is_closed)].iter().map(|&share| border.point(share)));
     for _ in 0..BLURS {
