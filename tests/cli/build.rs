@@ -62,18 +62,19 @@ fn the_voxel_method_certifies_handles_and_long_slivers() {
 }
 
 #[test]
-fn cavities_and_separate_bodies_need_the_voxel_method_and_auto_finds_it() {
+fn auto_finds_a_method_for_cavities_and_separate_bodies() {
     let sandbox = Sandbox::new();
     for mesh in ["hollow_ball.ply", "two_bodies.off"] {
         sandbox.says(4, &format!("build {mesh} -o out --method harmonic"), &["2 shells"]);
         assert_eq!(sandbox.json("out/report.json")["status"], "failed");
-        assert_eq!(certify(&sandbox, mesh, "")["method"], "voxel");
+        certify(&sandbox, mesh, "");
+        certify(&sandbox, mesh, "--method voxel");
     }
 }
 
 #[test]
 fn auto_says_what_became_of_each_candidate() {
-    let report = certify(&Sandbox::new(), "torus.off", "");
+    let report = certify(&Sandbox::new(), "genus2.off", "");
     let candidates = report["candidates"].as_array().unwrap();
     let outcome = |candidate: &Value| candidate["outcome"].as_str().unwrap().to_owned();
     let chosen: Vec<_> = candidates.iter().filter(|candidate| outcome(candidate).starts_with("chosen")).collect();
@@ -108,7 +109,7 @@ fn orientation_scale_and_offset_do_not_matter() {
 
 #[test]
 fn a_tight_tolerance_is_met_by_local_refinement() {
-    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --tolerance 0.003");
+    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --sharp-angle off --tolerance 0.003");
     assert!(["edge_junctions", "face_junctions"].iter().all(|kind| report["nodes"][kind].as_u64().unwrap() > 0));
 }
 
@@ -116,7 +117,11 @@ fn a_tight_tolerance_is_met_by_local_refinement() {
 fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
     let sandbox = Sandbox::new();
     for basis in ["weighted", "truncated"] {
-        let report = certify(&sandbox, "box.stl", &format!("--method harmonic --tolerance 0.003 --basis {basis}"));
+        let report = certify(
+            &sandbox,
+            "box.stl",
+            &format!("--method harmonic --sharp-angle off --tolerance 0.003 --basis {basis}"),
+        );
         assert!(report["basis"] == basis && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
         let spline = sandbox.spline("out");
         let mut points = (0..spline.elements().len()).flat_map(|element| spline.net(element).points());

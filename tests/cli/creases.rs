@@ -84,8 +84,9 @@ fn rings_have_the_fewest_extraordinary_points() {
 #[test]
 fn creases_that_are_rounded_are_named() {
     let sandbox = Sandbox::new();
-    sandbox.says(0, "build box.stl -o out --method harmonic --tolerance 0.02", &["warning: 12 of 12 sharp curves"]);
-    assert_eq!(sandbox.json("out/report.json")["creases"]["lost"][0]["length"], 2.0);
+    let line = "build plate_with_hole.obj -o out --method harmonic --tolerance 0.02 --sharp-angle 5";
+    sandbox.says(0, line, &["warning: 156 of 156 sharp curves"]);
+    assert_eq!(sandbox.json("out/report.json")["creases"]["lost"][0]["length"], 4.0);
 }
 
 #[test]

@@ -6,10 +6,13 @@ const LATER_STAGES: [&str; 6] = ["field", "polycube", "tmesh", "optimize", "extr
 
 #[test]
 fn stages_and_thread_counts_give_the_same_bytes() {
-    // The box is refined during the fit, so that the loop is covered too.
-    for (mesh, method, tolerance) in
-        [("box.stl", "harmonic", 0.006), ("torus.off", "voxel", 0.02), ("plate_with_hole.obj", "boolean", 0.02)]
-    {
+    // The box is refined during the fit, so that the loop is covered too. The grid of the torus is simplified.
+    for (mesh, method, tolerance) in [
+        ("box.stl --sharp-angle off", "harmonic", 0.006),
+        ("torus.off", "voxel", 0.02),
+        ("plate_with_hole.obj", "boolean", 0.02),
+        ("plate_with_hole.obj", "sweep", 0.02),
+    ] {
         let sandbox = Sandbox::new();
         for threads in [1, 3] {
             let flags = format!("--method {method} --tolerance {tolerance} --threads {threads}");

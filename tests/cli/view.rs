@@ -70,7 +70,7 @@ fn files_of_others_are_kept_and_wrong_wishes_are_explained() {
     assert!(sandbox.expect(3, "view nowhere").stderr.contains("no stage") && !sandbox.path("nowhere").exists());
     for (flags, complaint) in [
         ("--stage bezier", "choose from: mesh"),
-        ("--colour stress", "choose from: none"),
+        ("--colour stress", "choose from: plain, face, kind, none"),
         ("--size 99999x100", "4096"),
         ("--direction 0,0,0", "not zero"),
         ("--up nan,0,1", "finite"),

@@ -144,3 +144,10 @@ impl Entry {
         }
     }
 }
+
+/// The first of the `entries` with the best score, among those that are eligible.
+pub fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize> {
+    let score = |(n, entry): (usize, &Entry)| Some((entry.score().filter(|_| is_eligible(entry))?, n));
+    let scores = entries.iter().enumerate().filter_map(score);
+    scores.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1)
+}

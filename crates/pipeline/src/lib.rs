@@ -14,6 +14,7 @@ mod plan;
 mod refinement;
 mod run;
 mod score;
+mod screening;
 mod selection;
 mod settings;
 mod simplification;

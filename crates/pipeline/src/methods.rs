@@ -45,6 +45,8 @@ pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Optio
         (Method::Hexahedra, Box::new(Hexahedra)),
     ];
     all.retain(|&(name, _)| [name, Method::Auto].contains(&context.method()));
+    // A sweep's few cells leave no room for the user's features.
+    all.retain(|&(name, _)| name != Method::Sweep || context.method() == name || !context.part.has_user_features());
     all
 }
 

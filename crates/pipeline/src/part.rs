@@ -123,6 +123,11 @@ impl Part {
         8 * self.genus.abs_diff(1)
     }
 
+    /// Whether the user has drawn curves, regions or points on it.
+    pub(crate) fn has_user_features(&self) -> bool {
+        !self.kept.is_empty() || self.plain.is_some()
+    }
+
     /// The unit surface as it was given.
     pub fn without_relief(&self) -> &Surface {
         self.plain.as_ref().unwrap_or(&self.unit)

@@ -2,24 +2,20 @@
 //!
 //! Candidates that keep the sharp curves come first. Those that round them are entered only when none of these is left.
 
-use rayon::prelude::*;
 use tsolid_polycube::Polycube;
 
 use crate::budget::Budget;
-use crate::candidate::Entry;
-use crate::methods::{BlockMethod, Methods, cut, loose_cell};
+use crate::candidate::{Entry, best};
+use crate::methods::{Methods, cut, loose_cell};
 use crate::refinement::StoppingRule;
 use crate::score::elements_for;
-use crate::simplification::{STRONGEST, STRONGEST_CREASED, simpler};
+use crate::screening::screen;
+use crate::simplification::{Boldness, simpler};
 use crate::trial::Meshes;
 use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
-/// The cells that the trials of a screening may share. A solid that needs more is seldom one for that method.
-const SCREENING_CELLS: f64 = 40_000.0;
 /// Smaller cells seldom have less than this share of the extraordinary points that larger ones have.
 const FINER_POINTS: f64 = 0.7;
-/// Once so many simplified blocks have failed, the solid has shown that it needs its extraordinary points.
-const MOST_FAILURES: usize = 2;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -31,17 +27,7 @@ pub struct Selection<'a> {
     current: Option<usize>,
     /// Whether the candidates that round the sharp curves are yet to be entered.
     is_creased: bool,
-    /// The strongest simplification that is still worth making.
-    strongest: usize,
-    /// The simplified blocks that were hopeless, or whose fit fell short.
-    simplified_failures: usize,
-}
-
-/// The first of the `entries` with the best score, among those that are eligible.
-fn best(entries: &[Entry], is_eligible: impl Fn(&Entry) -> bool) -> Option<usize> {
-    let score = |(n, entry): (usize, &Entry)| Some((entry.score().filter(|_| is_eligible(entry))?, n));
-    let scores = entries.iter().enumerate().filter_map(score);
-    scores.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|best| best.1)
+    boldness: Boldness,
 }
 
 impl<'a> Selection<'a> {
@@ -52,8 +38,7 @@ impl<'a> Selection<'a> {
             entries: Vec::new(),
             current: None,
             is_creased: true,
-            strongest: STRONGEST_CREASED,
-            simplified_failures: 0,
+            boldness: Boldness::new(true),
         };
         selection.enter_all();
         // The order breaks ties, and is that of the report: the loose cells first, and the skeleton last.
@@ -72,7 +57,8 @@ impl<'a> Selection<'a> {
             let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
             let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));
             if !self.is_creased && !screened.is_empty() {
-                let winner = self.screen(&**method, &screened, &plans);
+                let (entries, winner) = screen(self.context, &**method, &screened, &plans);
+                self.entries.extend(entries);
                 plans.retain(|plan| Some(plan.variant) == winner);
             }
             for plan in plans {
@@ -81,45 +67,6 @@ impl<'a> Selection<'a> {
                 }
             }
         }
-    }
-
-    /// Tries those of the `plans` with the fewest cells, and at least one. Gives the best variant, if it is worth going on with.
-    fn screen(&mut self, method: &dyn BlockMethod, plans: &[Plan], proposed: &[Plan]) -> Option<Variant> {
-        let context = self.context;
-        let built: Vec<_> = plans.par_iter().map(|&plan| cut(context, method, plan)).collect();
-        let cells: Vec<f64> = built.iter().flatten().map(Polycube::cell_count).collect();
-        let lay_out = |(built, &plan): (Result<Polycube, String>, &Plan)| {
-            let (mut entry, own) = (Entry::new(context, plan), built.as_ref().map_or(0.0, Polycube::cell_count));
-            let before: f64 = cells.iter().filter(|&&other| other < own).sum();
-            match before > 0.0 && before + own > SCREENING_CELLS {
-                true => entry.settle(Outcome::NotScreened(own)),
-                false => entry.lay_out(context, built),
-            }
-            entry
-        };
-        let mut entries: Vec<Entry> = built.into_par_iter().zip(plans).map(lay_out).collect();
-        // The cost of the smallest often rules out the others.
-        let bound = best(&entries, |_| true).and_then(|smallest| {
-            entries[smallest].try_out(context);
-            entries[smallest].score()
-        });
-        entries.par_iter_mut().filter(|entry| entry.score() <= bound).for_each(|entry| entry.try_out(context));
-        let winner = best(&entries, |_| true);
-        // No cell size mends a structure that is this far off, and `auto` has the grid to turn to.
-        let is_hopeless = |&n: &usize| {
-            context.method() == Method::Auto && entries[n].cost() > Some(context.settings.max_elements as f64)
-        };
-        let variant = winner.filter(|n| !is_hopeless(n)).map(|n| plans[n].variant);
-        let goes_on = |plan: &Plan| Some(plan.variant) == variant && proposed.contains(plan);
-        for (n, entry) in entries.iter_mut().enumerate().filter(|(_, entry)| !goes_on(&entry.plan)) {
-            match entry.outcome {
-                Outcome::Tried(trial) if Some(n) == winner => entry.settle(Outcome::WonScreening(trial)),
-                Outcome::Tried(trial) => entry.settle(Outcome::LostScreening(trial)),
-                _ => entry.withdraw(),
-            }
-        }
-        self.entries.extend(entries);
-        variant
     }
 
     /// Cuts the blocks of an entry, and enters their simplifications.
@@ -132,7 +79,7 @@ impl<'a> Selection<'a> {
         };
         let simplified = Plan { simplification: 1, ..plan };
         let is_allowed = !self.is_creased || (budget.allows_trial(simplified) && budget.allows_attempt(simplified));
-        let mut all = simpler(context, plan, &blocks, if is_allowed { self.strongest } else { 0 });
+        let mut all = simpler(context, plan, &blocks, if is_allowed { self.boldness.strongest } else { 0 });
         all.insert(0, (plan, blocks));
         let entries = Vec::from_iter(all.into_iter().map(|(plan, blocks)| Entry::with_blocks(context, plan, blocks)));
         let fewest = entries.iter().map(|entry| entry.points).min().unwrap_or(0);
@@ -175,35 +122,18 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// Runs the trial of an entry. A simplification that folds the cells would fold smaller ones too, as would a stronger one.
+    /// Runs the trial of an entry, and withdraws the simplifications that it speaks against.
     fn try_out(&mut self, n: usize) {
         self.entries[n].try_out(self.context);
-        let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] else {
-            return;
-        };
-        if plan.simplification > 0 && trial.is_hopeless(plan) {
-            self.note_simplified_failure(plan);
-        } else if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
-            self.strongest = self.strongest.min(plan.simplification - 1);
-            let is_bolder = |own: Plan| {
-                own.kind() == plan.kind()
-                    && own.simplification >= plan.simplification
-                    && own.cell_size <= plan.cell_size
-                    && own != plan
-            };
-            self.entries
-                .iter_mut()
-                .filter(|entry| is_bolder(entry.plan) && !matches!(entry.outcome, Outcome::Tried(_)))
-                .for_each(Entry::withdraw);
+        if let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] {
+            self.boldness.note_trial(plan, &trial);
         }
-    }
-
-    /// Gives up stronger simplifications than that of a `failed` plan, and in the end all.
-    fn note_simplified_failure(&mut self, failed: Plan) {
-        self.simplified_failures += 1;
-        let is_over = self.simplified_failures >= MOST_FAILURES;
-        self.strongest = if is_over { 0 } else { self.strongest.min(failed.simplification) };
-        self.entries.iter_mut().filter(|entry| entry.plan.simplification > self.strongest).for_each(Entry::withdraw);
+        let is_untried = |entry: &&mut Entry| !matches!(entry.outcome, Outcome::Tried(_));
+        self.entries
+            .iter_mut()
+            .filter(is_untried)
+            .filter(|entry| !self.boldness.allows(entry.plan))
+            .for_each(Entry::withdraw);
     }
 
     /// Whether [`Selection::choose`] may have another candidate.
@@ -216,7 +146,7 @@ impl<'a> Selection<'a> {
         // Each turn cuts, builds or tries an entry, or is the last.
         loop {
             if self.is_creased && best(&self.entries, |_| true).is_none() {
-                (self.is_creased, self.strongest, self.simplified_failures) = (false, STRONGEST, 0);
+                (self.is_creased, self.boldness) = (false, Boldness::new(false));
                 self.enter_all();
             }
             let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
@@ -270,11 +200,9 @@ impl<'a> Selection<'a> {
     pub fn settle(&mut self, outcome: Outcome, budget: &Budget) -> Option<Plan> {
         let current = self.current.take()?;
         let plan = self.entries[current].plan;
-        if plan.simplification > 0 {
-            self.note_simplified_failure(plan);
-        }
+        self.boldness.note_failure(plan);
         let is_allowed = |next: Plan| !self.is_creased || budget.allows_attempt(next);
-        let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next);
+        let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next) && self.boldness.allows(next);
         self.entries.iter_mut().filter(|entry| !stays(entry.plan)).for_each(Entry::withdraw);
         self.entries[current].settle(outcome);
         Some(plan)

@@ -104,7 +104,11 @@ fn a_box_comes_out_exact_with_its_twelve_creases() {
 
 #[test]
 fn rounded_edges_are_reported_as_lost_with_their_lengths() {
-    let Creases { length_kept, lost, .. } = build(&part(cuboid()), &settings(Method::Harmonic), false).unwrap().creases;
+    let (part, settings) = (part(cuboid()), settings(Method::Boolean));
+    let mut pipeline = Pipeline::new(&part, &settings, &Clock(false));
+    pipeline.results.polycube = box_polycube(&part.unit, &[], 0.08).ok();
+    pipeline.run(Stage::Tmesh..=Stage::Fit).unwrap();
+    let Creases { length_kept, lost, .. } = pipeline.results.fitted.unwrap().creases;
     let lengths = Vec::from_iter(lost.iter().map(|crease| crease.length));
     assert_eq!((length_kept, lengths), (0.0, [[2.0; 4], [1.0; 4], [0.5; 4]].concat()));
 }
