@@ -3,20 +3,18 @@
 use std::f64::consts::PI;
 
 use serde_json::{Value, json};
-use tsolid_base::bounds;
-use tsolid_bezier::{Point, Spline};
-use tsolid_extraction::Basis;
-use tsolid_fixtures::Blocks;
+use tsolid_bezier::{Element, Row, Spline};
 use tsolid_solver::{AUTOMATIC_GOAL, Settings, Solution};
 
-use crate::{assert_near, attempt, solid};
+use crate::{assert_near, attempt};
 
+/// A box of one Bézier element.
 fn block(size: [f64; 3]) -> Spline {
-    let mut spline = solid(Blocks::lattice(1).scrambled(5), &[], Basis::Rational);
-    let (low, high) = bounds(spline.positions());
-    let place = |p: Point| (p - low).component_div(&(high - low)).component_mul(&Point::from(size));
-    spline.set_positions(spline.positions().into_iter().map(place));
-    spline
+    let point =
+        |n: usize| std::array::from_fn(|a| size.get(a).map_or(1.0, |edge| edge * (n >> (2 * a) & 3) as f64 / 3.0));
+    let row = |n: usize| Row::Dense((0..64).map(|m| f64::from(m == n)).collect());
+    let element = Element::tricubic((0..64).collect(), (0..64).collect());
+    Spline::new((0..64).map(point).collect(), (0..64).map(row).collect(), vec![element]).unwrap()
 }
 
 fn automatic(size: [f64; 3], problem: &Value) -> Solution {
