@@ -26,8 +26,9 @@ fn turned(rings: u32, mut point: impl FnMut(u32, f64) -> [f64; 3]) -> Surface {
 
 #[test]
 fn primitives_are_found_in_any_position_and_in_single_precision() {
-    let shaft = turned(3, |ring, angle| {
-        let [radius, z] = [[1.0, 0.0], [1.0, 3.0], [0.6, 4.5]][ring as usize];
+    // Two like strips of one row each could be the facets of a curved profile, so each face has two rows.
+    let shaft = turned(5, |ring, angle| {
+        let [radius, z] = [[1.0, 0.0], [1.0, 1.5], [1.0, 3.0], [0.8, 3.75], [0.6, 4.5]][ring as usize];
         [radius * angle.cos(), radius * angle.sin(), z]
     });
     let parts = [
