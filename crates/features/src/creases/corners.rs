@@ -12,15 +12,17 @@ const SWEEPS: usize = 2;
 /// A corner of more curves stays, since every way to share out its edges is tried.
 const MOST_CURVES: usize = 5;
 
+/// A curve at a corner, with how far along it the corner is and the normals there.
+type End<'a> = (&'a Curve, f64, [Point; 2]);
+
 /// For each corner, the vertices that are near it, with how little they look like it.
 fn offers(skin: &Skin, features: &Features, size: f64) -> Vec<Vec<(f64, u32)>> {
-    // For each corner its curves, each with how far along it the corner is and the normals there.
     let mut ends = vec![Vec::new(); features.corners.len()];
     for (curve, [start, end]) in features.curves.iter().filter_map(|curve| Some((curve, curve.ends?))) {
         ends[start].push((curve, 0.0, curve.normals[0]));
         ends[end].push((curve, curve.length(), curve.normals[curve.normals.len() - 1]));
     }
-    let offers = |(place, ends): (&Point, &Vec<(&Curve, f64, [Point; 2])>)| {
+    let offers = |(place, ends): (&Point, &Vec<End>)| {
         let offer = |vertex: u32| {
             let (position, around) = (skin.positions[vertex as usize], &skin.neighbours[vertex as usize]);
             let distance = (position - place).norm() / size;
@@ -32,7 +34,7 @@ fn offers(skin: &Skin, features: &Features, size: f64) -> Vec<Vec<(f64, u32)>> {
                 true => 0.0,
                 false => ((curve.nearest(position).along - along).abs() / size - 2.0 * distance).max(0.0),
             };
-            let of_end = |(curve, along, normals): &(&Curve, f64, [Point; 2])| {
+            let of_end = |(curve, along, normals): &End| {
                 FACING / 2.0 * normals.iter().map(mismatch).sum::<f64>() + SHORTCUT * skipped(curve, *along)
             };
             let cost = || DISTANCE * distance * distance + ends.iter().map(of_end).sum::<f64>();
