@@ -178,7 +178,10 @@ fn round_lone_misses(spline: &Spline, quality: &Quality, tolerance: f64) -> Vec<
     let centre = |element: usize| spline.net(element).patch(0).at([0.5; 2]);
     let misses = (0..quality.distances.len()).filter(|&e| quality.distances[e] > SETTLED.0 * tolerance);
     let places = Vec::from_iter(misses.take(FEW_MISSES + 1).map(centre));
-    let is_near = |&e: &usize| places.iter().any(|place| (centre(e) - place).norm() < MISS_REACH * tolerance);
+    let is_near = |&element: &usize| {
+        let own = centre(element);
+        places.iter().any(|place| (own - place).norm() < MISS_REACH * tolerance)
+    };
     let count = if (1..=FEW_MISSES).contains(&places.len()) { quality.distances.len() } else { 0 };
     (0..count).into_par_iter().filter(is_near).collect()
 }
