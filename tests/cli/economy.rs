@@ -1,6 +1,6 @@
 //! How many extraordinary points and elements a solid gets.
 
-use tsolid_fixtures::slender_rod;
+use tsolid_fixtures::{Mesh, slender_rod};
 
 use crate::Sandbox;
 use crate::build::certify;
@@ -40,4 +40,17 @@ fn no_edge_is_longer_than_the_element_size() {
     sandbox.says(2, "build box.stl -o out --element-size 0", &["--element-size"]);
     let flags = "--method harmonic --tolerance 0.05 --element-size 0.05 --max-elements 500";
     sandbox.says(0, &format!("build ball.off -o out {flags}"), &["more than --element-size 0.05"]);
+}
+
+#[test]
+fn a_half_disc_is_round_up_to_its_corners() {
+    let (sandbox, count) = (Sandbox::new(), 48);
+    let rim = |n: u32| (std::f64::consts::PI * f64::from(n % (count + 1)) / f64::from(count)).sin_cos();
+    let vertices = (0..2 * count + 2).map(|n| [rim(n).1, rim(n).0, 0.4 * f64::from(n / (count + 1))]).collect();
+    let (top, next) = (count + 1, |n: u32| (n + 1) % (count + 1));
+    let caps = (1..count).flat_map(|n| [[0, n + 1, n], [top, top + n, top + n + 1]]);
+    let walls = (0..=count).flat_map(|n| [[n, next(n), top + next(n)], [n, top + next(n), top + n]]);
+    sandbox.write("half.off", Mesh { vertices, triangles: caps.chain(walls).collect() }.to_off());
+    let report = certify(&sandbox, "half.off", "");
+    assert!(report["hausdorff"].as_f64().unwrap() < 0.003 && report["extraordinary_points"] == 8, "{report}");
 }

@@ -1,6 +1,7 @@
 //! Lays the sharp features on the root cells, and measures afterwards which of them the spline has kept.
 
 use serde::{Deserialize, Serialize};
+use tsolid_base::{CurveId, sorted_unique};
 use tsolid_extraction::TSpline;
 use tsolid_features::KeptCurve;
 use tsolid_features::creases::{creased_roots, has_flat_cells, pad};
@@ -64,17 +65,39 @@ pub fn target(tmesh: &TMesh, part: &Part, tolerance: f64) -> Target {
     part.target(tolerance).marked(&part.unit, &part.features, lines, tmesh.marks())
 }
 
-/// A curve is kept if the spline has a crease within the tolerance of all of it.
-pub fn measure(tspline: &TSpline, part: &Part, tolerance: f64) -> Creases {
-    let curves = &part.features.curves;
-    let mut pieces: Vec<Vec<[Point; 2]>> = vec![Vec::new(); curves.len()];
+/// The straight pieces along the creased edges of the elements, each with its element and its curve.
+fn pieces(tspline: &TSpline) -> Vec<(usize, CurveId, [Point; 2])> {
+    let mut pieces = Vec::new();
     for face in tspline.boundary() {
         let span = tspline.spans[face.element];
         for (curve, along) in Guide::new(&tspline.tmesh, span.root, span.low, span.high, face.side).creases() {
             let patch = tspline.spline.net(face.element).patch(face.side);
             let piece = |n: usize| [n, n + 1].map(|n| patch.at(along(n as f64 / PIECES as f64)));
-            pieces.get_mut(curve.index()).into_iter().for_each(|pieces| pieces.extend((0..PIECES).map(piece)));
+            pieces.extend((0..PIECES).map(|n| (face.element, curve, piece(n))));
         }
+    }
+    pieces
+}
+
+/// The share of the creases' length that is over a `distance` from its curve, and the elements that it lies on.
+pub fn astray(tspline: &TSpline, part: &Part, distance: f64) -> (f64, Vec<usize>) {
+    let (mut whole, mut off, mut elements) = (f64::MIN_POSITIVE, 0.0, Vec::new());
+    for (element, curve, [a, b]) in pieces(tspline) {
+        whole += (b - a).norm();
+        if part.features.curves.get(curve.index()).is_some_and(|curve| (curve.nearest(a).point - a).norm() > distance) {
+            off += (b - a).norm();
+            elements.push(element);
+        }
+    }
+    (off / whole, sorted_unique(elements))
+}
+
+/// A curve is kept if the spline has a crease within the tolerance of all of it.
+pub fn measure(tspline: &TSpline, part: &Part, tolerance: f64) -> Creases {
+    let (curves, all) = (&part.features.curves, pieces(tspline));
+    let mut pieces: Vec<Vec<[Point; 2]>> = vec![Vec::new(); curves.len()];
+    for (_, curve, piece) in all {
+        pieces.get_mut(curve.index()).into_iter().for_each(|pieces| pieces.push(piece));
     }
     let gap = |point: Point, &[a, b]: &[Point; 2]| (a.lerp(&b, nearest_fraction(a, b, point)) - point).norm();
     let is_lost = |(curve, pieces): &(&Curve, &Vec<[Point; 2]>)| {

@@ -31,6 +31,11 @@ const WIDESPREAD: f64 = 1.8;
 const CHEAPER: f64 = 1.5;
 /// A certified solid with creases is refined until it has so many more elements than its rival, which may yet fail.
 const CREASED_LEAD: usize = 3000;
+/// Creases should be within this share of the tolerance from their curves, but for this share of their length.
+const TRUE_CREASE: (f64, f64) = (0.18, 0.04);
+/// So many passes serve that, and end at so many elements. More of them gain little for much time.
+const MOST_CREASE_PASSES: usize = 2;
+const COARSE: usize = 1500;
 
 /// Why refining ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,6 +133,40 @@ fn refine(context: Context, tspline: &TSpline, elements: &[usize]) -> Result<Opt
     }))
 }
 
+/// Refines a faithful spline of few elements where its creases cut across their curves, as they do at the ends of an arc.
+fn with_true_creases(
+    context: Context,
+    mut fitted: Fitted,
+    mut tspline: TSpline,
+    target: &mut Target,
+) -> Result<Fitted, Error> {
+    let astray = |own: &TSpline| creases::astray(own, context.part, TRUE_CREASE.0 * context.settings.tolerance);
+    let proceed = |share| context.proceed("following the creases", share);
+    for _ in 0..MOST_CREASE_PASSES {
+        let Some((share, elements)) = (tspline.spans.len() <= COARSE).then(|| astray(&tspline)) else { break };
+        if share <= TRUE_CREASE.1 || !proceed(0.0) {
+            break;
+        }
+        let Some((mut finer, refined)) =
+            refine(context, &tspline, &elements)?.filter(|own| own.0.spans.len() <= COARSE)
+        else {
+            break;
+        };
+        fit(&mut finer, Start::Spline { suspects: &[], refined: &refined }, target, &proceed);
+        let next = Fitted::new(context, &finer);
+        // A coarse mesh's facets keep any smooth crease as far off.
+        let gains = astray(&finer).0 < FRUITLESS * share && too_long(context, &finer).is_empty();
+        if !gains
+            || Score::new(&next.certificate, &next.creases) > Score::GOOD
+            || next.certificate.jacobian_min() < 0.5 * fitted.certificate.jacobian_min()
+        {
+            break;
+        }
+        (fitted, tspline) = (next, finer);
+    }
+    Ok(fitted)
+}
+
 /// The best of the passes so far, and whether they still gain.
 #[derive(Default)]
 struct Progress {
@@ -194,7 +233,7 @@ pub fn fit_and_refine(
                 *(if was_second_fit { &mut short } else { &mut suspects }) = flawed;
                 misses = was_second_fit.then(|| certificate.misses());
             } else if certificate.excess() <= 1.0 {
-                return Ok(fitted);
+                return with_true_creases(context, fitted, tspline, &mut target);
             } else {
                 let (misses, excess) = (misses.insert(certificate.misses()), certificate.excess());
                 if certificate.holds() {

@@ -115,6 +115,8 @@ impl Trial {
 
     /// Whether these are blocks with creases that are not worth finishing.
     pub(crate) fn is_hopeless(&self, plan: Plan) -> bool {
-        plan.variant.keeps_creases() && self.mending > (HOPELESS - 1.0) * self.roots.cells as f64
+        // Folds that a simplification leaves seldom come out, and the original blocks are at hand.
+        let is_folded = plan.simplification > 0 && self.jacobian <= 0.0;
+        plan.variant.keeps_creases() && (is_folded || self.mending > (HOPELESS - 1.0) * self.roots.cells as f64)
     }
 }
