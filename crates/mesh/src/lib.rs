@@ -1,13 +1,16 @@
 //! Closed triangle surfaces: checks, repairs and spatial queries.
 //!
 //! [`inspect`] turns a [`Soup`] of triangles into a [`Surface`] that bounds a solid, or says why it cannot.
+//! [`defeature`] leaves out its small details.
 //! A [`TriangleTree`] answers distance, ray and crossing queries on any triangles.
 //! No result depends on the number of threads.
 
 mod bisect;
+mod bodies;
 mod cells;
 mod clean;
 mod crossing;
+mod defeature;
 mod farthest;
 mod features;
 mod fill;
@@ -31,6 +34,8 @@ mod weld;
 mod widths;
 mod winding;
 
+pub use bodies::Body;
+pub use defeature::{Detail, DetailKind, Ignored, TooCoarse, defeature};
 pub use farthest::{FINEST_SLACK, Farthest};
 pub use features::{Curve, Features, Foot};
 pub use frame::Frame;

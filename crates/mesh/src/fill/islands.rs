@@ -70,6 +70,10 @@ pub(super) fn holes(rims: Vec<Rim>, points: &[Point], resisted: &[bool]) -> Vec<
 }
 
 impl Hole {
+    pub(super) fn without_islands(outer: Vec<Corner>) -> Self {
+        Self { outer, islands: Vec::new() }
+    }
+
     pub(super) fn vertices(&self) -> impl Iterator<Item = usize> {
         self.outer.iter().chain(self.islands.iter().flatten()).map(|corner| corner.vertex as usize)
     }

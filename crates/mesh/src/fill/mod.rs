@@ -10,6 +10,7 @@ use crate::clean::counted;
 use crate::topology::{Edges, components};
 use crate::{Frame, Point, Soup};
 use islands::{Hole, holes};
+pub(crate) use patch::taut_patch;
 use patch::{Patcher, Weight};
 use rims::rims;
 

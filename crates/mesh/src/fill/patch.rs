@@ -14,6 +14,8 @@ use tsolid_base::running_sums;
 const WORK: usize = 200_000_000;
 /// but no further than to this length.
 const SHORT_LOOP: usize = 12;
+/// A loop that is patched alone may be one of hundreds, so it is cut down to this length, which takes milliseconds.
+const LONE_LOOP: usize = 96;
 /// Vertices of a long loop from which a cut is sought.
 const CUT_TRIES: usize = 32;
 /// Bends are compared in steps of this much of a cosine, so that rounding does not outweigh area.
@@ -48,6 +50,18 @@ pub(super) struct Patcher<'a> {
 
 fn edge(a: u32, b: u32) -> [u32; 2] {
     [a.min(b), a.max(b)]
+}
+
+/// The triangles that bend least over one loop, wound like it.
+///
+/// The first half of the `points` are its corners in the unit frame. The second are the apexes beyond its edges.
+pub(crate) fn taut_patch(points: &[Point]) -> Option<Vec<[usize; 3]>> {
+    let n = points.len() as u32 / 2;
+    let hole = Hole::without_islands((0..n).map(|vertex| Corner { vertex, apex: Some(n + vertex) }).collect());
+    let mut patcher = Patcher { points, taken: FxHashSet::default(), longest: LONE_LOOP };
+    let patch = patcher.patch(&hole, Weight::AngleThenArea)?;
+    let is_alike = (0..3 * patch.len()).any(|h| ends(&patch, h) == [0, 1]);
+    Some(patch.iter().map(|&[a, b, c]| if is_alike { [a, b, c] } else { [a, c, b] }.map(|v| v as usize)).collect())
 }
 
 impl<'a> Patcher<'a> {

@@ -197,3 +197,21 @@ fn deserialising_validates() {
         assert!(read(soup).is_err());
     }
 }
+
+#[test]
+fn a_cavity_goes_with_the_shell_directly_round_it() {
+    // A hollow ball in the cavity of another, and a full one beside them.
+    let (ball, mut all) = (crate::surface(tsolid_fixtures::ball()), Soup::default());
+    for (radius, x) in [(1.0, 0.0), (4.0, 0.0), (1.5, 9.0), (2.0, 0.0), (3.0, 0.0)] {
+        all.triangles.extend(ball.triangles().iter().map(|t| t.map(|v| v + all.vertices.len() as u32)));
+        all.vertices.extend(ball.vertices().iter().map(|p| p * radius + Point::x() * x));
+    }
+    let all = inspect(all).surface.unwrap();
+    let edges = Vec::from_iter(all.triangles().iter().map(|&[a, b, _]| [a, b]));
+    let bodies = all.bodies(&edges);
+    assert_eq!(bodies.len(), 3);
+    for (body, cubes) in bodies.iter().zip([64.0 - 27.0, 3.375, 8.0 - 1.0]) {
+        assert!((body.surface.volume() / ball.volume() - cubes).abs() < 1e-9);
+        assert!(body.surface.triangles().iter().map(|&[a, b, _]| [a, b]).eq(body.edges.iter().copied()));
+    }
+}

@@ -1,6 +1,7 @@
 //! Tests against identities and slow, plain twins.
 
 mod crossings;
+mod details;
 mod holes;
 mod inspection;
 mod queries;
