@@ -8,7 +8,7 @@ use serde::Deserialize;
 use tsolid_base::coordinates;
 use tsolid_features::{Laid, Request};
 use tsolid_io::{json, read_segments};
-use tsolid_mesh::{Inspection, Surface};
+use tsolid_mesh::{Inspection, Surface, defeature};
 use tsolid_pipeline::{Description, Part, Pipeline, Results, Settings};
 use tsolid_polycube::Polycube;
 use tsolid_skeleton::Skeleton;
@@ -42,12 +42,20 @@ impl<'a> Build<'a> {
         &mut self,
         surface: Surface,
         hexahedra: Option<Polycube>,
-        found: &Inspection,
+        found: &mut Inspection,
     ) -> Result<(Description, Part), Error> {
         if self.options.method == Method::Hexahedra && hexahedra.is_none() {
             return Err(messages::error(tsolid_pipeline::Error::NoHexahedra, &[]));
         }
         found.repairs.iter().for_each(|repair| self.clock.observer.warning(repair));
+        let surface = match (self.options.ignore_below, &hexahedra) {
+            (None, _) => surface,
+            (Some(length), None) => self.without_details(&surface, length, found)?,
+            (Some(_), Some(_)) => {
+                let complaint = "--ignore-below needs a surface mesh, and this one has hexahedra; leave the flag out";
+                return Err(Error::Usage(complaint.into()));
+            }
+        };
         let sharp = sharp_edges(&surface, self.options)?;
         let lay = |path| features(path, &surface, self.options.tolerance).map(|laid| (path, laid));
         let laid = self.options.features.as_deref().map(lay).transpose()?;
@@ -60,11 +68,32 @@ impl<'a> Build<'a> {
         }
         let description = description.with_hexahedra(hexahedra);
         let (part, seconds) = (Part::new(description.clone()), self.clock.started.elapsed().as_secs_f64());
-        let line =
+        let mut line =
             format!("{} triangles, genus {}, {} sharp curves", found.triangles, part.genus, part.features.curves.len());
+        line.extend(self.history.ignored.as_ref().map(|ignored| format!("; left out {ignored}")));
         self.history.add_seconds(Stage::Mesh, seconds);
         self.clock.observer.finished(Stage::Mesh, &line, seconds);
         Ok((description, part))
+    }
+
+    /// Leaves out the details below a `length`, notes them for the report, and corrects the counts that were `found`.
+    fn without_details(&mut self, surface: &Surface, length: f64, found: &mut Inspection) -> Result<Surface, Error> {
+        let complain =
+            |why| Error::Usage(format!("--ignore-below {length} {why}; give a smaller length, in the mesh's units"));
+        let (simple, ignored) = defeature(surface, length).map_err(complain)?;
+        if ignored.stayed > 0 {
+            self.clock.observer.warning(&format!(
+                "{} of the details below {length} stayed, since the part would be unsound or much changed without them",
+                ignored.stayed
+            ));
+        } else if ignored.details.is_empty() {
+            self.clock
+                .observer
+                .warning(&format!("--ignore-below {length} left nothing out, since it found no such detail"));
+        }
+        (found.triangles, found.components) = (simple.triangles().len(), simple.components());
+        self.history.ignored = Some(ignored);
+        Ok(simple)
     }
 
     /// Runs the later ones among some `stages`.
@@ -122,6 +151,7 @@ impl Report {
             kink_at_creases_degrees: None,
             extraordinary_points: None,
             element_size: None,
+            ignored: history.ignored.clone(),
             nodes: Census::default(),
             creases: Creases::default(),
             faults: Vec::new(),

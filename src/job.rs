@@ -62,7 +62,7 @@ impl<'a> Job<'a> {
         let mut build = Build::start(&self.options, self.observer)?;
         let (mut found, hexahedra) = read(mesh, &self.options)?;
         let surface = found.surface.take().ok_or_else(|| refuse(&self.directory, mesh, &found))?;
-        let (description, part) = build.describe(surface, hexahedra, &found)?;
+        let (description, part) = build.describe(surface, hexahedra, &mut found)?;
         self.transact(Stage::Mesh..=last, &mut build, |build, work| {
             Store { work, history: &mut build.history, part: &part }.mesh(&description, &found)?;
             run_and_store(build, &part, Stage::Mesh..=last, work)
@@ -160,6 +160,7 @@ impl<'a> Job<'a> {
         let spline: Spline = self.directory.read("spline", Stage::Fit)?;
         // The earlier report supplies only what cannot be measured, such as the method.
         let mut report = self.directory.read("report", Stage::Fit).unwrap_or_else(|_| build.report());
+        report.ignored = build.history.ignored;
         report.fill(&spline, &Certificate::new(&spline, Some(&part.reference), build.settings.criteria()));
         self.observer.finished(Stage::Fit, "measured again", start.elapsed().as_secs_f64());
         report.accepted(self.options.strict, self.observer)

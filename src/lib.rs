@@ -54,6 +54,7 @@ pub use surface::{SurfaceImport, SurfaceJob, SurfaceReport, UntrimmedFace, check
 pub use tsolid_certify::{Accuracy, Fault};
 pub use tsolid_convert::Figures;
 pub use tsolid_io::extraction::{Dialect, Source};
+pub use tsolid_mesh::{Detail, DetailKind, Ignored};
 pub use tsolid_pipeline::{Basis, Creases, LostCrease, Method, Stage};
 pub use tsolid_solver::{LinearSystem, Physics, Solution};
 pub use tsolid_surface::merge::Options as MergeOptions;

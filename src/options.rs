@@ -55,6 +55,9 @@ pub struct Options {
     pub strict: bool,
     /// Whether to close the holes of an open mesh, instead of refusing it.
     pub fill_holes: bool,
+    /// Leave out reliefs that are shallower, and holes and chamfers that are narrower, than this, in the mesh's units.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ignore_below: Option<f64>,
     /// Which edges become creases.
     pub sharp_angle: SharpAngle,
     /// An OBJ file whose lines run along the edges that become creases, instead of those that `sharp_angle` finds.
@@ -83,6 +86,7 @@ impl Default for Options {
             g1: false,
             strict: false,
             fill_holes: false,
+            ignore_below: None,
             sharp_angle: SharpAngle::default(),
             creases: None,
             features: None,
@@ -115,6 +119,8 @@ impl Options {
             "--sharp-angle must be above 0 and at most 180 degrees"
         } else if self.element_size.is_some_and(|length| !(length.is_finite() && length > 0.0)) {
             "--element-size must be a positive length, in the mesh's units"
+        } else if self.ignore_below.is_some_and(|length| !(length.is_finite() && length > 0.0)) {
+            "--ignore-below must be a positive length, in the mesh's units"
         } else if self.method == Method::Fill {
             "fill starts from a spline surface; use `tsolid surface`"
         } else if self.max_elements == 0 {

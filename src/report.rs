@@ -7,7 +7,7 @@ use tsolid_bezier::Spline;
 use tsolid_certify::{Certificate, hausdorff, listed};
 use tsolid_tmesh::Census;
 
-use crate::{Accuracy, Basis, Creases, Fault, Method, Stage};
+use crate::{Accuracy, Basis, Creases, Fault, Ignored, Method, Stage};
 
 /// Whether a result may be relied on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,6 +87,10 @@ pub struct Report {
     /// With [`Options::element_size`](crate::Options::element_size), how the elements keep to it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub element_size: Option<ElementSize>,
+    /// With [`Options::ignore_below`](crate::Options::ignore_below), what was left out. The verdict and all other
+    /// figures are then against the part without those details.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ignored: Option<Ignored>,
     /// The nodes of the T-mesh, by kind.
     pub nodes: Census,
     /// The sharp curves.
@@ -100,6 +104,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// What was left out, if the verdict is against a simplified part and not the given one.
+    pub fn simplification(&self) -> Option<&Ignored> {
+        self.ignored.as_ref().filter(|ignored| !ignored.details.is_empty())
+    }
+
     /// Why a certified solid may not be taken for the part, with the remedy.
     pub(crate) fn infidelity(&self) -> Option<String> {
         (self.status == Status::Certified && !self.accuracy.faithful).then(|| match self.accuracy.size {

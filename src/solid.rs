@@ -50,7 +50,7 @@ impl Solid {
         let vertices = vertices.iter().map(|&vertex| vertex.into()).collect();
         let mut found = inspect_soup(Soup { vertices, triangles: triangles.into() }, options);
         let surface = found.surface.take().ok_or_else(|| Error::Invalid(reasons(&found.problems)))?;
-        let part = build.describe(surface, None, &found)?.1;
+        let part = build.describe(surface, None, &mut found)?.1;
         build.run(&part, crate::Stage::Mesh..=crate::Stage::Fit)?;
         let report = build.report().concluded(options.strict, observer)?;
         let spline = build.results.fitted.ok_or_else(|| Error::NotCertified(report.clone().into()))?.spline;

@@ -9,6 +9,11 @@ use crate::{Creases, ElementSize, Error, Observer, Report, Stage, Status};
 impl Report {
     /// The report if it is certified. One that is not faithful is an error if `strict`, and else gets a warning.
     pub(crate) fn accepted(self, strict: bool, observer: &dyn Observer) -> Result<Self, Error> {
+        if let Some(ignored) = self.simplification() {
+            observer.warning(&format!(
+                "the verdict is against the simplified part, without {ignored}; report.json lists them"
+            ));
+        }
         match self.infidelity() {
             _ if self.status != Status::Certified => return Err(Error::NotCertified(Box::new(self))),
             Some(_) if strict => return Err(Error::NotFaithful(Box::new(self))),

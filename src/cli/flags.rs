@@ -27,6 +27,9 @@ pub struct Flags {
     /// Close the holes of an open mesh, instead of refusing it
     #[arg(long, help_heading = "Result")]
     fill_holes: bool,
+    /// Leave out engraving, holes and chamfers smaller than this, in the mesh's units, and certify the simplified part
+    #[arg(long, value_name = "LENGTH", help_heading = "Result")]
+    ignore_below: Option<f64>,
     /// Which edges become creases [default: auto]
     #[arg(long, value_name = "auto|off|DEGREES", help_heading = "Result")]
     sharp_angle: Option<SharpAngle>,
@@ -63,6 +66,7 @@ impl Flags {
     pub fn apply(self, options: &mut Options, first: Stage) -> Result<(), Error> {
         let owners = [
             ("--fill-holes", self.fill_holes, Stage::Mesh),
+            ("--ignore-below", self.ignore_below.is_some(), Stage::Mesh),
             ("--sharp-angle", self.sharp_angle.is_some(), Stage::Mesh),
             ("--creases", self.creases.is_some(), Stage::Mesh),
             ("--features", self.features.is_some(), Stage::Mesh),
@@ -84,6 +88,7 @@ impl Flags {
         options.g1 |= self.g1;
         options.strict |= self.strict;
         options.fill_holes |= self.fill_holes;
+        options.ignore_below = self.ignore_below.or(options.ignore_below);
         options.sharp_angle = self.sharp_angle.unwrap_or(options.sharp_angle);
         options.creases = self.creases.or(options.creases.take());
         options.features = self.features.or(options.features.take());

@@ -63,6 +63,9 @@ pub struct Entry {
     pub jacobian_min_gauss: Option<f64>,
     pub creases_kept: Option<f64>,
     pub seconds: Option<f64>,
+    /// Whether the figures are against a part whose small details were left out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub simplified: bool,
     /// Why the status is not good.
     pub message: Option<String>,
     #[serde(default)]
@@ -90,6 +93,7 @@ impl Entry {
             jacobian_min_gauss: report["jacobian_min_gauss"].as_f64(),
             creases_kept: report["creases"]["length_kept"].as_f64(),
             seconds: report["seconds"].as_object().map(|stages| stages.values().filter_map(Value::as_f64).sum()),
+            simplified: report["ignored"]["details"][0].is_object(),
             ..Self::default()
         }
     }

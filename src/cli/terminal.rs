@@ -60,6 +60,7 @@ fn summary(report: &Report, directory: &Path) -> String {
         ("method", format!("{}, {} basis", report.method, report.basis)),
         ("elements", format!("{} ({} control points)", report.elements, report.control_points)),
     ];
+    rows.extend(report.simplification().map(|own| ("against", format!("the simplified part, without {own}"))));
     rows.extend(report.accuracy.lines(report.hausdorff, report.tolerance));
     rows.push(("scaled Jacobian", format!("{:.2} worst, {:.2} mean", report.jacobian_min_gauss, report.jacobian_mean)));
     rows.push(("creases", if found == 0 { "none".into() } else { format!("{} of {found} kept", found - lost) }));

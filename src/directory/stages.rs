@@ -15,7 +15,7 @@ use tsolid_pipeline::{Description, Fields, Fitted, Part, Results, STAGES, Stored
 use tsolid_view::grids;
 
 use super::Directory;
-use crate::{Candidate, Error, Method, Stage, messages};
+use crate::{Candidate, Error, Ignored, Method, Stage, messages};
 
 /// What the stages so far have to tell the report. Every stage file carries it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -26,6 +26,9 @@ pub struct History {
     /// Those of the earlier stages' files, by which a stale file is known.
     #[serde(default)]
     pub fingerprints: BTreeMap<Stage, String>,
+    /// The details that the mesh stage left out. Only its own file carries them, which every later stage reads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ignored: Option<Ignored>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,7 +69,8 @@ impl History {
                 return Err(Error::Refused { path: home.path(&name), reason });
             }
         }
-        let History { seconds, method, candidates, fingerprints } = file.history;
+        let History { seconds, method, candidates, fingerprints, ignored } = file.history;
+        self.ignored = self.ignored.take().or(ignored);
         (self.method, self.candidates) = (method, candidates);
         self.seconds.extend(seconds);
         self.fingerprints.extend(fingerprints);
@@ -93,6 +97,7 @@ impl Store<'_> {
         self.history.fingerprints.split_off(&stage);
         let (name, mut history) = (stage.to_string(), self.history.clone());
         history.seconds.retain(|&earlier, _| earlier <= stage);
+        history.ignored.take_if(|_| stage != Stage::Mesh);
         if stage < Stage::Polycube {
             (history.method, history.candidates) = Default::default();
         }

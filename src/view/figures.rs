@@ -76,7 +76,10 @@ pub fn scene(directory: &Directory, on_damage: &dyn Fn(Error)) -> Scene {
     }
     .into();
     let tables = |report: &Report| {
-        [table("Against the mesh", report.accuracy.lines(report.hausdorff, report.tolerance)), spline(report)]
+        let left_out = report.simplification().map(|ignored| ("left out", ignored.to_string()));
+        let title = if left_out.is_some() { "Against the simplified part" } else { "Against the mesh" };
+        let errors = report.accuracy.lines(report.hausdorff, report.tolerance);
+        [table(title, left_out.into_iter().chain(errors)), spline(report)]
     };
     scene.tables.extend(report.iter().filter(|report| report.elements > 0).flat_map(tables));
     scene.tables.extend(optional(directory, "solution", on_damage).as_ref().map(analysis));

@@ -4,6 +4,7 @@ mod batch;
 mod build;
 mod compare;
 mod creases;
+mod details;
 mod economy;
 mod export;
 mod external;

@@ -142,7 +142,8 @@ impl Batch {
 }
 
 fn verdict(entry: &Entry) -> String {
-    format!("{}{}", entry.status, if entry.skipped { " (skipped)" } else { "" })
+    let notes = [(entry.simplified, " (simplified)"), (entry.skipped, " (skipped)")];
+    notes.iter().filter(|(holds, _)| *holds).fold(entry.status.to_string(), |text, (_, note)| text + note)
 }
 
 fn overview(summary: &Summary) -> String {
