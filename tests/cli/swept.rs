@@ -1,6 +1,6 @@
 //! The sweep method.
 
-use tsolid_fixtures::{plate_with_hole, thin_tube};
+use tsolid_fixtures::{Mesh, cuboid, plate_with_hole, thin_tube};
 
 use crate::build::{certify, volume};
 use crate::{Sandbox, number};
@@ -39,4 +39,23 @@ fn the_element_size_caps_every_edge() {
 #[test]
 fn a_part_that_is_no_sweep_is_refused_with_a_remedy() {
     Sandbox::new().says(4, "build branching.off -o out --method sweep", &["not an extrusion", "another --method"]);
+}
+
+#[test]
+fn bodies_of_different_sizes_and_orientations_are_swept_apart() {
+    let (sandbox, mut all, mut expected) = (Sandbox::new(), Mesh::default(), 0.0);
+    for (n, scale) in [1.0, 0.5, 0.1, 1.5].into_iter().enumerate() {
+        let ((sin, cos), Mesh { vertices, triangles }) = ((0.3 + 0.4 * n as f64).sin_cos(), cuboid());
+        let turned = |[x, y, z]: [f64; 3]| [z, cos * x - sin * y, sin * x + cos * y];
+        let placed = |p| turned(turned(p)).map(|x| scale * x + 5.0 * n as f64);
+        all.triangles.extend(triangles.iter().map(|triangle| triangle.map(|v| v + all.vertices.len() as u32)));
+        all.vertices.extend(vertices.into_iter().map(placed));
+        expected += scale * scale * scale;
+    }
+    sandbox.write("part.off", all.to_off());
+    let report = certify(&sandbox, "part.off", "--method sweep");
+    assert!(report["extraordinary_points"] == 32 && report["creases"]["length_kept"] == 1.0, "{report}");
+    assert!((volume(&sandbox.spline("out")) / expected - 1.0).abs() < 1e-4);
+    sandbox.expect(0, "build part.off -o serial --method sweep --threads 1");
+    assert!(sandbox.read("out/spline.json") == sandbox.read("serial/spline.json"));
 }

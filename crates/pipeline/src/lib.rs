@@ -5,6 +5,7 @@
 //! in cells and elements, ends the search. So a result depends on neither the machine's load nor its threads, unless
 //! the [`Monitor`] says that time is up.
 
+mod bodies;
 mod budget;
 mod candidate;
 mod creases;

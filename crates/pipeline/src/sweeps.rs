@@ -5,9 +5,11 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use tsolid_base::cached;
 use tsolid_certify::Limits;
+use tsolid_mesh::{Features, Surface};
 use tsolid_polycube::Polycube;
 use tsolid_sweep::{Error, Extrusion, Revolution, Rod, Stack, Wall};
 
+use crate::bodies::{Blocks, body_by_body};
 use crate::methods::BlockMethod;
 use crate::{Context, Method, Variant};
 
@@ -15,8 +17,6 @@ use crate::{Context, Method, Variant};
 const USUAL_IN_LONGEST: f64 = 0.75;
 /// An edge that is longer than planned by more than this factor leaves them no room.
 const MOST_EXCESS: f64 = 1.25;
-
-type Blocks = Result<Polycube, Error>;
 
 /// With the blocks for each way in which the part is a sweep, which are made when first needed.
 #[derive(Default)]
@@ -28,15 +28,13 @@ fn longest_edge(Polycube { blocks, vertices, .. }: &Polycube) -> f64 {
 }
 
 /// A layout limits the edges round its patches. Where those inside come out too long, it is made again with shorter ones.
-fn capped_sweeps(context: Context) -> Vec<Blocks> {
-    let usual = USUAL_IN_LONGEST * context.longest_edge();
-    let made = sweeps(context, usual);
+fn capped_sweeps(context: Context, surface: &Surface, features: &Features, usual: f64) -> Vec<Blocks> {
+    let made = sweeps(context, surface, features, usual);
     let excess = made.iter().flatten().map(longest_edge).fold(0.0, f64::max) / usual;
-    if excess > MOST_EXCESS { sweeps(context, usual / excess.min(2.0)) } else { made }
+    if excess > MOST_EXCESS { sweeps(context, surface, features, usual / excess.min(2.0)) } else { made }
 }
 
-fn sweeps(context: Context, longest: f64) -> Vec<Blocks> {
-    let (surface, features) = (&context.part.unit, &context.part.features);
+fn sweeps(context: Context, surface: &Surface, features: &Features, longest: f64) -> Vec<Blocks> {
     let (revolution, wall) = (Revolution::find(surface, features), Limits::new(context.settings.tolerance).wall);
     let follows_facets = revolution.as_ref().is_some_and(|revolution| revolution.shows_facets(wall));
     let extrusions = if follows_facets { Vec::new() } else { Extrusion::find(surface, features) };
@@ -58,7 +56,8 @@ fn sweeps(context: Context, longest: f64) -> Vec<Blocks> {
 
 impl Sweeps {
     fn made(&self, context: Context) -> &[Blocks] {
-        cached::<Vec<Blocks>>(&self.0, || capped_sweeps(context))
+        let cut = |surface: &Surface, features: &Features, usual| capped_sweeps(context, surface, features, usual);
+        cached::<Vec<Blocks>>(&self.0, || body_by_body(context.part, USUAL_IN_LONGEST * context.longest_edge(), cut))
     }
 }
 

@@ -14,6 +14,7 @@ mod stack;
 mod turning;
 mod wall;
 
+pub use cells::MOST_CELLS;
 pub use extrusion::Extrusion;
 pub use revolution::Revolution;
 pub use rod::Rod;
