@@ -59,3 +59,13 @@ fn bodies_of_different_sizes_and_orientations_are_swept_apart() {
     sandbox.expect(0, "build part.off -o serial --method sweep --threads 1");
     assert!(sandbox.read("out/spline.json") == sandbox.read("serial/spline.json"));
 }
+
+#[test]
+fn a_box_that_is_small_for_the_part_is_one_element() {
+    let (sandbox, mut pair, other) = (Sandbox::new(), cuboid(), cuboid());
+    pair.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|v| v + other.vertices.len() as u32)));
+    pair.vertices.extend(other.vertices.iter().map(|&[x, y, z]| [x + 40.0, y, z]));
+    sandbox.write("part.off", pair.to_off());
+    assert_eq!(certify(&sandbox, "part.off", "--method sweep")["elements"], 2);
+    assert!(number(&certify(&sandbox, "part.off", "--method sweep --element-size 0.6")["elements"]) >= 16.0);
+}

@@ -7,19 +7,29 @@ use tsolid_sweep::{Error, MOST_CELLS};
 
 use crate::Part;
 
+/// A dozen cells along the whole part resolve it, so a body needs none smaller unless its shape does.
+const FINE_ENOUGH: f64 = 1.0 / 12.0;
+
 pub type Blocks = Result<Polycube, Error>;
+
+/// One body in a unit frame of its own.
+#[derive(Clone, Copy)]
+pub struct UnitBody<'a> {
+    pub surface: &'a Surface,
+    pub features: &'a Features,
+    /// The longest that an edge should be.
+    pub longest: f64,
+    /// The size of cell that is small enough for the part, however small the body.
+    pub fine_enough: f64,
+}
 
 /// The ways to cut a `part` into blocks with edges up to about `longest`, or else at most one reason why not.
 ///
-/// `cut` gives the same for one body, which it gets in a unit frame of its own.
-pub fn body_by_body(
-    part: &Part,
-    longest: f64,
-    cut: impl Fn(&Surface, &Features, f64) -> Vec<Blocks> + Sync,
-) -> Vec<Blocks> {
+/// `cut` gives the same for one body.
+pub fn body_by_body(part: &Part, longest: f64, cut: impl Fn(UnitBody) -> Vec<Blocks> + Sync) -> Vec<Blocks> {
     let bodies = if part.unit.components() > 1 { part.unit.bodies(&part.reference.sharp) } else { Vec::new() };
     if bodies.len() < 2 {
-        return cut(&part.unit, &part.features, longest);
+        return cut(UnitBody { surface: &part.unit, features: &part.features, longest, fine_enough: 0.0 });
     }
     // Each body keeps to the limit, but all together might fill the memory. A cell has at most six outer faces.
     if (part.volume / longest.powi(3)).max(part.area / (6.0 * longest.powi(2))) > MOST_CELLS as f64 {
@@ -28,7 +38,8 @@ pub fn body_by_body(
     let ways_of = |Body { surface, edges, .. }: &Body| {
         let frame = surface.frame();
         let unit = surface.mapped(|p| frame.to_unit(p));
-        let ways = cut(&unit, &Features::new(&unit, edges), longest / frame.size);
+        let [longest, fine_enough] = [longest, FINE_ENOUGH].map(|length| length / frame.size);
+        let ways = cut(UnitBody { surface: &unit, features: &Features::new(&unit, edges), longest, fine_enough });
         let ways = ways.into_iter().map(|blocks| blocks.map(|blocks| placed(blocks, frame)));
         let mut ways = ways.collect::<Result<Vec<_>, _>>().map_err(Some)?;
         ways.sort_by_cached_key(|way| (way.blocks.extraordinary_points(), way.blocks.cells().len()));

@@ -5,11 +5,10 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use tsolid_base::cached;
 use tsolid_certify::Limits;
-use tsolid_mesh::{Features, Surface};
 use tsolid_polycube::Polycube;
 use tsolid_sweep::{Error, Extrusion, Revolution, Rod, Stack, Wall};
 
-use crate::bodies::{Blocks, body_by_body};
+use crate::bodies::{Blocks, UnitBody, body_by_body};
 use crate::methods::BlockMethod;
 use crate::{Context, Method, Variant};
 
@@ -28,17 +27,21 @@ fn longest_edge(Polycube { blocks, vertices, .. }: &Polycube) -> f64 {
 }
 
 /// A layout limits the edges round its patches. Where those inside come out too long, it is made again with shorter ones.
-fn capped_sweeps(context: Context, surface: &Surface, features: &Features, usual: f64) -> Vec<Blocks> {
-    let made = sweeps(context, surface, features, usual);
-    let excess = made.iter().flatten().map(longest_edge).fold(0.0, f64::max) / usual;
-    if excess > MOST_EXCESS { sweeps(context, surface, features, usual / excess.min(2.0)) } else { made }
+fn capped_sweeps(context: Context, body: UnitBody) -> Vec<Blocks> {
+    let made = sweeps(context, body);
+    let excess = made.iter().flatten().map(longest_edge).fold(0.0, f64::max) / body.longest;
+    if excess > MOST_EXCESS {
+        sweeps(context, UnitBody { longest: body.longest / excess.min(2.0), ..body })
+    } else {
+        made
+    }
 }
 
-fn sweeps(context: Context, surface: &Surface, features: &Features, longest: f64) -> Vec<Blocks> {
+fn sweeps(context: Context, UnitBody { surface, features, longest, fine_enough }: UnitBody) -> Vec<Blocks> {
     let (revolution, wall) = (Revolution::find(surface, features), Limits::new(context.settings.tolerance).wall);
     let follows_facets = revolution.as_ref().is_some_and(|revolution| revolution.shows_facets(wall));
     let extrusions = if follows_facets { Vec::new() } else { Extrusion::find(surface, features) };
-    let mut made = Vec::from_iter(extrusions.iter().map(|extrusion| extrusion.blocks(longest)));
+    let mut made = Vec::from_iter(extrusions.into_iter().map(|own| own.no_finer_than(fine_enough).blocks(longest)));
     made.extend(revolution.map(|revolution| revolution.blocks(longest, follows_facets)));
     // A straight or a turned part is often a rod, a wall or a stack too, but those ways are no better.
     if made.iter().all(Result::is_err) {
@@ -56,7 +59,7 @@ fn sweeps(context: Context, surface: &Surface, features: &Features, longest: f64
 
 impl Sweeps {
     fn made(&self, context: Context) -> &[Blocks] {
-        let cut = |surface: &Surface, features: &Features, usual| capped_sweeps(context, surface, features, usual);
+        let cut = |body: UnitBody| capped_sweeps(context, body);
         cached::<Vec<Blocks>>(&self.0, || body_by_body(context.part, USUAL_IN_LONGEST * context.longest_edge(), cut))
     }
 }

@@ -26,6 +26,8 @@ pub struct Extrusion {
     levels: Vec<f64>,
     rims: Vec<Outline>,
     euler: i64,
+    /// Cells are not made smaller than this merely to have several across the section.
+    fine_enough: f64,
 }
 
 /// The first facet is a cap or a wall. If it is a wall, one that faces another way is a cap, or a wall too.
@@ -62,7 +64,13 @@ impl Extrusion {
         heights.sort_by(f64::total_cmp);
         let groups = Vec::from_iter(heights.chunk_by(|a, b| b - a < 2.0 * NOISE));
         let levels = Vec::from_iter(groups.iter().map(|group| group[group.len() / 2]));
-        let extrusion = Self { rims: rims(surface, features, &axis, &levels), axis, levels, euler: surface.euler() };
+        let extrusion = Self {
+            rims: rims(surface, features, &axis, &levels),
+            axis,
+            levels,
+            euler: surface.euler(),
+            fine_enough: 0.0,
+        };
         let volume: f64 = extrusion.rims.iter().map(|rim| extrusion.levels[rim.level] * area(rim)).sum();
         // Walls that lean leave the caps that face up with another area than those that face down.
         let [net, gross] = [|area| area, f64::abs].map(|own| extrusion.rims.iter().map(area).map(own).sum::<f64>());
@@ -78,12 +86,17 @@ impl Extrusion {
         is_inside
     }
 
+    /// The same, with cells of this `size` where neither its features nor the longest edge ask for smaller ones.
+    pub fn no_finer_than(self, size: f64) -> Self {
+        Self { fine_enough: size, ..self }
+    }
+
     /// Its blocks, with no edge much over `longest`.
     pub fn blocks(&self, longest: f64) -> Result<Polycube, Error> {
         let width = diameter(self.rims.iter().flat_map(|rim| rim.points.iter().copied()));
-        let (across, height) =
-            (longest.min(width / ACROSS_SECTION), self.levels[self.levels.len() - 1] - self.levels[0]);
-        let along = longest.min((width / ACROSS_SECTION).max(height / ALONG_RUN));
+        let usual = (width / ACROSS_SECTION).max(self.fine_enough);
+        let (across, height) = (longest.min(usual), self.levels[self.levels.len() - 1] - self.levels[0]);
+        let along = longest.min(usual.max(height / ALONG_RUN));
         let section: f64 = self.rims.iter().map(|rim| area(rim).abs()).fold(0.0, f64::max);
         Cells::<()>::new(section / across.powi(2) * (height / along).max(1.0))?;
         let layout =
