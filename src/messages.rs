@@ -52,6 +52,7 @@ pub fn candidate(own: &pipeline::Candidate) -> Candidate {
         Variant::CreasedField(n) => format!("field {} with creases, ", n + 1),
         Variant::Rings(n) => format!("rings from field {}, ", n + 1),
         Variant::Swept(n) => format!("sweep {}, ", n + 1),
+        Variant::Split(n) => format!("mesh {}, ", n + 1),
         Variant::Forked => "forked junctions, ".into(),
         Variant::Carved => "carved junctions, ".into(),
     };
@@ -110,7 +111,10 @@ pub fn census(skeleton: &Skeleton) -> [usize; 4] {
 /// What a stage has made, in one line.
 pub fn summary(stage: Stage, results: &Results) -> Option<String> {
     Some(match stage {
-        Stage::Field => format!("{} choices of extreme points", results.fields.as_ref()?.fields.len()),
+        Stage::Field => match results.fields.as_ref()?.fields.len() {
+            0 => "none needed so far".into(),
+            count => format!("{count} choices of extreme points"),
+        },
         Stage::Skeleton => match results.skeleton.as_ref()?.as_ref().map(census) {
             Ok([branches, tips, junctions, loops]) => {
                 format!("{branches} branches, {tips} tips, {junctions} junctions, {loops} loops")

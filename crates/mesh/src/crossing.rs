@@ -41,6 +41,16 @@ impl TriangleTree {
         pairs.sort_unstable();
         pairs
     }
+
+    /// Whether `is_wanted` holds for a triangle whose bounding box meets the box from `low` to `high`.
+    pub fn any_within(&self, (low, high): (Point, Point), mut is_wanted: impl FnMut(u32) -> bool) -> bool {
+        let mut is_found = false;
+        self.overlapping_from(0, (low, high), |facet| {
+            is_found = is_wanted(facet.index);
+            if is_found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        is_found
+    }
 }
 
 /// A place near the crossing of `s` and `t`, if they cross, and still do with a rim of width `margin` cut off each.
@@ -78,9 +88,11 @@ fn side(a: Point, b: Point, c: Point, p: Point) -> i8 {
     -sign(orient3d(a, b, c, p))
 }
 
+/// Whether two triangles cross, as [`TriangleTree::crossings`] means it.
+///
 /// Each triangle cuts the other's plane in an interval of one line; they cross if the open intervals overlap
 /// (Guigue and Devillers 2003).
-fn interiors_meet(s: [Point; 3], t: [Point; 3]) -> bool {
+pub fn interiors_meet(s: [Point; 3], t: [Point; 3]) -> bool {
     let t_sides = t.map(|p| side(s[0], s[1], s[2], p));
     if t_sides == [0; 3] {
         return overlap_in_plane(s, t);

@@ -18,6 +18,8 @@ const SHORTEST_LOOSE: f64 = 0.03;
 pub struct Curve {
     /// Its vertices. A closed curve repeats the first at the end.
     pub points: Vec<Point>,
+    /// Their numbers on the surface, if it runs along its edges.
+    pub vertices: Vec<u32>,
     /// For each segment, the normals to its left and to its right.
     pub normals: Vec<[Point; 2]>,
     /// The corners at its start and its end, unless it is a loop without any.
@@ -47,6 +49,7 @@ impl Curve {
             normals: normals[1..].iter().map(|&normal| [normal; 2]).collect(),
             ends: (points.first() != points.last()).then_some([0, 1].map(CornerId)),
             patches: Default::default(),
+            vertices: Vec::new(),
             along: arc_lengths(&points),
             points,
         }
@@ -181,14 +184,15 @@ impl Features {
         let curve = |chain: &Chain| {
             let [start, end] = [chain[0].ends[0], chain[chain.len() - 1].ends[1]];
             let corner = |vertex: u32| corners.binary_search(&vertex).ok().map(|n| CornerId(n as u32));
-            let vertices = [start].into_iter().chain(chain.iter().map(|hinge| hinge.ends[1]));
-            let points: Vec<Point> = vertices.map(|v| x[v as usize]).collect();
+            let vertices = Vec::from_iter([start].into_iter().chain(chain.iter().map(|hinge| hinge.ends[1])));
+            let points: Vec<Point> = vertices.iter().map(|&v| x[v as usize]).collect();
             Curve {
                 normals: chain.iter().map(|hinge| hinge.sides.map(|t| normals[t as usize])).collect(),
                 ends: corner(start).zip(corner(end)).map(Into::into),
                 patches: chain[0].sides.map(|t| patches[t as usize]),
                 along: arc_lengths(&points),
                 points,
+                vertices,
             }
         };
         let curves = chains.iter().map(curve).collect();

@@ -35,6 +35,7 @@ mod widths;
 mod winding;
 
 pub use bodies::Body;
+pub use crossing::interiors_meet;
 pub use defeature::{Detail, DetailKind, Ignored, TooCoarse, defeature};
 pub use farthest::{FINEST_SLACK, Farthest};
 pub use features::{Curve, Features, Foot};

@@ -16,6 +16,11 @@ const FITTING: Round = Round { goal: 0.52, skew_weight: 12.0, regularisation: 0.
 /// The penalty on skew swamps everything else in a fold. So inverted elements are first untangled without it,
 /// with a regularised determinant.
 const UNTANGLING: Round = Round { skew_weight: 0.0, regularisation: 0.3, ..FITTING };
+/// The folds of split tetrahedra are in tiny elements, whose distortion counts for nothing beside the pull of the surface.
+/// So they keep the penalty on skew and are pulled less, in at most so many local searches.
+const OPENING: Round = Round { regularisation: 0.1, ..FITTING };
+const OPENING_WEIGHTS: PenaltyWeights = PenaltyWeights { damping: 1.0, firmness: [0.1; 2] };
+const MOST_OPENINGS: usize = 5;
 /// The regularisation shrinks by this factor in each of at most so many rounds.
 const REGULARISATION_DECAY: f32 = 0.4;
 const MOST_UNTANGLING_ROUNDS: usize = 5;
@@ -86,6 +91,11 @@ pub fn fit(tspline: &mut TSpline, start: Start, target: &mut Target, proceed: Pr
     let mut whole = Tricubic::new(basis, tspline.spline.positions(), &strata, target, tolerance, 0.8 * tolerance);
     let mut pending = Vec::new();
     match start {
+        Start::ControlMesh if target.is_tetrahedral => {
+            if let Err(quality) = settle(&mut whole, &mut tspline.spline, target, &|| proceed(0.0)) {
+                return quality;
+            }
+        }
         Start::ControlMesh => rounds(&mut whole, true, target, &|| proceed(0.0)),
         Start::Spline { suspects, refined } => {
             whole.sample_closely(suspects.iter().copied());
@@ -98,9 +108,32 @@ pub fn fit(tspline: &mut TSpline, start: Start, target: &mut Target, proceed: Pr
     }
     finish(&mut whole, target);
     match proven(&whole, &mut tspline.spline) {
-        quality if is_settled(&quality, tolerance) => quality,
+        quality if is_settled(&quality, target) => quality,
         _ => repair(&mut whole, &mut tspline.spline, Vec::new(), target, proceed),
     }
+}
+
+/// Fits a spline that lies on the surface already. Its few folds are opened first, so that the barrier can keep others from forming.
+fn settle(
+    whole: &mut Tricubic,
+    spline: &mut Spline,
+    target: &mut Target,
+    proceed: &dyn Fn() -> bool,
+) -> Result<(), Quality> {
+    for _ in (0..MOST_OPENINGS).take_while(|_| proceed()) {
+        let quality = whole.quality();
+        let folds = Vec::from_iter((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] <= UNPROVEN));
+        if folds.is_empty() {
+            break;
+        }
+        whole.sample_closely(folds.iter().copied());
+        whole.locally(&folds, target, |part, target| _ = untangle(part, target, proceed));
+    }
+    if whole.quality().jacobian() <= 0.0 {
+        return Err(proven(whole, spline));
+    }
+    checked_round(whole, target, FITTING);
+    Ok(())
 }
 
 /// Works round the strained elements, and at first round the `pending` ones too, for as long as that helps.
@@ -114,9 +147,9 @@ fn repair(
     let (tolerance, mut before) = (target.tolerance, None::<Quality>);
     for phase in 0..MOST_PHASES {
         let quality = proven(whole, spline);
-        let mut seeds: Vec<usize> = strained(&quality, tolerance).chain(std::mem::take(&mut pending)).collect();
+        let mut seeds: Vec<usize> = strained(&quality, target).chain(std::mem::take(&mut pending)).collect();
         seeds.extend(round_lone_misses(spline, &quality, tolerance));
-        let is_over = |before: Quality| is_settled(&quality, tolerance) || !gains(&before, &quality, tolerance);
+        let is_over = |before: Quality| is_settled(&quality, target) || !gains(&before, &quality, tolerance);
         if seeds.is_empty() || before.is_some_and(is_over) {
             return quality;
         }
@@ -168,9 +201,11 @@ fn proven(whole: &Tricubic, spline: &mut Spline) -> Quality {
     quality
 }
 
-fn strained(quality: &Quality, tolerance: f64) -> impl Iterator<Item = usize> {
-    (0..quality.jacobians.len())
-        .filter(move |&e| quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < STRAINED.1)
+fn strained<'a>(quality: &'a Quality, target: &Target) -> impl Iterator<Item = usize> + use<'a> {
+    let (tolerance, squareness) = (target.tolerance, target.squareness());
+    (0..quality.jacobians.len()).filter(move |&e| {
+        quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < STRAINED.1 * squareness
+    })
 }
 
 /// The elements round the last few misses. Small elements cannot reach into a crevice unless their neighbours follow.
@@ -186,8 +221,8 @@ fn round_lone_misses(spline: &Spline, quality: &Quality, tolerance: f64) -> Vec<
     (0..count).into_par_iter().filter(is_near).collect()
 }
 
-fn is_settled(quality: &Quality, tolerance: f64) -> bool {
-    quality.distance() < SETTLED.0 * tolerance && quality.jacobian() > SETTLED.1
+fn is_settled(quality: &Quality, target: &Target) -> bool {
+    quality.distance() < SETTLED.0 * target.tolerance && quality.jacobian() > SETTLED.1 * target.squareness()
 }
 
 /// Whether the last phase did enough to deserve another.
@@ -202,12 +237,20 @@ fn gains(before: &Quality, after: &Quality, tolerance: f64) -> bool {
 pub(crate) fn checked_round(relaxation: &mut Tricubic, target: &Target, round: Round) -> Quality {
     relaxation.round(target, round);
     let quality = relaxation.quality();
-    relaxation.sample_closely((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] < CLOSELY_SAMPLED));
+    relaxation.sample_closely(
+        (0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] < CLOSELY_SAMPLED * target.squareness()),
+    );
     quality
 }
 
 fn untangle(relaxation: &mut Tricubic, target: &Target, proceed: &dyn Fn() -> bool) -> Quality {
-    let mut round = UNTANGLING;
+    let mut round = if target.is_tetrahedral { OPENING } else { UNTANGLING };
+    let checked_round = |relaxation: &mut Tricubic, target: &Target, round: Round| {
+        if target.is_tetrahedral {
+            relaxation.pair_up(target, OPENING_WEIGHTS);
+        }
+        checked_round(relaxation, target, round)
+    };
     let mut quality = checked_round(relaxation, target, round);
     for _ in (1..MOST_UNTANGLING_ROUNDS).take_while(|_| proceed()) {
         if quality.jacobian() > 0.0 {
@@ -235,18 +278,18 @@ fn rounds(relaxation: &mut Tricubic, is_whole: bool, target: &mut Target, procee
         let is_tangled = is_whole && round == 0 && relaxation.quality().jacobian() < 0.0;
         let quality =
             if is_tangled { untangle(relaxation, target, proceed) } else { checked_round(relaxation, target, FITTING) };
-        if round + 1 >= LEAST_ROUNDS && is_settled(&quality, target.tolerance) {
+        if round + 1 >= LEAST_ROUNDS && is_settled(&quality, target) {
             break;
         }
         // Pulling harder on a skewed element only folds it, unless very little is missing.
         let can_give = |(face, _): &(&Face, _)| {
             let is_close = quality.distances[face.element] < 1.25 * target.tolerance;
-            quality.jacobians[face.element] > if is_close { 0.12 } else { 0.25 }
+            quality.jacobians[face.element] > target.squareness() * if is_close { 0.12 } else { 0.25 }
         };
         let faces = relaxation.basis.boundary.iter().zip(&relaxation.pairs.pairings).filter(can_give);
         let missed: Vec<Point> = faces.flat_map(|(_, pairing)| &pairing.strained).copied().collect();
         target.emphasise(missed, EMPHASIS_GROWTH);
-        let are_few = || (strained(&quality, target.tolerance).count() as f64) < FEW * quality.jacobians.len() as f64;
+        let are_few = || (strained(&quality, target).count() as f64) < FEW * quality.jacobians.len() as f64;
         if is_whole && round + 1 >= LEAST_ROUNDS && are_few() {
             break;
         }

@@ -9,6 +9,8 @@ use crate::Target;
 
 /// Planes whose normals are nearer to dependent than this meet too obliquely to fix a line or a point.
 const OBLIQUE: f64 = 1e-3;
+/// A point of split tetrahedra is not moved further than this many tolerances to reach its planes.
+const FARTHEST_PLANE: f64 = 0.5;
 
 /// Where a boundary face belongs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -88,6 +90,10 @@ pub fn confine(position: &mut Point, strata: &[Stratum], target: &Target) -> Mat
         return Matrix3::identity();
     }
     let inverse = normals.pseudo_inverse(OBLIQUE).unwrap_or_default();
+    // Where a narrow face is left out, the planes beside it may meet far away.
+    if target.is_tetrahedral && (inverse * offsets).norm() > FARTHEST_PLANE * target.tolerance {
+        return Matrix3::identity();
+    }
     *position += inverse * offsets;
     Matrix3::identity() - inverse * normals
 }

@@ -84,11 +84,19 @@ fn outline<const N: usize>(grid: &Grid, bin: usize) -> [Single; 4] {
 
 impl<const N: usize> Pairs<N> {
     /// No pairs yet, between `faces` with these `guides` and the `samples` on their regions.
-    pub fn new(faces: &[FaceNet<N>], guides: &[Guide], samples: Vec<SurfacePoint>, tolerance: f32) -> Self {
+    pub fn new(
+        faces: &[FaceNet<N>],
+        guides: &[Guide],
+        samples: Vec<SurfacePoint>,
+        tolerance: f32,
+        target: &Target,
+    ) -> Self {
+        // Blocks that were made on the surface have each face in its place, and others stand in for the narrow regions.
+        let key = |region: RegionId| if target.is_tetrahedral { RegionId(0) } else { region };
         let mut members: BTreeMap<RegionId, Vec<u32>> = BTreeMap::new();
-        (0..).zip(guides).for_each(|(n, guide)| members.entry(guide.region).or_default().push(n));
+        (0..).zip(guides).for_each(|(n, guide)| members.entry(key(guide.region)).or_default().push(n));
         let regions: Vec<RegionId> = members.keys().copied().collect();
-        let group_of = |region: RegionId| regions.binary_search(&region).ok().map(|group| group as u32);
+        let group_of = |region: RegionId| regions.binary_search(&key(region)).ok().map(|group| group as u32);
         let group = |members: Vec<u32>| {
             let order = spatial_order(members.iter().map(|&n| faces[n as usize].at([0.5; 2])), 1);
             Group { faces: order.into_iter().map(|n| members[n as usize]).collect(), tree: Tree::default(), reach: 0.0 }

@@ -115,7 +115,7 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
             |terms: &[Term]| terms.iter().map(|&[a, _]| positions[a as usize]).sum::<Point>() / terms.len() as f64;
         let (order, mut pairs) = rayon::join(
             || spatial_order(basis.elements.iter().map(|element| centre(&element.terms).cast()), WIDTH),
-            || Pairs::new(&faces, &basis.guides, samples, tolerance),
+            || Pairs::new(&faces, &basis.guides, samples, tolerance, target),
         );
         pairs.update(&faces, &basis.guides, target, PenaltyWeights::USUAL);
         let (densities, findings, parts) = (vec![Density::Usual; basis.elements.len()], Vec::new(), Vec::new());
@@ -202,6 +202,9 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         let regularisation =
             if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION }.max(regularisation);
         let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
+        // The penalty is in the inverse of the scaled Jacobian, so its weight must follow the goal's square.
+        let squareness = target.squareness() as f32;
+        let (goal, skew_weight) = (goal * squareness, skew_weight * squareness * squareness);
         let padding = if N > 2 { PADDED_TANGENT * PADDED_TANGENT } else { 0.0 };
         let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight, padding });
         let (mut points, mut gradient) = (before.clone(), before.clone());

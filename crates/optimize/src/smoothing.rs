@@ -45,7 +45,7 @@ pub fn smooth(mesh: &mut ControlMesh, target: &Target, effort: Effort, proceed: 
     let rounds = if effort == Effort::Trial { 8 } else { 12 };
     let mut before = relaxation.quality();
     // Smoothing fits flat faces to the surface, which would take the nodes off it.
-    mesh.is_fitted &= before.jacobian() > WELL_SHAPED;
+    mesh.is_fitted &= before.jacobian() > WELL_SHAPED || target.is_tetrahedral;
     if mesh.is_fitted {
         return Quality { distances: vec![0.0; before.distances.len()], ..before };
     }

@@ -19,6 +19,8 @@ const EMPHASIS_CUBE: f32 = 1.5;
 const MOST_EMPHASIS: f32 = 1000.0;
 /// The same for the local tolerance, where it would also draw the rest of a face off the surface.
 const MOST_CENTRING: f32 = 4.0;
+/// The corners of split tetrahedra have about this share of the scaled Jacobian that those of a grid can have.
+const TETRAHEDRAL_SQUARENESS: f64 = 0.4;
 /// Samples that one thread sifts at a time.
 const SIFTED: usize = 1 << 16;
 
@@ -46,6 +48,8 @@ pub struct Target {
     pub(crate) pins: Vec<Point>,
     patch_regions: Vec<RegionId>,
     pub(crate) tolerance: f64,
+    /// Whether the mesh is one of split tetrahedra, which lies on the surface from the start.
+    pub(crate) is_tetrahedral: bool,
     /// The share of the local tolerance by which the boundary is drawn to the inside of the surface, to keep the volume.
     pub(crate) inset: f32,
     /// Points that a closer measurement found to be missed.
@@ -77,6 +81,7 @@ impl Target {
             pins: Vec::new(),
             patch_regions: Vec::new(),
             tolerance,
+            is_tetrahedral: false,
             inset: 0.0,
             missed_points: Vec::new(),
             local_weights: FxHashMap::default(),
@@ -89,6 +94,7 @@ impl Target {
         let mut target = Self {
             features: if marks.regions.is_empty() { Features::default() } else { features.clone() },
             lines,
+            is_tetrahedral: marks.is_tetrahedral,
             pins: marks.pins.iter().map(|pin| pin.1).collect(),
             patch_regions: marks.regions.clone(),
             fineness: Arc::clone(&self.fineness),
@@ -100,6 +106,11 @@ impl Target {
         }
         target.regions = members.par_iter().map(|members| Region::new(surface, members, self.tolerance)).collect();
         target
+    }
+
+    /// The factor on the scaled Jacobians that a fit aims at.
+    pub(crate) fn squareness(&self) -> f64 {
+        if self.is_tetrahedral { TETRAHEDRAL_SQUARENESS } else { 1.0 }
     }
 
     /// A region, or the whole surface if it has none.

@@ -9,6 +9,9 @@ const CREASED: [f64; 3] = [32_000.0, 8_000.0, 100_000.0];
 /// The shares of that for the blocks as a method cuts them, for simplified ones and for sweeps.
 const SHARES: [f64; 3] = [1.0, 0.5, 0.3];
 
+/// Where tetrahedra can take over, they do so after hopeless trials of so many cells, at the usual tolerance.
+const DOUBTS: f64 = 8_500.0;
+
 /// What is left of each of [`CREASED`].
 #[derive(Clone, Copy)]
 struct Allowance {
@@ -25,6 +28,8 @@ fn account(plan: Plan) -> usize {
 
 pub struct Budget {
     allowances: [Allowance; 3],
+    /// What is left of [`DOUBTS`].
+    doubts: f64,
     /// The account of the present attempt.
     attempt: usize,
     /// The elements left to fit for the sake of fidelity, once a solid is certified that is not faithful.
@@ -39,12 +44,20 @@ impl Budget {
             let [trials, attempts, fits] = CREASED.map(|work| work * scale * share);
             Allowance { trials, attempts, fits }
         };
-        Self { allowances: SHARES.map(allowance), attempt: 0, fidelity: None, max_elements }
+        Self { allowances: SHARES.map(allowance), doubts: DOUBTS * scale, attempt: 0, fidelity: None, max_elements }
     }
 
     /// Pays for building a candidate with creases.
     pub fn spend_on_trial(&mut self, plan: Plan, cells: usize) {
         self.allowances[account(plan)..].iter_mut().for_each(|left| left.trials -= cells as f64);
+    }
+
+    pub fn note_hopeless(&mut self, cells: usize) {
+        self.doubts -= cells as f64;
+    }
+
+    pub fn allows_doubts(&self) -> bool {
+        self.doubts >= 0.0
     }
 
     pub fn spend_on_attempt(&mut self, plan: Plan, cells: usize) {

@@ -11,6 +11,8 @@ use crate::{Context, Error, Plan, Roots, Trial, Variant};
 
 /// The layers round the patches multiply the cells by about this much.
 const CREASED_GROWTH: f64 = 1.8;
+/// More cells than any candidate that is worth finishing costs.
+const STANDING_IN: f64 = 1e9;
 
 /// How far a candidate came. One that ends at any of the first three was dearer than another, or was withdrawn.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,7 +92,9 @@ impl Entry {
     fn planned(plan: Plan, cells: f64, points: usize) -> Self {
         let (cells, points) = match plan.variant {
             // A sweep's cells may be of any length, so only building it tells their number.
-            Variant::Swept(_) => (0.0, 0),
+            Variant::Swept(_) | Variant::Split(0) => (0.0, 0),
+            // These only stand in for the first, so they wait until it has failed.
+            Variant::Split(n) => (n as f64 * STANDING_IN, 0),
             Variant::Creased => (CREASED_GROWTH * cells, points),
             _ => (cells, points),
         };
@@ -139,7 +143,7 @@ impl Entry {
     pub fn try_out(&mut self, context: Context) {
         let (&Outcome::Built(roots), Some(meshes)) = (&self.outcome, &mut self.meshes) else { return };
         match Trial::run(context, self.plan, meshes, roots) {
-            trial if trial.is_hopeless(self.plan) => self.settle(Outcome::Hopeless(trial)),
+            trial if trial.is_hopeless(context, self.plan) => self.settle(Outcome::Hopeless(trial)),
             trial => self.outcome = Outcome::Tried(trial),
         }
     }

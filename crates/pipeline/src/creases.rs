@@ -39,9 +39,12 @@ pub struct Creases {
 
 /// The root cells, with the features marked on them if the polycube is meant to keep those.
 pub fn roots(polycube: &Polycube, part: &Part, tolerance: f64) -> Result<ControlMesh, Error> {
-    let mut mesh = match polycube.keeps_creases && !part.features.curves.is_empty() {
-        true => creased_roots(polycube, &part.unit, &part.features, tolerance),
-        false => ControlMesh::roots(polycube),
+    let mut mesh = match &polycube.marks {
+        Some(marks) => ControlMesh::roots(polycube).map(|mesh| mesh.marked(marks.clone())),
+        None if polycube.keeps_creases && !part.features.curves.is_empty() => {
+            creased_roots(polycube, &part.unit, &part.features, tolerance)
+        }
+        None => ControlMesh::roots(polycube),
     }?;
     mesh.is_fitted = polycube.is_fitted;
     Ok(mesh)
@@ -49,6 +52,9 @@ pub fn roots(polycube: &Polycube, part: &Part, tolerance: f64) -> Result<Control
 
 /// The mesh with a pillow layer if it needs one, with a further one round the patches that need it, and with the user's features marked.
 pub fn layered(mesh: &ControlMesh, part: &Part) -> Result<ControlMesh, String> {
+    if mesh.tmesh().marks().is_tetrahedral {
+        return Ok(mesh.clone());
+    }
     let is_needed = !mesh.tmesh().roots().is_pillowed() && has_flat_cells(mesh, &part.features);
     let pillowed = if is_needed { pillow(mesh) } else { Ok(mesh.clone()) };
     let mesh = pillowed.and_then(|mesh| pad(mesh, &part.features)).map_err(|error| error.to_string())?;

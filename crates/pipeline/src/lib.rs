@@ -19,11 +19,13 @@ mod screening;
 mod selection;
 mod settings;
 mod simplification;
+mod sources;
 mod stages;
 mod stored;
 mod sweeps;
 #[cfg(test)]
 mod tests;
+mod tetrahedra;
 mod trial;
 
 pub use candidate::{Candidate, Outcome};
@@ -93,6 +95,11 @@ impl Context<'_> {
 
     fn method(&self) -> Method {
         self.part.method(self.settings.method)
+    }
+
+    /// Whether tetrahedra will keep the creases if nothing else does, so that little should be spent on doubtful blocks.
+    fn has_tetrahedra(&self) -> bool {
+        self.method() == Method::Auto && self.part.is_machined() && !self.part.has_user_features()
     }
 
     /// The longest edge that an element may have, in the unit frame.

@@ -7,8 +7,10 @@ use tsolid_polycube::{Error, Polycube, Voxels, box_polycube, harmonic_polycube, 
 use tsolid_skeleton::Scaffold;
 
 use crate::plan::{GRID_FACTORS, cell_size, finest_cell, grid_cell};
+use crate::sources::Sources;
 use crate::sweeps::Sweeps;
-use crate::{Context, Fields, Found, Method, Plan, Settings, Variant};
+use crate::tetrahedra::Tetrahedra;
+use crate::{Context, Method, Plan, Settings, Variant};
 
 /// Finding paths for more sharp curves takes minutes, and they would not all find room.
 const MOST_CURVES: usize = 2000;
@@ -35,18 +37,23 @@ pub trait BlockMethod: Sync {
 pub type Methods<'a> = Vec<(Method, Box<dyn BlockMethod + 'a>)>;
 
 /// The methods that a build may use.
-pub fn methods<'a>(context: Context, fields: Option<&'a Fields>, skeleton: Option<&'a Found>) -> Methods<'a> {
+pub fn methods<'a>(context: Context, sources: &'a Sources) -> Methods<'a> {
     let mut all: Methods = vec![
         (Method::Sweep, Box::new(Sweeps::default())),
-        (Method::Harmonic, Box::new(Harmonic(fields))),
-        (Method::Boolean, Box::new(Boolean(fields))),
-        (Method::Skeleton, Box::new(Skeleton { skeleton, scaffolds: Default::default() })),
+        (Method::Harmonic, Box::new(Harmonic(sources))),
+        (Method::Boolean, Box::new(Boolean(sources))),
+        (Method::Skeleton, Box::new(Skeleton { sources, scaffolds: Default::default() })),
         (Method::Voxel, Box::new(Voxel(OnceLock::new()))),
         (Method::Hexahedra, Box::new(Hexahedra)),
+        (Method::Tetrahedra, Box::new(Tetrahedra)),
     ];
     all.retain(|&(name, _)| [name, Method::Auto].contains(&context.method()));
-    // A sweep's few cells leave no room for the user's features.
-    all.retain(|&(name, _)| name != Method::Sweep || context.method() == name || !context.part.has_user_features());
+    // A sweep's few cells and split tetrahedra have no parameter lines for the user's features.
+    all.retain(|&(name, _)| {
+        ![Method::Sweep, Method::Tetrahedra].contains(&name)
+            || context.method() == name
+            || !context.part.has_user_features()
+    });
     all
 }
 
@@ -94,53 +101,58 @@ fn creased_grids(context: Context) -> Vec<(Variant, f64)> {
     loose.into_iter().chain(sized(context, Variant::Creased, &FACTORS)).collect()
 }
 
-fn numbers(fields: Option<&Fields>) -> std::ops::Range<usize> {
-    0..fields.map_or(0, |fields| fields.fields.len())
+fn numbers(context: Context, sources: &Sources) -> std::ops::Range<usize> {
+    0..sources.fields(context).map_or(0, |fields| fields.fields.len())
 }
 
-struct Harmonic<'a>(Option<&'a Fields>);
+struct Harmonic<'a>(&'a Sources);
 
 impl BlockMethod for Harmonic<'_> {
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
-        let proposals = |n: usize| match (is_creased, context.method() == Method::Auto) {
-            // A part whose creases all lie along such blocks is a sweep, or suits a grid as well.
-            (true, true) => Vec::new(),
-            (true, false) => sized(context, Variant::CreasedField(n), &FACTORS[..1]),
-            (false, _) => sized(context, Variant::Field(n), &FACTORS[..2]),
+        // A part whose creases all lie along such blocks is a sweep, or suits a grid as well.
+        if is_creased && context.method() == Method::Auto {
+            return Vec::new();
+        }
+        let proposals = |n: usize| match is_creased {
+            true => sized(context, Variant::CreasedField(n), &FACTORS[..1]),
+            false => sized(context, Variant::Field(n), &FACTORS[..2]),
         };
-        numbers(self.0).flat_map(proposals).collect()
+        numbers(context, self.0).flat_map(proposals).collect()
     }
 
     /// The ranking of the fields hardly depends on the tolerance, so they are not compared at a tight one.
     fn screened(&self, context: Context) -> Vec<(Variant, f64)> {
         let coarse = cell_size(context, FACTORS[0], context.settings.tolerance.max(Settings::USUAL_TOLERANCE));
-        numbers(self.0).map(|n| (Variant::Field(n), coarse)).collect()
+        numbers(context, self.0).map(|n| (Variant::Field(n), coarse)).collect()
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
-        let (Variant::Field(n) | Variant::CreasedField(n), Some(own)) = (variant, self.0) else {
+        let (Variant::Field(n) | Variant::CreasedField(n), Some(own)) = (variant, self.0.fields(context)) else {
             return Err("there is no field to work from".into());
         };
         harmonic_polycube(&own.surface, &own.fields[n], cell_size).map_err(explain(context))
     }
 }
 
-struct Boolean<'a>(Option<&'a Fields>);
+struct Boolean<'a>(&'a Sources);
 
 impl BlockMethod for Boolean<'_> {
     fn proposals(&self, context: Context, is_creased: bool) -> Vec<(Variant, f64)> {
         if is_creased {
             return creased_grids(context);
         }
-        let rings = numbers(self.0).filter(|_| context.part.genus > 0).map(Variant::Rings);
+        let rings = (context.part.genus > 0).then(|| numbers(context, self.0)).unwrap_or_default().map(Variant::Rings);
         // Without creases, boxes have nothing over the voxel grid, which is surer of the topology.
         let boxes = sized(context, Variant::Plain, if context.method() == Method::Auto { &[] } else { &GRID_FACTORS });
         rings.flat_map(|variant| sized(context, variant, &FACTORS[..1])).chain(boxes).collect()
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
-        let built = match (variant, self.0) {
-            (Variant::Rings(n), Some(own)) => ring_polycube(&own.surface, &own.fields[n], cell_size),
+        let built = match variant {
+            Variant::Rings(n) => {
+                let own = self.0.fields(context).ok_or("there is no field to work from")?;
+                ring_polycube(&own.surface, &own.fields[n], cell_size)
+            }
             _ => box_polycube(&context.part.unit, &context.part.reference.sharp, cell_size),
         };
         built.map_err(explain(context))
@@ -148,7 +160,7 @@ impl BlockMethod for Boolean<'_> {
 }
 
 struct Skeleton<'a> {
-    skeleton: Option<&'a Found>,
+    sources: &'a Sources,
     /// The solid as measured along the skeleton, with boxes, forks and carved junctions, when first needed.
     scaffolds: [OnceLock<Result<Scaffold, String>>; 3],
 }
@@ -170,7 +182,7 @@ impl BlockMethod for Skeleton<'_> {
     }
 
     fn blocks(&self, context: Context, variant: Variant, cell_size: f64) -> Result<Polycube, String> {
-        let skeleton = self.skeleton.ok_or("there is no skeleton to work from")?.as_ref()?;
+        let skeleton = self.sources.skeleton(context).as_ref()?;
         let (surface, unit) = (context.part.without_relief(), || skeleton.mapped(|p| context.part.frame.to_unit(p)));
         let proceed = || context.proceed("sampling on a grid", 0.0);
         let measured = |n: usize, measure: &dyn Fn() -> Result<Scaffold, tsolid_skeleton::Error>| {

@@ -12,6 +12,9 @@ use tsolid_polycube::Polycube;
 
 use crate::Method;
 
+/// A machined part has sharp curves of this length over the root of its area. A cube has 4.9, and a ball with a flat cut 1.
+const MACHINED: f64 = 1.5;
+
 /// All that is given of a part, in the mesh's coordinates.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Description {
@@ -121,6 +124,11 @@ impl Part {
     /// The extraordinary points that the topology of its boundary asks for, if each has three faces or five.
     pub(crate) fn fewest_points(&self) -> usize {
         8 * self.genus.abs_diff(1)
+    }
+
+    /// Whether its edges matter more than a smooth inside, as they do not on a scan with one flat cut.
+    pub(crate) fn is_machined(&self) -> bool {
+        self.features.length() > MACHINED * self.area.sqrt()
     }
 
     /// Whether the user has drawn curves, regions or points on it.

@@ -34,11 +34,13 @@ pub enum Variant {
     Carved,
     /// The sweep with this number. It keeps the sharp curves.
     Swept(usize),
+    /// Split tetrahedra, which keep the sharp curves. The higher the number, the wider the faces that they may leave out.
+    Split(usize),
 }
 
 impl Variant {
     pub(crate) fn keeps_creases(self) -> bool {
-        matches!(self, Self::Creased | Self::CreasedField(_) | Self::Swept(_))
+        matches!(self, Self::Creased | Self::CreasedField(_) | Self::Swept(_) | Self::Split(_))
     }
 }
 

@@ -31,6 +31,8 @@ const WIDESPREAD: f64 = 1.8;
 const CHEAPER: f64 = 1.5;
 /// A certified solid with creases is refined until it has so many more elements than its rival, which may yet fail.
 const CREASED_LEAD: usize = 3000;
+/// The elements that refining may add to split tetrahedra while another candidate waits.
+const MOST_CUTS: usize = 5000;
 /// Creases should be within this share of the tolerance from their curves, but for this share of their length.
 const TRUE_CREASE: (f64, f64) = (0.18, 0.04);
 /// So many passes serve that, and end at so many elements. More of them gain little for much time.
@@ -283,6 +285,14 @@ pub fn fit_and_refine(
         if finer.is_none() && progress.best.is_none() && !misses.is_empty() {
             // There may still be room for a certified solid.
             finer = refine(context, &tspline, &short)?;
+        }
+        // Among split tetrahedra each refined cell cuts hundreds of elements, so another mesh is soon the cheaper.
+        let is_sprawling = |finer: &TSpline| finer.spans.len() > finer.tmesh.roots().cells().len() + MOST_CUTS;
+        if rule != StoppingRule::Alone
+            && tspline.tmesh.marks().is_tetrahedral
+            && finer.as_ref().is_some_and(|own| is_sprawling(&own.0))
+        {
+            break;
         }
         let Some(finer) = finer.filter(|(finer, _)| budget.allows_fit(finer.spans.len())) else {
             limit = Limit::Elements;

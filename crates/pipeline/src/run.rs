@@ -15,6 +15,7 @@ use crate::methods::methods;
 use crate::refinement::{StoppingRule, fit_and_refine};
 use crate::score::Score;
 use crate::selection::Selection;
+use crate::sources::{NOT_NEEDED, Sources};
 use crate::stages::{self, find_skeleton};
 use crate::trial::Meshes;
 use crate::{
@@ -77,19 +78,26 @@ impl<'a> Pipeline<'a> {
         }
         self.prepare(&stages)?;
         if stages.contains(&Stage::Polycube) {
-            let (fields, skeleton) = (self.results.fields.clone(), self.results.skeleton.clone());
-            let methods = methods(context, fields.as_deref(), skeleton.as_ref());
-            let mut selection = Selection::new(context, &methods);
-            match context.settings.method {
-                Method::Auto if stages.contains(&Stage::Fit) => return self.attempt_in_turn(&mut selection),
-                Method::Auto => self.choose(&mut selection)?,
-                _ => self.choose_for_sure(&mut selection, stages.contains(&Stage::Fit))?,
-            }
+            let sources = Sources::new(&self.results);
+            let selected = self.select(&sources, stages.contains(&Stage::Fit));
+            sources.hand_over(&mut self.results);
+            selected?;
             if self.results.fitted.is_some() {
                 return Ok(());
             }
         }
         self.finish(stages, StoppingRule::Alone)
+    }
+
+    /// Chooses the blocks. If the fit `is_wanted`, it may be made on the way.
+    fn select(&mut self, sources: &Sources, is_wanted: bool) -> Result<(), Error> {
+        let methods = methods(self.context, sources);
+        let mut selection = Selection::new(self.context, &methods);
+        match self.context.settings.method {
+            Method::Auto if is_wanted => self.attempt_in_turn(&mut selection),
+            Method::Auto => self.choose(&mut selection),
+            _ => self.choose_for_sure(&mut selection, is_wanted),
+        }
     }
 
     /// Counts the time of a stage, and tells the monitor if it has a result.
@@ -106,8 +114,12 @@ impl<'a> Pipeline<'a> {
         let (context @ Context { part, settings, .. }, last) = (self.context, *stages.end());
         let is_required = last == Stage::Skeleton || settings.method == Method::Skeleton;
         let is_wanted = stages.contains(&Stage::Skeleton) && (is_required || part.uses_skeleton(settings.method));
-        let find = |_| self.results.skeleton.clone().unwrap_or_else(|| find_skeleton(part));
-        let fields = || stages.contains(&Stage::Field).then(|| timed(context, Stage::Field, stages::fields));
+        // A machined part seldom comes to the candidates that use them.
+        let can_wait = context.has_tetrahedra() && stages.contains(&Stage::Polycube) && settings.minima.is_empty();
+        let search = || if can_wait { Err(NOT_NEEDED.into()) } else { find_skeleton(part) };
+        let find = |_| self.results.skeleton.clone().unwrap_or_else(search);
+        let solve = |context| if can_wait { Ok(Fields::none(part)) } else { stages::fields(context) };
+        let fields = || stages.contains(&Stage::Field).then(|| timed(context, Stage::Field, solve));
         let skeleton = || is_wanted.then(|| timed(context, Stage::Skeleton, find));
         let target = || stages.contains(&Stage::Polycube).then(|| part.target(settings.tolerance));
         let (fields, (skeleton, _)) = rayon::join(fields, || rayon::join(skeleton, target));

@@ -1,6 +1,6 @@
 //! Chooses among the candidates for one solid. Each is built and tried only when it could still be the cheapest.
 //!
-//! Candidates that keep the sharp curves come first. Those that round them are entered only when none of these is left.
+//! Candidates come in tiers, and those of a tier are entered only when none of the last is left.
 
 use tsolid_polycube::Polycube;
 
@@ -16,8 +16,21 @@ use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 
 /// Smaller cells seldom have less than this share of the extraordinary points that larger ones have.
 const FINER_POINTS: f64 = 0.7;
+/// Grids hardly ever come right with more sharp curves than this, and take long to show it.
+const MOST_ROUTED: usize = 130;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
+
+/// A kind of candidate.
+#[derive(Clone, Copy, PartialEq)]
+enum Tier {
+    /// Sweeps, and blocks that have the sharp curves laid on them.
+    Creased,
+    /// Split tetrahedra, which suit any part but have extraordinary points everywhere.
+    Split,
+    /// Blocks that round the sharp curves.
+    Rounded,
+}
 
 pub struct Selection<'a> {
     context: Context<'a>,
@@ -25,8 +38,8 @@ pub struct Selection<'a> {
     entries: Vec<Entry>,
     /// The entry that [`Selection::choose`] last returned, until it is settled.
     current: Option<usize>,
-    /// Whether the candidates that round the sharp curves are yet to be entered.
-    is_creased: bool,
+    /// The present tier, and those that follow it.
+    tiers: &'static [Tier],
     boldness: Boldness,
 }
 
@@ -37,7 +50,10 @@ impl<'a> Selection<'a> {
             methods,
             entries: Vec::new(),
             current: None,
-            is_creased: true,
+            tiers: match context.part.is_machined() {
+                true => &[Tier::Creased, Tier::Split, Tier::Rounded],
+                false => &[Tier::Creased, Tier::Rounded, Tier::Split],
+            },
             boldness: Boldness::new(true),
         };
         selection.enter_all();
@@ -48,15 +64,31 @@ impl<'a> Selection<'a> {
         selection
     }
 
+    fn is_creased(&self) -> bool {
+        self.tiers[0] == Tier::Creased
+    }
+
+    /// Whether a method takes part in the present tier.
+    fn admits(&self, method: Method) -> bool {
+        let curves = self.context.part.features.curves.len();
+        match (self.tiers[0], method) {
+            (tier, Method::Tetrahedra) => tier == Tier::Split,
+            (Tier::Split, _) => false,
+            (Tier::Rounded, _) | (_, Method::Sweep) => true,
+            (Tier::Creased, _) => curves > 0 && (curves <= MOST_ROUTED || !self.context.has_tetrahedra()),
+        }
+    }
+
     fn enter_all(&mut self) {
         for (name, method) in self.methods {
-            if self.is_creased && *name != Method::Sweep && self.context.part.features.curves.is_empty() {
+            if !self.admits(*name) {
                 continue;
             }
             let plan = |proposal| Plan::new(*name, proposal);
-            let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased).into_iter().map(plan));
-            let screened = Vec::from_iter(method.screened(self.context).into_iter().map(plan));
-            if !self.is_creased && !screened.is_empty() {
+            let mut plans = Vec::from_iter(method.proposals(self.context, self.is_creased()).into_iter().map(plan));
+            let screened = if self.is_creased() { Vec::new() } else { method.screened(self.context) };
+            let screened = Vec::from_iter(screened.into_iter().map(plan));
+            if !screened.is_empty() {
                 let (entries, winner) = screen(self.context, &**method, &screened, &plans);
                 self.entries.extend(entries);
                 plans.retain(|plan| Some(plan.variant) == winner);
@@ -78,7 +110,7 @@ impl<'a> Selection<'a> {
             Err(reason) => return self.entries[n].settle(Outcome::NotBuilt(reason)),
         };
         let simplified = Plan { simplification: 1, ..plan };
-        let is_allowed = !self.is_creased || (budget.allows_trial(simplified) && budget.allows_attempt(simplified));
+        let is_allowed = !self.is_creased() || (budget.allows_trial(simplified) && budget.allows_attempt(simplified));
         let mut all = simpler(context, plan, &blocks, if is_allowed { self.boldness.strongest } else { 0 });
         all.insert(0, (plan, blocks));
         let entries = Vec::from_iter(all.into_iter().map(|(plan, blocks)| Entry::with_blocks(context, plan, blocks)));
@@ -98,16 +130,20 @@ impl<'a> Selection<'a> {
 
     /// Lays out an entry whose `blocks` are cut, and revises the plans in its light.
     fn build(&mut self, n: usize, blocks: Polycube, budget: &mut Budget) {
-        let (context, plan) = (self.context, self.entries[n].plan);
+        let (context, plan, is_creased) = (self.context, self.entries[n].plan, self.is_creased());
         let points = blocks.blocks.extraordinary_points();
         self.entries[n].lay_out(context, Ok(blocks));
         let Outcome::Built(roots) = self.entries[n].outcome else { return };
         // Creases that run across a field's blocks bring extraordinary points of their own.
         let is_across = matches!(plan.variant, Variant::CreasedField(_)) && roots.points > points;
-        if self.is_creased && (roots.cells > context.settings.max_elements || roots.lacks_creases() || is_across) {
+        if self.is_creased()
+            && (roots.cells > context.settings.max_elements
+                || roots.lacks_creases(self.context.has_tetrahedra())
+                || is_across)
+        {
             self.entries[n].settle(Outcome::Rejected(roots));
         }
-        if self.is_creased {
+        if self.is_creased() {
             budget.spend_on_trial(plan, roots.cells);
         }
         for entry in self.entries.iter_mut().filter(|entry| entry.cost().is_some()) {
@@ -116,37 +152,42 @@ impl<'a> Selection<'a> {
             if plan.simplification == 0 && entry.plan.kind() == plan.kind() && entry.plan.cell_size < plan.cell_size {
                 *cells = cells.max(roots.cells as f64 * plan.cell_size / entry.plan.cell_size);
             }
-            if self.is_creased && !budget.allows_trial(entry.plan) {
+            if is_creased && !budget.allows_trial(entry.plan) {
                 entry.withdraw();
             }
         }
     }
 
-    /// Runs the trial of an entry, and withdraws the simplifications that it speaks against.
-    fn try_out(&mut self, n: usize) {
+    /// Runs the trial of an entry, and withdraws the candidates that it speaks against.
+    fn try_out(&mut self, n: usize, budget: &mut Budget) {
         self.entries[n].try_out(self.context);
         if let Entry { plan, outcome: Outcome::Tried(trial) | Outcome::Hopeless(trial), .. } = self.entries[n] {
-            self.boldness.note_trial(plan, &trial);
+            self.boldness.note_trial(self.context, plan, &trial);
         }
+        if let Outcome::Hopeless(trial) = self.entries[n].outcome {
+            budget.note_hopeless(trial.roots.cells);
+        }
+        let gives_way = self.is_creased() && self.context.has_tetrahedra() && !budget.allows_doubts();
         let is_untried = |entry: &&mut Entry| !matches!(entry.outcome, Outcome::Tried(_));
         self.entries
             .iter_mut()
             .filter(is_untried)
-            .filter(|entry| !self.boldness.allows(entry.plan))
+            .filter(|entry| gives_way || !self.boldness.allows(entry.plan))
             .for_each(Entry::withdraw);
     }
 
     /// Whether [`Selection::choose`] may have another candidate.
     pub fn has_more(&self) -> bool {
-        best(&self.entries, |_| true).is_some() || self.is_creased
+        best(&self.entries, |_| true).is_some()
+            || self.tiers[1..].iter().any(|&tier| tier == Tier::Rounded || self.context.method() == Method::Auto)
     }
 
     /// The best candidate that is left, or when time is up the readiest.
     pub fn choose(&mut self, budget: &mut Budget) -> Result<(Plan, Trial, Meshes), Error> {
         // Each turn cuts, builds or tries an entry, or is the last.
         loop {
-            if self.is_creased && best(&self.entries, |_| true).is_none() {
-                (self.is_creased, self.boldness) = (false, Boldness::new(false));
+            while self.tiers.len() > 1 && best(&self.entries, |_| true).is_none() {
+                (self.tiers, self.boldness) = (&self.tiers[1..], Boldness::new(false));
                 self.enter_all();
             }
             let (entries, is_out_of_time) = (&self.entries, self.context.monitor.is_out_of_time());
@@ -164,7 +205,7 @@ impl<'a> Selection<'a> {
                     self.current = Some(n);
                     return Ok((entry.plan, trial, *meshes));
                 }
-                Outcome::Built(_) => self.try_out(n),
+                Outcome::Built(_) => self.try_out(n, budget),
                 _ => match entry.blocks.take() {
                     Some(blocks) => self.build(n, *blocks, budget),
                     None => self.cut(n, budget),
@@ -180,7 +221,7 @@ impl<'a> Selection<'a> {
         };
         let rival = best(&self.entries, |entry| is_fallback(*plan, entry.plan)).and_then(|n| self.entries[n].cost());
         match rival.map(|cost| elements_for(cost, *points) as usize) {
-            cost if self.is_creased => StoppingRule::Creased(cost),
+            cost if self.is_creased() => StoppingRule::Creased(cost),
             cost => cost.map_or(StoppingRule::Alone, StoppingRule::Rival),
         }
     }
@@ -191,8 +232,8 @@ impl<'a> Selection<'a> {
         let has_rival = best(&self.entries, |entry| is_fallback(plan, entry.plan)).is_some();
         match plan.variant {
             Variant::CreasedField(_) => true,
-            Variant::Forked | Variant::Swept(_) => has_rival,
-            _ => plan.simplification > 0 && (has_rival || self.is_creased),
+            Variant::Forked | Variant::Swept(_) | Variant::Split(_) => has_rival,
+            _ => plan.simplification > 0 && (has_rival || self.is_creased()),
         }
     }
 
@@ -201,7 +242,8 @@ impl<'a> Selection<'a> {
         let current = self.current.take()?;
         let plan = self.entries[current].plan;
         self.boldness.note_failure(plan);
-        let is_allowed = |next: Plan| !self.is_creased || budget.allows_attempt(next);
+        let is_creased = self.is_creased();
+        let is_allowed = |next: Plan| !is_creased || budget.allows_attempt(next);
         let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next) && self.boldness.allows(next);
         self.entries.iter_mut().filter(|entry| !stays(entry.plan)).for_each(Entry::withdraw);
         self.entries[current].settle(outcome);

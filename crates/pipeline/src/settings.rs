@@ -29,6 +29,8 @@ pub enum Method {
     /// The inside of a spline surface, which only a report names
     #[cfg_attr(feature = "clap", value(skip))]
     Fill,
+    /// Tetrahedra that are split into hexahedra; keeps the edges of any part, with many extraordinary points
+    Tetrahedra,
 }
 
 /// The blending functions.

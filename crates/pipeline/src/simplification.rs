@@ -32,8 +32,8 @@ impl Boldness {
     }
 
     /// A strong simplification that folds one grid would fold a finer one too.
-    pub fn note_trial(&mut self, plan: Plan, trial: &Trial) {
-        if trial.is_hopeless(plan) {
+    pub fn note_trial(&mut self, context: Context, plan: Plan, trial: &Trial) {
+        if trial.is_hopeless(context, plan) {
             self.note_failure(plan);
         } else if plan.simplification > 1 && plan.method == Method::Voxel && trial.jacobian <= 0.0 {
             self.strongest = self.strongest.min(plan.simplification - 1);

@@ -25,18 +25,26 @@ pub struct Fields {
     pub fields: Vec<Field>,
 }
 
+impl Fields {
+    /// The result of a build that uses none.
+    pub(crate) fn none(part: &Part) -> Self {
+        Self { surface: part.unit.clone(), fields: Vec::new() }
+    }
+}
+
 /// A skeleton in the mesh's coordinates, so that the user can edit it, or the reason why `auto` has none.
 pub type Found = Result<Skeleton, String>;
 
 /// Solves for a harmonic field between each proposed set of extreme points.
 pub fn fields(Context { part, settings, monitor, .. }: Context) -> Result<Fields, Error> {
+    if !part.uses_fields(settings.method) {
+        return Ok(Fields::none(part));
+    }
     let spacing = (part.area / RESOLUTION).sqrt();
     let coarse = (part.unit.vertices().len() as f64 > 2.0 * RESOLUTION).then(|| part.unit.coarsened(0.5 * spacing));
     let surface = coarse.as_ref().unwrap_or(&part.unit).bisected(1.5 * spacing);
     let is_given = !settings.minima.is_empty();
-    let proposals = if !part.uses_fields(settings.method) {
-        Vec::new()
-    } else if is_given {
+    let proposals = if is_given {
         let unit = |points: &[[f64; 3]]| points.iter().map(|&p| part.frame.to_unit(Point::from(p))).collect::<Vec<_>>();
         vec![Extremes::nearest(&surface, &unit(&settings.minima), &unit(&settings.maxima))]
     } else {

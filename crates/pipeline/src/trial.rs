@@ -17,13 +17,16 @@ const POOR: f64 = 0.12;
 
 /// What it is worth, in elements, to keep all the sharp curves and not none.
 const CREASES: f64 = 100_000.0;
-/// Blocks with room for a smaller share of the curves' length lack a part of the solid.
-const ENOUGH_KEPT: f64 = 0.85;
+/// Blocks with room for a smaller share of the curves' length lack a part of the solid. The second holds where
+/// tetrahedra would keep them all.
+const ENOUGH_KEPT: [f64; 2] = [0.85, 0.93];
 /// Folds in a smaller share of the cells may yet come out, so the trial is extended for as long as each extension halves them.
 const FEW_FOLDS: f64 = 0.05;
 const MOST_EXTENSIONS: usize = 2;
 /// Blocks with creases whose cost is this many times their cells will not come right.
 const HOPELESS: f64 = 3.0;
+/// A fit seldom opens more folded cells than this, and takes long to fail.
+const LAST_FOLDS: usize = 3;
 /// What the boxes of a skeleton miss they seldom reach later, so a flaw in their trial counts this many times.
 const SKELETON_PENALTY: f64 = 3.0;
 
@@ -44,8 +47,8 @@ impl Roots {
         cost(self.cells as f64 + mending, self.points) + CREASES * (1.0 - self.kept.unwrap_or(1.0))
     }
 
-    pub(crate) fn lacks_creases(&self) -> bool {
-        self.kept.is_some_and(|kept| kept < ENOUGH_KEPT)
+    pub(crate) fn lacks_creases(&self, has_tetrahedra: bool) -> bool {
+        self.kept.is_some_and(|kept| kept < ENOUGH_KEPT[usize::from(has_tetrahedra)])
     }
 }
 
@@ -90,6 +93,8 @@ pub struct Trial {
     pub roots: Roots,
     /// Their worst scaled Jacobian.
     pub jacobian: f64,
+    /// How many are inverted.
+    pub folds: usize,
     /// Their largest distance from the surface.
     pub distance: f64,
     /// The further elements that their flaws are expected to need, with a surcharge for the risk of failure.
@@ -110,13 +115,26 @@ impl Trial {
         let poor: f64 = quality.jacobians.iter().map(|j| (1.0 - j / POOR).max(0.0)).sum();
         let is_boxes = context.method() == Method::Auto && plan.kind() == (Method::Skeleton, Variant::Plain);
         let mending = MENDING * (misses + poor) * if is_boxes { SKELETON_PENALTY } else { 1.0 };
-        Self { roots, jacobian: quality.jacobian(), distance: quality.distance(), mending, cost: roots.cost(mending) }
+        let folds = quality.jacobians.iter().filter(|&&jacobian| jacobian <= 0.0).count();
+        Self {
+            roots,
+            jacobian: quality.jacobian(),
+            folds,
+            distance: quality.distance(),
+            mending,
+            cost: roots.cost(mending),
+        }
     }
 
     /// Whether these are blocks with creases that are not worth finishing.
-    pub(crate) fn is_hopeless(&self, plan: Plan) -> bool {
+    pub(crate) fn is_hopeless(&self, context: Context, plan: Plan) -> bool {
         // Folds that a simplification leaves seldom come out, and the original blocks are at hand.
-        let is_folded = plan.simplification > 0 && self.jacobian <= 0.0;
-        plan.variant.keeps_creases() && (is_folded || self.mending > (HOPELESS - 1.0) * self.roots.cells as f64)
+        let most_folds = match (plan.simplification, context.has_tetrahedra()) {
+            (0, false) => usize::MAX,
+            (0, true) => LAST_FOLDS,
+            _ => 0,
+        };
+        let is_spoilt = self.folds > most_folds || self.mending > (HOPELESS - 1.0) * self.roots.cells as f64;
+        plan.method != Method::Tetrahedra && plan.variant.keeps_creases() && is_spoilt
     }
 }

@@ -6,6 +6,7 @@ mod harmonic;
 mod hexahedra;
 mod layers;
 mod map;
+mod marks;
 mod simplify;
 mod skin;
 mod subdivision;
@@ -19,6 +20,7 @@ pub use complex::{Complex, Image, corner_offset, side_corners};
 pub use harmonic::harmonic_polycube;
 pub use hexahedra::hexahedral_polycube;
 pub use map::{Locator, SurfaceMap};
+pub use marks::Marks;
 pub use simplify::Simplification;
 pub use skin::Skin;
 pub use subdivision::{Piece, Subdivision, trilinear};
@@ -41,6 +43,9 @@ pub struct Polycube {
     /// Whether each block is one cell, which lies on the surface and its creases already and should keep its size.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_fitted: bool,
+    /// Where the sharp features lie on its fitted blocks, if the method knows. Otherwise paths are sought for them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub marks: Option<Marks>,
     /// The primitives that it is made from, if the Boolean method made it.
     pub tree: Option<Boolean>,
 }
@@ -48,13 +53,14 @@ pub struct Polycube {
 impl Polycube {
     /// A polycube whose blocks are trilinear.
     pub fn new(blocks: Complex, vertices: Vec<Point>, cell_size: f64) -> Self {
-        Self { blocks, vertices, cell_size, map: None, keeps_creases: false, is_fitted: false, tree: None }
+        Self { blocks, vertices, cell_size, map: None, keeps_creases: false, is_fitted: false, marks: None, tree: None }
     }
 
     /// Whether the parts refer to each other properly, as they may not in an edited file.
     pub fn is_consistent(&self) -> bool {
         self.vertices.len() == self.blocks.vertex_count()
             && self.cell_size > 0.0
+            && self.marks.as_ref().is_none_or(|marks| self.is_fitted && marks.lie_on(&self.blocks))
             && self.map.as_ref().is_none_or(|map| map.is_consistent(&self.blocks))
     }
 }

@@ -5,15 +5,13 @@
 
 mod control;
 mod forest;
-mod marks;
 mod nodes;
 mod star;
 mod strata;
 
 pub use control::ControlMesh;
 pub use forest::{Cell, DEEPEST, SIDE, TMesh};
-pub use marks::Marks;
 pub use nodes::{Census, NodeKind, Nodes};
 pub use star::{Octant, Star};
 pub use strata::Stratum;
-pub use tsolid_polycube::Image as Site;
+pub use tsolid_polycube::{Image as Site, Marks};

@@ -2,7 +2,6 @@
 
 use tsolid_base::{CornerId, CurveId, LineId, RegionId, sorted_unique};
 
-use crate::marks::look_up;
 use crate::nodes::is_root_corner;
 use crate::{SIDE, Site, TMesh};
 
@@ -30,21 +29,20 @@ impl TMesh {
         self.is_marked.get(self.root_vertex(site, None) as usize) == Some(&true)
     }
 
-    /// What `marked` has for the root edge on which a line through `site` along `axis` of its root runs.
-    fn mark_along<Id: Copy>(&self, marked: &[([u32; 2], Id)], site: Site, axis: usize) -> Option<Id> {
+    /// The root edge on which a line through `site` along `axis` of its root runs, if it may be marked.
+    fn edge_along(&self, site: Site, axis: usize) -> Option<[u32; 2]> {
         let is_on_edge = self.may_be_sharp(site) && (0..3).all(|a| a == axis || site.at[a] % SIDE == 0);
-        let [a, b] = is_on_edge.then(|| [0, 1].map(|end| self.root_vertex(site, Some((axis, end)))))?;
-        look_up(marked, [a, b]).or_else(|| look_up(marked, [b, a]))
+        is_on_edge.then(|| [0, 1].map(|end| self.root_vertex(site, Some((axis, end)))))
     }
 
     /// The sharp curve on which a line through `site` along `axis` of its root runs.
     pub fn curve_along(&self, site: Site, axis: usize) -> Option<CurveId> {
-        self.mark_along(&self.marks().edges, site, axis)
+        self.marks().curve(self.edge_along(site, axis)?)
     }
 
     /// The same for a curve that is no crease.
     pub fn line_along(&self, site: Site, axis: usize) -> Option<LineId> {
-        self.mark_along(&self.marks().lines, site, axis)
+        self.marks().line(self.edge_along(site, axis)?)
     }
 
     /// The number of the pin at a site.

@@ -94,6 +94,13 @@ impl Polycube {
         sheets::collapse(&mut placed, how.thickest, &scope);
         let is_simpler = placed.cells.extraordinary_points() < self.blocks.extraordinary_points();
         let tree = self.tree.clone().map(|tree| tree.with_elbows(elbows));
-        Ok(is_simpler.then_some(Self { blocks: placed.cells, vertices: placed.points, map: None, tree, ..*self }))
+        Ok(is_simpler.then_some(Self {
+            blocks: placed.cells,
+            vertices: placed.points,
+            map: None,
+            marks: None,
+            tree,
+            ..*self
+        }))
     }
 }
