@@ -14,6 +14,7 @@ mod g1;
 mod hexahedra;
 mod import;
 mod library;
+mod machined;
 mod refusals;
 mod safety;
 mod skeleton;

@@ -12,6 +12,7 @@ fn stages_and_thread_counts_give_the_same_bytes() {
         ("torus.off", "voxel", 0.02),
         ("plate_with_hole.obj", "boolean", 0.02),
         ("plate_with_hole.obj", "sweep", 0.02),
+        ("plate_with_hole.obj", "tetrahedra", 0.02),
     ] {
         let sandbox = Sandbox::new();
         for threads in [1, 3] {

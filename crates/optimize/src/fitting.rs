@@ -46,6 +46,8 @@ const CLOSELY_SAMPLED: f64 = 0.35;
 const STRAINED: (f64, f64) = (0.82, 0.3);
 /// The same limits for a fit that is good enough to measure. Further rounds would as soon spoil it as improve it.
 const SETTLED: (f64, f64) = (0.88, 0.2);
+/// Cells that cannot be square have lower limits on the scaled Jacobian, but no lower than these.
+const LEAST_JACOBIANS: [f64; 2] = [0.135, 0.125];
 /// Each round pulls this much harder where the surface is still missed.
 const EMPHASIS_GROWTH: f32 = 2.2;
 /// High penalty weights would keep folds from opening, so they come last.
@@ -202,10 +204,9 @@ fn proven(whole: &Tricubic, spline: &mut Spline) -> Quality {
 }
 
 fn strained<'a>(quality: &'a Quality, target: &Target) -> impl Iterator<Item = usize> + use<'a> {
-    let (tolerance, squareness) = (target.tolerance, target.squareness());
-    (0..quality.jacobians.len()).filter(move |&e| {
-        quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < STRAINED.1 * squareness
-    })
+    let (tolerance, least) = (target.tolerance, (STRAINED.1 * target.squareness()).max(LEAST_JACOBIANS[0]));
+    (0..quality.jacobians.len())
+        .filter(move |&e| quality.distances[e] > STRAINED.0 * tolerance || quality.jacobians[e] < least)
 }
 
 /// The elements round the last few misses. Small elements cannot reach into a crevice unless their neighbours follow.
@@ -222,7 +223,8 @@ fn round_lone_misses(spline: &Spline, quality: &Quality, tolerance: f64) -> Vec<
 }
 
 fn is_settled(quality: &Quality, target: &Target) -> bool {
-    quality.distance() < SETTLED.0 * target.tolerance && quality.jacobian() > SETTLED.1 * target.squareness()
+    quality.distance() < SETTLED.0 * target.tolerance
+        && quality.jacobian() > (SETTLED.1 * target.squareness()).max(LEAST_JACOBIANS[1])
 }
 
 /// Whether the last phase did enough to deserve another.

@@ -99,7 +99,9 @@ impl Context<'_> {
 
     /// Whether tetrahedra will keep the creases if nothing else does, so that little should be spent on doubtful blocks.
     fn has_tetrahedra(&self) -> bool {
-        self.method() == Method::Auto && self.part.is_machined() && !self.part.has_user_features()
+        // Their extraordinary points all adjoin, so G1 would cut every element many times.
+        let suit = !self.settings.g1 && !self.part.has_user_features();
+        suit && self.method() == Method::Auto && self.part.is_machined()
     }
 
     /// The longest edge that an element may have, in the unit frame.

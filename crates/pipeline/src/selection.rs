@@ -18,6 +18,8 @@ use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 const FINER_POINTS: f64 = 0.7;
 /// Grids hardly ever come right with more sharp curves than this, and take long to show it.
 const MOST_ROUTED: usize = 130;
+/// Where a grid lacks room for the creases, a finer one mostly does too. So it is charged this many times more.
+const NO_ROOM: usize = 3;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -50,7 +52,7 @@ impl<'a> Selection<'a> {
             methods,
             entries: Vec::new(),
             current: None,
-            tiers: match context.part.is_machined() {
+            tiers: match context.has_tetrahedra() {
                 true => &[Tier::Creased, Tier::Split, Tier::Rounded],
                 false => &[Tier::Creased, Tier::Rounded, Tier::Split],
             },
@@ -142,6 +144,9 @@ impl<'a> Selection<'a> {
                 || is_across)
         {
             self.entries[n].settle(Outcome::Rejected(roots));
+            if context.has_tetrahedra() && plan.method != Method::Sweep {
+                budget.spend_on_trial(plan, NO_ROOM * roots.cells);
+            }
         }
         if self.is_creased() {
             budget.spend_on_trial(plan, roots.cells);
@@ -178,8 +183,7 @@ impl<'a> Selection<'a> {
 
     /// Whether [`Selection::choose`] may have another candidate.
     pub fn has_more(&self) -> bool {
-        best(&self.entries, |_| true).is_some()
-            || self.tiers[1..].iter().any(|&tier| tier == Tier::Rounded || self.context.method() == Method::Auto)
+        best(&self.entries, |_| true).is_some() || self.tiers.len() > 1
     }
 
     /// The best candidate that is left, or when time is up the readiest.

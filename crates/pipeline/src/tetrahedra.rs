@@ -22,6 +22,9 @@ impl BlockMethod for Tetrahedra {
 
     fn blocks(&self, context: Context, variant: Variant, longest: f64) -> Result<Polycube, String> {
         let (Context { part, settings, .. }, n) = (context, if let Variant::Split(n) = variant { n } else { 0 });
+        if !part.kept.is_empty() {
+            return Err("split tetrahedra have no parameter lines to lay the features on".into());
+        }
         let (tolerance, most_blocks) = (settings.tolerance, settings.max_elements);
         let sizes = Sizes { tolerance, narrowest: NARROWEST[n] * tolerance, longest, most_blocks };
         let proceed = || context.proceed("filling with tetrahedra", 0.0);

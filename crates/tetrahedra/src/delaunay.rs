@@ -132,3 +132,30 @@ impl Delaunay {
         inside
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tsolid_base::Random;
+
+    use super::*;
+
+    /// A lattice has many points on one sphere.
+    #[test]
+    fn the_tetrahedra_fill_the_hull_and_have_empty_spheres() {
+        let mut random = Random::new(1);
+        let mut points =
+            Vec::from_iter((0..27).map(|n| Point::new((n % 3) as f64, (n / 3 % 3) as f64, (n / 9) as f64) / 2.0));
+        points.extend((0..40).map(|_| Point::from_fn(|_, _| 0.5 + 0.3 * random.signed())));
+        let mut delaunay = Delaunay::new();
+        assert!((0..).zip(&points).all(|(name, &point)| delaunay.insert(name, point)));
+        assert!(!delaunay.insert(99, points[30]));
+        let inner = delaunay.all().filter(|names| !names.contains(&OUTSIDE));
+        let volume = |[a, b, c, d]: [Point; 4]| (b - a).cross(&(c - a)).dot(&(d - a)) / 6.0;
+        let volumes = Vec::from_iter(inner.map(|names| volume(names.map(|name| points[name as usize]))));
+        assert!(volumes.iter().all(|&volume| volume > 0.0) && (volumes.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+        let alive = (0..delaunay.tetrahedra.len() as u32).filter(|&n| delaunay.tetrahedra[n as usize].is_alive);
+        assert!(
+            alive.into_iter().all(|n| (0..delaunay.points.len() as u32).all(|vertex| !delaunay.encloses(n, vertex)))
+        );
+    }
+}
