@@ -23,14 +23,21 @@ const CLOSE: [f32; 7] = [0.0, 0.12, 0.3, 0.5, 0.7, 0.88, 1.0];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Distortion {
-    /// ε.
-    pub regularisation: f32,
     /// The scaled Jacobian below which skew is penalised.
     pub goal: f32,
     /// μ.
     pub skew_weight: f32,
     /// What is added to the squares of `|a|`, `|b|` and `|c|`. Otherwise a corner sheds its skew by shrinking to nothing.
     pub padding: f32,
+}
+
+/// What sets the elements' densities apart.
+#[derive(Clone, Copy)]
+pub struct Factors<S: Simd> {
+    /// How much the shape and the size count.
+    pub shares: Lanes<S>,
+    /// ε.
+    pub regularisation: Lanes<S>,
 }
 
 /// What was found on each element.
@@ -78,11 +85,11 @@ impl Distortion {
         &self,
         net: &[Vectors<S>; M],
         inverse: &Vectors<S>,
-        shares: Lanes<S>,
+        factors: Factors<S>,
         backs: &mut [[Vectors<S>; 3]; M],
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
-        let (simd, strides) = (shares.1, [1, N, N * N]);
+        let (simd, strides) = (factors.shares.1, [1, N, N * N]);
         let (zero, mut findings) = ([Lanes::splat(simd, 0.0); 3], Findings::none(simd));
         let slopes = const { lobatto::slopes_at_nodes::<N>() };
         for n in 0..M {
@@ -93,7 +100,7 @@ impl Distortion {
                     add_scaled(&mut columns[a], other, slopes[at[a]][m]);
                 }
             }
-            backs[n] = self.at_sample(&columns, inverse, shares, leniency(at, N), 1.0 / M as f32, &mut findings);
+            backs[n] = self.at_sample(&columns, inverse, factors, leniency(at, N), 1.0 / M as f32, &mut findings);
         }
         for n in 0..M {
             let (at, mut sum) = ([n % N, n / N % N, n / (N * N)], zero);
@@ -114,10 +121,10 @@ impl Distortion {
         &self,
         net: &[Vectors<S>; M],
         inverse: &Vectors<S>,
-        shares: Lanes<S>,
+        factors: Factors<S>,
         gradient: &mut [Vectors<S>; M],
     ) -> Findings<S> {
-        let (simd, count, weight) = (shares.1, CLOSE.len(), 1.0 / CLOSE.len().pow(3) as f32);
+        let (simd, count, weight) = (factors.shares.1, CLOSE.len(), 1.0 / CLOSE.len().pow(3) as f32);
         let (zero, mut findings) = ([Lanes::splat(simd, 0.0); 3], Findings::none(simd));
         let (values, slopes) = (CLOSE.map(lobatto::values::<N>), CLOSE.map(lobatto::slopes::<N>));
         *gradient = [zero; M];
@@ -147,7 +154,7 @@ impl Distortion {
                         add_scaled(&mut columns[2], &line[i][2], values[qu][i]);
                     }
                     let leniency = leniency([qu, qv, qw], count);
-                    let back = self.at_sample(&columns, inverse, shares, leniency, weight, &mut findings);
+                    let back = self.at_sample(&columns, inverse, factors, leniency, weight, &mut findings);
                     for i in 0..N {
                         add_scaled(&mut line_back[i][0], &back[0], slopes[qu][i]);
                         add_scaled(&mut line_back[i][1], &back[1], values[qu][i]);
@@ -178,16 +185,16 @@ impl Distortion {
         &self,
         columns: &[Vectors<S>; 3],
         inverse: &Vectors<S>,
-        shares: Lanes<S>,
+        factors: Factors<S>,
         leniency: f32,
         weight: f32,
         findings: &mut Findings<S>,
     ) -> [Vectors<S>; 3] {
-        let simd = inverse[0].1;
+        let (simd, Factors { shares, regularisation }) = (inverse[0].1, factors);
         let a = [scaled(&columns[0], inverse[0]), scaled(&columns[1], inverse[1]), scaled(&columns[2], inverse[2])];
         let cofactors = [cross(&a[1], &a[2]), cross(&a[2], &a[0]), cross(&a[0], &a[1])];
         let squares = [dot(&a[0], &a[0]) + 1e-10, dot(&a[1], &a[1]) + 1e-10, dot(&a[2], &a[2]) + 1e-10];
-        let (d, epsilon) = (dot(&a[0], &cofactors[0]), Lanes::splat(simd, self.regularisation * self.regularisation));
+        let (d, epsilon) = (dot(&a[0], &cofactors[0]), regularisation * regularisation);
         let root = (d * d + epsilon).sqrt();
         // The second form avoids cancellation when d is negative.
         let over_chi = d.select(Lanes::splat(simd, 2.0), (root - d) * 2.0) / d.select(d + root, epsilon);

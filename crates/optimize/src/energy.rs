@@ -5,7 +5,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::basis::{Basis, pack};
-use crate::distortion::{Density, Distortion};
+use crate::distortion::{Density, Distortion, Factors};
 use crate::face::nodes_on;
 use crate::lanes::{self, Quad, Quads, Sixteen, WIDTH, lane_order, pieces, plus, splat, times, totals};
 use crate::parts::Part;
@@ -26,6 +26,8 @@ pub struct Energy<'a, const N: usize, const M: usize, const V: usize> {
     pub distortion: Distortion,
     /// For each element, one over its three reference lengths, and its share.
     pub scales: &'a [Quad],
+    /// For each element, ε.
+    pub regularisations: &'a [f32],
     /// For each boundary face.
     pub pairings: &'a [Pairing<N>],
 }
@@ -38,7 +40,7 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let Self(Energy { basis, distortion, scales, pairings }, all, part) = self;
+        let Self(Energy { basis, distortion, scales, regularisations, pairings }, all, part) = self;
         let Part { density, members, terms, functions, gradient, findings } = part;
         // Offsets from a point of the part keep the digits that single precision has.
         let origin = all[functions[functions.len() / 2] as usize];
@@ -74,9 +76,14 @@ impl<const N: usize, const M: usize, const V: usize> pulp::WithSimd for Evaluate
                 nets[n] = lanes::unzip_vectors(simd, &nodes[n], 0);
             }
             let [x, y, z, shares] = lanes::unzip(simd, &lengths, 0);
+            let mut epsilons = Quads::default();
+            for lane in 0..S::F32_LANES {
+                epsilons.0[lane][0] = regularisations[members.get(lane).unwrap_or(&members[0]).element];
+            }
+            let factors = Factors { shares, regularisation: lanes::unzip(simd, &epsilons, 0)[0] };
             let mut found = match N > 2 && *density == Density::Close {
-                true => distortion.closely::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets),
-                false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], shares, &mut backs, &mut by_nets),
+                true => distortion.closely::<S, N, M>(&nets, &[x, y, z], factors, &mut by_nets),
+                false => distortion.at_nodes::<S, N, M>(&nets, &[x, y, z], factors, &mut backs, &mut by_nets),
             };
             found.energy += twist::<S, N, M>(&nets, &[x, y, z], shares, &mut by_nets);
             for n in 0..M {

@@ -22,6 +22,9 @@ use crate::target::Target;
 
 /// ε once nothing is inverted: small enough to act as a barrier, large enough for single precision.
 const LEAST_REGULARISATION: f32 = 2e-3;
+/// Among split tetrahedra, the shape of the smallest element counts this much. With less, only the barrier holds it,
+/// and the descent stalls.
+const LEAST_SHARE: f32 = 0.3;
 /// A spline's tangents count as at least this share of their reference length in the penalty on skew.
 const PADDED_TANGENT: f32 = 0.1;
 
@@ -178,35 +181,53 @@ impl<const N: usize, const M: usize, const V: usize> Relaxation<N, M, V> {
         self.pairs.update(&faces, &self.basis.guides, target, penalty_weights);
     }
 
-    fn energy(&mut self, distortion: Distortion) -> (Energy<'_, N, M, V>, &mut [Part]) {
+    fn energy<'a>(
+        &'a mut self,
+        distortion: Distortion,
+        regularisations: &'a [f32],
+    ) -> (Energy<'a, N, M, V>, &'a mut [Part]) {
         if self.parts.is_empty() {
             self.parts = parts(&self.basis, &self.order, &self.densities);
         }
         let Self { basis, scales, pairs, parts, .. } = self;
-        (Energy { basis, distortion, scales, pairings: &pairs.pairings }, parts)
+        (Energy { basis, distortion, scales, regularisations, pairings: &pairs.pairings }, parts)
     }
 
     /// Renews the findings.
     pub fn examine(&mut self) {
         let points = singles(&self.basis, &self.positions);
-        let (energy, parts) =
-            self.energy(Distortion { regularisation: LEAST_REGULARISATION, goal: 0.5, skew_weight: 0.0, padding: 0.0 });
+        let regularisations = vec![LEAST_REGULARISATION; self.basis.elements.len()];
+        let (energy, parts) = self.energy(Distortion { goal: 0.5, skew_weight: 0.0, padding: 0.0 }, &regularisations);
         energy.evaluate(parts, &points, &mut points.clone());
         self.findings = findings(&self.parts, self.basis.elements.len());
     }
 
+    /// ε for each element, no lower than the `least` where it must let a fold open.
+    ///
+    /// It follows the deepest fold, so that it shrinks as the mesh untangles. Among split tetrahedra it follows each
+    /// element's own, since their tiny elements would all fold without their barrier.
+    fn regularisations(&self, target: &Target, least: f32) -> Vec<f32> {
+        let following = |depth: f32| if depth < 0.0 { (0.01 - 0.3 * depth).min(1.0) } else { LEAST_REGULARISATION };
+        let deepest = self.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
+        let own = |finding: &Finding| match target.is_tetrahedral {
+            true if finding.determinant > LEAST_REGULARISATION => LEAST_REGULARISATION,
+            true => following(finding.determinant).max(least),
+            false => following(deepest).max(least),
+        };
+        self.findings.iter().map(own).collect()
+    }
+
     /// Descends, then pairs the boundary with the surface again.
     pub fn round(&mut self, target: &Target, Round { goal, skew_weight, regularisation, steps }: Round) {
-        // ε follows the deepest fold, so that it shrinks as the mesh untangles.
-        let least = self.findings.iter().map(|finding| finding.determinant).fold(0.0, f32::min);
-        let regularisation =
-            if least < 0.0 { (0.01 - 0.3 * least).min(1.0) } else { LEAST_REGULARISATION }.max(regularisation);
+        let regularisations = self.regularisations(target, regularisation);
+        for (scale, finding) in self.scales.iter_mut().zip(&self.findings).filter(|_| target.is_tetrahedral) {
+            // A tiny element would rather shrink to nothing than open.
+            scale[3] = if finding.determinant <= 0.0 { 1.0 } else { scale[3].max(LEAST_SHARE) };
+        }
         let (before, freedoms) = (singles(&self.basis, &self.positions), std::mem::take(&mut self.freedoms));
-        // The penalty is in the inverse of the scaled Jacobian, so its weight must follow the goal's square.
-        let squareness = target.squareness() as f32;
-        let (goal, skew_weight) = (goal * squareness, skew_weight * squareness * squareness);
+        let [goal, skew_weight] = [goal, skew_weight].map(|own| own * target.squareness() as f32);
         let padding = if N > 2 { PADDED_TANGENT * PADDED_TANGENT } else { 0.0 };
-        let (energy, parts) = self.energy(Distortion { regularisation, goal, skew_weight, padding });
+        let (energy, parts) = self.energy(Distortion { goal, skew_weight, padding }, &regularisations);
         let (mut points, mut gradient) = (before.clone(), before.clone());
         let start = (energy.evaluate(parts, &points, &mut gradient), gradient);
         let mut blocks: Vec<Block> =
@@ -258,8 +279,9 @@ mod tests {
         let mut relaxation = Relaxation::<N, M, V>::new(basis, positions, &vec![Vec::new(); 64], &target, 0.1, 0.1);
         relaxation.sample_closely(closely_sampled);
         let x = singles(&relaxation.basis, &relaxation.positions);
+        let regularisations = Vec::from_iter((0..relaxation.basis.elements.len()).map(|e| 0.3 + 0.02 * e as f32));
         let (energy, parts) =
-            relaxation.energy(Distortion { regularisation: 0.3, goal: 0.9, skew_weight: 1.0, padding: 0.01 });
+            relaxation.energy(Distortion { goal: 0.9, skew_weight: 1.0, padding: 0.01 }, &regularisations);
         let direction = |n: usize| -> Quad { noise(n, 78.233).cast().push(0.0).into() };
         let mut gradient = x.clone();
         let mut at = |step: f32| {

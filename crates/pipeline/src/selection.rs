@@ -18,8 +18,8 @@ use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 const FINER_POINTS: f64 = 0.7;
 /// Grids hardly ever come right with more sharp curves than this, and take long to show it.
 const MOST_ROUTED: usize = 130;
-/// Where a grid lacks room for the creases, a finer one mostly does too. So it is charged this many times more.
-const NO_ROOM: usize = 3;
+/// Where one grid fails to keep the creases, the next mostly does too. So its work is charged this many times more.
+const SURCHARGE: usize = 3;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -144,9 +144,7 @@ impl<'a> Selection<'a> {
                 || is_across)
         {
             self.entries[n].settle(Outcome::Rejected(roots));
-            if context.has_tetrahedra() && plan.method != Method::Sweep {
-                budget.spend_on_trial(plan, NO_ROOM * roots.cells);
-            }
+            budget.spend_on_trial(plan, surcharge(context, plan) * roots.cells);
         }
         if self.is_creased() {
             budget.spend_on_trial(plan, roots.cells);
@@ -205,7 +203,7 @@ impl<'a> Selection<'a> {
                     let meshes = entry.meshes.take().ok_or(Error::NoBlocks { is_out_of_time })?;
                     entry.points = trial.roots.points;
                     entry.settle(Outcome::Chosen);
-                    budget.spend_on_attempt(entry.plan, trial.roots.cells);
+                    budget.spend_on_attempt(entry.plan, (1 + surcharge(self.context, entry.plan)) * trial.roots.cells);
                     self.current = Some(n);
                     return Ok((entry.plan, trial, *meshes));
                 }
@@ -257,6 +255,11 @@ impl<'a> Selection<'a> {
     pub fn candidates(&self) -> Vec<Candidate> {
         self.entries.iter().map(|entry| Candidate { plan: entry.plan, outcome: entry.outcome.clone() }).collect()
     }
+}
+
+/// The [`SURCHARGE`] on a plan that fails. It is due only where tetrahedra can take over.
+fn surcharge(context: Context, plan: Plan) -> usize {
+    if context.has_tetrahedra() && plan.method != Method::Sweep { SURCHARGE } else { 0 }
 }
 
 /// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a

@@ -11,8 +11,8 @@ use tsolid_mesh::{Curve, Features, Point};
 use tsolid_polycube::{Complex, Error, Skin, side_corners};
 use tsolid_tmesh::{ControlMesh, Marks, SIDE, Site, TMesh};
 
-/// The widest angle, in degrees, that one face may span between two curves.
-const WIDEST: f64 = 125.0;
+/// The widest angle, in degrees, that one face may span between two curves. It is a little more than a sweep's layout allows.
+const WIDEST: f64 = 145.0;
 /// The same for one cell between two patches.
 const WIDEST_WEDGE: f64 = 150.0;
 /// The thickness that the new cells should have, over that of the cells that they surround.

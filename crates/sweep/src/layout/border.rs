@@ -7,8 +7,9 @@ use tsolid_base::running_sums;
 use super::graph::{Graph, Region, Role};
 use super::{Point2, angle_between};
 
-/// The widest angles, in degrees, that get one, two and three quads. The first is what a cell may span between creases.
-const WIDEST: [f64; 3] = [124.0, 215.0, 310.0];
+/// The widest angles, in degrees, that get one, two and three quads. The first is what a cell may span between creases,
+/// and takes in the corner of a chamfer.
+const WIDEST: [f64; 3] = [140.0, 215.0, 310.0];
 /// A side of a patch may turn by a little more than a right angle.
 const MOST_TURNING: f64 = 1.25 * FRAC_PI_2;
 /// A ray that misses a segment by this share of its length still hits it, so that none slips between two.

@@ -61,7 +61,7 @@ impl Layout {
     /// Fills those regions between the `outlines` for whose sample point `is_inside` holds.
     ///
     /// Outlines may cross and overlap, and count as touching within `tolerance`. Each of their corners becomes a node, and
-    /// no quad spans more than 125° between two of their edges.
+    /// no quad spans more than 140° between two of their edges.
     pub fn new(
         outlines: &[Outline],
         tolerance: f64,
