@@ -109,7 +109,7 @@ fn orientation_scale_and_offset_do_not_matter() {
 
 #[test]
 fn a_tight_tolerance_is_met_by_local_refinement() {
-    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --sharp-angle off --tolerance 0.003");
+    let report = certify(&Sandbox::new(), "box.stl", "--method harmonic --sharp-angle off --tolerance 0.002");
     assert!(["edge_junctions", "face_junctions"].iter().all(|kind| report["nodes"][kind].as_u64().unwrap() > 0));
 }
 
@@ -120,7 +120,7 @@ fn the_polynomial_bases_need_no_weights_even_where_they_are_refined() {
         let report = certify(
             &sandbox,
             "box.stl",
-            &format!("--method harmonic --sharp-angle off --tolerance 0.003 --basis {basis}"),
+            &format!("--method harmonic --sharp-angle off --tolerance 0.002 --basis {basis}"),
         );
         assert!(report["basis"] == basis && report["nodes"]["face_junctions"].as_u64().unwrap() > 0);
         let spline = sandbox.spline("out");

@@ -21,7 +21,7 @@ fn faithful(sandbox: &Sandbox, mesh: &str, expected: f64) -> Vec<[Point; 2]> {
     let error = volume(&spline) / expected - 1.0;
     assert!(report["faithful"] == true && error.abs() < 0.002, "{mesh}: {error}");
     assert!((report["volume_error"].as_f64().unwrap() - error).abs() < 2e-5);
-    let places = (0..25).map(|n| [n % 5, n / 5].map(|i| 0.1 + 0.2 * f64::from(i)));
+    let places = (0..100).map(|n| [n % 10, n / 10].map(|i| 0.05 + 0.1 * f64::from(i)));
     let on_patch = |(_, patch): (_, tsolid_bezier::Patch)| {
         let jet = move |at: [f64; 2]| [patch.at(at), patch.tangents(at)[0].cross(&patch.tangents(at)[1]).normalize()];
         places.clone().map(jet)

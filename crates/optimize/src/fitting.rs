@@ -94,9 +94,11 @@ pub fn fit(tspline: &mut TSpline, start: Start, target: &mut Target, proceed: Pr
     let mut pending = Vec::new();
     match start {
         Start::ControlMesh if target.is_tetrahedral => {
-            if let Err(quality) = settle(&mut whole, &mut tspline.spline, target, &|| proceed(0.0)) {
-                return quality;
+            open_folds(&mut whole, target, &|| proceed(0.0));
+            if whole.quality().jacobian() <= 0.0 {
+                return proven(&whole, &mut tspline.spline);
             }
+            checked_round(&mut whole, target, FITTING);
         }
         Start::ControlMesh => rounds(&mut whole, true, target, &|| proceed(0.0)),
         Start::Spline { suspects, refined } => {
@@ -115,13 +117,8 @@ pub fn fit(tspline: &mut TSpline, start: Start, target: &mut Target, proceed: Pr
     }
 }
 
-/// Fits a spline that lies on the surface already. Its few folds are opened first, so that the barrier can keep others from forming.
-fn settle(
-    whole: &mut Tricubic,
-    spline: &mut Spline,
-    target: &mut Target,
-    proceed: &dyn Fn() -> bool,
-) -> Result<(), Quality> {
+/// Untangles a spline that lies on the surface already, round its few folds alone.
+fn open_folds(whole: &mut Tricubic, target: &mut Target, proceed: &dyn Fn() -> bool) {
     for _ in (0..MOST_OPENINGS).take_while(|_| proceed()) {
         let quality = whole.quality();
         let folds = Vec::from_iter((0..quality.jacobians.len()).filter(|&e| quality.jacobians[e] <= UNPROVEN));
@@ -131,11 +128,6 @@ fn settle(
         whole.sample_closely(folds.iter().copied());
         whole.locally(&folds, target, |part, target| _ = untangle(part, target, proceed));
     }
-    if whole.quality().jacobian() <= 0.0 {
-        return Err(proven(whole, spline));
-    }
-    checked_round(whole, target, FITTING);
-    Ok(())
 }
 
 /// Works round the strained elements, and at first round the `pending` ones too, for as long as that helps.

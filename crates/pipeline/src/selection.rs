@@ -18,8 +18,8 @@ use crate::{Candidate, Context, Error, Method, Outcome, Plan, Trial, Variant};
 const FINER_POINTS: f64 = 0.7;
 /// Grids hardly ever come right with more sharp curves than this, and take long to show it.
 const MOST_ROUTED: usize = 130;
-/// Where one grid fails to keep the creases, the next mostly does too. So its work is charged this many times more.
-const SURCHARGE: usize = 3;
+/// Where a grid lacks room for the creases, a finer one mostly does too. So it is charged this many times more.
+const NO_ROOM: usize = 3;
 /// The kind of candidate that suits any solid.
 const GRID: (Method, Variant) = (Method::Voxel, Variant::Plain);
 
@@ -144,7 +144,9 @@ impl<'a> Selection<'a> {
                 || is_across)
         {
             self.entries[n].settle(Outcome::Rejected(roots));
-            budget.spend_on_trial(plan, surcharge(context, plan) * roots.cells);
+            if is_dispensable(context, plan) {
+                budget.spend_on_trial(plan, NO_ROOM * roots.cells);
+            }
         }
         if self.is_creased() {
             budget.spend_on_trial(plan, roots.cells);
@@ -203,7 +205,7 @@ impl<'a> Selection<'a> {
                     let meshes = entry.meshes.take().ok_or(Error::NoBlocks { is_out_of_time })?;
                     entry.points = trial.roots.points;
                     entry.settle(Outcome::Chosen);
-                    budget.spend_on_attempt(entry.plan, (1 + surcharge(self.context, entry.plan)) * trial.roots.cells);
+                    budget.spend_on_attempt(entry.plan, trial.roots.cells);
                     self.current = Some(n);
                     return Ok((entry.plan, trial, *meshes));
                 }
@@ -244,8 +246,9 @@ impl<'a> Selection<'a> {
         let current = self.current.take()?;
         let plan = self.entries[current].plan;
         self.boldness.note_failure(plan);
-        let is_creased = self.is_creased();
-        let is_allowed = |next: Plan| !is_creased || budget.allows_attempt(next);
+        let (context, is_creased) = (self.context, self.is_creased());
+        let is_repeat = |next: Plan| is_dispensable(context, plan) && is_dispensable(context, next);
+        let is_allowed = |next: Plan| !is_creased || (budget.allows_attempt(next) && !is_repeat(next));
         let stays = |next: Plan| is_fallback(plan, next) && is_allowed(next) && self.boldness.allows(next);
         self.entries.iter_mut().filter(|entry| !stays(entry.plan)).for_each(Entry::withdraw);
         self.entries[current].settle(outcome);
@@ -257,9 +260,9 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// The [`SURCHARGE`] on a plan that fails. It is due only where tetrahedra can take over.
-fn surcharge(context: Context, plan: Plan) -> usize {
-    if context.has_tetrahedra() && plan.method != Method::Sweep { SURCHARGE } else { 0 }
+/// Whether a plan is a grid with creases, for which tetrahedra can stand in at less cost than a second failure.
+fn is_dispensable(context: Context, plan: Plan) -> bool {
+    context.has_tetrahedra() && plan.variant == Variant::Creased
 }
 
 /// Whether `next` is worth finishing after `failed`. After a field or a skeleton only a grid is, and after a grid only a

@@ -7,7 +7,8 @@ use tsolid_tetrahedra::{Error, Sizes, tetrahedral_polycube};
 use crate::methods::BlockMethod;
 use crate::{Context, Variant};
 
-/// For each variant, the width in tolerances below which faces may vanish. The first keeps every crease that can be told from its neighbour.
+/// For each variant, the width in tolerances below which faces may vanish. The second mends a wall error that this
+/// causes, and the third a mesh that narrow faces make too large or too poor.
 const NARROWEST: [f64; 3] = [0.2, 0.1, 0.45];
 /// Edges are planned with this share of `--element-size`, since the fit stretches some.
 const USUAL_IN_LONGEST: f64 = 0.75;

@@ -9,9 +9,8 @@ use tsolid_mesh::Point;
 use crate::Error;
 use crate::delaunay::Delaunay;
 use crate::edits::Demand;
-use crate::hexahedra::{CORNERS, EDGES};
 use crate::mesh::Mesh;
-use crate::simplices::Simplex;
+use crate::simplices::{CORNERS, EDGES, Simplex};
 
 /// Points of a machined part often share a plane and a circle. Shifts of this size give the flat tetrahedra between them a volume.
 const JITTER: f64 = 2e-7;
@@ -59,7 +58,7 @@ impl Present {
 }
 
 /// Where to split an edge. Edges that meet at a small angle at an `old` vertex are split at equal distances from it, or
-/// each split would call for the next (Ruppert 1995).
+/// each split would call for the next.
 fn share(mesh: &Mesh, edge: [u32; 2], old: u32) -> f64 {
     let length = mesh.length(edge);
     if edge[0] < old && old <= edge[1] { (length / 2.0).log2().round().exp2() / length } else { 0.5 }
@@ -89,6 +88,7 @@ fn remove(
     mesh.split(edge, share(mesh, edge, old), if may_curve { Demand::Validity } else { Demand::Nothing })
 }
 
+/// Gives the mesh its tetrahedra. Many are flat at first.
 pub fn fill(mesh: &mut Mesh, proceed: &dyn Fn() -> bool) -> Result<(), Error> {
     let (mut delaunay, mut random, old) = (Delaunay::new(), Random::new(0), mesh.nodes.len() as u32);
     let (mut pending, mut swapped) = (Vec::from_iter(mesh.vertices()), FxHashSet::default());

@@ -61,8 +61,7 @@ impl Mesh<'_> {
         self.index.any_within(bounds(corners.as_flattened()), crosses)
     }
 
-    /// Enters new triangles in the index.
-    pub fn index(&mut self, added: &[Simplex<3, Face>]) {
+    pub fn add_to_index(&mut self, added: &[Simplex<3, Face>]) {
         let boxed = Vec::from_iter(added.iter().map(|own| (own.vertices, bounds(self.points(own.vertices)))));
         self.index.recent.extend(boxed);
         if self.index.recent.len() > STALE * self.triangles.len().isqrt() {

@@ -1,4 +1,4 @@
-//! A Delaunay mesh of points that are inserted one by one (Bowyer 1981, Watson 1981), with exact predicates.
+//! A Delaunay mesh of points that are inserted one by one, by the Bowyer-Watson algorithm with exact predicates.
 
 use robust::{Coord3D, insphere, orient3d};
 use rustc_hash::FxHashMap;

@@ -5,7 +5,7 @@ use tsolid_mesh::{Point, nearest_fraction};
 use crate::geometry::{Arc, Node};
 use crate::mesh::{Crease, Face, Mesh, Seat};
 use crate::quality::{straight_energy, triangle_energy};
-use crate::simplices::{Change, Simplex};
+use crate::simplices::{Change, EDGES, Simplex};
 
 /// An edit must save this much energy, so that the search ends.
 const LEAST_GAIN: f64 = 0.02;
@@ -13,6 +13,8 @@ const LEAST_GAIN: f64 = 0.02;
 const MOST_AROUND_VERTEX: usize = 48;
 /// A split is made even if its children fit this badly, since their own splits mend that. A flipped triangle has 3.3.
 const SPLIT_MISFIT: f64 = 3.0;
+/// A nearest point that is further from a split, over the edge's length, is on the rim of a hole that the chord runs across.
+const FARTHEST_SEAT: f64 = 0.2;
 /// Faces round a vertex whose normals have a smaller cosine are the two sides of a wall or a gap.
 const OPPOSITE: f64 = -0.8;
 
@@ -68,8 +70,9 @@ impl Mesh<'_> {
     /// Splits an edge at this `share` of its length, on the surface if the mesh allows that. Gives the new vertex.
     pub fn split(&mut self, edge: [u32; 2], share: f64, demand: Demand) -> Option<u32> {
         let [a, b] = edge.map(|vertex| self.nodes[vertex as usize]);
-        let (straight, Some(bulge)) = (a.point.lerp(&b.point, share), self.bulge(edge)) else {
-            return self.insert(&edge, Node { point: a.point.lerp(&b.point, share), is_loose: false }, demand);
+        let straight = a.point.lerp(&b.point, share);
+        let Some(bulge) = self.bulge(edge) else {
+            return self.insert(&edge, Node { point: straight, is_loose: false }, demand);
         };
         let curved = straight + 4.0 * share * (1.0 - share) * bulge;
         let seated = match (self.creases.holding(&edge).next(), self.triangles.holding(&edge).next()) {
@@ -77,8 +80,7 @@ impl Mesh<'_> {
             (Some(crease), _) => Some(self.geometry.on_curve(crease.label.curve, curved)),
             (None, face) => face.map(|face| self.geometry.on_patch(face.label.patch, curved)[0]),
         };
-        // The nearest point of a patch is on its rim if the chord runs across a hole.
-        let seated = seated.filter(|seated| (seated - curved).norm() < 0.2 * self.length(edge));
+        let seated = seated.filter(|seated| (seated - curved).norm() < FARTHEST_SEAT * self.length(edge));
         let first = Node { point: seated.unwrap_or(curved), is_loose: seated.is_none() };
         let demand_if_straight = if demand == Demand::Gain { demand } else { Demand::Nothing };
         let on_surface = if demand == Demand::Nothing { None } else { self.insert(&edge, first, demand) };
@@ -136,10 +138,13 @@ impl Mesh<'_> {
             return false;
         }
         let mut triangles = self.triangles.restarred(face, apex);
-        let energy =
-            |list: &[Simplex<3, Face>]| list.iter().map(|own| triangle_energy(self.points(own.vertices))).sum();
-        let gains = || [energy(&triangles.removed), energy(&triangles.added)] as [f64; 2];
-        if !self.is_filled() && demand == Demand::Gain && matches!(gains(), [old, new] if new > old - LEAST_GAIN) {
+        let energy = |list: &[Simplex<3, Face>]| -> f64 {
+            list.iter().map(|own| triangle_energy(self.points(own.vertices))).sum()
+        };
+        if !self.is_filled()
+            && demand == Demand::Gain
+            && energy(&triangles.added) > energy(&triangles.removed) - LEAST_GAIN
+        {
             return false;
         }
         let mut creases = self.creases.restarred(face, apex);
@@ -168,7 +173,7 @@ impl Mesh<'_> {
             return false;
         }
         self.tetrahedra.replace(&tetrahedra.removed, &tetrahedra.added);
-        self.index(&triangles.added);
+        self.add_to_index(&triangles.added);
         self.edits += 1;
         let touched = tetrahedra.removed.iter().flat_map(|own| own.vertices).chain([apex]);
         let touched = touched.chain(triangles.removed.iter().flat_map(|own| own.vertices));
@@ -189,7 +194,7 @@ impl Mesh<'_> {
     fn has_room(&self, Change { removed, added }: &Change<4, f64>, apex: u32) -> bool {
         let count = |list: &[Simplex<4, f64>], vertex: u32| list.iter().filter(|own| own.has(vertex)).count();
         let longest = |list: &[Simplex<4, f64>]| {
-            let edges = list.iter().flat_map(|own| crate::hexahedra::EDGES.map(|edge| edge.map(|n| own.vertices[n])));
+            let edges = list.iter().flat_map(|own| EDGES.map(|edge| edge.map(|n| own.vertices[n])));
             edges.map(|edge| self.length(edge)).fold(0.0, f64::max)
         };
         added.iter().flat_map(|own| own.vertices).all(|vertex| {

@@ -7,11 +7,7 @@ use tsolid_polycube::{Complex, Marks, Polycube};
 
 use crate::Error;
 use crate::mesh::Mesh;
-
-/// Each corner of a tetrahedron, followed by the others in a positive order.
-pub const CORNERS: [[usize; 4]; 4] = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]];
-/// Its edges, of which the first three are also those of a triangle.
-pub const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
+use crate::simplices::{CORNERS, EDGES};
 
 /// The middle of an edge, a triangle or a tetrahedron, whose edges are parabolas.
 fn middle(mesh: &Mesh, vertices: &[u32]) -> Point {
@@ -27,8 +23,10 @@ fn corner(mesh: &Mesh, vertex: u32) -> Option<CornerId> {
     is_sharp.then(|| mesh.corners.get(&vertex).copied().unwrap_or(Marks::UNNAMED_CORNER))
 }
 
+/// The blocks of a filled mesh.
 pub fn split(mesh: &Mesh) -> Result<Polycube, Error> {
     let (mut numbers, mut points) = (FxHashMap::default(), Vec::new());
+    // The root cells number their vertices in the same order of first use, so that the marks hold for them too.
     let mut node = |vertices: &[u32]| {
         let mut key = [u32::MAX; 4];
         key[..vertices.len()].copy_from_slice(vertices);

@@ -6,9 +6,9 @@ use tsolid_mesh::Point;
 use crate::Error;
 use crate::edits::Demand;
 use crate::geometry::Node;
-use crate::hexahedra::EDGES;
 use crate::mesh::Mesh;
 use crate::quality::triangle_energy;
+use crate::simplices::{EDGES, Simplex};
 
 /// Rounds that split what is poor, which raises the energy for the sake of later gains, and rounds that only gain.
 const SPLITTING_ROUNDS: usize = 8;
@@ -17,10 +17,11 @@ const SETTLING_ROUNDS: usize = 4;
 const THINNING: (usize, f64) = (30, 0.03);
 /// A simplex with more energy is worth a swap or a move.
 const IMPROVABLE: f64 = 1.35;
-/// One with more is split, and its vertices are shaken.
+/// One with more is split, and its vertices try so many random steps.
 const POOR: f64 = 6.0;
-const VERY_POOR: f64 = 20.0;
 const SHAKES: usize = 4;
+/// Beyond this energy, every split of it is tried.
+const VERY_POOR: f64 = 20.0;
 /// An edge is not split for its simplex's sake if it is shorter than this many narrowest faces.
 const SHORTEST_SPLIT: f64 = 2.5;
 /// The mesh may have this many times the blocks that are allowed before it is coarsened again.
@@ -85,7 +86,9 @@ impl Mesh<'_> {
         let changed = self.vertices().filter(|&vertex| self.stamps[vertex as usize] > since);
         let edges = self.by_length(changed.flat_map(|a| self.neighbours(a).into_iter().map(move |b| [a, b])));
         for [a, b] in edges {
-            let _ = self.holds(&[a, b]) && (self.collapse([b, a]) || self.collapse([a, b]));
+            if self.holds(&[a, b]) && !self.collapse([b, a]) {
+                self.collapse([a, b]);
+            }
         }
     }
 
@@ -136,15 +139,11 @@ impl Mesh<'_> {
     /// Splits an edge or the inside of each very poor tetrahedron, where that gains at once. Flat corners need this.
     fn split_for_gain(&mut self) {
         for (cell, _) in self.cells(VERY_POOR, 0).into_iter().filter(|cell| cell.0.len() == 4) {
-            let centre =
-                Node { point: cell.iter().map(|&vertex| self.point(vertex)).sum::<Point>() / 4.0, is_loose: false };
-            let _ = !self.holds(&cell)
-                || self
-                    .by_length(edges(&cell))
-                    .into_iter()
-                    .rev()
-                    .any(|edge| self.split(edge, 0.5, Demand::Gain).is_some())
-                || self.insert(&cell, centre, Demand::Gain).is_some();
+            let mut edges = self.by_length(edges(&cell)).into_iter().rev();
+            if self.holds(&cell) && !edges.any(|edge| self.split(edge, 0.5, Demand::Gain).is_some()) {
+                let point = cell.iter().map(|&vertex| self.point(vertex)).sum::<Point>() / 4.0;
+                self.insert(&cell, Node { point, is_loose: false }, Demand::Gain);
+            }
         }
     }
 
@@ -155,12 +154,13 @@ impl Mesh<'_> {
             let label = self.curved_energy(old.vertices);
             if label != old.label {
                 self.tetrahedra.replace(&[old], &[]);
-                self.tetrahedra.insert(crate::simplices::Simplex { label, ..old });
+                self.tetrahedra.insert(Simplex { label, ..old });
             }
         }
     }
 }
 
+/// Coarsens and improves the triangles, or the tetrahedra once there are any.
 pub fn improve(mesh: &mut Mesh, proceed: &dyn Fn() -> bool) -> Result<(), Error> {
     let (mut passes, mut random, most) = (Passes::default(), Random::new(0), mesh.geometry.sizes.most_blocks);
     for _ in 0..THINNING.0 {

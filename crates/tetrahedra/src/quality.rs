@@ -5,6 +5,7 @@
 use tsolid_mesh::Point;
 
 use crate::mesh::{Mesh, Seat};
+use crate::simplices::CORNERS;
 
 /// Two corners of a triangle or a tetrahedron with this scaled Jacobian cost as much as one more simplex.
 const FAIR_TRIANGLE: f64 = 0.3;
@@ -60,7 +61,7 @@ impl Mesh<'_> {
     /// The energy of a tetrahedron whose edges on the surface are curved. It is never less than the straight one's.
     pub fn curved_energy(&self, vertices: [u32; 4]) -> f64 {
         let mut jacobians = jacobians(self.points(vertices));
-        for (jacobian, order) in jacobians.iter_mut().zip(crate::hexahedra::CORNERS) {
+        for (jacobian, order) in jacobians.iter_mut().zip(CORNERS) {
             let [own, others @ ..] = order.map(|n| vertices[n]);
             if !self.triangles.holds(&[own]) {
                 continue;

@@ -1,5 +1,10 @@
 //! Edges, triangles or tetrahedra, kept by the vertices that they have. It knows nothing of positions.
 
+/// Each corner of a tetrahedron, followed by the others in a positive order.
+pub const CORNERS: [[usize; 4]; 4] = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]];
+/// Its edges, of which the first three are also those of a triangle.
+pub const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
+
 /// `K` vertices in a positive order, with what is known of them.
 #[derive(Clone, Copy, Debug)]
 pub struct Simplex<const K: usize, Label> {
@@ -91,7 +96,7 @@ impl<const K: usize, Label: Copy> Simplices<K, Label> {
         old.iter().for_each(|simplex| self.remove(simplex.vertices));
     }
 
-    /// The change that fills the cavity round a `face` anew, with simplices that all have the `apex` (Loseille 2017).
+    /// The change that fills the cavity round a `face` anew, with simplices that all have the `apex`.
     ///
     /// For a vertex that is a collapse, or a move if the apex is new. For an edge or a triangle it is a swap, or a split.
     pub fn restarred(&self, face: &[u32], apex: u32) -> Change<K, Label> {

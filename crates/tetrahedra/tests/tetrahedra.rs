@@ -34,15 +34,18 @@ fn at_corners(x: [Point; 8], ends: [f64; 2]) -> [[Point; 3]; 8] {
     std::array::from_fn(|c| tangents(&x, [0, 1, 2].map(|a| ends[c >> a & 1])))
 }
 
-/// Two Gauss points each way are exact.
-fn volume(polycube: &Polycube) -> f64 {
-    let gauss = [-1.0, 1.0].map(|sign| 0.5 + sign / 12.0_f64.sqrt());
-    corners(polycube).flat_map(|x| at_corners(x, gauss)).map(|[a, b, c]| a.cross(&b).dot(&c) / 8.0).sum()
+fn at_gauss_points(polycube: &Polycube) -> impl Iterator<Item = [Point; 3]> {
+    corners(polycube).flat_map(|x| at_corners(x, [-1.0, 1.0].map(|sign| 0.5 + sign / 12.0_f64.sqrt())))
 }
 
-fn worst_corner(polycube: &Polycube) -> f64 {
+/// Two Gauss points each way are exact.
+fn volume(polycube: &Polycube) -> f64 {
+    at_gauss_points(polycube).map(|[a, b, c]| a.cross(&b).dot(&c) / 8.0).sum()
+}
+
+fn worst_jacobian(polycube: &Polycube) -> f64 {
     let scaled = |[a, b, c]: [Point; 3]| a.normalize().cross(&b.normalize()).dot(&c.normalize());
-    corners(polycube).flat_map(|x| at_corners(x, [0.0, 1.0])).map(scaled).fold(1.0, f64::min)
+    at_gauss_points(polycube).map(scaled).fold(1.0, f64::min)
 }
 
 fn creased_length(polycube: &Polycube) -> f64 {
@@ -58,14 +61,19 @@ fn a_box_is_filled_exactly_and_has_its_edges_and_corners() {
     assert!((creased_length(&polycube) / part.1.length() - 1.0).abs() < 1e-5);
     assert_eq!(polycube.marks.as_ref().unwrap().corners.len(), 8);
     assert!(polycube.is_consistent());
+    assert_eq!(polycube.subdivide(None).unwrap().cells.cells(), polycube.blocks.cells());
 }
 
 #[test]
-fn handles_cavities_and_bodies_keep_their_topology() {
+fn handles_cavities_and_bodies_keep_their_topology_and_their_surface() {
     for part in [torus(), hollow_ball(), two_bodies()].map(unit) {
         let polycube = blocks(&part, SIZES).unwrap();
         assert_eq!(polycube.blocks.boundary_euler(), part.0.euler());
-        assert!((volume(&polycube) / part.0.volume() - 1.0).abs() < 0.05);
+        let (tree, blocks) = (part.0.tree(), &polycube.blocks);
+        let outer = blocks.boundary().flat_map(|(cell, side)| blocks.face(cell, side));
+        assert!(
+            outer.map(|v| polycube.vertices[v as usize]).all(|p| tree.closest(p).unwrap().distance < SIZES.tolerance)
+        );
     }
 }
 
@@ -78,7 +86,7 @@ fn random_machined_parts_in_any_orientation_get_valid_blocks_with_their_creases(
         let part = unit(mesh);
         let polycube = blocks(&part, SIZES).unwrap();
         assert_eq!(polycube.blocks.boundary_euler(), part.0.euler(), "seed {seed}");
-        assert!(worst_corner(&polycube) > 0.0, "seed {seed}: {}", worst_corner(&polycube));
+        assert!(worst_jacobian(&polycube) > 0.0, "seed {seed}: {}", worst_jacobian(&polycube));
         assert!((volume(&polycube) / part.0.volume() - 1.0).abs() < 0.005, "seed {seed}");
         assert!(creased_length(&polycube) > 0.9 * part.1.length(), "seed {seed}");
     }

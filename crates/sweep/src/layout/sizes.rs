@@ -10,7 +10,7 @@ use super::{Directed, Point2, angle_between};
 const BEND: f64 = FRAC_PI_4;
 const MOST_BEND: f64 = 50.0;
 /// The size where a bend runs into a straight line, over its radius. Larger cells would make the line bulge.
-const FILLET_END: f64 = 0.4;
+const FILLET_END: f64 = 0.3;
 /// Sizes grow by this share of the distance, so that neighbours differ by a factor of about 2.
 const GROWTH: f64 = 0.8;
 /// The size at the ends of a short cell, over its length. This gives its neighbours twice that length.
