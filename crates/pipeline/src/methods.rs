@@ -141,7 +141,7 @@ impl BlockMethod for Boolean<'_> {
         if is_creased {
             return creased_grids(context);
         }
-        let rings = (context.part.genus > 0).then(|| numbers(context, self.0)).unwrap_or_default().map(Variant::Rings);
+        let rings = if context.part.genus > 0 { numbers(context, self.0) } else { 0..0 }.map(Variant::Rings);
         // Without creases, boxes have nothing over the voxel grid, which is surer of the topology.
         let boxes = sized(context, Variant::Plain, if context.method() == Method::Auto { &[] } else { &GRID_FACTORS });
         rings.flat_map(|variant| sized(context, variant, &FACTORS[..1])).chain(boxes).collect()
