@@ -33,7 +33,7 @@ pub struct AnalysisOptions {
     ///
     /// It is on by default, and applies only while `refine` is 0 and there is no `adapt`.
     pub automatic: bool,
-    /// The most unknowns.
+    /// The most unknowns. While it has its default, it grows to 100 for each element of a solid, so that none is refused unrefined.
     pub max_unknowns: usize,
     /// The seconds after which the analysis stops.
     pub time_limit: f64,

@@ -36,7 +36,7 @@ pub struct Arguments {
     /// Take the solution of that system from a PETSc vector
     #[arg(long, value_name = "FILE", help_heading = "Another solver")]
     read_solution: Option<PathBuf>,
-    /// Stop before a system has more unknowns
+    /// Stop before a system has more unknowns; the default grows to 100 for each element of a solid
     #[arg(long, value_name = "N", default_value_t = AnalysisOptions::default().max_unknowns, help_heading = "Limits")]
     max_unknowns: usize,
     /// Stop after this long

@@ -39,7 +39,7 @@ pub struct Settings {
     pub adapt: Option<f64>,
     /// Without `adapt`, refine a solid towards [`AUTOMATIC_GOAL`] within a fixed amount of work.
     pub automatic: bool,
-    /// The most unknowns.
+    /// The most unknowns. While it has its default, it grows to admit an unrefined solid.
     pub max_unknowns: usize,
     /// The most entries of a Cholesky factor. Beyond that, conjugate gradients are faster.
     pub factor_entries: usize,
@@ -48,5 +48,29 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self { refine: 0, adapt: None, automatic: false, max_unknowns: 1_000_000, factor_entries: 20_000_000 }
+    }
+}
+
+impl Settings {
+    /// A solid that is only C0 has 81 unknowns of elasticity for each element, and some more on its boundary.
+    const UNKNOWNS_PER_ELEMENT: usize = 100;
+
+    /// The settings for a solid with so many `elements`. The default limit is meant to end refinement, not to refuse a solid.
+    pub(crate) fn admitting(&self, elements: usize) -> Self {
+        let is_default = self.max_unknowns == Self::default().max_unknowns;
+        let unrefined = if is_default { Self::UNKNOWNS_PER_ELEMENT * elements } else { 0 };
+        Self { max_unknowns: self.max_unknowns.max(unrefined), ..self.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_default_limit_grows_with_the_solid() {
+        let (usual, given) = (Settings::default(), Settings { max_unknowns: 500, ..Settings::default() });
+        assert_eq!([100, 30_000].map(|elements| usual.admitting(elements).max_unknowns), [1_000_000, 3_000_000]);
+        assert_eq!(given.admitting(30_000), given);
     }
 }

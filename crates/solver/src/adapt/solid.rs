@@ -19,7 +19,7 @@ use crate::{Error, Estimated, LinearSystem, Physics, Problem, Progress, Settings
 ///
 /// A solution with a [`shortfall`](Solution::shortfall) is the best that adaptive refinement reached within the limits.
 pub fn solve(spline: &Spline, problem: &Problem, settings: &Settings, progress: Progress) -> Result<Solution, Error> {
-    let mesh = Mesh::new(spline)?;
+    let (mesh, settings) = (Mesh::new(spline)?, &settings.admitting(spline.elements().len()));
     if !settings.automatic && settings.adapt.is_none() {
         return Ok(Task::new(mesh, problem, settings, progress)?.solve()?.solution);
     }
@@ -39,6 +39,7 @@ pub fn linear_system(
     progress: Progress,
 ) -> Result<LinearSystem, Error> {
     check_static(problem)?;
+    let settings = &settings.admitting(spline.elements().len());
     let task = Task::new(Mesh::new(spline)?, problem, settings, progress)?;
     let model = Model::new(problem, &task.mesh, &task.sets);
     check_size(model.unknowns() as f64, settings)?;
@@ -59,6 +60,7 @@ pub fn solve_with(
     progress: Progress,
 ) -> Result<Solution, Error> {
     check_static(problem)?;
+    let settings = &settings.admitting(spline.elements().len());
     Ok(Task { answer: Some(answer), ..Task::new(Mesh::new(spline)?, problem, settings, progress)? }.solve()?.solution)
 }
 
