@@ -11,6 +11,8 @@ const BEND: f64 = FRAC_PI_4;
 const MOST_BEND: f64 = 50.0;
 /// The size where a bend runs into a straight line, over its radius. Larger cells would make the line bulge.
 const FILLET_END: f64 = 0.3;
+/// Such a line is at least this many radii long. A shorter one is a long facet of the bend.
+const STRAIGHT: f64 = 1.2;
 /// Sizes grow by this share of the distance, so that neighbours differ by a factor of about 2.
 const GROWTH: f64 = 0.8;
 /// The size at the ends of a short cell, over its length. This gives its neighbours twice that length.
@@ -80,9 +82,9 @@ fn bends(graph: &Graph) -> Vec<Seed> {
             );
             // The tangent point of a fillet turns by half the angle of a facet.
             let (angle, longer) = (angle_between(before, after).abs(), before.norm().max(after.norm()));
-            let size = FILLET_END * length / (2.0 * angle);
-            if angle < BEND / 3.0 && longer > 3.0 * length.max(size) {
-                seeds.push(Seed { point: p[1], size, direction: None });
+            let radius = length / (2.0 * angle);
+            if angle < BEND / 3.0 && longer > (3.0 * length).max(STRAIGHT * radius) {
+                seeds.push(Seed { point: p[1], size: FILLET_END * radius, direction: None });
             }
             // Taking several facets together evens out their noise.
             if turned.abs() > BEND / 3.0 {
